@@ -1,0 +1,5 @@
+# What `snakemake` runs. Override with `--config study=PATH_OR_NAME`; see README.md.
+study:
+  - chromatic
+  - suppression
+  - clinical

@@ -1,0 +1,31 @@
+name: chromatic
+description: >-
+  Neuromag-122 responses to 10 Hz flicker in three colour pairs, laid out as in Bhagat et al.
+  (2009) and Yulmetyev et al.
+simulate:
+  model: chromatic
+  seed: 1
+  groups:
+    adult: {subjects: 9}
+    child: {subjects: 2, gain: 1.4, spread: 1.3, persistence: 1.5}
+    unmedicated: {gain: 2.5, spread: 3, persistence: 5, seconds: 2, repeats: red/blue}
+    medicated: {gain: 2, spread: 0.8, seconds: 2, repeats: red/blue}
+  gains: {red/blue: 1.2, blue/green: 0.85}
+signal: evoked
+conditions:
+  red/blue: {event: red/blue, flicker_hz: 10}
+  red/green: {event: red/green, flicker_hz: 10}
+  blue/green: {event: blue/green, flicker_hz: 10}
+segments:
+  flicker: {start: 0, stop: 2}
+preprocess:
+  band: {low: 0.5, high: 40}
+  reject: {amplitude: 3e-10, eog: 150e-6}  # applies with `raw_trials: true`
+  baseline: {start: -0.1, stop: 0}
+roles: {controls: adult, children: child, patients: unmedicated}
+measures:
+  wavelet: {}
+  # The patients' flicker ends at 2 s, and these measures depend on the length.
+  memory: {span: {start: -0.2, stop: 2}}
+  sample_entropy: {span: {start: -0.2, stop: 2}}
+  phase_clustering: {}

@@ -1,0 +1,26 @@
+name: led-ssvep
+description: >-
+  Real EEG of 12 healthy subjects who looked at LEDs flickering at 13, 17 or 21 Hz, or rested
+  (Kalunga, Chevallier and Barthélemy, Neurocomputing 2016; CC0). Left out: the five sessions that
+  the authors exclude, two more of subject 12, and one of subject 07 that repeats subject 03's.
+  Amplitudes are not in volts.
+recordings: led-ssvep.tsv
+download:
+  url: https://raw.githubusercontent.com/sylvchev/dataset-ssvep-exoskeleton/faf331c1707135a62fcf08db6575d1553c56e196/
+  checksums: led-ssvep.sha256
+jobs: subject
+# Trials are not phase-locked, so they are measured singly. The time before one is no baseline.
+epoch: {start: 1, stop: 5}
+conditions:
+  rest: {event: 1}
+  13Hz: {event: 2, flicker_hz: 13}
+  17Hz: {event: 4, flicker_hz: 17}
+  21Hz: {event: 3, flicker_hz: 21}
+roles: {controls: healthy}
+measures:
+  wavelet: {}
+  memory: {}
+  sample_entropy: {}
+  adaptive_entropy: {sensors: Oz}
+  coherence: {pairs: [[O1, O2]], order: 30, surrogates: 99}
+  phase_clustering: {}

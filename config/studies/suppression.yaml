@@ -1,0 +1,15 @@
+name: suppression
+description: >-
+  One V4 field potential in 87 trials of generalized flash suppression, laid out as in Hu and
+  Liang (2012).
+simulate:
+  model: suppression
+  seed: 1
+  groups: {monkey: {}}
+  gains: {invisible: 1.25}
+conditions:
+  visible: {event: visible}
+  invisible: {event: invisible}
+measures:
+  sample_entropy: {}
+  adaptive_entropy: {}

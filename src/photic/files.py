@@ -1,0 +1,51 @@
+"""Safe file names, checksums, and writing that never leaves half a result."""
+
+import hashlib
+import re
+import shutil
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+def slug(name: str) -> str:
+    """A file name that is safe, and unique to `name` even where letter case is ignored."""
+    if re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,59}", name):
+        return name
+    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    readable = re.sub(r"[^A-Za-z0-9]+", "-", letters).strip("-")[:40] or "x"
+    return f"{readable}.{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+@contextmanager
+def whole(target: Path | str) -> Iterator[Path]:
+    """Yield a place to write a file or folder, which becomes `target` only once complete."""
+    target = Path(target)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{target.name}.partial")
+    _remove(draft)
+    try:
+        yield draft
+        if target.is_dir():
+            _remove(target)
+        draft.replace(target)
+    finally:
+        _remove(draft)
+
+
+def write_text(target: Path | str, text: str) -> None:
+    with whole(target) as draft:
+        draft.write_text(text, encoding="utf-8", newline="\n")

@@ -1,0 +1,114 @@
+"""Adaptive multiscale entropy, on scales from a multivariate EMD (Hu and Liang 2012)."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+from pydantic import Field, NonNegativeInt, PositiveFloat
+
+from photic.measures import sample_entropy
+from photic.measures.base import Measure
+
+if TYPE_CHECKING:
+    import numpy as np
+    import xarray as xr
+
+DIRECTIONS = ("coarse_to_fine", "fine_to_coarse")
+_FEWEST_CHANNELS = 3
+_HELPING_NOISE = 4
+
+
+class AdaptiveOptions(sample_entropy.EntropyOptions):
+    scales: int = Field(10, ge=1, le=64)
+    """How many scales to keep. Those past a subject's number of modes are NaN."""
+    tolerance: Literal["recomputed", "fixed"] = "recomputed"
+    """Take r from each scale's own standard deviation, or from the signal's."""
+    projections: int = Field(64, ge=4, le=4096)
+    """The number of directions that the EMD projects on."""
+    noise_channels: int | None = Field(None, ge=0, le=256)
+    """Channels of white noise to sift along; by default 4 for one or two trials, else none."""
+    noise_level: PositiveFloat = 0.1
+    """Their standard deviation, relative to the signal's."""
+    seed: NonNegativeInt = 0
+    """Seeds the directions and the noise."""
+
+
+def _one_sensor(x: np.ndarray, options: AdaptiveOptions) -> list[np.ndarray]:
+    """Each output as (trial, direction, scale), from one decomposition of (trial, time)."""
+    import numpy as np
+
+    from photic.kernels.emd import memd
+    from photic.kernels.reasons import Reason, screen
+
+    screened = screen(x)
+    usable = screened == Reason.DEFINED
+    shape = (len(x), len(DIRECTIONS), options.scales)
+    reason = np.where(usable, Reason.NOT_APPLICABLE, screened).astype(np.int8)[:, None, None]
+    outputs = [
+        np.broadcast_to(reason if name.endswith("reason") else np.nan, shape).copy()
+        for name in sample_entropy.OUTPUTS
+    ]
+    if not usable.any():
+        return outputs
+    x, noise = x[usable], options.noise_channels
+    modes = memd(
+        x,
+        directions=options.projections,
+        noise_channels=_HELPING_NOISE * (len(x) < _FEWEST_CHANNELS) if noise is None else noise,
+        noise_level=options.noise_level,
+        seed=options.seed,
+    )
+    original = x if options.tolerance == "fixed" else None
+    for k in range(min(len(modes), options.scales)):
+        sums = (modes[: len(modes) - k].sum(0), modes[k:].sum(0)) if k else (x, x)
+        for direction, scale in enumerate(sums):
+            values = sample_entropy.entropies(scale, options, original)
+            for output, value in zip(outputs, values, strict=True):
+                output[usable, direction, k] = value
+    return outputs
+
+
+def compute(prepared: xr.Dataset, options: AdaptiveOptions) -> xr.Dataset:
+    import numpy as np
+
+    from photic.measures.labelled import apply_kernel, vector_sum
+
+    def kernel(x: np.ndarray) -> tuple[np.ndarray, ...]:
+        return tuple(map(np.stack, zip(*(_one_sensor(s, options) for s in x), strict=True)))
+
+    signal = vector_sum(prepared["signal"])
+    return apply_kernel(
+        kernel,
+        signal.chunk(trial=-1, sensor=1) if signal.chunks else signal,
+        core=("trial", "time"),
+        outputs=dict.fromkeys(sample_entropy.OUTPUTS, ("trial", "direction", "scale")),
+        coords={"direction": list(DIRECTIONS), "scale": range(1, options.scales + 1)},
+    ).transpose("trial", ...)
+
+
+def describe(options: AdaptiveOptions, result: xr.Dataset) -> str:
+    return (
+        "Each subject's trials, of all conditions, were the channels of one multivariate "
+        f"empirical mode decomposition with {options.projections} directions. Scales came from "
+        "removing its slowest modes (coarse to fine) or its fastest (fine to coarse). Sample and "
+        f"variance entropy (m = {options.m}, r = {options.r:g}, {options.tolerance} at each scale) "
+        f"were taken at up to {options.scales} scales."
+    )
+
+
+MEASURE = Measure(
+    options=AdaptiveOptions,
+    compute=compute,
+    variables=sample_entropy.VARIABLES,
+    describe=describe,
+    markers={
+        "Coarse-to-fine variance entropy, scales 1–6 (nats)": {
+            "variable": "variance_entropy",
+            "select": {"direction": "coarse_to_fine"},
+            "between": {"scale": (1, 6)},
+        }
+    },
+    summarise=sample_entropy.over_trials,
+    joint=True,
+    seconds_per_megabyte=120,
+)

@@ -1,0 +1,74 @@
+"""What a measure declares."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
+
+from photic.study.options import Options, Sensors, Span
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class MeasureOptions(Options):
+    def for_flickers(self, flicker_hz: Sequence[float]) -> Self:
+        """These options, with any default that depends on the study's flickers filled in."""
+        return self
+
+    def problems(self, rate: float, samples: int) -> Iterator[str]:
+        """Why epochs of this rate and length cannot be measured with these options."""
+        yield from ()
+
+    def wanted_sensors(self) -> list[str]:
+        """The sensors that the measure reads, or none for all."""
+        return []
+
+    def wanted_span(self) -> Span | None:
+        return None
+
+
+class SensorOptions(MeasureOptions):
+    sensors: Sensors = []
+    """Measure only these sensors."""
+
+    def wanted_sensors(self) -> list[str]:
+        return self.sensors
+
+
+class EpochOptions(SensorOptions):
+    span: Span | None = None
+    """Measure only this part of the epoch. Set it if subjects' epochs differ in length."""
+
+    def wanted_span(self) -> Span | None:
+        return self.span
+
+
+Chosen = TypeVar("Chosen", bound=MeasureOptions)
+
+
+@dataclass(frozen=True)
+class Measure(Generic[Chosen]):
+    """`compute` turns a prepared dataset into variables that have a `trial` dimension.
+
+    A NaN in variable V is explained by the variable `V_reason` if `compute` gives one, and else
+    by `reason`. Variables along `example` illustrate one trial and are not collected.
+    """
+
+    options: type[Chosen]
+    compute: Callable[[xr.Dataset, Chosen], xr.Dataset]
+    # Long name and units. "{unit}" stands for the signal's.
+    variables: Mapping[str, tuple[str, str]]
+    # The sentence for the report's methods, from the options and the collected result.
+    describe: Callable[[Chosen, xr.Dataset], str]
+    # Headline values by label, each the fields of a `Quantity`. The first is the main one.
+    markers: Mapping[str, Mapping[str, Any]]
+    # Values of a whole condition, other than means, from its trials. Each comes with its `_se`.
+    summarise: Callable[[xr.Dataset], xr.Dataset] | None = None
+    # Whether all of a subject's conditions must be computed together.
+    joint: bool = False
+    # Options that the paper leaves open, with the values for `robustness`: its own first.
+    choices: Callable[[Chosen, xr.Dataset], Mapping[str, Sequence[Any]]] | None = None
+    # A generous estimate of CPU seconds for each megabyte of signal, for cluster time limits.
+    seconds_per_megabyte: float = field(default=1.0)

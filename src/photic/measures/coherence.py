@@ -1,0 +1,153 @@
+"""Coherence from bivariate autoregressive models (Varotto et al.)."""
+
+from __future__ import annotations
+
+import zlib
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+from pydantic import Field, NonNegativeInt, model_validator
+
+from photic.measures.base import Measure, MeasureOptions
+from photic.study.options import Sensor
+
+if TYPE_CHECKING:
+    import numpy as np
+    import xarray as xr
+
+# Each band excludes its lower edge, so that no peak counts twice.
+BANDS = {"alpha": (8, 13), "beta": (13, 30), "gamma": (30, 70), "total": (1, 70)}
+_SPECTRUM, _BY_BAND, _POLES = ("frequency",), ("band",), ("side", "rank")
+# Dimensions, long name and units.
+_OUTPUTS: dict[str, tuple[tuple[str, ...], str, str]] = {
+    "coherence": (_SPECTRUM, "modulus of the coherence", "1"),
+    "limit": (_SPECTRUM, "95th percentile of the coherence of independent surrogates", "1"),
+    "paper_limit": ((), "the paper's limit, 1 - 0.05^(1/(N/p - 1))", "1"),
+    "autospectrum": (("side", "frequency"), "one-sided power density", "({unit})2/Hz"),
+    "order": ((), "model order", "1"),
+    "largest_pole": ((), "modulus of the largest pole; under 1 if the model is stable", "1"),
+    "whiteness_p": ((), "p of the portmanteau test; under 0.05 if residuals are not white", "1"),
+    "anderson_share": ((), "share of residual autocorrelations outside 1.96/sqrt(T)", "1"),
+    "pole_frequency": (_POLES, "frequency of each pole over 5% of the power, largest first", "Hz"),
+    "pole_power": (_POLES, "power of each such pole", "({unit})2"),
+    "peaks": (_BY_BAND, "coherence peaks above the limit", "1"),
+    "paper_peaks": (_BY_BAND, "coherence peaks above the paper's limit", "1"),
+    "peak_height": (_BY_BAND, "mean height of the peaks above the limit", "1"),
+    "main_peak": (_BY_BAND, "frequency of the highest peak above the limit", "Hz"),
+    "band_coherence": (_BY_BAND, "mean coherence over the band", "1"),
+}
+
+
+class CoherenceOptions(MeasureOptions):
+    pairs: list[tuple[Sensor, Sensor]] = Field([("O1", "O2")], min_length=1)
+    """The pairs of sensors."""
+    order: Literal["fpe"] | int = "fpe"
+    """A fixed model order, or `fpe` to choose it by the final prediction error."""
+    min_order: int = Field(1, ge=1)
+    """The lowest order that `fpe` may choose."""
+    max_order: int = Field(30, ge=1)
+    """The highest order that `fpe` may choose."""
+    surrogates: int = Field(199, ge=19, le=9999)
+    """Surrogates behind each limit. The measure's time grows in proportion."""
+    resolution: float = Field(0.25, ge=0.01, le=2)
+    """The step between frequencies, in Hz."""
+    seed: NonNegativeInt = 0
+    """Seeds the surrogates."""
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if not 1 <= self.orders[0] <= self.orders[1] <= 200:
+            raise ValueError("orders must be from 1 to 200, with min_order at most max_order")
+        if any(a == b for a, b in self.pairs) or len(set(self.pairs)) < len(self.pairs):
+            raise ValueError("each pair needs two different sensors, and may be given once")
+        return self
+
+    @property
+    def orders(self) -> tuple[int, int]:
+        return (self.min_order, self.max_order) if self.order == "fpe" else (self.order, self.order)
+
+    def wanted_sensors(self) -> list[str]:
+        return list(dict.fromkeys(sensor for pair in self.pairs for sensor in pair))
+
+
+def compute(prepared: xr.Dataset, options: CoherenceOptions) -> xr.Dataset:
+    import numpy as np
+    import xarray as xr
+
+    from photic.kernels.coherence import MOST_POLES, PairAnalysis
+    from photic.kernels.reasons import Reason
+    from photic.measures.labelled import apply_kernel, by_segment, reason_or, vector_sum
+
+    rate = prepared.attrs["sampling_rate"]
+    frequencies = np.arange(int(rate / 2 / options.resolution) + 1) * options.resolution
+    analyse = PairAnalysis(
+        rate, frequencies, [*BANDS.values()], *options.orders, options.surrogates
+    )
+    names = [f"{a}-{b}" for a, b in options.pairs]
+    coords: dict[str, Any] = {
+        "frequency": frequencies,
+        "band": list(BANDS),
+        "side": ["first", "second"],
+        "rank": range(1, MOST_POLES + 1),
+    }
+    outputs = {name: dims for name, (dims, _, _) in _OUTPUTS.items()} | {"reason": ()}
+
+    def kernel(x: np.ndarray, seeds: np.ndarray) -> tuple[np.ndarray, ...]:
+        arrays = {
+            name: np.full((*seeds.shape, *(len(coords[dim]) for dim in dims)), np.nan)
+            for name, dims in outputs.items()
+        }
+        for index in np.ndindex(seeds.shape):
+            for name, value in analyse(x[index], seeds[index]).items():
+                arrays[name][index] = value
+        arrays["reason"] = arrays["reason"].astype(np.int8)
+        return tuple(arrays.values())
+
+    def on_segment(segment: xr.DataArray) -> xr.Dataset:
+        sensors = vector_sum(segment).drop_vars(["x", "y"]).reindex(sensor=options.wanted_sensors())
+        x = sensors.sel(sensor=xr.DataArray(options.pairs, dims=("pair", "channel")))
+        # A seed follows from what is measured, and not from how the work was divided.
+        trials = zip(segment["condition"].values, segment["number"].values, strict=True)
+        seeds = [
+            [zlib.crc32(f"{options.seed} {c} {n} {segment.name} {pair}".encode()) for pair in names]
+            for c, n in trials
+        ]
+        return apply_kernel(
+            kernel,
+            (x.chunk(trial=1) if x.chunks else x).drop_vars("sensor"),
+            xr.DataArray(seeds, dims=("trial", "pair")),
+            core=("channel", "time"),
+            outputs=outputs,
+            coords=coords,
+        )
+
+    result = by_segment(prepared, on_segment).assign_coords(pair=names)
+    of_peaks = ("pole_frequency", "pole_power", "peak_height", "main_peak")
+    no_peak = reason_or(result["reason"], Reason.NO_PEAK)
+    return result.assign({f"{name}_reason": no_peak for name in of_peaks})
+
+
+def describe(options: CoherenceOptions, result: xr.Dataset) -> str:
+    low, high = options.orders
+    order = (
+        f"of order {low}" if low == high else f"with the order of least FPE from {low} to {high}"
+    )
+    return (
+        f"A bivariate autoregressive model {order} was fitted by least squares to each segment of "
+        f"{', '.join(result['pair'].values)}. Coherence peaks were counted above the 95th "
+        f"percentile of {options.surrogates} independent surrogates with the model's "
+        "autospectra, and also above the paper's limit, which does not hold its level."
+    )
+
+
+MEASURE = Measure(
+    options=CoherenceOptions,
+    compute=compute,
+    variables={name: (long_name, units) for name, (_, long_name, units) in _OUTPUTS.items()},
+    describe=describe,
+    markers={
+        "Gamma coherence peaks": {"variable": "peaks", "select": {"band": "gamma"}},
+        "Beta coherence": {"variable": "band_coherence", "select": {"band": "beta"}},
+    },
+    choices=lambda options, prepared: {"order": [options.order, "fpe", 10, 15, 20, 30]},
+    seconds_per_megabyte=30,
+)

@@ -1,0 +1,78 @@
+"""Relaxation parameters, memory functions and phase clouds (Yulmetyev et al.)."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from pydantic import Field
+
+from photic.measures.base import EpochOptions, Measure
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_EXAMPLE_SAMPLES = 2048
+
+
+class MemoryOptions(EpochOptions):
+    max_lag: float = Field(0.5, gt=0, le=60)
+    """The longest lag of the memory functions, in seconds; at most half the epoch."""
+
+
+def compute(prepared: xr.Dataset, options: MemoryOptions) -> xr.Dataset:
+    import numpy as np
+
+    from photic.kernels import memory
+    from photic.measures.labelled import apply_kernel, first_trials, vector_sum
+    from photic.store import described
+
+    step, signal = 1 / prepared.attrs["sampling_rate"], vector_sum(prepared["signal"])
+    lags = min(round(options.max_lag / step), signal.sizes["time"] // 2)
+    special = {"memory": ("order", "lag"), "cloud_size": ("plane",), "kurtosis": ("plane",)}
+    result = apply_kernel(
+        lambda x: tuple(memory.memory_functions(x, step, lags)),
+        signal,
+        outputs={n: special.get(n, ("order",)) for n in memory.Memory._fields} | {"reason": ()},
+        coords={
+            "order": range(memory.ORDERS),
+            "lag": np.arange(lags + 1) * step,
+            "plane": [f"W{i}-W{j}" for i, j in memory.PLANES],
+        },
+    )
+    result["lag"].attrs = described("lag", "s")
+    if signal.sizes["time"] < memory.SHORTEST:
+        return result
+    shown = first_trials(signal).compute()
+    w = memory.orthogonal_variables(shown.values, step)[..., :_EXAMPLE_SAMPLES]
+    return result.assign(
+        orthogonal=(("example", "sensor", "order", "time"), w),
+    ).assign_coords(example=shown["example"], time=shown["time"][: w.shape[-1]])
+
+
+def describe(options: MemoryOptions, result: xr.Dataset) -> str:
+    return (
+        "Orthogonal dynamic variables W0 to W3 were built from forward differences at "
+        f"{result.attrs['sampling_rate']:g} Hz by Gram-Schmidt orthogonalisation. They gave the "
+        f"relaxation parameters λ, memory functions up to {result['lag'].max().item():.3g} s, and "
+        "the size and Mardia's kurtosis of each phase plane. λ1 depends on the filter, the noise "
+        "and the sampling rate, and cannot be compared between studies that differ in them."
+    )
+
+
+MEASURE = Measure(
+    options=MemoryOptions,
+    compute=compute,
+    variables={
+        "relaxation": ("relaxation parameter λ, from order 1", "1/s"),
+        "norm_ratio": ("Λ as the ratio of successive mean squares, from order 1", "1/s2"),
+        "kinetic": ("Λ of the kinetic recurrence, from order 1", "1/s2"),
+        "amplitude": ("root mean square of W", "{unit}/s^order"),
+        "memory": ("memory function: normalised autocorrelation of W", "1"),
+        "memory_time": ("integral of the squared memory function", "s"),
+        "cloud_size": ("root determinant of the plane's covariance", "({unit})2/s^(i+j)"),
+        "kurtosis": ("Mardia's kurtosis of the plane: 4 for a ring, 8 for a Gaussian", "1"),
+        "orthogonal": ("W in the first trial of a condition", "{unit}/s^order"),
+    },
+    describe=describe,
+    markers={"Relaxation λ1 (1/s)": {"variable": "relaxation", "select": {"order": 1}}},
+)

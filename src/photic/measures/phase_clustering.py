@@ -1,0 +1,125 @@
+"""Phase clustering (after Kalitzin and Parra), and plain driven power as its baseline."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Self
+
+from pydantic import Field, PositiveFloat
+
+from photic.measures.base import Measure, SensorOptions
+
+if TYPE_CHECKING:
+    import numpy as np
+    import xarray as xr
+
+GAMMA_HZ = (30, 120)
+
+
+class PhaseOptions(SensorOptions):
+    fundamentals: list[PositiveFloat] = []
+    """The frequencies to evaluate in every condition, in Hz; by default each `flicker_hz`."""
+    driven_harmonics: int = Field(3, ge=1)
+    """How many harmonics, from the first, make up `driven_power`."""
+
+    def for_flickers(self, flicker_hz: Sequence[float]) -> Self:
+        return self.model_copy(
+            update={"fundamentals": sorted({*(self.fundamentals or flicker_hz)})}
+        )
+
+    def problems(self, rate: float, samples: int) -> Iterator[str]:
+        if not self.fundamentals:
+            yield "phase clustering needs a frequency. Give a condition its `flicker_hz`."
+        elif max(self.fundamentals) >= rate / 2 or min(self.fundamentals) < 0.1:
+            yield f"flicker must be from 0.1 Hz to under {rate / 2:g} Hz, half the sampling rate."
+
+
+def _harmonics(fundamental: float, rate: float) -> int:
+    """How many lie under the Nyquist frequency, and no higher than the gamma band."""
+    under_nyquist = int((rate / 2 - 1e-9) / fundamental)
+    return max(1, min(int(GAMMA_HZ[1] / fundamental + 1e-9), under_nyquist))
+
+
+def compute(prepared: xr.Dataset, options: PhaseOptions) -> xr.Dataset:
+    import numpy as np
+
+    from photic.kernels import phase
+    from photic.kernels.reasons import Reason, screen_components
+    from photic.measures.labelled import apply_kernel, by_segment, with_components
+    from photic.store import described
+
+    rate = prepared.attrs["sampling_rate"]
+    most = _harmonics(min(options.fundamentals), rate)
+
+    def kernel(x: np.ndarray) -> tuple[np.ndarray, ...]:
+        screened = screen_components(x)
+        x = np.where(screened[..., None, None], np.nan, x)
+        reason = np.repeat(screened[..., None], len(options.fundamentals), -1)
+        pci, ratio = np.full((2, *reason.shape, most), np.nan)
+        relative, driven = np.full((2, *reason.shape), np.nan)
+        for k, hz in enumerate(options.fundamentals):
+            if phase.whole_cycles(x.shape[-1], hz / rate) < phase.FEWEST_CYCLES:
+                reason[..., k] = np.where(screened, screened, Reason.TOO_SHORT)
+                continue
+            count = _harmonics(hz, rate)
+            pci[..., k, :count] = phase.phase_clustering(x, hz / rate, count)
+            ratio[..., k, :count] = phase.signal_to_noise(x, hz / rate, count)
+            driven[..., k] = ratio[..., k, : min(count, options.driven_harmonics)].mean(-1)
+            multiples = hz * np.arange(1, count + 1)
+            if (
+                gamma := np.flatnonzero((multiples >= GAMMA_HZ[0]) & (multiples <= GAMMA_HZ[1]))
+            ).size:
+                relative[..., k] = pci[..., k, gamma].max(-1) - pci[..., k, 0]
+        with np.errstate(divide="ignore"):
+            return pci, relative, 10 * np.log10(ratio), 10 * np.log10(driven), reason
+
+    each, whole = ("fundamental", "harmonic"), ("fundamental",)
+    result = by_segment(
+        prepared,
+        lambda segment: apply_kernel(
+            kernel,
+            with_components(segment),
+            core=("component", "time"),
+            outputs={
+                "pci": each,
+                "rpci": whole,
+                "snr": each,
+                "driven_power": whole,
+                "reason": whole,
+            },
+            coords={"fundamental": options.fundamentals, "harmonic": range(1, most + 1)},
+        ),
+    )
+    result["fundamental"].attrs = described("flicker frequency evaluated", "Hz")
+    return result
+
+
+def describe(options: PhaseOptions, result: xr.Dataset) -> str:
+    return (
+        "The phase clustering index across stimulus cycles was taken at the harmonics of "
+        f"{', '.join(f'{hz:g}' for hz in options.fundamentals)} Hz up to {GAMMA_HZ[1]} Hz, in every "
+        "condition. Driven power is the signal-to-noise ratio against the neighbouring "
+        f"frequencies, averaged over the first {options.driven_harmonics} harmonics."
+    )
+
+
+MEASURE = Measure(
+    options=PhaseOptions,
+    compute=compute,
+    variables={
+        "pci": ("phase clustering index", "1"),
+        "rpci": ("largest PCI from 30 to 120 Hz, less the PCI of the fundamental", "1"),
+        "snr": ("power at the harmonic over that of its neighbours", "dB"),
+        "driven_power": ("mean signal-to-noise ratio of the first harmonics", "dB"),
+    },
+    describe=describe,
+    markers={
+        "Driven power (dB)": {"variable": "driven_power", "region": "occipital if any"},
+        "PCI of the fundamental": {
+            "variable": "pci",
+            "select": {"harmonic": 1},
+            "region": "occipital if any",
+        },
+        "Relative PCI": {"variable": "rpci", "region": "occipital if any"},
+    },
+)

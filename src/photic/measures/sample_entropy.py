@@ -1,0 +1,130 @@
+"""Sample entropy, and variance entropy over windows and over trials (Hu and Liang 2012)."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from pydantic import Field, PositiveFloat, PositiveInt
+
+from photic.measures.base import EpochOptions, Measure
+
+if TYPE_CHECKING:
+    import numpy as np
+    import xarray as xr
+
+_BOOTSTRAP_DRAWS = 1000
+OUTPUTS = (
+    "sample_entropy",
+    "variance_entropy",
+    "variance",
+    "windows_left_out",
+    "reason",
+    "variance_entropy_reason",
+)
+VARIABLES = {
+    "sample_entropy": ("sample entropy", "nat"),
+    "variance_entropy": ("variance entropy over sliding windows", "nat"),
+    "trial_variance_entropy": ("variance entropy over trials, with its bootstrap error", "nat"),
+    "variance": ("variance of the trial", "({unit})2"),
+    "windows_left_out": ("windows without a match, without variance or with NaN", "1"),
+}
+
+
+class EntropyOptions(EpochOptions):
+    m: int = Field(2, ge=1, le=100)
+    """The template's length, in samples."""
+    r: PositiveFloat = 0.2
+    """The tolerance, in population standard deviations."""
+    window_samples: int = Field(200, ge=10)
+    """The length of variance entropy's sliding window, in samples."""
+    step_samples: PositiveInt = 100
+    """The distance between its windows, in samples."""
+
+
+def entropies(
+    x: np.ndarray, options: EntropyOptions, original: np.ndarray | None = None
+) -> tuple[np.ndarray, ...]:
+    """The arrays of `OUTPUTS`. Tolerances come from `original` if it is given, else from x."""
+    import numpy as np
+
+    from photic.kernels.reasons import Reason
+    from photic.kernels.sampen import entropy_and_reason, sliding_windows
+    from photic.kernels.varen import inverse_variance_mean
+
+    def windows(series: np.ndarray) -> np.ndarray:
+        return sliding_windows(series, options.window_samples, options.step_samples)
+
+    whole, each = (
+        (None, None) if original is None else (original.std(-1), windows(original).std(-1))
+    )
+    entropy, reason = entropy_and_reason(x, options.m, options.r, whole)
+    by_window = entropy_and_reason(windows(x), options.m, options.r, each)[0]
+    otherwise = Reason.NO_MATCHES if by_window.shape[-1] else Reason.TOO_SHORT
+    return (
+        entropy,
+        inverse_variance_mean(by_window, windows(x).var(-1)),
+        x.var(-1),
+        np.where(reason == Reason.NO_DATA, np.nan, np.isnan(by_window).sum(-1)),
+        reason,
+        np.where(reason, reason, otherwise).astype(np.int8),
+    )
+
+
+def compute(prepared: xr.Dataset, options: EntropyOptions) -> xr.Dataset:
+    from photic.kernels.sampen import entropy_and_reason, sliding_windows
+    from photic.measures.labelled import apply_kernel, first_trials, vector_sum
+
+    signal = vector_sum(prepared["signal"])
+    result = apply_kernel(
+        lambda x: entropies(x, options), signal, outputs=dict.fromkeys(OUTPUTS, ())
+    )
+    shown, dims = first_trials(signal).compute(), ("example", "sensor", "time")
+    windows, times = (
+        sliding_windows(array.values, options.window_samples, options.step_samples)
+        for array in (shown, shown["time"])
+    )
+    return result.assign(
+        window_entropy=(dims, entropy_and_reason(windows, options.m, options.r)[0]),
+        window_variance=(dims, windows.var(-1)),
+    ).assign_coords(example=shown["example"], time=times.mean(-1))
+
+
+def over_trials(trials: xr.Dataset) -> xr.Dataset:
+    import xarray as xr
+
+    from photic.kernels.varen import bootstrap_error, inverse_variance_mean
+
+    entropy, variance = (trials[n].transpose(..., "trial") for n in ("sample_entropy", "variance"))
+    dims, arrays = entropy.dims[:-1], (entropy.values, variance.values)
+    value = inverse_variance_mean(*arrays)
+    return xr.Dataset(
+        {
+            "trial_variance_entropy": (dims, value, {"source": "sample_entropy"}),
+            "trial_variance_entropy_se": (dims, bootstrap_error(*arrays, _BOOTSTRAP_DRAWS, seed=0)),
+        }
+    )
+
+
+def describe(options: EntropyOptions, result: xr.Dataset) -> str:
+    return (
+        f"Sample entropy used m = {options.m} and r = {options.r:g} standard deviations. Variance "
+        "entropy is its mean weighted by inverse variance, taken both over windows of "
+        f"{options.window_samples} samples, {options.step_samples} apart, and over trials."
+    )
+
+
+MEASURE = Measure(
+    options=EntropyOptions,
+    compute=compute,
+    variables=VARIABLES
+    | {
+        "window_entropy": ("sample entropy of each window in a condition's first trial", "nat"),
+        "window_variance": ("variance of each such window", "({unit})2"),
+    },
+    describe=describe,
+    markers={
+        "Variance entropy (nats)": {"variable": "variance_entropy"},
+        "Sample entropy (nats)": {"variable": "sample_entropy"},
+    },
+    summarise=over_trials,
+)

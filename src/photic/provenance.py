@@ -1,0 +1,54 @@
+"""Which code and which packages made a result."""
+
+import ast
+import hashlib
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from photic import __version__
+
+_SOURCE = Path(__file__).resolve().parent.parent
+_NUMERICAL = ("numpy", "scipy", "xarray", "dask", "netCDF4", "PyWavelets", "numba", "mne")
+_OTHER = ("pandas", "statsmodels", "matplotlib", "seaborn", "snakemake")
+
+
+@cache
+def versions() -> dict[str, str]:
+    return {"photic": __version__} | {n: metadata.version(n) for n in (*_NUMERICAL, *_OTHER)}
+
+
+@cache
+def module_file(module: str) -> Path | None:
+    base = _SOURCE.joinpath(*module.split("."))
+    return next((p for p in (base.with_suffix(".py"), base / "__init__.py") if p.is_file()), None)
+
+
+@cache
+def _imported(path: Path) -> frozenset[Path]:
+    """The files of photic that this one imports when it runs."""
+    modules = []
+    pending: list[ast.AST] = [ast.parse(path.read_bytes())] if path.suffix == ".py" else []
+    while pending:
+        node = pending.pop()
+        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("photic"):
+            modules += [str(node.module), *(f"{node.module}.{n.name}" for n in node.names)]
+        elif not (isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING"):
+            pending += [c for c in ast.iter_child_nodes(node) if not isinstance(c, ast.expr)]
+    return frozenset(filter(None, map(module_file, modules)))
+
+
+@cache
+def code_digest(*entries: Path) -> str:
+    """A digest of these files, all of photic that they import, and the numerical packages.
+
+    Snakemake does not see imports, so each rule has this among its params.
+    """
+    seen, pending = set(), list(entries)
+    while pending:
+        if (path := pending.pop()) not in seen:
+            seen.add(path)
+            pending += _imported(path)
+    contents = sorted(hashlib.sha256(path.read_bytes()).hexdigest() for path in seen)
+    packages = [versions()[name] for name in _NUMERICAL]
+    return hashlib.sha256(" ".join(contents + packages).encode()).hexdigest()[:16]

@@ -1,0 +1,62 @@
+"""Where sensors are: on a unit sphere for the Laplacian, and on a flat head for maps."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import mne
+import numpy as np
+
+from photic.sensors import electrode
+
+_HELMET_RIM = 0.95
+
+
+@cache
+def _standard() -> dict[str, np.ndarray]:
+    return mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"]
+
+
+def is_standard_cap(names: Sequence[str]) -> bool:
+    """Whether most names are 10-05 ones. In a cap labelled A1 to H32 a few are so by chance."""
+    return 2 * sum(electrode(name) is not None for name in names) >= len(names)
+
+
+def _unit(vectors: np.ndarray) -> np.ndarray:
+    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+
+
+def _from_file(locations: np.ndarray) -> np.ndarray:
+    """Directions from the centre of the best sphere, whatever the positions' unit."""
+    known = np.isfinite(locations).all(1) & locations.any(1)
+    directions = np.full(locations.shape, np.nan)
+    if known.sum() >= 4:
+        points = locations[known]
+        terms = np.column_stack([2 * points, np.ones(len(points))])
+        directions[known] = _unit(points - np.linalg.lstsq(terms, (points**2).sum(1))[0][:3])
+    return directions
+
+
+def on_sphere(names: Sequence[str], locations: np.ndarray, standard: bool) -> np.ndarray:
+    """(sensor, 3), or NaN. A standard cap takes its positions from its names, so that results
+    do not depend on whether a file's format can store positions."""
+    if not standard:
+        return _from_file(locations)
+    return _unit(np.array([_standard().get(name, np.full(3, np.nan)) for name in names]))
+
+
+def flatten(directions: np.ndarray, standard: bool) -> np.ndarray:
+    """(sensor, 2), by angle from the vertex. The nose is towards y = 1, and Oz at y = -0.8."""
+    radius = np.arccos(directions[:, 2].clip(-1, 1)) / (np.pi / 2)
+    if not standard and np.isfinite(radius).any():
+        radius *= _HELMET_RIM / np.nanmax(radius)
+    angle = np.arctan2(directions[:, 1], directions[:, 0])
+    return np.round(radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)]), 6)
+
+
+@cache
+def neuromag_122() -> np.ndarray:
+    """(61, 2): the flat position of each site, from MNE's layout."""
+    sites = mne.channels.read_layout("Neuromag_122").pos[:, :2].reshape(61, 2, 2).mean(1)
+    centred = sites - (sites.max(0) + sites.min(0)) / 2
+    centred /= np.abs(centred).max(0)
+    return np.round(centred * _HELMET_RIM / np.linalg.norm(centred, axis=1).max(), 6)

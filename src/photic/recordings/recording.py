@@ -1,0 +1,65 @@
+"""One shape for every recording: stretches of samples on a clock, and events on that clock."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+import mne
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Event:
+    """Times are seconds on the recording's clock. An event answers to each of its labels."""
+
+    onset: float
+    labels: tuple[str, ...]
+    duration: float = 0.0
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Samples without a gap: part of a continuous file, or one stored trial or average."""
+
+    first: int
+    samples: int
+    start: float
+    averaged: int = 1
+
+
+@dataclass
+class Recording:
+    path: Path
+    info: mne.Info
+    kind: Literal["continuous", "trials", "averages"]
+    pieces: list[Piece]
+    # Channel indices, first sample, and the sample after the last, within one piece.
+    read: Callable[[Sequence[int], int, int], np.ndarray]
+    annotations: list[Event]
+    # Stored trials have one event each, in the order of their pieces.
+    stored: list[Event] = field(default_factory=list)
+    # The file's own number for its first sample, which `-eve.fif` files count from.
+    first_sample: int = 0
+    simulated: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def rate(self) -> float:
+        return float(self.info["sfreq"])
+
+    def piece_at(self, time: float) -> Piece:
+        """The last piece to start by this time, or else the first."""
+        after = bisect_right(self.pieces, time + 0.5 / self.rate, key=lambda piece: piece.start)
+        return self.pieces[max(after - 1, 0)]
+
+    def time_of(self, sample: int) -> float:
+        piece = self.pieces[max(bisect_right(self.pieces, sample, key=lambda p: p.first) - 1, 0)]
+        return piece.start + (sample - piece.first) / self.rate
+
+    def whole_channel(self, index: int) -> np.ndarray:
+        """Read a minute at a time, since some readers load every channel to return one."""
+        end, step = self.pieces[-1].first + self.pieces[-1].samples, round(60 * self.rate)
+        parts = [self.read([index], at, min(at + step, end))[0] for at in range(0, end, step)]
+        return np.concatenate(parts)

@@ -1,0 +1,67 @@
+"""Sensor names and scalp regions."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+_ROWS = "N Fp AFp AF AFF F FFT FFC FT FC FTT FCC T C TTP CCP TP CP TPP CPP P PPO PO POO O OI I"
+_SPELLING = {row.casefold(): row for row in _ROWS.split()}
+_RENAMED = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+EARS = ("A1", "A2", "M1", "M2")
+
+# The paper gives only each region's count of sites. This grouping has those counts, is
+# symmetric and covers all 61 sites.
+_NEUROMAG_122 = {
+    "frontal": [*range(9, 22)],
+    "vertex": [7, 8, 25, 26, 27, 31, 32, 33, 37, 45, 50, 59, 60, 61],
+    "occipital": [*range(38, 44), 46, 47, 48, *range(51, 56)],
+    "left temporal": [19, 22, 23, 24, 28, 29, 30, 34, 35, 36, 38, 39],
+    "right temporal": [*range(1, 7), 9, 53, 54, 56, 57, 58],
+    "left parietal": [30, 31, 32, 33, 36, 37, 39, 40, 43, 44, 45],
+    "right parietal": [3, 33, 48, 49, 50, 54, 55, 58, 59, 60, 61],
+}
+
+
+def electrode(name: str) -> str | None:
+    """The standard spelling of a 10-05 or ear electrode's name, or None if it is not one."""
+    if name.upper() in EARS:
+        return name.upper()
+    match = re.fullmatch(r"([a-z]+?)(z|(?:10|[1-9])h?)", name.casefold())
+    if not match or match[1] not in _SPELLING:
+        return None
+    spelt = _SPELLING[match[1]] + match[2]
+    return _RENAMED.get(spelt, spelt)
+
+
+def standard_name(name: str) -> str:
+    """A sensor as results name it, from a name typed in a study file."""
+    return electrode(name) or name
+
+
+def natural_order(name: str) -> list[tuple[str, int]]:
+    """A sort key that puts 'site 2' before 'site 10'."""
+    return [(text, int(n or -1)) for text, n in re.findall(r"(\D*)(\d*)", name)] + [(name, 0)]
+
+
+def site_name(number: int) -> str:
+    return f"site {number}"
+
+
+def _region_at(x: float, y: float) -> str | None:
+    side = "left" if x < 0 else "right"
+    if x != x:
+        return None
+    if y > 0.3:
+        return "frontal"
+    if y < -0.55:
+        return "occipital"
+    if abs(x) > 0.55:
+        return f"{side} temporal"
+    return f"{side} parietal" if y < -0.15 and abs(x) > 0.1 else "vertex"
+
+
+def default_regions(positions: Mapping[str, Sequence[float]]) -> dict[str, list[str]]:
+    """Seven regions from flat positions, in which the nose is at y = 1 and Oz at y = -0.8."""
+    if all(re.fullmatch(r"site \d+", name) for name in positions):
+        return {region: [site_name(n) for n in sites] for region, sites in _NEUROMAG_122.items()}
+    found = {name: _region_at(*place) for name, place in positions.items()}
+    return {region: [n for n in found if found[n] == region] for region in _NEUROMAG_122}

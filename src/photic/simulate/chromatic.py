@@ -1,0 +1,110 @@
+"""Neuromag-122 responses to coloured flicker, after the experiment of Bhagat et al."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import mne
+import numpy as np
+
+from photic.recordings.positions import neuromag_122
+from photic.simulate.signals import (
+    ALPHA_HZ,
+    Draws,
+    adapting,
+    bump,
+    labelled_epochs,
+    simulated_info,
+    transient,
+)
+from photic.study.simulation import SimulatedSubject
+
+RATE, START = 500.0, -0.2
+_FT_PER_CM = 1e-13
+# Sizes in one trial, in fT/cm, at the occipital pole.
+_BACKGROUND, _ALPHA, _SENSOR_NOISE, _TRANSIENT, _DRIVEN, _BLINK = 50, 40, 45, 25, 14, 600
+_HARMONICS = (1.0, 0.35, 0.15)
+_WIDTH, _LEFT = 0.4, 0.2
+_BLINK_SHARE, _BLINK_VOLTS = 0.08, 250e-6
+_POLE, _EYES = (0.0, -0.75), (0.0, 0.95)
+
+
+class _Head:
+    def __init__(self, subject: SimulatedSubject) -> None:
+        self.subject, self.draws = subject, (draws := Draws(subject, RATE))
+        self.sites = np.arange(61)[:: subject.simulation.sensor_step]
+        self.places = neuromag_122()[self.sites]
+        self.t = START + np.arange(round((subject.group.seconds - START) * RATE)) / RATE
+        angle = draws.rng.uniform(0, 2 * np.pi, len(self.sites))
+        self.orientation = np.column_stack([np.cos(angle), np.sin(angle)])[..., None]
+        self.phases = draws.rng.uniform(0, 2 * np.pi, len(_HARMONICS))
+        self.alpha_hz = ALPHA_HZ + 0.7 * draws.rng.standard_normal()
+        self.background, self.alpha = draws.personal(_BACKGROUND), draws.personal(_ALPHA)
+        self.transient, self.driven = draws.personal(_TRANSIENT), draws.personal(_DRIVEN)
+        self.width, self.left = draws.personal(_WIDTH), draws.personal(_LEFT)
+
+    def field(self, centre: tuple[float, float], width: Any, course: np.ndarray) -> np.ndarray:
+        """(site, component, time) of a source with this time course."""
+        distance = np.linalg.norm(self.places - centre, axis=1)[:, None, None]
+        return self.orientation * bump(distance, 0, width) * course
+
+    def response(self, condition: str) -> np.ndarray:
+        subject, group, t = self.subject, self.subject.group, self.t
+        gain = subject.scaled(group.gain * subject.simulation.gains.get(condition, 1.0))
+        left = min(self.left * subject.scaled(group.persistence), 1.0)
+        width = self.width * subject.scaled(group.spread) ** np.clip(t / 1.2, 0, 1)
+        cycle = 2 * np.pi * (subject.flicker_hz[condition] or 0) * t
+        wave = sum(a * np.sin(h * cycle + self.phases[h - 1]) for h, a in enumerate(_HARMONICS, 1))
+        driven = gain * self.driven * adapting(t, 0.3, 0.8, 2.0, left) * wave
+        evoked = self.transient * transient(t)
+        return self.field(_POLE, width, driven) + self.field(_POLE, self.width, evoked)
+
+    def noise(self) -> np.ndarray:
+        draws, shape = self.draws, (len(self.sites), 2, self.t.size)
+        alpha = self.alpha * draws.rhythm(self.t.size, hertz=self.alpha_hz)
+        sensors = _SENSOR_NOISE * draws.rng.standard_normal(shape)
+        return self.background * draws.background(*shape) + sensors + self.field(_POLE, 0.5, alpha)
+
+    def info(self, eog: bool) -> mne.Info:
+        names = [f"MEG {2 * site + k:03}" for site in self.sites for k in (1, 2)]
+        info = simulated_info(
+            names + ["EOG 061"] * eog, RATE, ["grad"] * len(names) + ["eog"] * eog
+        )
+        for channel, (x, y) in zip(info["chs"], self.places.repeat(2, 0), strict=False):
+            polar, azimuth = np.hypot(x, y) * np.pi / 2, np.arctan2(y, x)
+            ring = np.sin(polar) * np.array([np.cos(azimuth), np.sin(azimuth)])
+            channel["loc"][:] = [*0.12 * ring, 0.12 * np.cos(polar), *np.eye(3).ravel()]
+            channel["coil_type"] = mne.io.constants.FIFF.FIFFV_COIL_NM_122
+        return info
+
+    def averages(self, conditions: list[str]) -> list[mne.Evoked]:
+        """The mean of n Gaussian trials is one draw of their noise, over the root of n."""
+        trials, info = self.subject.simulation.trials, self.info(eog=False)
+        fields = {name: self.response(name) + self.noise() / np.sqrt(trials) for name in conditions}
+        return [
+            mne.EvokedArray(field.reshape(-1, self.t.size) * _FT_PER_CM, info, START, name, trials)
+            for name, field in fields.items()
+        ]
+
+    def trials(self, conditions: list[str]) -> mne.EpochsArray:
+        """The wanted number of clean trials for each condition, and some more with a blink."""
+        rng, clean = self.draws.rng, self.subject.simulation.trials
+        each = clean + round(clean * _BLINK_SHARE)
+        order = rng.permutation(each * len(conditions))
+        responses = [self.response(name) for name in conditions]
+        data = np.empty((order.size, 2 * len(self.sites) + 1, self.t.size))
+        for trial, number in zip(data, order, strict=True):
+            blink = bump(self.t, rng.uniform(0, self.t[-1]), 0.06) * (number % each >= clean)
+            field = (
+                responses[number // each] + self.noise() + self.field(_EYES, 0.3, _BLINK * blink)
+            )
+            trial[:-1] = field.reshape(-1, self.t.size) * _FT_PER_CM
+            trial[-1] = _BLINK_VOLTS * blink + 8e-6 * self.draws.background(self.t.size)
+        return labelled_epochs(data, self.info(eog=True), order // each, conditions, START)
+
+
+def sessions(subject: SimulatedSubject) -> Iterator[Any]:
+    head = _Head(subject)
+    for conditions in filter(None, (list(subject.flicker_hz), subject.group.repeats)):
+        yield (
+            head.trials(conditions) if subject.simulation.raw_trials else head.averages(conditions)
+        )

@@ -1,0 +1,1 @@
+"""Study files and sheets: their options, and reading them. Light enough for the Snakefile."""

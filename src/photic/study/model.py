@@ -1,0 +1,99 @@
+"""The study file and the workflow's configuration, as one model each."""
+
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+from pydantic import Field, PositiveInt, create_model, field_validator, model_validator
+
+from photic import measures
+from photic.study.analysis import Analysis
+from photic.study.options import Name, Names, Options
+from photic.study.preparation import Preparation
+from photic.study.simulation import Simulation
+
+if TYPE_CHECKING:
+    from photic.measures.base import MeasureOptions
+
+    Measures = Options
+else:
+    Measures = create_model(
+        "Measures",
+        __base__=Options,
+        **{
+            name: (measures.get(name).options | None, Field(None, description=f"{title}."))
+            for name, title in measures.TITLES.items()
+        },
+    )
+
+
+class Download(Options):
+    url: Name
+    """The address that the sheet's paths are relative to."""
+    checksums: Name
+    """A file of SHA-256 sums and paths, as `sha256sum` writes them."""
+
+
+class Bids(Options):
+    task: Name | None = None
+    """The task to analyse, if the data set has several."""
+    datatype: Literal["eeg", "meg", "ieeg"] | None = None
+    """The kind of recording to analyse, if the data set has several."""
+    group_column: Name | None = None
+    """The column of `participants.tsv` that holds the groups; by default `group`, if there."""
+
+
+class Sources(Options):
+    recordings: Name | None = None
+    """The sheet of recordings, or the root of a BIDS data set."""
+    bids: Bids = Bids()
+    """What to take from a BIDS data set."""
+    download: Download | None = None
+    """Fetch the sheet's files, and check them."""
+    simulate: Simulation | None = None
+    """Simulate the cohort, in place of `recordings`."""
+    jobs: Literal["condition", "subject"] = "condition"
+    """Run a measure as one job for each subject and condition, or for each subject. The numbers
+    are the same; fewer jobs start up faster."""
+    measures: Measures
+    """The measures to take, by name, each with its options or `{}`."""
+
+
+class Study(Sources, Preparation, Analysis):
+    @field_validator("measures", mode="before")
+    @classmethod
+    def _names_alone_mean_defaults(cls, value: Any) -> Any:
+        if isinstance(value, str | list):
+            value = dict.fromkeys(map(str, [value] if isinstance(value, str) else value))
+        if not value:
+            raise ValueError(f"name at least one of {', '.join(measures.TITLES)}")
+        return {k: v or {} for k, v in value.items()} if isinstance(value, dict) else value
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if (self.recordings is None) == (self.simulate is None):
+            raise ValueError("give either `recordings` or `simulate`")
+        return self
+
+    @property
+    def chosen_measures(self) -> "dict[str, MeasureOptions]":
+        return {name: options for name, options in self.measures if options is not None}
+
+
+class Calibration(Options):
+    null_cohorts: PositiveInt = 200
+    """Cohorts without an effect, for each simulated experiment."""
+    effects: list[float] = [-1.0, 0.25, 0.5, 1.0]
+    """The ladder of effect sizes."""
+    cohorts_per_effect: PositiveInt = 20
+    """Cohorts on each rung."""
+
+
+class Config(Options):
+    study: Names
+    """The studies to run: names of built-in ones, or paths of study files."""
+    local_copy: Name | None = None
+    """A folder that already holds the files of a study's `download`."""
+    reference: Name | None = None
+    """For `verify`: a folder that holds `STUDY/tables`, such as an earlier `results`. By default,
+    the tables that come with photic."""
+    calibration: Calibration = Calibration()
+    """The size of `calibration`."""

@@ -1,0 +1,147 @@
+"""The options that decide a subject's prepared signal."""
+
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+
+from photic.study.options import Name, Names, Options, Sensor, Sensors, Span
+
+ChannelType = Literal["grad", "mag", "eeg", "seeg", "ecog", "dbs", "misc"]
+# The one condition of a study that names none.
+EVERYTHING = "all"
+
+
+class Condition(Options):
+    event: Names = []
+    """The trigger code, annotation or average's name that marks a trial, or a list of them."""
+    flicker_hz: PositiveFloat | None = None
+    """The flicker's frequency. Without `event`, each photic train at it is a trial."""
+
+
+class Segment(Span):
+    anchor: Literal["onset", "ppr"] = "onset"
+    """What `start` and `stop` count from: the event, or the first PPR annotation in the trial.
+    A trial without a PPR lacks a segment anchored to one."""
+    fallback: dict[Name, float] = {}
+    """For groups that have no PPR: the segment's start, in seconds from the event, by group."""
+    conditions: Names = []
+    """The conditions that have this segment; all of them if left out."""
+
+
+class Channels(Options):
+    type: ChannelType | None = None
+    """The kind of channel to analyse; by default the first of these that the file has."""
+    include: Sensors = []
+    """Keep only these sensors. Referencing and the Laplacian still use all good channels."""
+    bad: Sensors = []
+    """Channels to leave out, besides those that are marked bad, flat or clipped."""
+    rename: dict[Name, Sensor] = {}
+    """New names for channels, by their name in the file."""
+    scale: PositiveFloat = 1.0
+    """A factor for the analysed and EOG channels: 1e-6 if microvolts were read as volts."""
+
+
+class Events(Options):
+    stim_channel: Name | None = None
+    """The channel of trigger codes; by default the file's own."""
+    mask: PositiveInt = 0xFFFF
+    """The trigger bits that count. Bits that stay set throughout a file never do."""
+    photic_channel: Name | None = None
+    """The channel with a pulse for each flash; by default one named like `Photic`."""
+    flash: Names = []
+    """The code or annotation that marks single flashes; by default one like `Photo/HV mark`."""
+    ppr: Names = ["PPR"]
+    """Annotations that contain one of these words mark a photoparoxysmal response (PPR)."""
+
+
+class Band(Options):
+    low: PositiveFloat | None = None
+    """The lower edge, in Hz."""
+    high: PositiveFloat | None = None
+    """The upper edge, in Hz."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.low and self.high and self.high <= self.low:
+            raise ValueError("high must be above low")
+        return self
+
+
+class Rejection(Options):
+    amplitude: PositiveFloat | None = None
+    """Drop trials in which a channel spans more, in V, T or T/m (3000 fT/cm is 3e-10)."""
+    eog: PositiveFloat | None = None
+    """Drop trials in which an EOG channel spans more, in V."""
+
+
+class Preprocess(Options):
+    notch: PositiveFloat | None = None
+    """The line frequency, in Hz, to remove with its harmonics."""
+    band: Band = Band()
+    """A zero-phase FIR band-pass, of MNE's default design."""
+    resample: PositiveFloat | None = None
+    """The sampling rate, in Hz, to bring every recording to."""
+    reference: Sensors = []
+    """`average`, or the channels whose mean becomes the reference."""
+    reject: Rejection = Rejection()
+    """Peak-to-peak limits, applied to single trials after filtering and referencing."""
+    laplacian: bool = False
+    """Take the spherical-spline surface Laplacian. It needs 16 referential EEG electrodes."""
+    baseline: Span | None = None
+    """Subtract each channel's mean over this span."""
+
+
+class Arrays(Options):
+    sampling_rate: PositiveFloat
+    """In Hz."""
+    axes: list[Literal["trial", "sensor", "time"]] = []
+    """What each axis is, such as `[trial, time]`. Needed unless the array is one series, or a
+    table with the sensors' names as its header."""
+    sensors: Names = []
+    """The sensors' names, in order."""
+    start: float = 0.0
+    """The time of the first sample, in seconds from the event."""
+    variable: Name | None = None
+    """The variable to read, if a `.mat` file holds several."""
+
+
+class Preparation(Options):
+    signal: Literal["trials", "evoked"] = "trials"
+    """Measure single trials, or each session's average."""
+    epoch: Span | None = None
+    """The span of a trial. Files of epochs or averages need none; a continuous file without it
+    is one trial."""
+    conditions: dict[Name, Condition] = {}
+    """The conditions, by name. May be left out if the sheet has a `condition` column."""
+    segments: dict[Name, Segment] = {}
+    """Named parts of the epoch, for `coherence` and `phase_clustering`; by default the whole.
+    A segment that includes a PPR, or outlasts its train, is dropped and counted."""
+    channels: Channels = Channels()
+    """Which channels to analyse."""
+    events: Events = Events()
+    """Where events come from."""
+    preprocess: Preprocess = Preprocess()
+    """Steps applied in the order listed here. None is applied unless named."""
+    arrays: Arrays | None = None
+    """How to read `.npy`, `.mat`, `.csv` and `.txt` recordings."""
+
+
+class Row(Options):
+    """One recording: a row of the sheet."""
+
+    subject: Name
+    file: Path
+    group: Name = EVERYTHING
+    session: Name | None = None
+    condition: Name | None = None
+    events: Path | None = None
+    channels: Path | None = None
+    line: NonNegativeInt = Field(0, exclude=True)
+
+
+class SubjectPlan(Preparation):
+    """All that one subject's signal depends on. Segments are already placed for the group."""
+
+    subject: Name
+    rows: list[Row]

@@ -1,0 +1,72 @@
+"""The options of a simulated cohort."""
+
+from typing import Literal
+
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
+
+from photic.study.options import Name, Names, Options
+
+
+class SimulatedGroup(Options):
+    subjects: int = Field(1, ge=1, le=10_000)
+    """How many subjects."""
+    gain: PositiveFloat = 1.0
+    """The driven response's size, relative to a control's. In `clinical` it applies to the gamma
+    harmonics of provocative trains, and to gamma at rest."""
+    spread: PositiveFloat = 1.0
+    """How many times wider the response grows from the occipital pole (`chromatic`)."""
+    persistence: PositiveFloat = 1.0
+    """How many times more of the response is left once it has adapted."""
+    seconds: PositiveFloat = 3.0
+    """How long the flicker lasts (`chromatic`)."""
+    repeats: Names = []
+    """The conditions that are recorded in a second session too (`chromatic`)."""
+    ppr: dict[Name, float] = {}
+    """The share of subjects who have a PPR, by condition (`clinical`)."""
+
+
+class Simulation(Options):
+    model: Literal["chromatic", "clinical", "suppression"]
+    """Which experiment to simulate."""
+    effect: float = Field(1.0, ge=-4, le=4)
+    """The power to which every ratio between groups and conditions is raised: 0 makes them
+    exchangeable, and -1 reverses each difference."""
+    seed: NonNegativeInt = 0
+    """With a subject's name, it seeds that subject."""
+    groups: dict[Name, SimulatedGroup] = Field(min_length=1)
+    """The groups, by name."""
+    gains: dict[Name, PositiveFloat] = {}
+    """The response's relative size, by condition. In `suppression` it is the size of fast
+    activity between bursts."""
+    variation: NonNegativeFloat = 0.15
+    """The standard deviation between subjects of each log amplitude."""
+    trials: PositiveInt = 87
+    """Trials in each average (`chromatic`), or in all (`suppression`)."""
+    raw_trials: bool = False
+    """Write single trials with blinks and an EOG channel, not averages (`chromatic`)."""
+    sensor_step: int = Field(1, ge=1, le=10)
+    """Keep one site in so many, for a quick run (`chromatic`)."""
+
+
+class SimulatedSubject(Options):
+    """All that one subject's simulated recordings depend on. `simulation` holds one group."""
+
+    simulation: Simulation
+    subject: Name
+    number: int
+    flicker_hz: dict[Name, float | None]
+
+    @property
+    def group(self) -> SimulatedGroup:
+        return next(iter(self.simulation.groups.values()))
+
+    def scaled(self, ratio: float) -> float:
+        return float(ratio**self.simulation.effect)
+
+    def file_names(self, stem: str) -> list[str]:
+        """One file for each session."""
+        if self.simulation.model == "clinical":
+            return [f"{stem}.edf"]
+        averages = self.simulation.model == "chromatic" and not self.simulation.raw_trials
+        sessions = range(1, 3 if self.group.repeats else 2)
+        return [f"{stem}_ses-{n}-{'ave' if averages else 'epo'}.fif" for n in sessions]

@@ -1,0 +1,97 @@
+"""Tables as TSV, CSV or xlsx, with every cell kept as text."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from photic.errors import InputError, listing, suggestion
+from photic.study.text import read_text, require_size, tidy
+
+MOST_MEGABYTES = 20
+_TITLE_ROWS = 20
+Lines = list[tuple[int, list[str]]]
+
+
+def _cell_text(cell: Any) -> str:
+    if isinstance(cell.value, int | float) and cell.value == int(cell.value):
+        # A subject shown as 001 is stored as 1 with the format 000.
+        width = len(cell.number_format) if re.fullmatch("0+", cell.number_format) else 0
+        return str(int(cell.value)).zfill(width)
+    return "" if cell.value is None else str(cell.value)
+
+
+def _workbook_readings(path: Path) -> list[Lines]:
+    import openpyxl
+
+    require_size(path, MOST_MEGABYTES)
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > 5e6 * MOST_MEGABYTES:
+                raise InputError(f"{path}: unpacks past the limit of {5 * MOST_MEGABYTES} MB.")
+        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter
+            book = openpyxl.load_workbook(path, data_only=True)
+    except (zipfile.BadZipFile, KeyError, ValueError) as error:
+        raise InputError(f"{path}: not a readable workbook ({error}). Save it again.") from None
+    return [
+        [(n, [_cell_text(cell) for cell in row]) for n, row in enumerate(sheet.iter_rows(), 1)]
+        for sheet in book.worksheets
+    ]
+
+
+def _text_readings(path: Path) -> list[Lines]:
+    text, readings = read_text(path, MOST_MEGABYTES), []
+    for delimiter in "\t,;|":
+        # A quote that opens no quoted cell, as in a typed TSV, is part of the text.
+        for quoting in (csv.QUOTE_MINIMAL, csv.QUOTE_NONE):
+            rows = csv.reader(
+                io.StringIO(re.sub(f'(?<=[{delimiter}"]) +(?=[{delimiter}"\n])', "", text)),
+                delimiter=delimiter,
+                quoting=quoting,
+                strict=True,
+            )
+            try:
+                readings.append([(rows.line_num, row) for row in rows])
+                break
+            except csv.Error:
+                continue
+    return readings
+
+
+def read_table(path: Path, required: Sequence[str]) -> list[tuple[int, dict[str, str]]]:
+    """Each row's line number and its cells by lower-case column name.
+
+    The header is the first row that has the required columns. Empty rows are skipped.
+    """
+    read = _workbook_readings if path.suffix.lower() in (".xlsx", ".xlsm") else _text_readings
+    nearest: list[str] = []
+    for reading in read(path):
+        lines = [(n, [tidy(c) for c in row]) for n, row in reading if tidy("".join(row))]
+        for index, (_, cells) in enumerate(lines[:_TITLE_ROWS]):
+            header = [cell.casefold() for cell in cells]
+            if set(required) <= set(header):
+                return _records(path, header, lines[index + 1 :])
+            nearest = max(nearest, header, key=lambda h: (len({*h} & {*required}), len(h)))
+    missing = [name for name in required if name not in nearest]
+    hint = suggestion(missing[0], nearest)
+    found = f"Rename {hint[13:-1]}." if hint.startswith("Did") else f"Found: {listing(nearest)}."
+    raise InputError(f"{path}: the header has no column '{missing[0]}'. {found}")
+
+
+def _records(path: Path, header: list[str], lines: Lines) -> list[tuple[int, dict[str, str]]]:
+    if twice := sorted({name for name in header if name and header.count(name) > 1}):
+        raise InputError(f"{path}: the column '{twice[0]}' is there twice. Keep one.")
+    if long := [n for n, cells in lines if any(cells[len(header) :])]:
+        raise InputError(
+            f"{path}, line {listing(long)}: more cells than the header has. "
+            "Put cells that contain the separator in double quotes."
+        )
+    return [
+        (n, dict(zip(header, cells + [""] * len(header), strict=False)))
+        for n, cells in lines
+        if [cell.casefold() for cell in cells] != header
+    ]

@@ -1,0 +1,57 @@
+"""Text files as people, Windows and spreadsheets save them."""
+
+import codecs
+import unicodedata
+from pathlib import Path
+
+from photic.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def require_size(path: Path, most_megabytes: float) -> None:
+    if not path.is_file():
+        raise InputError(f"{path}: no such file. Check the path.")
+    if path.stat().st_size > most_megabytes * 1e6:
+        raise InputError(f"{path}: larger than the limit of {most_megabytes:g} MB for such a file.")
+
+
+def decode(raw: bytes) -> str:
+    """By the byte-order mark if there is one, else as UTF-8, else as Windows-1252."""
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return raw.decode(encoding)
+    if len(raw) > 3 and raw[:200].count(0) > len(raw[:200]) // 3:
+        return raw.decode("utf-16-le" if raw[0] else "utf-16-be")
+    try:
+        return raw.decode("utf-8")
+    except UnicodeDecodeError:
+        return raw.decode("cp1252")
+
+
+def read_text(path: Path, most_megabytes: float) -> str:
+    require_size(path, most_megabytes)
+    try:
+        text = decode(path.read_bytes())
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: not text in a known encoding. Save it as UTF-8.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def tidy(text: str) -> str:
+    """One spelling for text that looks the same: accents composed, invisible padding gone."""
+    visible = text.replace("\u200b", "").replace("\ufeff", "").replace("\xa0", " ")
+    return unicodedata.normalize("NFC", visible).strip()
+
+
+def number(text: str) -> float:
+    """A number with a decimal point or a decimal comma."""
+    return float(text.replace(",", ".").replace("−", "-"))
