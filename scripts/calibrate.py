@@ -1,0 +1,16 @@
+"""Put one batch of small simulated cohorts through the analysis."""
+
+import json
+
+from photic.analysis.calibration import run_cohorts
+from photic.tables.table import write_tsv
+from photic.workflow.job import Job, run
+
+
+def main(job: Job) -> None:
+    outcomes = run_cohorts(job.wildcards.model, json.loads(job.params.cohorts))
+    write_tsv(outcomes, job.output[0], simulated=True)
+
+
+if __name__ == "__main__":
+    run(main, globals())

@@ -1,0 +1,27 @@
+"""Write the page of a study's specification curves."""
+
+from pathlib import Path
+
+from photic import layout, measures
+from photic.analysis.cohort import Cohort
+from photic.report.html import read_folder, table_view, write_page
+from photic.tables.table import read_tsv
+from photic.workflow.job import Job, run
+
+
+def main(job: Job) -> None:
+    cohort, sections = Cohort.from_json(job.params.design), {}
+    study = cohort.design.name
+    for folder in map(Path, job.input.curves):
+        table = table_view(read_tsv(layout.results(study) / "robustness" / f"{folder.name}.tsv"))
+        sections[folder.name] = read_folder(folder) | {
+            "title": measures.TITLES[folder.name],
+            "table": table,
+        }
+    write_page(
+        job.output[0], "robustness.html", study=study, sections=sections, simulated=cohort.simulated
+    )
+
+
+if __name__ == "__main__":
+    run(main, globals())

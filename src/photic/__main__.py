@@ -1,0 +1,3 @@
+from photic.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""From result files to comparisons and verdicts. Nothing here computes a measure."""

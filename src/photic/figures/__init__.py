@@ -1,0 +1,1 @@
+"""Figures, drawn from result files. A module named after a measure holds its figures."""

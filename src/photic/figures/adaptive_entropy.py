@@ -1,0 +1,96 @@
+"""Figures 3 and 4 of Hu and Liang (2012)."""
+
+from contextlib import suppress
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FormatStrFormatter, MaxNLocator, NullFormatter
+
+from photic.analysis import compare
+from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.figures import marks
+from photic.figures.style import GREY, Plate, Plates, grid, legend
+from photic.stats.estimates import LEVEL
+from photic.tables.sample_entropy import subject_entropies, trial_tests
+
+_MEASURE = "adaptive_entropy"
+_SHOWN = {"variance_entropy": ("VarEn", "-"), "sample_entropy": ("SampEn", "--")}
+
+
+def _tests(cohort: Cohort) -> pd.DataFrame:
+    """The first contrast, with its p corrected across scales."""
+    if len(cohort.subjects) == 1:
+        table = trial_tests(cohort, _MEASURE, cohort.subjects[0]).rename(
+            columns={"p_max": "corrected"}
+        )
+    else:
+        table = compare.condition_contrasts(
+            cohort, subject_entropies(cohort, _MEASURE), ["entropy", "direction"]
+        )
+        table = table[table["group"] == table["group"].iloc[0]].rename(
+            columns={"p_holm": "corrected"}
+        )
+    return table[
+        (table[["condition", "against"]] == table[["condition", "against"]].iloc[0]).all(axis=1)
+    ]
+
+
+def _draw_p(ax: Axes, tests: pd.DataFrame) -> str:
+    for name, (label, line) in _SHOWN.items():
+        own = tests[tests["entropy"] == name]
+        ax.plot(
+            own["scale"],
+            own["corrected"],
+            line,
+            marker=".",
+            color="black",
+            linewidth=0.9,
+            label=label,
+        )
+    ax.axhline(LEVEL, color=GREY, linestyle=":", linewidth=0.8)
+    ax.set(yscale="log", ylabel="Corrected p", ylim=(min(0.008, tests["corrected"].min() / 2), 1.5))
+    ax.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+    ax.yaxis.set_minor_formatter(NullFormatter())
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, columnspacing=1, borderpad=0)
+    first = tests.iloc[0]
+    return f" Right: {first['condition']} against {first['against']}, corrected across scales; dots mark 0.05."
+
+
+def scales(cohort: Cohort) -> Plates:
+    """Entropy by scale."""
+    single, tests = len(cohort.subjects) == 1, None
+    with suppress(NotPossibleError):
+        tests = _tests(cohort)
+    if single:
+        values = cohort.trials(_MEASURE, cohort.subjects[0])[list(_SHOWN)].mean("sensor")
+    else:
+        values = (
+            subject_entropies(cohort, _MEASURE)
+            .sel(subject=cohort.members(cohort.controls))
+            .to_dataset("entropy")
+        )
+    for direction, number in (("coarse_to_fine", 3), ("fine_to_coarse", 4)):
+        figure, (axes,) = grid(1, 2 + (tests is not None), height=2.2)
+        for ax, (name, (label, _)) in zip(axes, _SHOWN.items(), strict=False):
+            own = values[name].sel(direction=direction).transpose(..., "scale")
+            for index, condition in enumerate(cohort.conditions):
+                samples = (
+                    own[own["condition"].values == condition]
+                    if single
+                    else own.sel(condition=condition)
+                )
+                marks.mean_line(ax, own["scale"].values, samples.values, index)
+            ax.set_ylabel(f"{label} (nats)")
+        more = "" if tests is None else _draw_p(axes[-1], tests[tests["direction"] == direction])
+        for ax in axes:
+            ax.set_xlabel(f"Scale, {direction.replace('_', ' ')}")
+            ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+        legend(figure, cohort.conditions)
+        caption = (
+            f"Adaptive multiscale entropy, {direction.replace('_', ' ')}; scale 1 is the signal. Bands "
+            f"are standard errors across {'trials' if single else f'the subjects of {cohort.controls}'}.{more}"
+        )
+        yield Plate(direction, figure, caption, [number])
+
+
+MAKERS = [scales]

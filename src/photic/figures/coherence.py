@@ -1,0 +1,129 @@
+"""The two figures of Varotto et al., with autospectra and beta coherence."""
+
+import numpy as np
+import xarray as xr
+
+from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.figures import marks
+from photic.figures.style import (
+    GREY,
+    Plate,
+    Plates,
+    grid,
+    group_labels,
+    legend,
+    look,
+    panels,
+    shown_unit,
+    wrapped,
+)
+from photic.stats.estimates import moments
+
+_HIGHEST_HZ = 70
+
+
+def _first_pair(cohort: Cohort) -> xr.Dataset:
+    result = cohort.result("coherence").isel(pair=0)
+    if not result["coherence_n"].any():
+        raise NotPossibleError(
+            "no segment of the first pair could be fitted; see the table of fits"
+        )
+    return result.sel(frequency=slice(1, _HIGHEST_HZ))
+
+
+def _states(cohort: Cohort, values: xr.DataArray) -> xr.DataArray:
+    """Along `state`: the segments of the main condition, or else the conditions."""
+    if values.sizes["segment"] == 1:
+        return values.isel(segment=0, drop=True).rename(condition="state").compute()
+    own = values.sel(condition=cohort.main_condition, drop=True).rename(segment="state").compute()
+    names = [f"{cohort.main_condition}, {name}" for name in own["state"].values]
+    return own.assign_coords(state=names)
+
+
+def _order_note(result: xr.Dataset) -> str:
+    return f"Pair {result['pair'].item()}; the mean model order is {float(result['order'].mean()):.1f}."
+
+
+def peak_counts(cohort: Cohort) -> Plates:
+    """Peak counts."""
+    result = _first_pair(cohort)
+    figure, axes = grid(2, 2, height=2.0, sharex=True)
+    for row, (name, limit) in zip(
+        axes, {"peaks": "surrogate limit", "paper_peaks": "paper's limit"}.items(), strict=True
+    ):
+        for ax, (band, label) in zip(
+            row, {"total": "Peaks, 1–70 Hz", "gamma": "Peaks, 30–70 Hz"}.items(), strict=True
+        ):
+            marks.group_dots(ax, cohort, _states(cohort, result[name].sel(band=band)), "state")
+            ax.set(title=f"Above the {limit}", ylabel=label)
+    legend(figure, group_labels(cohort))
+    caption = (
+        "Coherence peaks for each subject, with means and standard errors. The paper's limit lets "
+        f"most peaks of noise through. {_order_note(result)}"
+    )
+    yield Plate("peak_counts", figure, caption, [1])
+
+
+def spectra(cohort: Cohort) -> Plates:
+    """Coherence spectra."""
+    result = _first_pair(cohort)
+    coherence, limit = (_states(cohort, result[name]) for name in ("coherence", "limit"))
+    figure, axes = grid(
+        len(cohort.groups), coherence.sizes["state"], height=1.6, sharex=True, sharey=True
+    )
+    for (row, column), ax in np.ndenumerate(axes):
+        at = {
+            "subject": cohort.members(cohort.groups[row]),
+            "state": coherence["state"].values[column],
+        }
+        marks.mean_line(ax, result["frequency"].values, coherence.sel(at).values, row)
+        ax.plot(result["frequency"], moments(limit.sel(at).values).mean, color=GREY, linewidth=0.6)
+        ax.set(ylim=(0, 1), xlim=(0, _HIGHEST_HZ), title=wrapped(at["state"]) if row == 0 else "")
+        ax.set(xlabel="Frequency (Hz)", ylabel="Coherence")
+        ax.label_outer()
+    looks = [{"color": look(k)["color"]} for k in range(len(cohort.groups))]
+    legend(
+        figure, [*group_labels(cohort), "mean limit"], [*looks, {"color": GREY, "linewidth": 0.6}]
+    )
+    caption = (
+        "Mean coherence, with standard errors across subjects. The limit applies to a single "
+        f"segment, not to a mean. {_order_note(result)}"
+    )
+    yield Plate("spectra", figure, caption, [2])
+
+
+def autospectra(cohort: Cohort) -> Plates:
+    """Autospectra."""
+    result = _first_pair(cohort)
+    factor, unit = shown_unit(result.attrs["signal_unit"])
+    values = _states(cohort, 10 * xr.ufuncs.log10(result["autospectrum"] * factor**2).mean("side"))
+    figure, axes = panels(values.sizes["state"], columns=4, height=1.9, sharey=True)
+    for ax, state in zip(axes, values["state"].values, strict=True):
+        marks.group_lines(ax, cohort, values.sel(state=state), "frequency")
+        ax.set(title=wrapped(state), xlabel="Frequency (Hz)")
+    axes[0].set_ylabel(f"Power (dB re 1 ({unit})²/Hz)")
+    legend(figure, group_labels(cohort))
+    caption = f"Autospectra, averaged over both sensors, with standard errors across subjects. {_order_note(result)}"
+    yield Plate("autospectra", figure, caption)
+
+
+def beta_coherence(cohort: Cohort) -> Plates:
+    """Beta coherence."""
+    result = _first_pair(cohort)
+    values = result["band_coherence"].sel(band="beta").compute()
+    split, along = (
+        ("condition", "segment") if values.sizes["segment"] > 1 else ("segment", "condition")
+    )
+    figure, axes = panels(values.sizes[split], height=1.8, sharey=True)
+    for ax, label in zip(axes, values[split].values, strict=True):
+        marks.group_dots(ax, cohort, values.sel({split: label}), along)
+        ax.set_title(wrapped(label))
+    figure.supylabel("Mean coherence, 13–30 Hz", size="medium")
+    legend(figure, group_labels(cohort))
+    caption = (
+        f"Beta coherence for each subject, with means and standard errors. {_order_note(result)}"
+    )
+    yield Plate("beta_coherence", figure, caption)
+
+
+MAKERS = [peak_counts, spectra, autospectra, beta_coherence]

@@ -1,0 +1,156 @@
+"""The marks that several figures share: lines with errors, dots by category, and maps."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import mne
+import numpy as np
+import seaborn as sns
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.figures.style import GREY, grid, look, wrapped
+from photic.stats.estimates import moments, standard_error
+
+_FEWEST_FOR_MAP = 5
+_MOST_MARKERS = 20
+
+
+def mean_line(
+    ax: Axes, x: Any, samples: np.ndarray, index: int, error: np.ndarray | None = None
+) -> None:
+    """The mean of (unit, x), in a band of one standard error."""
+    mean, style = moments(samples).mean, look(index)
+    error = standard_error(samples) if error is None else error
+    ax.fill_between(x, mean - error, mean + error, color=style["color"], alpha=0.2, linewidth=0)
+    ax.plot(x, mean, linewidth=1.1, markersize=3 * (len(x) <= _MOST_MARKERS), **style)
+
+
+def group_lines(ax: Axes, cohort: Cohort, values: xr.DataArray, along: str) -> None:
+    for index, group in enumerate(cohort.groups):
+        own = values.sel(subject=cohort.members(group)).transpose("subject", along)
+        mean_line(ax, values[along].values, own.values, index)
+
+
+def categories(ax: Axes, labels: Sequence[object], slanted: bool = False) -> None:
+    options: dict[str, Any] = (
+        {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+    )
+    ax.set_xticks(
+        range(len(labels)), [wrapped(label, 18 if slanted else 12) for label in labels], **options
+    )
+    ax.set_xlim(-0.5, len(labels) - 0.5)
+
+
+def dots(ax: Axes, series: Sequence[np.ndarray], show_units: bool = True) -> None:
+    """Each (unit, category) array as its means and standard errors, over its units' own dots."""
+    width = 0.7 / len(series)
+    for index, samples in enumerate(series):
+        x, style = (
+            np.arange(samples.shape[1]) + width * (index - (len(series) - 1) / 2),
+            look(index),
+        )
+        if show_units and len(samples) > 1:
+            spread = np.linspace(-0.3, 0.3, len(samples))[:, None] * min(width, 0.4)
+            ax.plot(
+                (x + spread).ravel(),
+                samples.ravel(),
+                ".",
+                color=style["color"],
+                alpha=0.35,
+                markersize=3.5,
+                markeredgewidth=0,
+            )
+        ax.errorbar(
+            x,
+            moments(samples).mean,
+            standard_error(samples),
+            linestyle="",
+            markersize=4,
+            elinewidth=1.1,
+            **style,
+        )
+
+
+def group_dots(
+    ax: Axes, cohort: Cohort, values: xr.DataArray, along: str, show_units: bool = True
+) -> None:
+    values = values.transpose("subject", along)
+    dots(ax, [values.sel(subject=cohort.members(g)).values for g in cohort.groups], show_units)
+    labels = values[along].values.tolist()
+    categories(ax, labels, slanted=len(labels) > 3 or sum(map(len, labels)) > 24)
+
+
+def onset_line(ax: Axes, times: np.ndarray) -> None:
+    if times[0] <= 0.01:
+        ax.axvline(0, color=GREY, linewidth=0.6, linestyle=":", zorder=0)
+
+
+def placed_sensors(values: xr.DataArray | xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """The flat positions, and a mask of the sensors that have one."""
+    places = np.column_stack([values["x"].values, values["y"].values])
+    known = np.isfinite(places).all(1)
+    if len(np.unique(places[known], axis=0)) < _FEWEST_FOR_MAP:
+        raise NotPossibleError(f"it needs {_FEWEST_FOR_MAP} or more sensors with known positions")
+    return places, known
+
+
+def head_outline(ax: Axes) -> None:
+    turn = np.linspace(0, 2 * np.pi, 80)
+    ax.plot(
+        np.cos(turn), np.sin(turn), [-0.13, 0, 0.13], [0.99, 1.14, 0.99], color=GREY, linewidth=0.7
+    )
+    ax.set(aspect="equal", xlim=(-1.15, 1.15), ylim=(-1.15, 1.2))
+    ax.set_axis_off()
+
+
+def topographies(
+    cohort: Cohort, values: xr.DataArray, along: str, titles: Sequence[str], label: str
+) -> Figure:
+    """Each group's mean map for each label of `along`, on one colour scale."""
+    places, known = placed_sensors(values)
+    values = values.transpose("subject", along, "sensor")
+    maps = np.array(
+        [moments(values.sel(subject=cohort.members(g)).values).mean for g in cohort.groups]
+    )
+    if not np.isfinite(maps[..., known]).any():
+        raise NotPossibleError("no sensor has a value")
+    limits = (np.nanmin(maps[..., known]), np.nanmax(maps[..., known]))
+    figure, axes = grid(len(maps), len(titles), height=min(1.4, 5.8 / len(titles) + 0.05))
+    # A cap that covers only part of the head is drawn only where it is.
+    partial = np.ptp(places[known], axis=0).min() < 1
+    colours = sns.color_palette("viridis", as_cmap=True)
+    for (row, column), ax in np.ndenumerate(axes):
+        shown = known & np.isfinite(maps[row, column])
+        if shown.sum() < _FEWEST_FOR_MAP:
+            head_outline(ax)
+        else:
+            image, _ = mne.viz.plot_topomap(
+                maps[row, column, shown],
+                places[shown],
+                sphere=1.0,
+                axes=ax,
+                vlim=limits,
+                cmap=colours,
+                extrapolate="local" if partial else "head",
+                contours=0,
+                sensors=False,
+                res=48,
+                show=False,
+            )
+            for line in ax.lines:
+                line.set_linewidth(0.5)
+        ax.set_title(wrapped(titles[column]) if row == 0 else "")
+        if column == 0:
+            ax.set_ylabel(wrapped(cohort.groups[row], 12), rotation=0, ha="right", va="center")
+    figure.colorbar(
+        image,
+        ax=axes,
+        label=wrapped(label, 12 * len(maps) + 4),
+        shrink=0.85,
+        pad=0.02,
+        aspect=8 * len(maps),
+    )
+    return figure

@@ -1,0 +1,66 @@
+"""A trace and a spectrum for each subject."""
+
+import numpy as np
+
+from photic.analysis.cohort import Cohort
+from photic.figures.style import Plate, Plates, grid, look, shown_unit, wrapped
+
+_SUBJECTS_A_PAGE = 20
+_MOST_TRIALS, _MOST_SECONDS, _HIGHEST_HZ, _DECIBELS_A_ROW = 8, 12, 100, 35
+
+
+def _look_at(
+    cohort: Cohort, subject: str
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, str] | None:
+    """Time and trace, frequency and decibels, and the trace's label."""
+    with cohort.signal(subject) as prepared:
+        rate = prepared.attrs["sampling_rate"]
+        signal = (
+            prepared["signal"]
+            .isel(trial=slice(_MOST_TRIALS), time=slice(round(_MOST_SECONDS * rate)))
+            .load()
+        )
+    series = signal.values.reshape(-1, signal.sizes["time"])
+    usable = np.flatnonzero(np.isfinite(series).all(1) & (np.ptp(series, axis=1) > 0))
+    if not usable.size:
+        return None
+    centred = series[usable] - series[usable].mean(1, keepdims=True)
+    largest = centred.std(1).argmax()  # the one most likely to show a fault
+    sensor = signal["sensor"].values[np.unravel_index(usable[largest], signal.shape[:-1])[1]]
+    factor, unit = shown_unit(signal.attrs["units"])
+    power = (np.abs(np.fft.rfft(centred * np.hanning(centred.shape[1] + 2)[1:-1])) ** 2).mean(0)
+    hertz = np.fft.rfftfreq(centred.shape[1], 1 / rate)
+    decibels = 10 * np.log10(np.maximum(power / power.max(), 1e-5))[hertz <= _HIGHEST_HZ]
+    label = f"{sensor}, {np.ptp(centred[largest]) * factor:.3g} {unit}"
+    return signal["time"].values, centred[largest], hertz[hertz <= _HIGHEST_HZ], decibels, label
+
+
+def traces_and_spectra(cohort: Cohort) -> Plates:
+    """Traces and spectra."""
+    for page, first in enumerate(range(0, len(cohort.subjects), _SUBJECTS_A_PAGE), 1):
+        subjects, labels = cohort.subjects[first : first + _SUBJECTS_A_PAGE], []
+        figure, ((traces, spectra),) = grid(
+            1, 2, height=0.4 + 0.36 * len(subjects), sharey=True, width_ratios=[2, 1]
+        )
+        for row, subject in enumerate(subjects):
+            style = {
+                "color": look(cohort.groups.index(cohort.design.groups[subject]))["color"],
+                "linewidth": 0.5,
+            }
+            if seen := _look_at(cohort, subject):
+                time, trace, hertz, decibels, _ = seen
+                traces.plot(time, (trace - trace.min()) / np.ptp(trace) * 0.9 - 0.45 - row, **style)
+                spectra.plot(hertz, decibels / _DECIBELS_A_ROW + 0.6 - row, **style)
+            labels.append(f"{wrapped(subject, 28)}\n{seen[-1] if seen else 'no usable trial'}")
+        traces.set_yticks(-np.arange(len(subjects)), labels, size=6.5)
+        traces.set(xlabel="Time (s)", ylim=(-len(subjects), 0.8))
+        spectra.set(xlabel="Frequency (Hz)", xlim=(0, None))
+        caption = (
+            f"From each subject's first {_MOST_TRIALS} prepared trials: the trace of largest variance, "
+            "with its sensor and peak-to-peak size, and the mean spectrum down to 50 dB under its "
+            f"peak ({_DECIBELS_A_ROW} dB between rows)."
+        )
+        yield Plate(f"subjects_{page:03}", figure, caption)
+
+
+MAKERS = [traces_and_spectra]

@@ -1,0 +1,66 @@
+"""Figures 1 and 2 of Hu and Liang (2012)."""
+
+import numpy as np
+
+from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.figures import marks
+from photic.figures.examples import example_trace
+from photic.figures.style import COLOURS, GREY, Plate, Plates, grid, group_labels, legend, look
+from photic.tables.sample_entropy import subject_entropies
+
+NAMES = {
+    "variance_entropy": "VarEn over windows (nats)",
+    "trial_variance_entropy": "VarEn over trials (nats)",
+    "sample_entropy": "SampEn (nats)",
+}
+
+
+def method(cohort: Cohort) -> Plates:
+    """The method on one trace."""
+    signal, unit, result, description = example_trace(cohort, "sample_entropy")
+    if not np.isfinite(result["variance_entropy"]):
+        raise NotPossibleError("the example trial has no variance entropy")
+    windows = next(
+        part.sel(example=cohort.main_condition, sensor=result["sensor"].item())
+        for part in cohort.parts("sample_entropy", result.attrs["subject"])
+        if "example" in part.dims and cohort.main_condition in part["example"].values
+    )
+    figure, axes = grid(3, 1, height=1.2, sharex=True, width=6)
+    trace, entropy, weight = axes[:, 0]
+    series = signal[:, 0] if signal.shape[1] == 1 else np.hypot(*signal.values.T)
+    trace.plot(signal["time"], series, color=COLOURS[0], linewidth=0.7)
+    trace.set_ylabel(f"Signal ({unit})")
+    entropy.plot(windows["time"], windows["window_entropy"], markersize=3, **look(0))
+    entropy.axhline(result["variance_entropy"].item(), color=GREY, linestyle="--", linewidth=0.8)
+    entropy.set_ylabel("SampEn (nats)")
+    inverse = 1 / windows["window_variance"].where(windows["window_entropy"].notnull())
+    weight.plot(windows["time"], inverse / inverse.sum(), markersize=3, **look(1))
+    weight.set(xlabel="Time (s)", ylabel="Weight", ylim=(0, None))
+    figure.align_ylabels()
+    caption = (
+        f"The method on one trace ({description}). Each sliding window has a sample entropy, and a "
+        "weight that is its inverse variance. Their weighted mean (dashed) is the variance entropy."
+    )
+    yield Plate("method", figure, caption, [1])
+
+
+def by_condition(cohort: Cohort) -> Plates:
+    """Variance entropy beside sample entropy."""
+    values, result = subject_entropies(cohort, "sample_entropy"), cohort.result("sample_entropy")
+    figure, (axes,) = grid(1, len(NAMES), height=2.2)
+    single = len(cohort.subjects) == 1 and result.sizes["sensor"] == 1
+    for ax, (name, label) in zip(axes, NAMES.items(), strict=True):
+        marks.group_dots(ax, cohort, values.sel(entropy=name), "condition")
+        if single:
+            mean, error = (result[n].values.ravel() for n in (name, f"{name}_se"))
+            ax.errorbar(range(mean.size), mean, error, linestyle="", color=COLOURS[0])
+        ax.set_ylabel(label)
+    legend(figure, group_labels(cohort))
+    caption = (
+        "Variance entropy beside sample entropy, averaged over sensors. Bars are standard errors "
+        f"across {'trials' if single else 'subjects, who are the small dots'}."
+    )
+    yield Plate("by_condition", figure, caption, [2])
+
+
+MAKERS = [method, by_condition]

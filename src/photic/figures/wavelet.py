@@ -1,0 +1,183 @@
+"""Figures 1 to 8 of Bhagat et al. (2009)."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.figures import marks
+from photic.figures.examples import example_trace
+from photic.figures.style import (
+    COLOURS,
+    Plate,
+    Plates,
+    grid,
+    group_labels,
+    legend,
+    look,
+    panels,
+    wrapped,
+)
+from photic.files import slug
+from photic.tables.wavelet import over_sensors, regional, regional_means, regional_variation
+
+_NAMES = {"SE": "SE (bits)", "RE2": "RE2 (bits)", "RE3": "RE3 (bits)", "TE2": "TE2", "GE2": "GE2"}
+_MOST_MAPS = 10
+_CENTRE = "Window centre (s)"
+
+
+def sensor_regions(cohort: Cohort) -> Plates:
+    """Sensor regions."""
+    result = cohort.result("wavelet")
+    places, _ = marks.placed_sensors(result)
+    if not (regions := cohort.regions(result)):
+        raise NotPossibleError("no sensor belongs to a region")
+    figure, axes = panels(len(regions), columns=4, height=1.6)
+    for ax, (name, members) in zip(axes, regions.items(), strict=True):
+        marks.head_outline(ax)
+        ax.plot(*places.T, ".", color="#cccccc", markersize=4)
+        ax.plot(
+            *places[np.isin(result["sensor"].values, members)].T,
+            "o",
+            color=COLOURS[0],
+            markersize=4,
+        )
+        ax.set_title(f"{wrapped(name)} ({len(members)})")
+    caption = (
+        "The sensors of each region, and their number, seen from above with the nose at the top."
+    )
+    yield Plate("sensor_regions", figure, caption, [1])
+
+
+def method(cohort: Cohort) -> Plates:
+    """The method on one trace."""
+    signal, unit, result, description = example_trace(cohort, "wavelet")
+    figure, axes = grid(3, 1, height=1.35, sharex=True, width=6.5)
+    trace, energy, entropy = axes[:, 0]
+    for index, component in enumerate(signal.values.T):
+        trace.plot(signal["time"], component, color=COLOURS[index], linewidth=0.7)
+    trace.set(ylabel=f"Signal ({unit})", xlim=signal["time"].values[[0, -1]])
+    centres, step = result["window"].values, cohort.design.measures["wavelet"]["step"]
+    edges = np.append(centres, centres[-1] + step) - step / 2
+    shares = result["relative_energy"].transpose("scale", "window").values
+    mesh = energy.pcolormesh(edges, np.arange(len(shares) + 1), shares, cmap="viridis", vmin=0)
+    bands = [
+        f"{low:.0f}–{high:.0f}"
+        for low, high in zip(result["low"].values, result["high"].values, strict=True)
+    ]
+    energy.set_yticks(np.arange(len(shares)) + 0.5, bands)
+    energy.set(ylabel="Band (Hz)", ylim=(len(shares), 0))
+    figure.colorbar(mesh, ax=energy, label="Relative energy", pad=0.02, aspect=10)
+    entropy.plot(centres, result["entropy"].sel(kind="SE"), markersize=3, **look(0))
+    entropy.set(xlabel="Time (s)", ylabel=_NAMES["SE"])
+    figure.align_ylabels()
+    caption = (
+        f"The method on one trace ({description}): the signal, one line for each component; each "
+        "band's share of the energy in each window; and the Shannon entropy of those shares."
+    )
+    yield Plate("method", figure, caption, [2])
+
+
+def time_courses(cohort: Cohort) -> Plates:
+    """Time courses."""
+    values, roles = over_sensors(cohort), cohort.design.roles
+    numbers = {roles.red_green: [4], cohort.main_condition: [3]}
+    for condition in cohort.conditions:
+        figure, axes = panels(len(_NAMES), height=1.7)
+        for ax, (kind, name) in zip(axes, _NAMES.items(), strict=True):
+            marks.group_lines(ax, cohort, values.sel(condition=condition, kind=kind), "window")
+            marks.onset_line(ax, values["window"].values)
+            ax.set(xlabel=_CENTRE, ylabel=name)
+        axes[0].set_title(wrapped(condition, 28), loc="left")
+        legend(figure, group_labels(cohort))
+        caption = (
+            f"Shannon (SE), Rényi (RE), Tsallis (TE) and escort-Tsallis (GE) entropies in {condition}, "
+            "averaged over sensors. Bands are standard errors across subjects."
+        )
+        yield Plate(f"time_course_{slug(condition)}", figure, caption, numbers.get(condition, []))
+
+
+def _by_region(cohort: Cohort, values: xr.DataArray, labels: list[str]) -> Figure:
+    if not values.sel(condition=cohort.main_condition).notnull().any():
+        raise NotPossibleError("it needs two or more windows after the first")
+    figure, axes = panels(len(_NAMES), height=2.1)
+    for ax, kind, label in zip(axes, _NAMES, labels, strict=True):
+        marks.group_dots(
+            ax, cohort, values.sel(condition=cohort.main_condition, kind=kind), "region", False
+        )
+        ax.set_ylabel(label)
+    legend(figure, group_labels(cohort))
+    return figure
+
+
+_SHARED = (
+    "the windows after the first that all subjects have. Bars are standard errors across subjects."
+)
+
+
+def regions(cohort: Cohort) -> Plates:
+    """Entropy by region."""
+    figure = _by_region(cohort, regional_means(cohort), list(_NAMES.values()))
+    yield Plate(
+        "regions", figure, f"Entropy by region in {cohort.main_condition}, over {_SHARED}", [5]
+    )
+
+
+def variation(cohort: Cohort) -> Plates:
+    """Variation by region."""
+    values = 100 * regional_variation(cohort).sel(windows="shared")
+    figure = _by_region(cohort, values, [f"Variation of {kind} (%)" for kind in _NAMES])
+    caption = f"Variation in {cohort.main_condition}: standard error over mean across {_SHARED}"
+    yield Plate("variation", figure, caption, [6])
+
+
+def topographies(cohort: Cohort) -> Plates:
+    """Topographies."""
+    values = cohort.result("wavelet")["entropy"].sel(kind="RE3", condition=cohort.main_condition)
+    values = values.sel(
+        window=slice(None, cohort.shared_windows().max(initial=values["window"].values[0]))
+    )
+    values = values.isel(
+        window=slice(None, None, -(-values.sizes["window"] // _MOST_MAPS))
+    ).compute()
+    titles = [f"{round(centre, 2) + 0.0:g} s" for centre in values["window"].values]
+    figure = marks.topographies(cohort, values, "window", titles, _NAMES["RE3"])
+    caption = f"Each group's mean RE3 in {cohort.main_condition}, by window centre. The nose is at the top."
+    yield Plate("topographies", figure, caption, [7])
+
+
+def conditions_by_region(cohort: Cohort) -> Plates:
+    """Conditions by region."""
+    if len(cohort.conditions) < 2:
+        raise NotPossibleError("it needs two or more conditions")
+    members = cohort.members(cohort.controls)
+    values = (
+        regional(cohort)
+        .sel(kind="RE3", subject=members)
+        .transpose("region", "condition", "subject", "window")
+    )
+    figure, axes = panels(values.sizes["region"], columns=4, height=1.7, sharey=True)
+    for ax, region in zip(axes, values, strict=True):
+        for index, samples in enumerate(region.values):
+            marks.mean_line(ax, values["window"].values, samples, index)
+        marks.onset_line(ax, values["window"].values)
+        ax.set(title=wrapped(region["region"].item()), xlabel=_CENTRE)
+    for ax in axes[::4]:
+        ax.set_ylabel(_NAMES["RE3"])
+    legend(figure, cohort.conditions)
+    caption = (
+        f"RE3 by condition and region in the group {cohort.controls} (n = {len(members)}). Bands "
+        "are standard errors across subjects."
+    )
+    yield Plate("conditions_by_region", figure, caption, [8])
+
+
+MAKERS = [
+    sensor_regions,
+    method,
+    time_courses,
+    regions,
+    variation,
+    topographies,
+    conditions_by_region,
+]

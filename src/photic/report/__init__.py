@@ -1,0 +1,1 @@
+"""Self-contained HTML pages, from tables and figures that are already made."""

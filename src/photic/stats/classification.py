@@ -1,0 +1,44 @@
+"""How well a marker tells two classes apart."""
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import ndtri
+
+from photic.stats.estimates import LEVEL, difference, moments
+
+
+def roc_area(cases: np.ndarray, controls: np.ndarray) -> tuple[float, float, float]:
+    """The chance that a case exceeds a control, with Newcombe's (2006) score interval.
+
+    Unlike a bootstrap or DeLong's, the interval keeps a width when the classes do not overlap.
+    """
+    area = float((np.sign(cases[:, None] - controls).mean() + 1) / 2)
+    others = (cases.size + controls.size) / 2 - 1
+
+    def excess(true: float) -> float:
+        shape = 1 + others * ((1 - true) / (2 - true) + true / (1 + true))
+        variance = true * (1 - true) * shape / (cases.size * controls.size)
+        return float((area - true) ** 2 - ndtri(1 - LEVEL / 2) ** 2 * variance)
+
+    inside = min(max(area, 1e-9), 1 - 1e-9)
+    low = brentq(excess, 0, inside) if area > 0 else 0.0
+    return area, low, brentq(excess, inside, 1) if area < 1 else 1.0
+
+
+def held_out_accuracy(values: np.ndarray, is_case: np.ndarray, subjects: np.ndarray) -> float:
+    """Balanced accuracy for (observation, marker), leaving out one subject at a time.
+
+    The other subjects alone choose the marker (the largest standardised difference), its
+    direction, and its threshold (midway between the class means).
+    """
+    correct = np.full(len(values), np.nan)
+    for subject in np.unique(subjects):
+        held = subjects == subject
+        cases, controls = values[~held & is_case], values[~held & ~is_case]
+        estimate = difference(cases, controls)
+        if np.isfinite(estimate.t).any():
+            best = np.nanargmax(np.abs(estimate.t))
+            threshold = moments(controls).mean[best] + estimate.value[best] / 2
+            side = (values[held, best] - threshold) * np.sign(estimate.value[best])
+            correct[held] = np.where(np.isnan(side), np.nan, (side > 0) == is_case[held])
+    return float((moments(correct[is_case]).mean + moments(correct[~is_case]).mean) / 2)

@@ -1,0 +1,120 @@
+"""Means and their differences, with Student's t. NaN marks a unit without a value."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+LEVEL = 0.05
+
+
+class Moments(NamedTuple):
+    count: np.ndarray
+    mean: np.ndarray
+    squares: np.ndarray
+
+
+def ratio(top: ArrayLike, bottom: ArrayLike) -> np.ndarray:
+    """The quotient, or NaN where the divisor is not positive."""
+    return np.asarray(top) / np.where(np.asarray(bottom) > 0, bottom, np.nan)
+
+
+def moments(x: np.ndarray) -> Moments:
+    count = np.isfinite(x).sum(0)
+    mean = ratio(np.nansum(x, 0), count)
+    squares = np.nansum((x - mean) ** 2, 0)
+    # Equal values leave rounding error, which must not pass for a tiny variance.
+    return Moments(count, mean, np.where(squares > (1e-13 * mean) ** 2 * count, squares, 0))
+
+
+def standard_error(x: np.ndarray) -> np.ndarray:
+    count, _, squares = moments(x)
+    return np.sqrt(ratio(squares, count * (count - 1)))
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value whose error is t-distributed. `spread` is the standard deviation between units."""
+
+    value: np.ndarray
+    error: np.ndarray
+    df: np.ndarray
+    spread: np.ndarray
+
+    @property
+    def t(self) -> np.ndarray:
+        return ratio(self.value, self.error)
+
+    @property
+    def p(self) -> np.ndarray:
+        """Two-sided, against zero."""
+        return 2 * special.stdtr(self.df, -np.abs(self.t))
+
+    def p_above(self, bound: float) -> np.ndarray:
+        """One-sided: small if the true value lies above `bound`."""
+        return special.stdtr(self.df, ratio(bound - self.value, self.error))
+
+    def p_below(self, bound: float) -> np.ndarray:
+        return special.stdtr(self.df, ratio(self.value - bound, self.error))
+
+    def interval(self) -> tuple[np.ndarray, np.ndarray]:
+        half = special.stdtrit(self.df, 1 - LEVEL / 2) * np.where(
+            self.error > 0, self.error, np.nan
+        )
+        return self.value - half, self.value + half
+
+    def effect(self, unbiased: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The value in standard deviations, with its interval from the noncentral t.
+
+        `unbiased` applies Hedges' correction; without it, a single case gives Crawford's z.
+        """
+        scale = ratio(self.error, self.spread)
+        if unbiased:
+            df = np.where(self.df > 1, self.df, np.nan)
+            gammas = special.gammaln(df / 2) - special.gammaln((df - 1) / 2)
+            scale = scale * np.exp(gammas) / np.sqrt(df / 2)
+        low, high = (_noncentrality(self.t, self.df, p) for p in (1 - LEVEL / 2, LEVEL / 2))
+        return self.t * scale, low * scale, high * scale
+
+
+def _noncentrality(t: np.ndarray, df: np.ndarray, probability: float) -> np.ndarray:
+    """The noncentrality at which `t` is that quantile, by bisection on every element at once."""
+    low, high = t - 3 * np.abs(t) - 10, t + 3 * np.abs(t) + 10
+    for _ in range(40):
+        middle = (low + high) / 2
+        below = special.nctdtr(df, middle, t)
+        # SciPy gives NaN far in the tails, where the side is not in doubt.
+        too_small = np.where(np.isnan(below), middle < t, below > probability)
+        low, high = np.where(too_small, middle, low), np.where(too_small, high, middle)
+    return (low + high) / 2
+
+
+def _pooled(value: np.ndarray, weight: np.ndarray, samples: list[Moments]) -> Estimate:
+    df = sum((np.maximum(sample.count - 1, 0) for sample in samples), np.zeros(()))
+    spread = np.sqrt(ratio(sum(sample.squares for sample in samples), df))
+    return Estimate(value, spread * np.sqrt(weight), np.where(df > 0, df, np.nan), spread)
+
+
+def difference(a: np.ndarray, b: np.ndarray, *more: np.ndarray) -> Estimate:
+    """Student's test of mean(a) - mean(b). With one unit in `a` it is Crawford and Howell's.
+
+    Any `more` samples add to the pooled variance only.
+    """
+    first, second = moments(a), moments(b)
+    weight = ratio(1, first.count) + ratio(1, second.count)
+    return _pooled(first.mean - second.mean, weight, [first, second, *map(moments, more)])
+
+
+def level(a: np.ndarray, *more: np.ndarray) -> Estimate:
+    """The one-sample test of mean(a). Any `more` samples add to the pooled variance only."""
+    own = moments(a)
+    return _pooled(own.mean, ratio(1, own.count), [own, *map(moments, more)])
+
+
+def welch(a: np.ndarray, b: np.ndarray) -> Estimate:
+    first, second = moments(a), moments(b)
+    u, v = standard_error(a) ** 2, standard_error(b) ** 2
+    df = ratio((u + v) ** 2, ratio(u**2, first.count - 1) + ratio(v**2, second.count - 1))
+    return Estimate(first.mean - second.mean, np.sqrt(u + v), df, np.full(np.shape(df), np.nan))

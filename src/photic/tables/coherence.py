@@ -1,0 +1,125 @@
+"""Tables of autoregressive coherence."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from photic.analysis import compare
+from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.compare import CORRECTIONS
+from photic.kernels.reasons import Reason
+from photic.stats.estimates import LEVEL
+from photic.tables.table import Table, Tables
+
+_BY_BAND = ["peaks", "paper_peaks", "band_coherence"]
+
+
+def _by_band(cohort: Cohort, variables: list[str]) -> xr.DataArray:
+    return cohort.result("coherence")[variables].to_dataarray("variable").compute()
+
+
+def _with_order(cohort: Cohort, table: pd.DataFrame) -> pd.DataFrame:
+    """Noise alone gives about 0.35 peaks for each order, so no count is shown without it."""
+    order = compare.describe_groups(cohort, cohort.result("coherence")["order"])
+    keys = ["group", "condition", "segment", "pair"]
+    return table.merge(order[[*keys, "mean"]].rename(columns={"mean": "order"}), "left", keys)
+
+
+def ppr_rates(cohort: Cohort) -> Tables:
+    """Photoparoxysmal responses."""
+    seen = []
+    for subject, group in cohort.design.groups.items():
+        with cohort.signal(subject) as signal:
+            marks = zip(
+                signal["condition"].values, np.isfinite(signal["ppr_onset"].values), strict=True
+            )
+        seen += [(group, condition, subject, marked) for condition, marked in marks]
+    frame = pd.DataFrame(seen, columns=["group", "condition", "subject", "ppr"])
+    if not frame["ppr"].any():
+        raise NotPossibleError("no trial has a PPR annotation")
+    subjects = frame.groupby(["group", "condition", "subject"], sort=False)["ppr"].any()
+    table = subjects.groupby(["group", "condition"], sort=False).agg(n="size", with_ppr="sum")
+    yield Table(
+        "ppr",
+        "Subjects with an annotated photoparoxysmal response in a kept trial (the paper's Table 1).",
+        table.assign(percent=100 * table["with_ppr"] / table["n"]).reset_index(),
+    )
+
+
+def descriptions(cohort: Cohort) -> Tables:
+    """Peaks by group."""
+    values = _by_band(cohort, [*_BY_BAND, "peak_height", "main_peak"])
+    yield Table(
+        "peaks",
+        "Coherence peaks above the surrogate limit and above the paper's, their height, the main "
+        "peak (Hz) and the mean coherence, by segment and band, with the mean model order.",
+        _with_order(cohort, compare.describe_groups(cohort, values)),
+    )
+
+
+def fits(cohort: Cohort) -> Tables:
+    """Model checks."""
+    rows = []
+    for subject in cohort.subjects:
+        for part in (part for part in cohort.parts("coherence", subject) if part.data_vars):
+            names = ["order", "whiteness_p", "anderson_share", "peaks_reason"]
+            rows.append(part[names].isel(band=0, drop=True).to_dataframe().assign(subject=subject))
+    each = pd.concat(rows).reset_index()
+    each = each[each["peaks_reason"] != Reason.NO_DATA]
+    checks = each.assign(
+        unstable=each["peaks_reason"] == Reason.UNSTABLE_MODEL,
+        undefined=each["peaks_reason"] != Reason.DEFINED,
+        not_white=each["whiteness_p"] < LEVEL,
+        fails_anderson=each["anderson_share"] > LEVEL,
+    )
+    counts = {
+        name: (name, "sum") for name in ("undefined", "unstable", "not_white", "fails_anderson")
+    }
+    table = checks.groupby(["subject", "pair"], sort=False).agg(
+        fits=("order", "size"), median_order=("order", "median"), **counts
+    )
+    yield Table(
+        "fits",
+        "Model checks for each subject. The portmanteau test decides `not_white`; Anderson's count "
+        "rejects about half of truly white series, and is given because the paper used it.",
+        table.reset_index(),
+    )
+
+
+def group_tests(cohort: Cohort) -> Tables:
+    """Groups against controls."""
+    table = compare.against_controls(cohort, _by_band(cohort, _BY_BAND), ["variable", "band"])
+    yield Table(
+        "groups",
+        f"Each group against the controls. {CORRECTIONS} conditions, segments and pairs, as does "
+        "the permutation p_max.",
+        _with_order(cohort, table),
+    )
+
+
+def _at_flickers(cohort: Cohort) -> xr.DataArray:
+    """Coherence and log power at each flicker frequency, in every condition."""
+    result = cohort.result("coherence")
+    hertz = sorted({hz for hz in cohort.design.flicker_hz.values() if hz})
+    if not hertz:
+        raise NotPossibleError("no condition has a `flicker_hz`")
+    at = result[["coherence", "autospectrum"]].sel(frequency=hertz, method="nearest").compute()
+    power = xr.ufuncs.log10(at["autospectrum"])
+    powers = {
+        f"log10_power_{side}": power.sel(side=side, drop=True) for side in power["side"].values
+    }
+    values = xr.Dataset({"coherence": at["coherence"], **powers}).to_dataarray("variable")
+    return values.assign_coords(frequency=hertz).rename(frequency="fundamental")
+
+
+def against_rest(cohort: Cohort) -> Tables:
+    """Flicker against rest."""
+    yield Table(
+        "flicker_against_rest",
+        "Coherence, and the log power of the pair's first and second sensor, at the flicker's "
+        f"frequency: flicker less rest, within subjects. {CORRECTIONS} flickers, segments and pairs.",
+        compare.flicker_against_rest(cohort, _at_flickers(cohort)),
+    )
+
+
+MAKERS = [ppr_rates, descriptions, fits, group_tests, against_rest]

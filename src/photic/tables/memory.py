@@ -1,0 +1,125 @@
+"""Tables of the relaxation parameters and phase clouds."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from photic.analysis import compare
+from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.compare import CORRECTIONS
+from photic.analysis.quantity import log_size, ranking_agreement
+from photic.tables.table import Table, Tables
+
+_TOP = 5
+
+
+def first_relaxation(cohort: Cohort) -> xr.DataArray:
+    return cohort.result("memory")["relaxation"].sel(order=1, drop=True).compute()
+
+
+def _as_ratios(table: pd.DataFrame) -> pd.DataFrame:
+    """A table of log10 values, as geometric means and their ratio."""
+    names = {"difference": "ratio", "low": "ratio_low", "high": "ratio_high"}
+    return table.assign(
+        **{c: 10 ** table[c].clip(-300, 300) for c in (*names, "mean", "control_mean")}
+    ).rename(columns=names)
+
+
+def ranked_sensors(cohort: Cohort) -> pd.DataFrame:
+    logs = log_size(first_relaxation(cohort))
+    table = _as_ratios(compare.against_controls(cohort, logs, ["condition"], each_case=True))
+    by_family = table.groupby(["case", "condition"], sort=False)
+    table.insert(
+        3,
+        "rank",
+        by_family["effect"].transform(lambda z: z.abs().rank(method="first", ascending=False)),
+    )
+    return table.iloc[np.lexsort([table["rank"], by_family.ngroup()])]
+
+
+def descriptions(cohort: Cohort) -> Tables:
+    """λ1 by sensor, and the other parameters."""
+    yield Table(
+        "relaxation_by_sensor",
+        "λ1 (1/s) at each sensor: mean and spread across subjects.",
+        compare.describe_groups(cohort, first_relaxation(cohort)),
+    )
+    result = cohort.result("memory")
+    for name, variables, caption in (
+        (
+            "parameters",
+            ["relaxation", "norm_ratio", "kinetic", "amplitude", "memory_time"],
+            "λ, both forms of Λ, the size of W and the memory time, by order",
+        ),
+        ("clouds", ["cloud_size", "kurtosis"], "Size and Mardia's kurtosis of each phase plane"),
+    ):
+        values = result[variables].mean("sensor").to_dataarray("variable")
+        yield Table(
+            name, f"{caption}, averaged over sensors.", compare.describe_groups(cohort, values)
+        )
+
+
+def cases(cohort: Cohort) -> Tables:
+    """Cases against controls."""
+    logs = log_size(first_relaxation(cohort)).mean("sensor")
+    yield Table(
+        "cases",
+        "The size of λ1, as a geometric mean over sensors: each case against the controls. The "
+        f"effect is z on the log scale. {CORRECTIONS} conditions.",
+        _as_ratios(compare.against_controls(cohort, logs, each_case=True)),
+    )
+    yield Table(
+        "sensor_ranking",
+        f"Sensors ranked by a case's distance from the controls in log |λ1|. {CORRECTIONS} sensors.",
+        ranked_sensors(cohort),
+    )
+
+
+def agreement(cohort: Cohort) -> Tables:
+    """Agreement of the sensor ranking between conditions."""
+    top = (
+        ranked_sensors(cohort)
+        .query(f"rank <= {_TOP}")
+        .groupby(["case", "condition"])["sensor"]
+        .agg(set)
+    )
+    logs, rows = log_size(first_relaxation(cohort)), []
+    for first, second in combinations(cohort.conditions, 2):
+        rho = ranking_agreement(
+            cohort, *(logs.sel(condition=c, drop=True) for c in (first, second))
+        )
+        controls = rho.sel(subject=cohort.members(cohort.controls)).to_series()
+        for case, value in rho.sel(subject=cohort.cases).to_series().dropna().items():
+            shared = len(top[case, first] & top[case, second])
+            row = {"case": case, "condition": first, "against": second, "spearman": value}
+            rows.append(
+                row
+                | {
+                    f"shared_of_top_{_TOP}": shared,
+                    "control_mean": controls.mean(),
+                    "control_sd": controls.std(),
+                    "n_controls": controls.count(),
+                }
+            )
+    if not rows:
+        raise NotPossibleError("it needs a case in two conditions, and five or more sensors")
+    yield Table(
+        "ranking_agreement",
+        "Agreement of a case's sensor ranking between conditions, beside that of each control "
+        "against the other controls. Sensors are not independent, so no p is given.",
+        pd.DataFrame(rows),
+    )
+
+
+def conditions(cohort: Cohort) -> Tables:
+    """Conditions within subjects."""
+    yield Table(
+        "condition_contrasts",
+        f"Paired contrasts of λ1 (1/s), averaged over sensors. {CORRECTIONS} contrasts.",
+        compare.condition_contrasts(cohort, first_relaxation(cohort).mean("sensor")),
+    )
+
+
+MAKERS = [descriptions, cases, agreement, conditions]

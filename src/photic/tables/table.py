@@ -1,0 +1,48 @@
+"""Tables as TSV files."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from photic.files import write_text
+
+if TYPE_CHECKING:
+    from photic.analysis.cohort import Cohort
+
+_FORMULA = ("=", "+", "-", "@")
+
+
+def _as_text(cell: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula; the apostrophe stops it."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA) else cell
+
+
+def write_tsv(frame: pd.DataFrame, path: Path | str, simulated: bool) -> None:
+    """Six significant digits, an empty cell for a missing value, and the data's origin."""
+    texts = frame.select_dtypes(exclude="number")
+    frame = frame.assign(**{str(name): column.map(_as_text) for name, column in texts.items()})
+    frame = frame.assign(data="simulated" if simulated else "recorded")
+    write_text(path, frame.to_csv(sep="\t", index=False, float_format="%.6g", lineterminator="\n"))
+
+
+def read_tsv(path: Path | str) -> pd.DataFrame:
+    """Every cell as the text that it stands for."""
+    frame = pd.read_csv(path, sep="\t", dtype=str, keep_default_na=False)
+    return frame.replace(r"^'(?=[=+@-])", "", regex=True)
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    caption: str
+    frame: pd.DataFrame
+
+    def save(self, folder: Path, cohort: "Cohort") -> dict[str, Any]:
+        write_tsv(self.frame, folder / f"{self.name}.tsv", cohort.simulated)
+        return {"name": self.name, "caption": self.caption}
+
+
+Tables = Iterator[Table]
