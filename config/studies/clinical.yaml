@@ -26,5 +26,5 @@ channels: {include: [O1, O2]}
 preprocess: {laplacian: true}
 measures:
   # Left to itself on 1.5 s, FPE picks orders too low to resolve a flicker's harmonics.
-  coherence: {pairs: [[O1, O2]], min_order: 16}
+  coherence: {pairs: [[O1, O2]], min_order: 16, surrogates: 99}
   phase_clustering: {}

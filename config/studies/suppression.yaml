@@ -6,7 +6,7 @@ simulate:
   model: suppression
   seed: 1
   groups: {monkey: {}}
-  gains: {invisible: 1.25}
+  gains: {invisible: 1.5}
 conditions:
   visible: {event: visible}
   invisible: {event: invisible}

@@ -71,7 +71,8 @@ def _check(name: str) -> None:
         )
     if findings.pending:
         print(
-            f"The recordings of {len(findings.pending)} subjects are simulated or fetched by the run."
+            f"The recordings of {len(findings.pending)} subjects "
+            "are simulated or fetched by the run."
         )
     for warning in findings.warnings:
         print(f"warning: {warning}")

@@ -82,7 +82,7 @@ def _marker(cohort: Cohort, measure: str) -> xr.DataArray:
 def _chromatic(cohort: Cohort) -> Iterator[tuple[str, float]]:
     case, main = cohort.cases[0], {"condition": cohort.main_condition}
     entropy = _marker(cohort, "wavelet")
-    logs = log_size(cohort.result("memory")["relaxation"].sel(order=1, **main, drop=True))
+    logs = log_size(cohort.result("memory")["relaxation"].sel({"order": 1, **main}, drop=True))
 
     def one_case(values: xr.DataArray) -> pd.DataFrame:
         table = compare.against_controls(cohort, values, each_case=True)

@@ -86,7 +86,7 @@ def _expanded(fields: dict[str, Any], shared: dict[str, Any]) -> Iterator[Part]:
                 value = value.changed(**{key: label} if own else {"select": {key: label}})
         says = fields["says"].format(**chosen).replace("_", "/")
         own_fields = {key: label for key, label in chosen.items() if key in Part.model_fields}
-        yield Part(**fields | own_fields | {"value": value, "says": says})
+        yield Part.model_validate(fields | own_fields | {"value": value, "says": says})
 
 
 @cache

@@ -41,7 +41,9 @@ def _table(frames: list[pd.DataFrame], needed: str, lack: str) -> pd.DataFrame:
 
 def estimate_columns(estimate: estimates.Estimate, single_case: bool = False) -> Columns:
     low, high = estimate.interval()
-    effect, effect_low, effect_high = estimate.effect(unbiased=not single_case)
+    effect, effect_low, effect_high = (
+        estimate.single_case_effect() if single_case else estimate.hedges_g()
+    )
     return {
         **{"difference": estimate.value, "low": low, "high": high},
         **{"effect": effect, "effect_low": effect_low, "effect_high": effect_high},
@@ -68,7 +70,7 @@ def describe_groups(cohort: Cohort, values: xr.DataArray) -> pd.DataFrame:
 def _two_samples(cohort: Cohort, a: np.ndarray, b: np.ndarray) -> Columns:
     first, second = estimates.moments(a), estimates.moments(b)
     columns = {
-        **{"n": first.count, "n_controls": second.count},
+        **{"n": first.n, "n_controls": second.n},
         **{"mean": first.mean, "control_mean": second.mean},
         "test": "Crawford-Howell" if len(a) == 1 else "Student",
         **_corrected(estimate_columns(estimates.difference(a, b), single_case=len(a) == 1)),

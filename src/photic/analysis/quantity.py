@@ -3,6 +3,7 @@
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from photic import measures
@@ -206,7 +207,7 @@ def distance_from_controls(cohort: Cohort, values: xr.DataArray) -> xr.DataArray
 
 def ranking_agreement(cohort: Cohort, first: xr.DataArray, second: xr.DataArray) -> xr.DataArray:
     """For each subject, Spearman's correlation between two maps of distance from the controls."""
-    a, b = (abs(distance_from_controls(cohort, values)).to_pandas() for values in (first, second))
+    a, b = (pd.DataFrame(abs(distance_from_controls(cohort, v)).values) for v in (first, second))
     both = a.notna() & b.notna()
     ranks = [frame.where(both).rank(axis=1).to_numpy().T for frame in (a, b)]
     u, v = (rank - moments(rank).mean for rank in ranks)

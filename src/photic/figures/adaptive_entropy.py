@@ -36,6 +36,7 @@ def _tests(cohort: Cohort) -> pd.DataFrame:
 
 
 def _draw_p(ax: Axes, tests: pd.DataFrame) -> str:
+    tests = tests[tests["entropy"].isin(_SHOWN)]
     for name, (label, line) in _SHOWN.items():
         own = tests[tests["entropy"] == name]
         ax.plot(
@@ -53,7 +54,8 @@ def _draw_p(ax: Axes, tests: pd.DataFrame) -> str:
     ax.yaxis.set_minor_formatter(NullFormatter())
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, columnspacing=1, borderpad=0)
     first = tests.iloc[0]
-    return f" Right: {first['condition']} against {first['against']}, corrected across scales; dots mark 0.05."
+    contrast = f"{first['condition']} against {first['against']}"
+    return f" Right: {contrast}, corrected across scales. The dotted line is 0.05."
 
 
 def scales(cohort: Cohort) -> Plates:
@@ -87,8 +89,10 @@ def scales(cohort: Cohort) -> Plates:
             ax.xaxis.set_major_locator(MaxNLocator(integer=True))
         legend(figure, cohort.conditions)
         caption = (
-            f"Adaptive multiscale entropy, {direction.replace('_', ' ')}; scale 1 is the signal. Bands "
-            f"are standard errors across {'trials' if single else f'the subjects of {cohort.controls}'}.{more}"
+            "Adaptive multiscale entropy, "
+            f"{direction.replace('_', ' ')}; scale 1 is the signal. Bands "
+            "are standard errors across "
+            f"{'trials' if single else f'the subjects of {cohort.controls}'}.{more}"
         )
         yield Plate(direction, figure, caption, [number])
 

@@ -41,7 +41,10 @@ def _states(cohort: Cohort, values: xr.DataArray) -> xr.DataArray:
 
 
 def _order_note(result: xr.Dataset) -> str:
-    return f"Pair {result['pair'].item()}; the mean model order is {float(result['order'].mean()):.1f}."
+    return (
+        f"Pair {result['pair'].item()}; the mean model order is "
+        f"{float(result['order'].mean()):.1f}."
+    )
 
 
 def peak_counts(cohort: Cohort) -> Plates:
@@ -101,9 +104,12 @@ def autospectra(cohort: Cohort) -> Plates:
     for ax, state in zip(axes, values["state"].values, strict=True):
         marks.group_lines(ax, cohort, values.sel(state=state), "frequency")
         ax.set(title=wrapped(state), xlabel="Frequency (Hz)")
-    axes[0].set_ylabel(f"Power (dB re 1 ({unit})²/Hz)")
+    axes[0].set_ylabel(f"Power\n(dB re 1 ({unit})²/Hz)")
     legend(figure, group_labels(cohort))
-    caption = f"Autospectra, averaged over both sensors, with standard errors across subjects. {_order_note(result)}"
+    caption = (
+        "Autospectra, averaged over both sensors, with standard errors "
+        f"across subjects. {_order_note(result)}"
+    )
     yield Plate("autospectra", figure, caption)
 
 

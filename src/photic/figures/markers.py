@@ -12,7 +12,9 @@ def effect_sizes(cohort: Cohort) -> Plates:
     table = compare_markers(cohort).query("marker != @CHOSEN", local_dict={"CHOSEN": CHOSEN})
     names = list(dict.fromkeys(table["marker"]))
     comparisons = list(table.groupby("comparison", sort=False))[:_MOST_PANELS]
-    figure, axes = panels(len(comparisons), height=0.75 + 0.22 * len(names), sharey=True, width=6)
+    figure, axes = panels(
+        len(comparisons), height=0.75 + 0.22 * len(names), sharex="row", sharey=True, width=6
+    )
     for ax, (comparison, own) in zip(axes, comparisons, strict=True):
         rows = own["marker"].map(names.index)
         colours = [COLOURS[name.startswith("Driven")] for name in own["marker"]]

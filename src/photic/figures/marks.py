@@ -59,8 +59,8 @@ def dots(ax: Axes, series: Sequence[np.ndarray], show_units: bool = True) -> Non
                 samples.ravel(),
                 ".",
                 color=style["color"],
-                alpha=0.35,
-                markersize=3.5,
+                alpha=0.4,
+                markersize=5,
                 markeredgewidth=0,
             )
         ax.errorbar(

@@ -2,7 +2,7 @@
 
 from functools import cache
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -90,7 +90,7 @@ def _finish(cohort: Cohort, figure: Figure, sensor: str) -> str:
     return f"at {sensor} in {shown.condition}"
 
 
-def _look(cohort: Cohort, subject: str) -> dict[str, str]:
+def _look(cohort: Cohort, subject: str) -> dict[str, Any]:
     return {"color": look(cohort.groups.index(cohort.design.groups[subject]))["color"]}
 
 
@@ -111,7 +111,7 @@ def _planes(cohort: Cohort, sensor: str, trajectory: bool) -> tuple[Figure, str]
                 else {
                     "linestyle": "",
                     "marker": ".",
-                    "markersize": 1.5,
+                    "markersize": 2.5,
                     "alpha": 0.5,
                     "markeredgewidth": 0,
                 }
@@ -196,7 +196,8 @@ def relaxation_by_sensor(cohort: Cohort) -> Plates:
         crowd = len(cohort.members(cohort.design.groups[subject])) > 1
         ax.plot(
             row,
-            linewidth=0.6 if crowd else 1.2,
+            linewidth=0.6 if crowd else 1.5,
+            alpha=0.5 if crowd else 1,
             marker="." * (len(names) < 12),
             **_look(cohort, subject),
         )
@@ -216,7 +217,7 @@ def relaxation_by_subject(cohort: Cohort) -> Plates:
     """λ1 by subject."""
     order = [subject for group in cohort.groups for subject in cohort.members(group)]
     values = first_relaxation(cohort).mean("sensor").sel(subject=order)
-    figure, axes = panels(len(cohort.conditions), height=2.3, sharey=True)
+    figure, axes = panels(len(cohort.conditions), height=2.8, sharey=True)
     for ax, condition in zip(axes, cohort.conditions, strict=True):
         for index, group in enumerate(cohort.groups):
             own = np.isin(order, cohort.members(group))

@@ -47,7 +47,8 @@ def by_harmonic(cohort: Cohort) -> Plates:
         labels = group_labels(cohort) + ["rest, all subjects"] * (rest is not None)
         legend(figure, labels, looks[: len(labels)])
         caption = (
-            f"{label} at each harmonic of the flicker, in the segment {segment}, over the occipital "
+            f"{label} at each harmonic of the flicker, in the "
+            f"segment {segment}, over the occipital "
             "sensors (or all, if none is known to be). Bands are standard errors across subjects."
         )
         yield Plate(f"{variable}_by_harmonic", figure, caption)

@@ -56,7 +56,8 @@ def traces_and_spectra(cohort: Cohort) -> Plates:
         traces.set(xlabel="Time (s)", ylim=(-len(subjects), 0.8))
         spectra.set(xlabel="Frequency (Hz)", xlim=(0, None))
         caption = (
-            f"From each subject's first {_MOST_TRIALS} prepared trials: the trace of largest variance, "
+            f"From each subject's first {_MOST_TRIALS} prepared "
+            "trials: the trace of largest variance, "
             "with its sensor and peak-to-peak size, and the mean spectrum down to 50 dB under its "
             f"peak ({_DECIBELS_A_ROW} dB between rows)."
         )

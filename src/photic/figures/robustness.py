@@ -26,7 +26,8 @@ def specification_curve(table: pd.DataFrame, choices: list[str]) -> Plate:
     matrix.set_yticks(range(len(options)), [f"{choice}: {value}" for choice, value in options])
     matrix.set(xticks=[], xlabel="Specifications, by effect size", ylim=(len(options) - 0.5, -0.5))
     caption = (
-        f"{first['marker']}, {first['comparison']}: the effect size and its 95% interval under each "
+        f"{first['marker']}, {first['comparison']}: the effect "
+        "size and its 95% interval under each "
         "combination of the choices marked below. The study's own settings are orange."
     )
     return Plate(slug(first["marker"]), figure, caption)

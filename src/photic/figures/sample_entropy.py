@@ -36,6 +36,8 @@ def method(cohort: Cohort) -> Plates:
     inverse = 1 / windows["window_variance"].where(windows["window_entropy"].notnull())
     weight.plot(windows["time"], inverse / inverse.sum(), markersize=3, **look(1))
     weight.set(xlabel="Time (s)", ylabel="Weight", ylim=(0, None))
+    if span := cohort.design.measures["sample_entropy"]["span"]:
+        weight.set_xlim(span["start"], span["stop"])
     figure.align_ylabels()
     caption = (
         f"The method on one trace ({description}). Each sliding window has a sample entropy, and a "

@@ -80,7 +80,7 @@ def legend(figure: Figure, labels: Sequence[str], looks: Sequence[dict[str, Any]
     looks = looks or [look(k) for k in range(len(labels))]
     handles = [Line2D([], [], markersize=4, **style) for style in looks]
     columns = max(
-        1, min(len(labels), int(figure.get_figwidth() * 14 // (max(map(len, labels)) + 7)))
+        1, min(len(labels), int(figure.get_figwidth() * 16 // (max(map(len, labels)) + 7)))
     )
     # Matplotlib would hide a label that starts with an underscore.
     figure.legend(

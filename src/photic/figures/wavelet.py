@@ -91,7 +91,8 @@ def time_courses(cohort: Cohort) -> Plates:
         axes[0].set_title(wrapped(condition, 28), loc="left")
         legend(figure, group_labels(cohort))
         caption = (
-            f"Shannon (SE), Rényi (RE), Tsallis (TE) and escort-Tsallis (GE) entropies in {condition}, "
+            "Shannon (SE), Rényi (RE), Tsallis (TE) and "
+            f"escort-Tsallis (GE) entropies in {condition}, "
             "averaged over sensors. Bands are standard errors across subjects."
         )
         yield Plate(f"time_course_{slug(condition)}", figure, caption, numbers.get(condition, []))
@@ -142,7 +143,10 @@ def topographies(cohort: Cohort) -> Plates:
     ).compute()
     titles = [f"{round(centre, 2) + 0.0:g} s" for centre in values["window"].values]
     figure = marks.topographies(cohort, values, "window", titles, _NAMES["RE3"])
-    caption = f"Each group's mean RE3 in {cohort.main_condition}, by window centre. The nose is at the top."
+    caption = (
+        f"Each group's mean RE3 in {cohort.main_condition}, by "
+        "window centre. The nose is at the top."
+    )
     yield Plate("topographies", figure, caption, [7])
 
 

@@ -88,7 +88,7 @@ def memory_functions(x: np.ndarray, step: float, lags: int) -> Memory:
         kinetic=from_order_one(-(w[..., :-1, :] * slope[..., 1:, :]).mean(-1)),
         amplitude=np.sqrt(power),
         memory=memory,
-        memory_time=np.trapezoid(memory**2, dx=step),
+        memory_time=np.asarray(np.trapezoid(memory**2, dx=step)),
         cloud_size=np.sqrt(power[..., i] * power[..., j]),
         kurtosis=((standard[..., i, :] + standard[..., j, :]) ** 2).mean(-1),
         reason=np.where(screened, screened, vanished).astype(np.int8),

@@ -9,9 +9,11 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba import extending, types
+from numba.extending import models, overload, register_model
 
+# Its annotations describe the functions below, not how compiled code calls them.
+intrinsic: Any = extending.intrinsic
 LANES = 8
 _MACHINE = ir.VectorType(ir.DoubleType(), LANES)
 _INDEX = ir.IntType(32)

@@ -19,13 +19,13 @@ _HELPING_NOISE = 4
 
 
 class AdaptiveOptions(sample_entropy.EntropyOptions):
-    scales: int = Field(10, ge=1, le=64)
+    scales: int = Field(default=10, ge=1, le=64)
     """How many scales to keep. Those past a subject's number of modes are NaN."""
     tolerance: Literal["recomputed", "fixed"] = "recomputed"
     """Take r from each scale's own standard deviation, or from the signal's."""
-    projections: int = Field(64, ge=4, le=4096)
+    projections: int = Field(default=64, ge=4, le=4096)
     """The number of directions that the EMD projects on."""
-    noise_channels: int | None = Field(None, ge=0, le=256)
+    noise_channels: int | None = Field(default=None, ge=0, le=256)
     """Channels of white noise to sift along; by default 4 for one or two trials, else none."""
     noise_level: PositiveFloat = 0.1
     """Their standard deviation, relative to the signal's."""

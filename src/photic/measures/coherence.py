@@ -38,17 +38,17 @@ _OUTPUTS: dict[str, tuple[tuple[str, ...], str, str]] = {
 
 
 class CoherenceOptions(MeasureOptions):
-    pairs: list[tuple[Sensor, Sensor]] = Field([("O1", "O2")], min_length=1)
+    pairs: list[tuple[Sensor, Sensor]] = Field(default=[("O1", "O2")], min_length=1)
     """The pairs of sensors."""
     order: Literal["fpe"] | int = "fpe"
     """A fixed model order, or `fpe` to choose it by the final prediction error."""
-    min_order: int = Field(1, ge=1)
+    min_order: int = Field(default=1, ge=1)
     """The lowest order that `fpe` may choose."""
-    max_order: int = Field(30, ge=1)
+    max_order: int = Field(default=30, ge=1)
     """The highest order that `fpe` may choose."""
-    surrogates: int = Field(199, ge=19, le=9999)
+    surrogates: int = Field(default=199, ge=19, le=9999)
     """Surrogates behind each limit. The measure's time grows in proportion."""
-    resolution: float = Field(0.25, ge=0.01, le=2)
+    resolution: float = Field(default=0.25, ge=0.01, le=2)
     """The step between frequencies, in Hz."""
     seed: NonNegativeInt = 0
     """Seeds the surrogates."""
@@ -97,7 +97,7 @@ def compute(prepared: xr.Dataset, options: CoherenceOptions) -> xr.Dataset:
             for name, dims in outputs.items()
         }
         for index in np.ndindex(seeds.shape):
-            for name, value in analyse(x[index], seeds[index]).items():
+            for name, value in analyse(x[index], int(seeds[index])).items():
                 arrays[name][index] = value
         arrays["reason"] = arrays["reason"].astype(np.int8)
         return tuple(arrays.values())

@@ -140,7 +140,7 @@ def collect(
                     if (own := part["condition"].values == condition).any():
                         for name, values in _summary(part.isel(trial=own), measure).items():
                             index = np.ix_(*(at[dim] for dim in values.dims))
-                            arrays[name][(row, column, *index)] = values.values
+                            arrays[name][row, column, ...][index] = values.values
         return arrays
 
     each = sum(int(np.prod(shapes[name])) * v.dtype.itemsize for name, v in template.items())
@@ -148,7 +148,6 @@ def collect(
     if len(subjects) <= size:
         data = block(subjects)
     else:
-        import dask
         import dask.array
 
         batches = [subjects[start : start + size] for start in range(0, len(subjects), size)]

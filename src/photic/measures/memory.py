@@ -15,7 +15,7 @@ _EXAMPLE_SAMPLES = 2048
 
 
 class MemoryOptions(EpochOptions):
-    max_lag: float = Field(0.5, gt=0, le=60)
+    max_lag: float = Field(default=0.5, gt=0, le=60)
     """The longest lag of the memory functions, in seconds; at most half the epoch."""
 
 

@@ -19,7 +19,7 @@ GAMMA_HZ = (30, 120)
 class PhaseOptions(SensorOptions):
     fundamentals: list[PositiveFloat] = []
     """The frequencies to evaluate in every condition, in Hz; by default each `flicker_hz`."""
-    driven_harmonics: int = Field(3, ge=1)
+    driven_harmonics: int = Field(default=3, ge=1)
     """How many harmonics, from the first, make up `driven_power`."""
 
     def for_flickers(self, flicker_hz: Sequence[float]) -> Self:
@@ -97,7 +97,8 @@ def compute(prepared: xr.Dataset, options: PhaseOptions) -> xr.Dataset:
 def describe(options: PhaseOptions, result: xr.Dataset) -> str:
     return (
         "The phase clustering index across stimulus cycles was taken at the harmonics of "
-        f"{', '.join(f'{hz:g}' for hz in options.fundamentals)} Hz up to {GAMMA_HZ[1]} Hz, in every "
+        f"{', '.join(f'{hz:g}' for hz in options.fundamentals)} "
+        f"Hz up to {GAMMA_HZ[1]} Hz, in every "
         "condition. Driven power is the signal-to-noise ratio against the neighbouring "
         f"frequencies, averaged over the first {options.driven_harmonics} harmonics."
     )

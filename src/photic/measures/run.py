@@ -14,7 +14,7 @@ from photic.store import as_attribute, described
 # Chunks depend on the data alone, so that results do not depend on the number of threads.
 CHUNK_BYTES = 1_000_000
 SHARED_ATTRIBUTES = ("sampling_rate", "signal_unit", "simulated")
-REASON_ATTRIBUTES = {
+REASON_ATTRIBUTES: dict[str, Any] = {
     "units": "1",
     "flag_values": np.array(list(Reason), np.int8),
     "flag_meanings": " ".join(reason.name.lower() for reason in Reason),
@@ -34,9 +34,9 @@ def _selected(prepared: xr.Dataset, options: MeasureOptions, condition: str | No
     return prepared
 
 
-def _chunked(prepared: xr.Dataset, chunk_bytes: int) -> xr.Dataset:
+def _chunked(prepared: xr.Dataset, chunk_bytes: int | None) -> xr.Dataset:
     signal = prepared["signal"]
-    if signal.nbytes <= chunk_bytes:  # one chunk: dask would add only its start-up time
+    if chunk_bytes is None or signal.nbytes <= chunk_bytes:
         return prepared
     series = max(1, chunk_bytes // signal[0, 0].nbytes)
     sensors = min(series, signal.sizes["sensor"])
@@ -69,7 +69,7 @@ def take_measure(
     options: MeasureOptions,
     condition: str | None = None,
     threads: int = 1,
-    chunk_bytes: int = CHUNK_BYTES,
+    chunk_bytes: int | None = CHUNK_BYTES,
 ) -> xr.Dataset:
     """The measure on each trial of one condition, or of all. Without trials it is empty."""
     attributes = {name: prepared.attrs[name] for name in ("subject", *SHARED_ATTRIBUTES)}

@@ -31,11 +31,11 @@ VARIABLES = {
 
 
 class EntropyOptions(EpochOptions):
-    m: int = Field(2, ge=1, le=100)
+    m: int = Field(default=2, ge=1, le=100)
     """The template's length, in samples."""
     r: PositiveFloat = 0.2
     """The tolerance, in population standard deviations."""
-    window_samples: int = Field(200, ge=10)
+    window_samples: int = Field(default=200, ge=10)
     """The length of variance entropy's sliding window, in samples."""
     step_samples: PositiveInt = 100
     """The distance between its windows, in samples."""
@@ -64,7 +64,7 @@ def entropies(
         entropy,
         inverse_variance_mean(by_window, windows(x).var(-1)),
         x.var(-1),
-        np.where(reason == Reason.NO_DATA, np.nan, np.isnan(by_window).sum(-1)),
+        np.where(np.isnan(x).all(-1), np.nan, np.isnan(by_window).sum(-1)),
         reason,
         np.where(reason, reason, otherwise).astype(np.int8),
     )

@@ -21,7 +21,7 @@ _DEFAULT_WAVELET = "coif4"
 class WaveletOptions(EpochOptions):
     wavelet: str = _DEFAULT_WAVELET
     """An orthogonal wavelet, by its name in PyWavelets."""
-    levels: int | None = Field(None, ge=2, le=16)
+    levels: int | None = Field(default=None, ge=2, le=16)
     """Detail levels; by default down to about 4 Hz (6 at 500 Hz, 5 at 256 Hz)."""
     transform: Literal["decimated", "undecimated"] = "decimated"
     """The undecimated transform does not depend on the signal's phase."""
@@ -34,7 +34,7 @@ class WaveletOptions(EpochOptions):
     rectifies, which moves a 10 Hz response to 20 Hz."""
     window: PositiveFloat = 0.4
     """A window's length, in seconds."""
-    step: float = Field(0.2, ge=0.001)
+    step: float = Field(default=0.2, ge=0.001)
     """The time between windows, in seconds."""
 
     @field_validator("wavelet")

@@ -68,9 +68,8 @@ def read_array(path: Path, options: Arrays | None, kind: ChannelType | None) -> 
     axes: list[str] = list(options.axes) or (["time", "sensor"] if names else ["time"])
     if data.ndim != len(axes):
         data = data.squeeze()
-    if path.suffix.lower() == ".mat" and data.ndim == 2 and len(axes) == 3:
-        if len(options.sensors) == 1:  # MATLAB files are read without their axes of length 1
-            axes.remove("sensor")
+    if data.ndim == len(axes) - 1 and "sensor" in axes and len(options.sensors) == 1:
+        axes.remove("sensor")  # MATLAB files are read without their axes of length 1
     if data.ndim != len(axes) or len(set(axes)) < len(axes) or "time" not in axes:
         raise InputError(
             f"{path}: the axis order of shape {data.shape} is ambiguous. Name each axis once, "

@@ -85,7 +85,9 @@ def _unknown_names(study: LoadedStudy, cohort: _Cohort) -> Iterator[str]:
                 hint = suggestion(name, sorted(known or cohort.channels))
                 yield f"{place}: no recording has a usable channel '{name}'. {hint}"
     for name in (name for name in study.conditions if name not in cohort.matched):
-        yield f"conditions.{name}: no event of any recording matches. The first has {cohort.events}."
+        yield (
+            f"conditions.{name}: no event of any recording matches. The first has {cohort.events}."
+        )
 
 
 def _warnings(study: LoadedStudy, subject: str, found: Survey) -> Iterator[str]:

@@ -79,7 +79,7 @@ class Cleaner:
         if steps.notch:
             margin += round(_NOTCH_SECONDS * rate)
         if self._ratio != 1:
-            margin += round((_RESAMPLING_TAPS + 2) * max(1, 1 / self._ratio))
+            margin += round((_RESAMPLING_TAPS + 2) * max(1.0, float(1 / self._ratio)))
         return margin
 
     def clean(self, trial: Trial) -> tuple[np.ndarray, dict[int, str]]:

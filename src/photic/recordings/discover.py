@@ -170,7 +170,8 @@ def _study_text(name: str, source: list[str], seen: _Seen) -> str:
     lines += ["preprocess:", "  # notch: 50", "  # band: {low: 1, high: 40}"]
     if len(seen.rates) > 1:
         lines += [
-            f"  resample: {min(seen.rates):g}  # the files have {listing(f'{r:g}' for r in seen.rates)} Hz"
+            f"  resample: {min(seen.rates):g}  # the files have "
+            f"{listing(f'{r:g}' for r in seen.rates)} Hz"
         ]
     if sum(electrode(sensor) is not None for sensor in sensors) >= FEWEST_FOR_LAPLACIAN:
         lines += ["  # laplacian: true  # as Varotto et al.; a shared reference inflates coherence"]
@@ -214,7 +215,8 @@ def write_study(folder: Path, into: Path) -> tuple[list[Path], list[str]]:
         rows = bids.read_bids(folder, Bids(datatype=datatype, task=task))
         source = [f"recordings: {_quoted(os.path.relpath(folder.resolve(), into.resolve()))}"]
         source += [
-            f"bids: {{datatype: {datatype}, task: {task}}}  # tasks: {listing(t for _, t in chosen)}"
+            f"bids: {{datatype: {datatype}, task: {task}}}  # "
+            f"tasks: {listing(t for _, t in chosen)}"
         ]
     else:
         files = sorted(path for path in folder.rglob("*") if _is_recording(path, folder))

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -75,6 +76,6 @@ def read_timeline(header: Header, rate: float) -> tuple[list[Piece], list[Event]
     each = round(header.record_seconds * rate)
     pieces = [
         Piece(first * each, (stop - first) * each, starts[first] - starts[0])
-        for first, stop in zip(firsts, firsts[1:], strict=False)
+        for first, stop in pairwise(firsts)
     ]
     return pieces, events

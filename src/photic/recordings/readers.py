@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +56,7 @@ def _from_raw(path: Path, raw: mne.io.BaseRaw) -> Recording:
     ]
     joins = {round(event.onset * rate) for event in annotations if _JOIN.match(event.labels[0])}
     edges = sorted({0, int(raw.n_times)} | {at for at in joins if 0 < at < raw.n_times})
-    pieces = [Piece(a, b - a, a / rate) for a, b in zip(edges, edges[1:], strict=False)]
+    pieces = [Piece(a, b - a, a / rate) for a, b in pairwise(edges)]
 
     def read(picks: Sequence[int], start: int, stop: int) -> np.ndarray:
         with reading(path):

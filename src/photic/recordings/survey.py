@@ -73,7 +73,7 @@ def read_timeline(recording: Recording, row: Row, options: Preparation) -> Timel
 
 
 def _slower_channels(recording: Recording, montage: Montage) -> list[str]:
-    """The channels to open alone, if an EDF file has a faster one to which MNE would stretch them."""
+    """The channels to open alone, if MNE would stretch them to an EDF file's faster one."""
     if formats.suffix(recording.path) not in (".edf", ".bdf") or not recording.path.is_file():
         return []
     header = edf.read_header(recording.path)
@@ -185,7 +185,8 @@ def _impossible_steps(plan: SubjectPlan, found: Survey) -> list[str]:
     )
     if (gigabytes := 8e-9 * series * found.samples) > MOST_GIGABYTES:
         faults.append(
-            f"{found.takes[0].row.file}: the epochs of {plan.subject} would need {gigabytes:.3g} GB, "
+            f"{found.takes[0].row.file}: the epochs of "
+            f"{plan.subject} would need {gigabytes:.3g} GB, "
             f"past the limit of {MOST_GIGABYTES} GB. Shorten `epoch`, resample or choose channels."
         )
     return faults

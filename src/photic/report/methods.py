@@ -29,7 +29,9 @@ def _steps(options: Preparation) -> Iterator[str]:
 
 def _preparation(options: Preparation, rate: float, unit: str) -> Iterator[str]:
     if options.epoch:
-        yield f"Epochs ran from {options.epoch.start:g} to {options.epoch.stop:g} s after each event."
+        yield (
+            f"Epochs ran from {options.epoch.start:g} to {options.epoch.stop:g} s after each event."
+        )
     steps = list(_steps(options))
     done = ", ".join(steps) if steps else "neither filtered nor re-referenced"
     yield f"Signals were {done}, and analysed at {rate:g} Hz."
@@ -44,7 +46,10 @@ def _preparation(options: Preparation, rate: float, unit: str) -> Iterator[str]:
         others = "".join(
             f"; from {at:g} s after the event in {g}" for g, at in segment.fallback.items()
         )
-        yield f"The segment {name} ran from {segment.start:g} to {segment.stop:g} s after {origin}{others}."
+        yield (
+            f"The segment {name} ran from {segment.start:g} to "
+            f"{segment.stop:g} s after {origin}{others}."
+        )
     if options.signal == "evoked":
         yield "Measures were taken on each session's average, and then averaged over sessions."
     else:
@@ -63,7 +68,8 @@ def methods_paragraphs(cohort: Cohort, options: Preparation) -> list[str]:
         f"The {unit} was the unit of analysis, and tests were two-sided at 5%. Where the design "
         "allowed, one case was compared with controls by Crawford and Howell's test, two groups by "
         "Student's t, conditions by repeated-measures ANOVA and paired t, and one subject's trials "
-        f"by up to {design.statistics.permutations} permutations. Verdicts were corrected by Holm's "
+        f"by up to {design.statistics.permutations} permutations. "
+        "Verdicts were corrected by Holm's "
         "method over each paper's claims."
     )
     prepared = _preparation(options, first.attrs["sampling_rate"], first.attrs["signal_unit"])

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import mne
 import numpy as np
-from scipy import signal
 
 from photic.recordings.positions import on_sphere
 from photic.sensors import standard_name
@@ -12,7 +11,8 @@ from photic.simulate.signals import ALPHA_HZ, Draws, adapting, bump, simulated_i
 from photic.study.simulation import SimulatedSubject
 
 RATE, TRAIN_SECONDS, PAUSE_SECONDS = 256.0, 10, 10
-_LABELS = ["Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T3", "C3", "Cz", "C4", "T4", "T5", "P3", "Pz", "P4", "T6", "O1", "O2"]
+_LABELS = ["Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T3", "C3", "Cz", "C4", "T4"]
+_LABELS += ["T5", "P3", "Pz", "P4", "T6", "O1", "O2"]
 _GAMMA_HZ = (30, 70)
 # Gamma is driven most strongly by flicker near this frequency.
 _PROVOCATIVE_HZ, _PROVOCATIVE_OCTAVES = 13.0, 0.4
@@ -29,7 +29,7 @@ class _Head:
         seconds = PAUSE_SECONDS + (TRAIN_SECONDS + PAUSE_SECONDS) * len(subject.flicker_hz)
         self.t = np.arange(round(seconds * RATE)) / RATE
         self.driven, self.gamma, self.left = (
-            draws.personal(7),
+            draws.personal(20),
             draws.personal(1),
             draws.personal(0.25),
         )
@@ -49,7 +49,7 @@ class _Head:
         mixing /= np.linalg.norm(mixing, axis=1, keepdims=True)
         data = draws.personal(12) * mixing @ draws.background(len(mixing), size, exponent=1.5)
         alpha = ALPHA_HZ + 0.7 * draws.rng.standard_normal()
-        data += draws.personal(12) * self.coupled(alpha, 0.7, 0.6)
+        data += draws.personal(8) * self.coupled(alpha, 0.7, 0.6)
         data += draws.personal(2.5) * self.coupled(2 * alpha, 1.0, 0.4)
         gamma = draws.personal(0.3) * self.subject.scaled(self.subject.group.gain) ** 0.5
         for hertz in draws.rng.uniform(*_GAMMA_HZ, 3):
@@ -82,6 +82,15 @@ class _Head:
         return (0.5 + 0.5 * self.near("Pz", 0.8)) * complexes * (t >= 0)
 
 
+def _amplified(data: np.ndarray) -> np.ndarray:
+    """A Butterworth band-pass of 1-70 Hz. It is causal, so no PPR reaches the time before it."""
+    length = data.shape[1] + round(10 * RATE)  # room to ring down
+    warped = 1j * np.tan(np.pi * np.fft.rfftfreq(length))
+    low, high = (warped / np.tan(np.pi * hertz / RATE) for hertz in (1, 70))
+    response = low**2 / (low**2 + 2**0.5 * low + 1) / (high**2 + 2**0.5 * high + 1)
+    return np.fft.irfft(np.fft.rfft(data, length) * response, length)[:, : data.shape[1]]
+
+
 def sessions(subject: SimulatedSubject) -> Iterator[mne.io.RawArray]:
     head = _Head(subject)
     data, marks = head.rest(), [(1.0, 0.0, "Eyes closed")]
@@ -98,9 +107,7 @@ def sessions(subject: SimulatedSubject) -> Iterator[mne.io.RawArray]:
         if head.has_ppr(condition):
             train += head.spike_waves(t - latency)
             marks.append((onset + latency, TRAIN_SECONDS - latency, "PPR"))
-    # The amplifier's filter is causal, so nothing of a PPR reaches the time before it.
-    amplifier = signal.butter(2, [1, 70], "band", fs=RATE, output="sos")
-    data = signal.sosfilt(amplifier, data) + 0.3 * head.draws.rng.standard_normal(data.shape)
+    data = _amplified(data) + 0.3 * head.draws.rng.standard_normal(data.shape)
     info = simulated_info([f"EEG {label}-Ref" for label in _LABELS], RATE, "eeg")
     yield mne.io.RawArray(data * 1e-6, info).set_annotations(
         mne.Annotations(*zip(*marks, strict=True))

@@ -40,7 +40,7 @@ class Draws:
         return self._coloured(shape, np.exp(-0.25 * (offset / width) ** 2))
 
 
-def bump(t: np.ndarray, at: float, width: float) -> np.ndarray:
+def bump(t: np.ndarray, at: np.ndarray | float, width: np.ndarray | float) -> np.ndarray:
     return np.exp(-0.5 * ((t - at) / width) ** 2)
 
 

@@ -11,7 +11,7 @@ LEVEL = 0.05
 
 
 class Moments(NamedTuple):
-    count: np.ndarray
+    n: np.ndarray
     mean: np.ndarray
     squares: np.ndarray
 
@@ -65,18 +65,26 @@ class Estimate:
         )
         return self.value - half, self.value + half
 
-    def effect(self, unbiased: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The value in standard deviations, with its interval from the noncentral t.
+    def single_case_effect(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Crawford's z, with its interval. The case is fixed; only the controls are a sample."""
+        return _with_interval(ratio(self.value, self.spread), 1 / np.sqrt(self.df + 1), self.df)
 
-        `unbiased` applies Hedges' correction; without it, a single case gives Crawford's z.
-        """
-        scale = ratio(self.error, self.spread)
-        if unbiased:
-            df = np.where(self.df > 1, self.df, np.nan)
-            gammas = special.gammaln(df / 2) - special.gammaln((df - 1) / 2)
-            scale = scale * np.exp(gammas) / np.sqrt(df / 2)
-        low, high = (_noncentrality(self.t, self.df, p) for p in (1 - LEVEL / 2, LEVEL / 2))
-        return self.t * scale, low * scale, high * scale
+    def hedges_g(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The value in standard deviations, without bias, and its interval."""
+        df = np.where(self.df > 1, self.df, np.nan)
+        unbiased = np.exp(special.gammaln(df / 2) - special.gammaln((df - 1) / 2)) / np.sqrt(df / 2)
+        d, low, high = _with_interval(
+            ratio(self.value, self.spread), ratio(self.error, self.spread), df
+        )
+        return d * unbiased, low * unbiased, high * unbiased
+
+
+def _with_interval(
+    effect: np.ndarray, scale: np.ndarray, df: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For an effect that is `scale` times a noncentral t."""
+    low, high = (_noncentrality(effect / scale, df, p) for p in (1 - LEVEL / 2, LEVEL / 2))
+    return effect, low * scale, high * scale
 
 
 def _noncentrality(t: np.ndarray, df: np.ndarray, probability: float) -> np.ndarray:
@@ -92,7 +100,7 @@ def _noncentrality(t: np.ndarray, df: np.ndarray, probability: float) -> np.ndar
 
 
 def _pooled(value: np.ndarray, weight: np.ndarray, samples: list[Moments]) -> Estimate:
-    df = sum((np.maximum(sample.count - 1, 0) for sample in samples), np.zeros(()))
+    df = sum((np.maximum(sample.n - 1, 0) for sample in samples), np.zeros(()))
     spread = np.sqrt(ratio(sum(sample.squares for sample in samples), df))
     return Estimate(value, spread * np.sqrt(weight), np.where(df > 0, df, np.nan), spread)
 
@@ -103,18 +111,18 @@ def difference(a: np.ndarray, b: np.ndarray, *more: np.ndarray) -> Estimate:
     Any `more` samples add to the pooled variance only.
     """
     first, second = moments(a), moments(b)
-    weight = ratio(1, first.count) + ratio(1, second.count)
+    weight = ratio(1, first.n) + ratio(1, second.n)
     return _pooled(first.mean - second.mean, weight, [first, second, *map(moments, more)])
 
 
 def level(a: np.ndarray, *more: np.ndarray) -> Estimate:
     """The one-sample test of mean(a). Any `more` samples add to the pooled variance only."""
     own = moments(a)
-    return _pooled(own.mean, ratio(1, own.count), [own, *map(moments, more)])
+    return _pooled(own.mean, ratio(1, own.n), [own, *map(moments, more)])
 
 
 def welch(a: np.ndarray, b: np.ndarray) -> Estimate:
     first, second = moments(a), moments(b)
     u, v = standard_error(a) ** 2, standard_error(b) ** 2
-    df = ratio((u + v) ** 2, ratio(u**2, first.count - 1) + ratio(v**2, second.count - 1))
+    df = ratio((u + v) ** 2, ratio(u**2, first.n - 1) + ratio(v**2, second.n - 1))
     return Estimate(first.mean - second.mean, np.sqrt(u + v), df, np.full(np.shape(df), np.nan))

@@ -50,7 +50,7 @@ class Margins(Options):
     """In bits."""
     sample_entropy: PositiveFloat = 0.1
     """In nats."""
-    power: float = Field(2.0, gt=1)
+    power: float = Field(default=2.0, gt=1)
     """As a ratio."""
     coherence: PositiveFloat = 0.1
     """In mean coherence over a band."""
@@ -59,7 +59,7 @@ class Margins(Options):
 
 
 class Statistics(Options):
-    permutations: int = Field(9999, ge=99, le=1_000_000)
+    permutations: int = Field(default=9999, ge=99, le=1_000_000)
     """Random relabellings for a permutation test."""
     seed: NonNegativeInt = 0
     """Seeds permutations and resampling."""
@@ -71,7 +71,7 @@ class Figures(Options):
     sensors: Sensors = []
     """The sensors whose traces and phase portraits are shown. By default, the ones in which a
     case differs most and least from the controls."""
-    dpi: int = Field(150, ge=50, le=1200)
+    dpi: int = Field(default=150, ge=50, le=1200)
     """The resolution of the PNG files."""
 
 

@@ -116,8 +116,9 @@ class LoadedStudy:
                     (n for n in alike if n not in roles.values()), None
                 )
         shared = {name: getattr(self.options, name) for name in Analysis.model_fields}
+        shared["roles"] = Roles(**roles)
         return Design(
-            **shared | {"roles": Roles(**roles)},
+            **shared,
             groups={subject: rows[0].group for subject, rows in self.rows_of.items()},
             flicker_hz={name: c.flicker_hz for name, c in self.conditions.items()},
             measures={name: o.model_dump(mode="json") for name, o in self.measures.items()},

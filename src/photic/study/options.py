@@ -72,6 +72,8 @@ def _sentences(model: type[Options], error: ValidationError) -> Iterator[str]:
         path = [
             str(p) for p in problem["loc"] if not str(p).startswith(("literal[", "constrained-"))
         ]
+        if path[-1:] == ["int"] and problem["type"].startswith("int_"):
+            path.pop()
         if problem["type"] == "extra_forbidden":
             owner = model
             for step in path[:-1]:

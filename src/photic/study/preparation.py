@@ -137,7 +137,7 @@ class Row(Options):
     condition: Name | None = None
     events: Path | None = None
     channels: Path | None = None
-    line: NonNegativeInt = Field(0, exclude=True)
+    line: NonNegativeInt = Field(default=0, exclude=True)
 
 
 class SubjectPlan(Preparation):

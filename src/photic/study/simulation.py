@@ -8,7 +8,7 @@ from photic.study.options import Name, Names, Options
 
 
 class SimulatedGroup(Options):
-    subjects: int = Field(1, ge=1, le=10_000)
+    subjects: int = Field(default=1, ge=1, le=10_000)
     """How many subjects."""
     gain: PositiveFloat = 1.0
     """The driven response's size, relative to a control's. In `clinical` it applies to the gamma
@@ -28,7 +28,7 @@ class SimulatedGroup(Options):
 class Simulation(Options):
     model: Literal["chromatic", "clinical", "suppression"]
     """Which experiment to simulate."""
-    effect: float = Field(1.0, ge=-4, le=4)
+    effect: float = Field(default=1.0, ge=-4, le=4)
     """The power to which every ratio between groups and conditions is raised: 0 makes them
     exchangeable, and -1 reverses each difference."""
     seed: NonNegativeInt = 0
@@ -44,7 +44,7 @@ class Simulation(Options):
     """Trials in each average (`chromatic`), or in all (`suppression`)."""
     raw_trials: bool = False
     """Write single trials with blinks and an EOG channel, not averages (`chromatic`)."""
-    sensor_step: int = Field(1, ge=1, le=10)
+    sensor_step: int = Field(default=1, ge=1, le=10)
     """Keep one site in so many, for a quick run (`chromatic`)."""
 
 

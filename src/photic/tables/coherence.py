@@ -41,7 +41,8 @@ def ppr_rates(cohort: Cohort) -> Tables:
     table = subjects.groupby(["group", "condition"], sort=False).agg(n="size", with_ppr="sum")
     yield Table(
         "ppr",
-        "Subjects with an annotated photoparoxysmal response in a kept trial (the paper's Table 1).",
+        "Subjects with an annotated photoparoxysmal response in "
+        "a kept trial (the paper's Table 1).",
         table.assign(percent=100 * table["with_ppr"] / table["n"]).reset_index(),
     )
 
@@ -117,7 +118,8 @@ def against_rest(cohort: Cohort) -> Tables:
     yield Table(
         "flicker_against_rest",
         "Coherence, and the log power of the pair's first and second sensor, at the flicker's "
-        f"frequency: flicker less rest, within subjects. {CORRECTIONS} flickers, segments and pairs.",
+        "frequency: flicker less rest, within subjects. "
+        f"{CORRECTIONS} flickers, segments and pairs.",
         compare.flicker_against_rest(cohort, _at_flickers(cohort)),
     )
 

@@ -10,7 +10,8 @@ def comparison(cohort: Cohort) -> Tables:
     yield Table(
         "markers",
         "Each measure's headline value on the same comparisons, driven power first. Intervals are "
-        f"95%, and p_holm corrects over markers. With {FEWEST_FOR_ROC} or more on each side: the ROC "
+        "95%, and p_holm corrects over markers. With "
+        f"{FEWEST_FOR_ROC} or more on each side: the ROC "
         "area (under 0.5 if the marker is lower), and the balanced accuracy on subjects who were "
         "left out when its direction and threshold were chosen.",
         compare_markers(cohort),

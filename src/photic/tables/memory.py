@@ -72,7 +72,8 @@ def cases(cohort: Cohort) -> Tables:
     )
     yield Table(
         "sensor_ranking",
-        f"Sensors ranked by a case's distance from the controls in log |λ1|. {CORRECTIONS} sensors.",
+        "Sensors ranked by a case's distance from the controls "
+        f"in log |λ1|. {CORRECTIONS} sensors.",
         ranked_sensors(cohort),
     )
 

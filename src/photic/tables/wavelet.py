@@ -66,7 +66,8 @@ def group_tests(cohort: Cohort) -> Tables:
     )
     yield Table(
         "groups_by_window",
-        f"Shannon entropy over all sensors: each group against the controls. {CORRECTIONS} windows.",
+        "Shannon entropy over all sensors: each group against "
+        f"the controls. {CORRECTIONS} windows.",
         compare.against_controls(cohort, over_sensors(cohort).sel(kind=["SE"]), ["condition"]),
     )
 
@@ -99,7 +100,8 @@ def condition_tests(cohort: Cohort) -> Tables:
     )
     yield Table(
         "condition_contrasts",
-        f"Paired contrasts of RE3 between conditions. {CORRECTIONS} contrasts, regions and windows.",
+        "Paired contrasts of RE3 between conditions. "
+        f"{CORRECTIONS} contrasts, regions and windows.",
         compare.condition_contrasts(cohort, values),
     )
 

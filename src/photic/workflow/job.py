@@ -1,5 +1,6 @@
 """Running a rule's script. Importing this module is cheap."""
 
+import gc
 import json
 import os
 import sys
@@ -29,10 +30,17 @@ def _use_one_thread_each() -> None:
     threadpool_limits(1)  # already loaded
 
 
+def do_without_dask() -> None:
+    """xarray imports dask just to ask whether an array is one, which takes a third of a small
+    job's time. A job that has no use for dask calls this before it makes an array."""
+    sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+
+
 def run(main: Callable[[Job], None], script_globals: dict[str, Any]) -> None:
     """Call `main`, and report a failure on the terminal and in the job's log."""
     job, failure = script_globals["snakemake"], ""
     _use_one_thread_each()
+    gc.freeze()  # the imported modules are no garbage, so spare the collector from walking them
     try:
         main(job)
     except InputError as error:
@@ -46,4 +54,6 @@ def run(main: Callable[[Job], None], script_globals: dict[str, Any]) -> None:
     if failure:
         print(failure, file=sys.stderr, flush=True)
     Path(job.log[0]).write_text(f"{failure or 'done'}\n", encoding="utf-8")
-    sys.exit(bool(failure))
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(bool(failure))  # every output is closed, and unloading modules takes 0.2 s

@@ -33,7 +33,10 @@ def _table_differences(ours: pd.DataFrame, theirs: pd.DataFrame) -> Iterator[str
         for column in ours:
             if (rows := _differing_rows(ours[column], theirs[column])).size:
                 a, b = ours[column].iloc[rows[0]], theirs[column].iloc[rows[0]]
-                yield f"`{column}` differs in {rows.size} rows; line {rows[0] + 2} has '{a}', not '{b}'."
+                yield (
+                    f"`{column}` differs in {rows.size} rows; line "
+                    f"{rows[0] + 2} has '{a}', not '{b}'."
+                )
 
 
 def _tables(folder: Path) -> dict[str, Path]:

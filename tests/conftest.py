@@ -1,0 +1,21 @@
+import dask.array  # noqa: F401 (scripts that run in this process must not hide it)
+import mne
+import pytest
+from threadpoolctl import threadpool_limits
+
+mne.set_log_level("error")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _one_thread():
+    """As in the workflow's jobs. Test workers would otherwise compete for the cores."""
+    import scipy.linalg  # noqa: F401 (it brings its own BLAS)
+
+    with threadpool_limits(1):
+        yield
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

@@ -1,0 +1,174 @@
+"""Recordings, studies and runs that the tests share."""
+
+import json
+import os
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import mne
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from snakemake.iocontainers import Namedlist
+
+from photic import layout
+from photic.errors import InputError
+from photic.recordings.check import check
+from photic.recordings.prepare import prepare
+from photic.study.load import load_study
+from photic.workflow.plan import Plan
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = Path(os.environ.get("PHOTIC_TEST_DATA", ROOT.parent / "shared" / "data"))
+needs_data = pytest.mark.skipif(
+    not DATA.is_dir() and not os.environ.get("PHOTIC_REQUIRE_DATA"),
+    reason="the real recordings are absent; set PHOTIC_TEST_DATA (see docs/development.md)",
+)
+
+RATE = 256.0
+CAP = ["Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz"]
+CAP += ["C4", "T8", "P7", "P3", "Pz", "P4", "P8", "O1", "O2"]
+ONSETS = {"1": [2.0, 10.0, 18.0], "2": [6.0, 14.0, 22.0]}
+BASIC = {
+    "epoch": {"start": 0, "stop": 2},
+    "conditions": {"rest": {"event": 1}, "flicker": {"event": 2, "flicker_hz": 10}},
+    "measures": {"wavelet": {}},
+}
+
+
+def noise(*shape, seed=0):
+    return 2e-5 * np.random.default_rng(seed).standard_normal(shape)
+
+
+def marks(onsets=ONSETS):
+    return [(at, 0, label) for label, times in onsets.items() for at in times]
+
+
+def make_raw(names=("O1", "O2", "Cz"), seed=0, seconds=26, rate=RATE, notes=None, **options):
+    """Noise, with `notes` as (onset, duration, label) and by default those of `ONSETS`."""
+    data = options.pop("data", None)
+    data = noise(len(names), round(seconds * rate), seed=seed) if data is None else data
+    info = mne.create_info(list(names), rate, options.pop("kinds", "eeg"))
+    raw = mne.io.RawArray(data, info, **options)
+    notes = marks() if notes is None else notes
+    return raw.set_annotations(mne.Annotations(*zip(*notes, strict=True))) if notes else raw
+
+
+def saved(raw, path):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if path.suffix == ".fif":
+        raw.save(path, fmt="double", overwrite=True)
+    else:
+        raw.export(path, overwrite=True, verbose="error")
+    return path
+
+
+def write_study(folder, rows, **options):
+    """`rows` are dicts, or a recording by subject. An option given as None is left out."""
+    folder.mkdir(parents=True, exist_ok=True)
+    if isinstance(rows, dict):
+        rows = [{"subject": subject, "file": file} for subject, file in rows.items()]
+    for number, row in enumerate(rows):
+        if isinstance(row["file"], mne.io.BaseRaw):
+            row["file"] = saved(row["file"], folder / f"{number}_raw.fif").name
+    pd.DataFrame(rows).to_csv(folder / "sheet.tsv", sep="\t", index=False)
+    study = {"name": "test", "recordings": "sheet.tsv", **BASIC, **options}
+    text = yaml.safe_dump({k: v for k, v in study.items() if v is not None}, sort_keys=False)
+    (folder / "study.yaml").write_text(text)
+    return folder / "study.yaml"
+
+
+def prepared(folder, recording, row=None, **options):
+    study = write_study(folder, [{"subject": "a", "file": recording, **(row or {})}], **options)
+    return prepare(load_study(study).subject_plan("a"))
+
+
+def log_of(signal, part):
+    return [tuple(entry) for entry in json.loads(signal.attrs["log"])[part]]
+
+
+def expected_trials(data, onsets=(2, 6, 10, 14, 18, 22), rate=RATE, seconds=2):
+    return np.array([data[:, round(at * rate) :][:, : round(seconds * rate)] for at in onsets])
+
+
+def refusal(study):
+    """The one message with which a study is refused before any job."""
+    with pytest.raises(InputError) as caught:
+        check(load_study(study)).faults.raise_any()
+    return str(caught.value)
+
+
+def photic(folder, *arguments, succeeds=True, **options):
+    """Run the command as a user would, and return all that it printed."""
+    command = [sys.executable, "-m", "photic", *map(str, arguments)]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, **options)
+    output = done.stdout + done.stderr
+    assert (done.returncode == 0) == succeeds, output[-4000:]
+    assert "Traceback" not in output, output[-4000:]
+    return output
+
+
+def table(folder, study, name):
+    path = folder / layout.results(study) / "tables" / f"{name}.tsv"
+    return pd.read_csv(path, sep="\t", dtype={"subject": str}, keep_default_na=False, na_values="")
+
+
+def script(name, wildcards, output, inputs=(), **params):
+    """Call a rule's script in this process: no start-up time, and warnings are errors."""
+    outputs = Namedlist(fromdict=output) if isinstance(output, dict) else [output]
+    params = SimpleNamespace(code="test", **params)
+    job = SimpleNamespace(
+        wildcards=wildcards, input=inputs, output=outputs, params=params, threads=1
+    )
+    runpy.run_path(str(ROOT / "scripts" / f"{name}.py"))["main"](job)
+
+
+def run_here(study, figures=True):
+    """The default target's scripts in order, writing under the current folder."""
+    plan = Plan({"study": str(study)})
+    ((name, own),) = plan.studies.items()
+
+    def at(**wildcards):
+        return Namedlist(fromdict={"study": name, **wildcards})
+
+    results, reports, design = f"results/{name}", f"reports/{name}", plan.design()
+    for subject in own.subjects:
+        w, folder = at(subject=subject), f"{results}/subjects/{subject}"
+        if own.loaded.options.simulate:
+            script("simulate", w, f"{results}/simulated/{subject}", subject=plan.simulation(w))
+        script("prepare", w, f"{folder}/signal.nc", plan=plan.subject_plan(w))
+    for measure in own.options:
+        for part in map(Path, plan.parts(at(measure=measure))):
+            w = at(measure=measure, condition=part.stem)
+            chosen = {"options": plan.measure_options(w), "condition": plan.condition(w)}
+            script("measure", w, part, [part.parents[1] / "signal.nc"], **chosen)
+        script(
+            "collect",
+            w,
+            f"{results}/{measure}.nc",
+            design=design(w),
+            preparation=plan.preparation(w),
+        )
+    for topic in own.topics:
+        w = at(topic=topic)
+        script("tables", w, f"{results}/tables/{topic}", design=design(w))
+        if figures:
+            script("figures", w, f"{reports}/figures/{topic}", design=design(w))
+    claims = {
+        "claims": f"{results}/tables/claims.tsv",
+        "parts": f"{results}/tables/claim_parts.tsv",
+    }
+    script("claims", at(), claims, design=design(at()))
+    if figures:
+        pages = {
+            "page": f"{reports}/index.html",
+            "summary": f"{reports}/summary.json",
+            "cases": f"{reports}/cases",
+        }
+        script("study_page", at(), pages, design=design(at()), preparation=plan.preparation(at()))
+        script("index_page", at(), "reports/index.html")
+    return own.design

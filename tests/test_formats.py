@@ -1,0 +1,220 @@
+import struct
+
+import edfio
+import mne
+import mne_bids
+import numpy as np
+import pytest
+import scipy.io
+from support import (
+    BASIC,
+    DATA,
+    RATE,
+    expected_trials,
+    log_of,
+    make_raw,
+    needs_data,
+    noise,
+    prepared,
+    refusal,
+    saved,
+    write_study,
+)
+
+from photic import measures
+from photic.measures.run import take_measure
+from photic.recordings.prepare import prepare
+from photic.study.load import load_study
+
+NAMES = ["Cz", "O1", "O2"]
+ONE_TRIAL = {"epoch": None, "conditions": None}
+
+
+def write_bids(root, subjects):
+    for seed, subject in enumerate(subjects):
+        raw = make_raw([*NAMES, "Pz"], seed)
+        raw.info["bads"] = ["Pz"]
+        path = mne_bids.BIDSPath(subject, task="flicker", datatype="eeg", root=root)
+        mne_bids.write_raw_bids(
+            raw,
+            path,
+            event_id={"1": 1, "2": 2},
+            format="BrainVision",
+            allow_preload=True,
+            verbose="error",
+        )
+    groups = "".join(f"sub-{subject}\t{group}\n" for subject, group in subjects.items())
+    (root / "participants.tsv").write_text(f"participant_id\tGroup  \n{groups}", "utf-8-sig")
+
+
+@pytest.mark.parametrize(
+    ("name", "precision"),
+    [("a.edf", 1e-3), ("a.bdf", 1e-5), ("a.vhdr", 1e-5), ("a.set", 1e-5), ("bids", 1e-5)],
+)
+def test_one_signal_gives_the_same_measures_in_every_format(tmp_path, name, precision):
+    reference = prepared(tmp_path, make_raw(NAMES))
+    if name == "bids":
+        write_bids(tmp_path / name, {"01": "control"})
+        study = load_study(write_study(tmp_path, [], recordings=name))
+        assert study.design.groups == {"01": "control"}
+        signal = prepare(study.subject_plan("01"))
+    else:
+        signal = prepared(tmp_path, saved(make_raw(NAMES), tmp_path / name))
+    for measure, variable, options in (
+        ("wavelet", "entropy", {}),
+        ("memory", "memory", {}),
+        ("coherence", "limit", {"order": 6, "surrogates": 19}),
+        ("phase_clustering", "pci", {"fundamentals": [10]}),
+    ):
+        chosen = measures.get(measure)
+        ours, theirs = (
+            take_measure(chosen, s, chosen.options(**options))[variable]
+            for s in (signal, reference)
+        )
+        assert ours.values == pytest.approx(theirs.values, abs=precision)
+
+
+def test_a_bids_set_with_two_tasks_asks_for_one(tmp_path):
+    write_bids(tmp_path / "bids", {"01": "a"})
+    saved(make_raw(), tmp_path / "bids/sub-01/eeg/sub-01_task-rest_eeg.edf")
+    assert "one of flicker, rest" in refusal(write_study(tmp_path, [], recordings="bids"))
+    assert (
+        len(load_study(write_study(tmp_path, [], recordings="bids", bids={"task": "rest"})).rows)
+        == 1
+    )
+
+
+def test_gdf(tmp_path):
+    """A version 1 file, written from the format's description."""
+    counts = np.round(noise(3, 2560) * 1e7).astype("<i2")
+    head = (
+        b"GDF 1.25" + b"X X".ljust(80) + b" " * 80 + b"2020010100000000" + struct.pack("<q", 1024)
+    )
+    head += bytes(44) + struct.pack("<q3I", 10, 1, 1, 3)
+    head += b"".join(name.encode().ljust(16) for name in NAMES) + b" " * 240 + b"uV".ljust(8) * 3
+    head += struct.pack("<6d6q", *[-100] * 3, *[100] * 3, *[-1000] * 3, *[1000] * 3) + b" " * 240
+    head += struct.pack("<6I", *[256] * 3, *[3] * 3) + bytes(96)
+    events = b"\x01\x00\x01\x00" + struct.pack("<3I2H", 2, 513, 1537, 1, 2)
+    (tmp_path / "a.gdf").write_bytes(
+        head + counts.reshape(3, 10, 256).swapaxes(0, 1).tobytes() + events
+    )
+    assert prepared(tmp_path, "a.gdf")["signal"].values == pytest.approx(
+        expected_trials(counts * 1e-7, [2, 6]), abs=1e-12
+    )
+
+
+@needs_data
+@pytest.mark.parametrize(("name", "sensors"), [("test.bdf", 64), ("test.vhdr", 26)])
+def test_real_files_give_their_scalp_channels(tmp_path, name, sensors):
+    signal = prepared(tmp_path, DATA / "formats" / name, **ONE_TRIAL)
+    assert signal.sizes["sensor"] == sensors
+    assert np.array_equal(
+        signal["signal"].sel(sensor="O1"), mne.io.read_raw(DATA / "formats" / name).get_data("O1")
+    )
+
+
+@needs_data
+def test_channels_of_different_rates_are_refused_until_one_is_chosen(tmp_path):
+    path = DATA / "formats" / "test_uneven_samp.edf"
+    assert "different sampling rates" in refusal(write_study(tmp_path, {"a": path}, **ONE_TRIAL))
+    assert (
+        prepared(tmp_path, path, channels={"include": "3Hz +5/-5 V"}, **ONE_TRIAL).attrs[
+            "sampling_rate"
+        ]
+        == 100
+    )
+
+
+def write_edf(path, unit="uV", more=(), notes=()):
+    signals = [
+        edfio.EdfSignal(x * 1e6, RATE, label=n, physical_dimension=unit)
+        for n, x in zip(NAMES, noise(3, 6656), strict=True)
+    ]
+    edfio.Edf(
+        [*signals, *more], annotations=[edfio.EdfAnnotation(at, None, text) for at, text in notes]
+    ).write(path)
+    return path
+
+
+def test_a_faster_photic_channel_does_not_stretch_the_eeg(tmp_path):
+    pulses = np.zeros(26 * 1024)
+    pulses[2048 : 6 * 1024 : 128] = 1
+    path = write_edf(tmp_path / "a.edf", more=[edfio.EdfSignal(pulses, 1024, label="Photic")])
+    signal = prepared(tmp_path, path, conditions={"8": {"flicker_hz": 8}})
+    assert signal["signal"].values == pytest.approx(expected_trials(noise(3, 6656), [2]), abs=1e-8)
+
+
+def test_a_blank_edf_unit_warns(tmp_path):
+    assert (
+        "implausible"
+        in log_of(prepared(tmp_path, write_edf(tmp_path / "a.edf", unit=""), **ONE_TRIAL), "notes")[
+            0
+        ][0]
+    )
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "latin-1"])
+def test_edf_annotations_keep_their_accents(tmp_path, encoding):
+    path = write_edf(tmp_path / "a.edf", notes=[(2, "lumière")])
+    path.write_bytes(
+        path.read_bytes().replace(
+            "lumière\x14".encode(), "lumière\x14".encode(encoding).ljust(9, b"\0")
+        )
+    )
+    assert prepared(tmp_path, path, conditions={"a": {"event": "Lumière"}}).sizes["trial"] == 1
+
+
+TRIALS = noise(4, 3, 300)
+WRITERS = {
+    "a.npy": (lambda path: np.save(path, TRIALS.T), ["time", "sensor", "trial"], TRIALS),
+    "a.mat": (
+        lambda path: scipy.io.savemat(path, {"x": TRIALS, "fs": 256}),
+        ["trial", "sensor", "time"],
+        TRIALS,
+    ),
+    "one.mat": (
+        lambda path: scipy.io.savemat(path, {"x": TRIALS[:, :1]}),
+        ["trial", "sensor", "time"],
+        TRIALS[:, :1],
+    ),
+    "a.csv": (
+        lambda path: np.savetxt(path, TRIALS[:, 0], delimiter=","),
+        ["trial", "time"],
+        TRIALS[:, :1],
+    ),
+    "a.txt": (lambda path: np.savetxt(path, TRIALS[0, 0]), [], TRIALS[:1, :1]),
+    "header.csv": (
+        lambda path: np.savetxt(path, TRIALS[0].T, delimiter=", ", header="Cz,O1,O2", comments=""),
+        [],
+        TRIALS[:1],
+    ),
+    "commas.csv": (
+        lambda path: path.write_text(
+            "\n".join(";".join(map(str, row)) for row in TRIALS[0]).replace(".", ",")
+        ),
+        ["sensor", "time"],
+        TRIALS[:1],
+    ),
+}
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_arrays_of_trials(tmp_path, name):
+    write, axes, expected = WRITERS[name]
+    write(tmp_path / name)
+    arrays = {
+        "sampling_rate": 256,
+        "axes": axes,
+        "start": -0.25,
+        "sensors": [] if "header" in name else NAMES[: expected.shape[1]],
+    }
+    signal = prepared(tmp_path, name, {"condition": "c"}, arrays=arrays, **ONE_TRIAL)
+    assert np.array_equal(signal["signal"], expected)
+    assert signal["time"][0] == -0.25
+
+
+def test_an_array_without_its_rate_or_axes_is_refused(tmp_path):
+    np.save(tmp_path / "a.npy", TRIALS[:, 0])
+    assert "sampling_rate" in refusal(write_study(tmp_path, {"a": "a.npy"}, **ONE_TRIAL))
+    study = write_study(tmp_path, {"a": "a.npy"}, **BASIC, arrays={"sampling_rate": 256})
+    assert "axis order of shape (4, 300) is ambiguous" in refusal(study)

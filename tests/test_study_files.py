@@ -1,0 +1,185 @@
+import openpyxl
+import pytest
+from support import make_raw, refusal, saved, write_study
+
+from photic.errors import InputError
+from photic.files import slug
+from photic.study.load import load_study
+
+ROWS = [
+    ["subject", "group", "session", "file"],
+    ["001", "NA", "1", "a.fif"],
+    ["010", "off", "1", "b, c.fif"],
+    ["Zoë K", "off", "2", "d.fif"],
+]
+STUDY = "name: test\nrecordings: {}\nmeasures: {{wavelet: {{}}}}\n"
+
+
+def lines(separator="\t", rows=ROWS, end="\n"):
+    return (
+        end.join(separator.join(f'"{c}"' if separator in c else c for c in row) for row in rows)
+        + end
+    )
+
+
+def loaded(folder, sheet, text=""):
+    (folder / "study.yaml").write_text(STUDY.format(sheet) + text)
+    return load_study(folder / "study.yaml")
+
+
+def as_rows(study):
+    return [[row.subject, row.group, row.session, row.file.name] for row in study.rows]
+
+
+SHEETS = {
+    "tsv": lines().encode(),
+    "csv": lines(",").encode(),
+    "semicolons": lines(";").encode(),
+    "bom": lines().encode("utf-8-sig"),
+    "utf-16": lines().encode("utf-16"),
+    "utf-16 without a mark": lines().encode("utf-16-be"),
+    "windows-1252": lines(";").encode("cp1252"),
+    "crlf": lines(",", end="\r\n").encode(),
+    "title row": ("Our cohort, 2024\n\n" + lines(",")).encode(),
+    "empty rows": lines(";", [ROWS[0], [""] * 4, *ROWS[1:], [""]]).encode(),
+    "header case and padding": lines(
+        rows=[[" Subject", "GROUP ", "Session", " File "], *ROWS[1:]]
+    ).encode(),
+    "decimal commas": lines(
+        ";", [[*row, "age" if n == 0 else "1,5"] for n, row in enumerate(ROWS)]
+    ).encode(),
+    "spaces after commas": lines(",").replace(",", ", ").replace(",  ", ", ").encode(),
+    "decomposed accents": lines().replace("ë", "e\u0308").encode(),
+}
+
+
+@pytest.mark.parametrize("kind", SHEETS)
+def test_sheets_read_alike_however_saved(tmp_path, kind):
+    (tmp_path / "sheet.txt").write_bytes(SHEETS[kind])
+    assert as_rows(loaded(tmp_path, "sheet.txt")) == ROWS[1:]
+
+
+def test_a_workbook_reads_as_it_is_shown(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["Our cohort"], ROWS[0], [1, "NA", 1.0, "a.fif"], *ROWS[2:]]:
+        book.active.append(row)
+    book.active["A3"].number_format = "000"
+    book.save(tmp_path / "sheet.xlsx")
+    assert as_rows(loaded(tmp_path, "sheet.xlsx")) == ROWS[1:]
+
+
+def test_yaml_keeps_names_as_typed(tmp_path):
+    (tmp_path / "s.tsv").write_text(lines())
+    text = (
+        "conditions:\n  off: {event: 010}\n  010: {event: no}\n  "
+        "1.50: {event: 10_20, flicker_hz: 1e1}\n"
+    )
+    conditions = loaded(tmp_path, "s.tsv", text).conditions
+    assert {name: c.event for name, c in conditions.items()} == {
+        "off": ["010"],
+        "010": ["no"],
+        "1.50": ["10_20"],
+    }
+    assert conditions["1.50"].flicker_hz == 10
+
+
+def test_file_names_are_safe_and_unique():
+    names = [
+        "001",
+        "1",
+        "7.5Hz",
+        "75Hz",
+        "Red/Blue",
+        "red/blue",
+        "Red-Blue",
+        "a",
+        "A",
+        "../x",
+        "..",
+        "_all",
+        "被",
+        "試",
+        "x" * 200,
+    ]
+    slugs = [slug(name).lower() for name in names]
+    assert len(set(slugs)) == len(names)
+    assert all(s.isascii() and len(s) < 64 and "/" not in s and s[0].isalnum() for s in slugs)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("epohc: {start: 0, stop: 1}", "epohc: unknown option. Did you mean 'epoch'?"),
+        ("conditions: {a: {flicker: 3}}", "Did you mean 'flicker_hz'?"),
+        (
+            "preprocess: {band: {hihg: 3}}",
+            "preprocess.band.hihg: unknown option. Did you mean 'high'?",
+        ),
+        ("signal: evokd", "signal: should be 'trials' or 'evoked', not 'evokd'"),
+        ("epoch: {start: 2, stop: 1}", "epoch: stop must be later than start"),
+        ("epoch: {start: 0, stop: nan}", "epoch.stop: should be a finite number"),
+        ("epoch: {start: 0, stop: 1,5}", "epoch.5: unknown option"),
+        ("name: again", "line 4: 'name' is given twice"),
+        ("roles: {controls: of}", "there is no group 'of'. Did you mean 'off'?"),
+        ("conditions: {a: {}}", "conditions.a: give it an `event`"),
+        ("epoch:\n\tstart: 0", "line 5"),
+        ("a: " + "[" * 5000, "limit of 20 levels"),
+        ("a: &a [*a]", "limit of 20 levels"),
+        (
+            "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for n in range(9)),
+            "limit of 100000 values",
+        ),
+        ("#" * 1_100_000, "limit of 1 MB"),
+    ],
+    ids=lambda value: value[:24],
+)
+def test_a_faulty_study_file_is_refused_by_place(tmp_path, text, message):
+    (tmp_path / "s.tsv").write_text(lines())
+    with pytest.raises(InputError, match=r"study\.yaml") as caught:
+        loaded(tmp_path, "s.tsv", text)
+    assert message in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("sheet", "message"),
+    [
+        ("subjet\tfile\na\tx", "no column 'subject'. Rename 'subjet'"),
+        ("subject\tfile\tgrup\na\tx\tg", "unknown column 'grup'. Did you mean 'group'?"),
+        ("subject\tfile\tFile\na\tx\ty", "'file' is there twice"),
+        ("subject,file\na,x,y", "line 2: more cells"),
+        ("subject\tfile\n\tx", "line 2: subject: this is required"),
+        ("subject\tfile\n", "has 0 rows"),
+        ("subject\tfile\tgroup\na\tx\tg\na\ty\th", "'a' is in the groups g, h"),
+        ("subject\tfile\tgroup\na\tx\tg\nb\ty\tG", "differ only in case"),
+        ("subject\tfile\tgroup\na\tx\tg\nb\ty\t", "line 3: group is empty"),
+        ("subject\tfile\na\tx\nb\tx", "lines 2, 3 give the same file x to a, b"),
+        ("x" * 21_000_000, "limit of 20 MB"),
+    ],
+    ids=lambda value: value[:24],
+)
+def test_a_faulty_sheet_is_refused_by_place(tmp_path, sheet, message):
+    (tmp_path / "s.tsv").write_text(sheet)
+    with pytest.raises(InputError, match=r"s\.tsv") as caught:
+        loaded(tmp_path, "s.tsv")
+    assert message in str(caught.value)
+
+
+def test_misspelt_measures_and_their_options_are_listed_together(tmp_path):
+    study = write_study(
+        tmp_path, {"": "x"}, measures={"wavlet": {}, "coherence": {"pair": [], "order": "high"}}
+    )
+    message = refusal(study)
+    for part in (
+        "4 problems",
+        "'wavelet'?",
+        "'pairs'?",
+        "coherence.order: should be 'fpe'",
+        "line 2: subject",
+    ):
+        assert part in message
+
+
+def test_paths_are_relative_to_the_file_that_names_them(tmp_path):
+    recording = saved(make_raw(), tmp_path / "lists" / "é [1] {x}" / "a_raw.fif")
+    (tmp_path / "lists" / "s.tsv").write_text("subject\tfile\na\té [1] {x}\\a_raw.fif\n")
+    assert loaded(tmp_path, "lists\\s.tsv").rows[0].file == recording
