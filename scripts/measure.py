@@ -3,8 +3,6 @@
 from pathlib import Path
 
 from photic import measures
-from photic.measures.run import CHUNK_BYTES, take_measure
-from photic.store import open_result, save
 from photic.workflow.job import Job, do_without_dask, provenance, run
 
 # On one thread, a file up to this size is done before dask would have been imported.
@@ -15,6 +13,9 @@ def main(job: Job) -> None:
     chunked = job.threads > 1 or Path(job.input[0]).stat().st_size > SMALL_FILE_BYTES
     if not chunked:
         do_without_dask()
+    from photic.measures.run import CHUNK_BYTES, take_measure
+    from photic.store import open_result, save
+
     measure = measures.get(job.wildcards.measure)
     options = measure.options.model_validate_json(job.params.options)
     with open_result(job.input[0]) as prepared:

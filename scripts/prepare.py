@@ -1,13 +1,14 @@
 """Turn one subject's recordings into a prepared signal."""
 
-from photic.recordings.prepare import prepare
-from photic.store import save
 from photic.study.preparation import SubjectPlan
 from photic.workflow.job import Job, do_without_dask, provenance, run
 
 
 def main(job: Job) -> None:
     do_without_dask()
+    from photic.recordings.prepare import prepare
+    from photic.store import save
+
     save(prepare(SubjectPlan.model_validate_json(job.params.plan)), job.output[0], provenance(job))
 
 

@@ -1,4 +1,3 @@
-import dask.array  # noqa: F401 (scripts that run in this process must not hide it)
 import mne
 import pytest
 from threadpoolctl import threadpool_limits

@@ -9,6 +9,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import mne
+import mne_bids
 import numpy as np
 import pandas as pd
 import pytest
@@ -80,6 +81,23 @@ def write_study(folder, rows, **options):
     text = yaml.safe_dump({k: v for k, v in study.items() if v is not None}, sort_keys=False)
     (folder / "study.yaml").write_text(text)
     return folder / "study.yaml"
+
+
+def write_bids(root, subjects):
+    for seed, subject in enumerate(subjects):
+        raw = make_raw(["Cz", "O1", "O2", "Pz"], seed)
+        raw.info["bads"] = ["Pz"]
+        path = mne_bids.BIDSPath(subject, task="flicker", datatype="eeg", root=root)
+        mne_bids.write_raw_bids(
+            raw,
+            path,
+            event_id={"1": 1, "2": 2},
+            format="BrainVision",
+            allow_preload=True,
+            verbose="error",
+        )
+    groups = "".join(f"sub-{subject}\t{group}\n" for subject, group in subjects.items())
+    (root / "participants.tsv").write_text(f"participant_id\tGroup  \n{groups}", "utf-8-sig")
 
 
 def prepared(folder, recording, row=None, **options):

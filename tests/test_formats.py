@@ -2,7 +2,6 @@ import struct
 
 import edfio
 import mne
-import mne_bids
 import numpy as np
 import pytest
 import scipy.io
@@ -18,6 +17,7 @@ from support import (
     prepared,
     refusal,
     saved,
+    write_bids,
     write_study,
 )
 
@@ -28,23 +28,6 @@ from photic.study.load import load_study
 
 NAMES = ["Cz", "O1", "O2"]
 ONE_TRIAL = {"epoch": None, "conditions": None}
-
-
-def write_bids(root, subjects):
-    for seed, subject in enumerate(subjects):
-        raw = make_raw([*NAMES, "Pz"], seed)
-        raw.info["bads"] = ["Pz"]
-        path = mne_bids.BIDSPath(subject, task="flicker", datatype="eeg", root=root)
-        mne_bids.write_raw_bids(
-            raw,
-            path,
-            event_id={"1": 1, "2": 2},
-            format="BrainVision",
-            allow_preload=True,
-            verbose="error",
-        )
-    groups = "".join(f"sub-{subject}\t{group}\n" for subject, group in subjects.items())
-    (root / "participants.tsv").write_text(f"participant_id\tGroup  \n{groups}", "utf-8-sig")
 
 
 @pytest.mark.parametrize(

@@ -32,15 +32,16 @@ def _use_one_thread_each() -> None:
 
 def do_without_dask() -> None:
     """xarray imports dask just to ask whether an array is one, which takes a third of a small
-    job's time. A job that has no use for dask calls this before it makes an array."""
-    sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+    job's time. A job that has no use for dask calls this before it imports xarray."""
+    if "xarray" not in sys.modules:
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
 
 
 def run(main: Callable[[Job], None], script_globals: dict[str, Any]) -> None:
     """Call `main`, and report a failure on the terminal and in the job's log."""
     job, failure = script_globals["snakemake"], ""
     _use_one_thread_each()
-    gc.freeze()  # the imported modules are no garbage, so spare the collector from walking them
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
     try:
         main(job)
     except InputError as error:

@@ -1,0 +1,231 @@
+"""The workflow under Snakemake itself: what reruns, and what a fault leaves behind."""
+
+import hashlib
+import os
+import re
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from collections import Counter
+
+import pytest
+from support import ROOT, make_raw, photic, saved, write_study
+
+from photic.cli import snakemake_command
+from photic.workflow.verify import differences
+
+OPTIONS = {
+    "jobs": "subject",
+    "measures": {"sample_entropy": {}, "phase_clustering": {}},
+    "figures": {"dpi": 50},
+}
+FILES = {"a": "é [1]/a_raw.fif", "b": "{x}/b_raw.fif"}
+SUBJECT_RULES = ("prepare", "measure")
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    """A finished run, by a copy of the repository that the tests may edit."""
+    folder = tmp_path_factory.mktemp("finished")
+    for name in ("src", "scripts", "workflow", "profiles", "config", "envs"):
+        shutil.copytree(ROOT / name, folder / "code" / name)
+    shutil.copy(ROOT / "Snakefile", folder / "code")
+    for seed, file in enumerate(FILES.values()):
+        saved(make_raw(seed=seed), folder / file)
+    write_study(folder, FILES, **OPTIONS)
+    run(folder, "--cores", 2)
+    return folder
+
+
+def run(folder, *arguments, **options):
+    env = os.environ | {"PYTHONPATH": str(folder / "code" / "src")}
+    return photic(folder, "run", "study.yaml", *arguments, env=env, **options)
+
+
+@pytest.fixture
+def pending(finished):
+    """The jobs that would run now, as (rule, wildcards). Edits are undone afterwards."""
+    files = [
+        *finished.glob("*.*"),
+        *finished.glob("*/*.fif"),
+        *(finished / "code/src").rglob("*.py"),
+    ]
+    originals = {path: (path.read_bytes(), path.stat()) for path in files}
+
+    def jobs():
+        found = re.findall(r"^(?:local)?rule (\w+):\n(.*?)\n\n", run(finished, "-n"), re.M | re.S)
+        return [(rule, "".join(re.findall(r"wildcards: (.*)", text))) for rule, text in found]
+
+    yield jobs
+    for path, (content, status) in originals.items():
+        path.write_bytes(content)
+        os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+
+
+def test_a_second_run_has_nothing_to_do(finished):
+    assert "Nothing to be done" in run(finished, "--cores", 2)
+
+
+def test_editing_a_kernel_reruns_that_measure_and_what_follows_only(finished, pending):
+    with (finished / "code/src/photic/kernels/phase.py").open("a") as kernel:
+        kernel.write("\nEDITED = True\n")
+    jobs = pending()
+    counts = Counter(rule for rule, _ in jobs)
+    assert (counts["prepare"], counts["measure"], counts["collect"], counts["claims"]) == (
+        0,
+        2,
+        1,
+        1,
+    )
+    assert not [job for job in jobs if re.search("sample_entropy|quality", job[1])]
+
+
+def test_a_figure_option_reruns_no_measure_or_table(finished, pending):
+    write_study(finished, FILES, **OPTIONS | {"figures": {"dpi": 60}})
+    assert {rule for rule, _ in pending()} == {"figures", "study_page", "index_page", "default"}
+
+
+def test_a_measures_option_reruns_no_other_measure(finished, pending):
+    write_study(
+        finished,
+        FILES,
+        **OPTIONS | {"measures": {"sample_entropy": {"m": 3}, "phase_clustering": {}}},
+    )
+    jobs = pending()
+    assert [rule for rule, _ in jobs if rule in SUBJECT_RULES] == ["measure"] * 2
+    assert not [job for job in jobs if "phase_clustering" in job[1]]
+
+
+@pytest.mark.parametrize("change", ["added", "edited", "replaced by an older file"])
+def test_one_subjects_change_reruns_no_other(finished, pending, change):
+    saved(make_raw(seed=5), finished / "new_raw.fif")
+    if change == "replaced by an older file":
+        shutil.copy(finished / "new_raw.fif", finished / FILES["b"])
+        os.utime(finished / FILES["b"], (1e9, 1e9))
+    else:
+        files = {"c": "new_raw.fif"} | FILES if change == "added" else FILES | {"b": "new_raw.fif"}
+        write_study(finished, files, **OPTIONS)
+    rerun = [re.search(r"subject=(\w+)", w)[1] for rule, w in pending() if rule in SUBJECT_RULES]
+    assert rerun == ["c" if change == "added" else "b"] * 3
+
+
+def test_a_new_group_reruns_collection_but_no_subject(finished, pending):
+    write_study(
+        finished, [{"subject": s, "group": s, "file": f} for s, f in FILES.items()], **OPTIONS
+    )
+    rules = {rule for rule, _ in pending()}
+    assert "collect" in rules
+    assert not rules & set(SUBJECT_RULES)
+
+
+def test_a_broken_recording_stops_the_run_at_once_and_loses_nothing(finished, pending):
+    (finished / "cut.edf").write_bytes(b"0" * 100)
+    write_study(finished, FILES | {"c": "cut.edf", "d": "gone.fif"}, **OPTIONS)
+    output = run(finished, "--cores", 1, succeeds=False)
+    assert "gone.fif: no such file" in output
+    assert "cut.edf: cannot be read" in output
+    write_study(finished, FILES, **OPTIONS)
+    assert pending() == []
+
+
+def tables(folder):
+    root = folder / "results/test/tables"
+    return {path.relative_to(root): path.read_bytes() for path in root.rglob("*.tsv")}
+
+
+def test_a_full_disk_and_a_kill_resume_to_the_same_tables(finished, tmp_path):
+    for file in ("study.yaml", "sheet.tsv", *FILES.values()):
+        (tmp_path / file).parent.mkdir(exist_ok=True)
+        shutil.copy(finished / file, tmp_path / file)
+
+    def small_disk():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
+
+    assert "Is the disk full?" in photic(
+        tmp_path, "run", "study.yaml", "-c1", succeeds=False, preexec_fn=small_disk
+    )
+    assert not list(tmp_path.rglob("*.nc*"))
+
+    command = [*snakemake_command(["study.yaml", "-c2"]), "--quiet", "all"]
+    with subprocess.Popen(command, cwd=tmp_path, start_new_session=True) as process:
+        while process.poll() is None and not list(tmp_path.glob("results/test/subjects/*/*/*")):
+            time.sleep(0.002)
+        os.killpg(process.pid, signal.SIGKILL)
+    assert not tables(tmp_path)
+    photic(tmp_path, "run", "study.yaml", "--unlock")
+    reference = f"reference={finished / 'results'}"
+    # Another folder, another number of cores, and dask's threads inside each measure.
+    output = photic(
+        tmp_path,
+        "run",
+        "study.yaml",
+        "verify",
+        "-c3",
+        "--set-threads",
+        "measure=3",
+        "--config",
+        reference,
+    )
+    assert "every table agrees" in output
+    assert tables(tmp_path) == tables(finished)
+
+
+def test_verification_names_what_differs(finished, tmp_path):
+    reference = finished / "results/test/tables"
+    copy = shutil.copytree(reference, tmp_path / "tables")
+    listed = copy / "sample_entropy/subjects.tsv"
+    text = listed.read_text()
+    value = text.splitlines()[1].split("\t")[5]
+    listed.write_text(text.replace(value, str(float(value) * 1.0001), 1))
+    assert list(differences(copy, reference)) == []
+    listed.write_text(text.replace(value, str(float(value) * 1.01), 1))
+    (copy / "claims.tsv").unlink()
+    missing, changed = differences(copy, reference)
+    assert "claims.tsv: only the reference has this table" in missing
+    assert "subjects.tsv: `value` differs in 1 rows; line 2" in changed
+
+
+def test_the_manifest_has_the_checksums_of_inputs_and_results(finished):
+    manifest = (finished / "results/test/manifest.json").read_text()
+    for file in (FILES["a"], "results/test/sample_entropy.nc", "results/test/tables/claims.tsv"):
+        assert hashlib.sha256((finished / file).read_bytes()).hexdigest() in manifest
+
+
+def test_snakemakes_own_report_has_categories_and_captions(finished):
+    output = run(finished, "--report", "report.html")
+    page = (finished / "report.html").read_text()
+    assert "Variance entropy beside sample entropy" in page
+    assert '"subcategory": "verdicts"' in page
+    assert "ERROR" not in output
+
+
+COUNT = "import numpy as np; from photic.kernels import sample_entropy as s; print(s(np.arange(99) % 7 // 2))"
+
+
+def test_jobs_can_fill_a_cold_cache_at_once(tmp_path):
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    jobs = [
+        subprocess.Popen([sys.executable, "-c", COUNT], env=env, stdout=subprocess.PIPE)
+        for _ in range(2)
+    ]
+    (first,) = {job.communicate()[0] for job in jobs}
+    warm = subprocess.check_output(
+        [sys.executable, "-c", COUNT], env=env | {"NUMBA_DEBUG_CACHE": "1"}
+    )
+    assert warm.endswith(first)
+    assert b"data loaded" in warm
+    assert b"data saved" not in warm
+
+
+def test_kernels_run_where_no_cache_can_be_written(tmp_path):
+    """A file in each cache folder's place stops even root, whom permissions would not."""
+    shutil.copytree(ROOT / "src", tmp_path / "src", ignore=shutil.ignore_patterns("__pycache__"))
+    for blocked in ("src/photic/kernels/__pycache__", "home"):
+        (tmp_path / blocked).touch()
+    env = {"PYTHONPATH": str(tmp_path / "src"), "HOME": str(tmp_path / "home")}
+    assert float(subprocess.check_output([sys.executable, "-c", COUNT], env=env)) > 0
+    assert not list(tmp_path.rglob("*.nbi"))
