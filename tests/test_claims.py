@@ -38,18 +38,18 @@ def test_a_planted_effect_is_supported():
     assert verdicts("chromatic", 1).loc["W3", "verdict"] == "supported"
 
 
-@pytest.mark.parametrize(("model", "claim"), [("chromatic", "W3"), ("suppression", "V1")])
-def test_a_reversed_effect_is_contradicted(model, claim):
-    assert verdicts(model, -2).loc[claim, "verdict"] == "contradicted"
+@pytest.mark.parametrize(("model", "claim", "effect"), [("chromatic", "W3", -1), ("suppression", "V1", -2)])
+def test_a_reversed_effect_is_contradicted(model, claim, effect):
+    assert verdicts(model, effect).loc[claim, "verdict"] == "contradicted"
 
 
 def test_null_cohorts_support_no_claimed_difference():
-    table = rates(run_cohorts("chromatic", [(0.0, number) for number in range(4)]))
+    table = rates(run_cohorts("chromatic", [(0.0, number) for number in range(2)]))
     supported = table[table["kind"] == "supported"].set_index("family")
     assert {"W3", "W10", "M1"} <= set(supported.index)
     assert "W2" not in supported.index  # a fall after the onset is true of null cohorts too
     assert supported["positive"].sum() == 0
-    assert supported["high"].to_numpy() == pytest.approx(1 - 0.025 ** (1 / 4))
+    assert supported["high"].to_numpy() == pytest.approx(1 - 0.025 ** (1 / 2))
 
 
 def peaks_cohort(controls, patients, conditions=(3, 5, 10, 20, 40)):

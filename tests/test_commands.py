@@ -107,5 +107,5 @@ def test_each_option_is_documented_and_used():
         *owners, last = name.split(".")
         # Claims name roles and margins, and the registry names measures; code reads the rest.
         by_name = owners[-1:] in (["roles"], ["margins"], ["measures"])
-        used = rf'(: |\[|, ){last}\b|"{last}"' if by_name else rf"\.{last}\b"
+        used = rf'(: |\[|, ){last}\b|"{last}"' if by_name else rf'\.(get\(")?{last}\b'
         assert re.search(used, source), name

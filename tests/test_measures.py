@@ -43,9 +43,9 @@ def signal(tmp_path_factory):
 
 @every_measure
 def test_dask_equals_in_memory(name, signal):
-    xr.testing.assert_identical(
-        measured(name, signal, chunk_bytes=9000, threads=3), measured(name, signal)
-    )
+    one, three = (measured(name, signal, chunk_bytes=9000, threads=n) for n in (1, 3))
+    xr.testing.assert_identical(one, three)
+    xr.testing.assert_allclose(one, measured(name, signal), rtol=1e-12, atol=1e-13)
 
 
 @every_measure

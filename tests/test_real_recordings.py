@@ -3,6 +3,7 @@ import contextlib
 import numpy as np
 import pytest
 import yaml
+from scipy import stats
 from support import DATA, needs_data, refusal, run_here, table, write_study
 
 from photic.recordings.prepare import prepare
@@ -57,15 +58,14 @@ def test_led_flicker_raises_pci_and_power(led, hertz, pci, power):
         assert (change > 0).sum() >= 11
 
 
-def test_led_coherence_and_sample_entropy_are_null_results(led):
+def test_led_coherence_and_sample_entropy_at_o1_are_null_results(led):
     coherence = table(led, "led-ssvep", "coherence/flicker_against_rest").query(
         "variable == 'coherence'"
     )
-    entropy = table(led, "led-ssvep", "sample_entropy/condition_contrasts").query(
-        "entropy == 'sample_entropy'"
-    )
-    assert len(coherence) == len(entropy) == 3
-    assert min(coherence["p_holm"].min(), entropy["p_holm"].min()) > 0.05
+    assert len(coherence) == 3
+    assert coherence["p"].min() > 0.05
+    rest, *flickers = result(led, "sample_entropy")["sample_entropy"].sel(sensor="O1").values.T
+    assert min(stats.ttest_rel(flicker, rest).pvalue for flicker in flickers) > 0.05
 
 
 def test_led_adaptive_entropy_starts_from_the_signal_and_falls_with_smoothing(led):

@@ -49,7 +49,7 @@ def run(folder, *arguments, **options):
 def pending(finished):
     """The jobs that would run now, as (rule, wildcards). Edits are undone afterwards."""
     files = [
-        *finished.glob("*.*"),
+        *finished.glob("s*.*"),
         *finished.glob("*/*.fif"),
         *(finished / "code/src").rglob("*.py"),
     ]
@@ -199,11 +199,11 @@ def test_snakemakes_own_report_has_categories_and_captions(finished):
     output = run(finished, "--report", "report.html")
     page = (finished / "report.html").read_text()
     assert "Variance entropy beside sample entropy" in page
-    assert '"subcategory": "verdicts"' in page
+    assert all(f'"{name}": ' in page for name in ("test", "verdicts", "sample_entropy"))
     assert "ERROR" not in output
 
 
-COUNT = "import numpy as np; from photic.kernels import sample_entropy as s; print(s(np.arange(99) % 7 // 2))"
+COUNT = "import numpy as np; from photic.kernels import sample_entropy as s; print(s(np.arange(99) ** 2 % 13 // 5))"
 
 
 def test_jobs_can_fill_a_cold_cache_at_once(tmp_path):

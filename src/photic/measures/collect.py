@@ -23,12 +23,13 @@ Parts = Callable[[str, bool], Iterable[xr.Dataset]]
 def _summary(trials: xr.Dataset, measure: Measure[Any]) -> dict[str, xr.Variable]:
     """Each variable's mean over one condition's trials, its standard error, count and reason."""
     summary = {"trials": xr.Variable((), np.int32(trials.sizes["trial"]), described("trials"))}
+    variables = trials.variables
     special = measure.summarise(trials) if measure.summarise else xr.Dataset()
     for name, (long_name, units) in measure.variables.items():
         source = special[name].attrs["source"] if name in special else name
-        if source not in trials or "trial" not in trials[source].dims:
+        if source not in variables or "trial" not in variables[source].dims:
             continue
-        each = trials[source].variable.transpose("trial", ...)
+        each = variables[source].transpose("trial", ...)
         count = np.isfinite(each.values).sum(0)
         mean = np.nansum(each.values, 0) / np.where(count, count, np.nan)
         squares = np.nansum((each.values - mean) ** 2, 0)
@@ -36,7 +37,7 @@ def _summary(trials: xr.Dataset, measure: Measure[Any]) -> dict[str, xr.Variable
         if name in special:
             mean, error = special[name].values, special[f"{name}_se"].values
         reason = np.where(
-            count, 0, trials[f"{source}_reason"].transpose("trial", ...).values.max(0)
+            count, 0, variables[f"{source}_reason"].transpose("trial", ...).values.max(0)
         )
         units = units.format(unit=trials.attrs["signal_unit"])
         for suffix, values, attributes in (

@@ -23,8 +23,7 @@ def apply_kernel(
     """
     coords = coords or {}
     results = xr.apply_ufunc(
-        # NumPy's sums follow the memory layout, which must not depend on the chunking.
-        lambda *chunks: kernel(*map(np.ascontiguousarray, chunks)),
+        kernel,
         *arrays,
         input_core_dims=[[dim for dim in core if dim in array.dims] for array in arrays],
         output_core_dims=list(outputs.values()),

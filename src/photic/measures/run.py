@@ -49,12 +49,12 @@ def _explained(result: xr.Dataset, measure: Measure[Any], unit: str) -> xr.Datas
     for name, (long_name, units) in measure.variables.items():
         if name not in result:
             continue
-        values = result[name].variable
+        values = result.variables[name]
         finite = np.isfinite(values.values)
         attributes = described(long_name, units.format(unit=unit))
         variables[name] = (values.dims, np.where(finite, values.values, np.nan), attributes)
         if "trial" in values.dims:
-            given = result.get(f"{name}_reason", result["reason"]).variable
+            given = result.variables.get(f"{name}_reason", result.variables["reason"])
             applies = set(given.dims) <= set(values.dims)
             codes = given.set_dims(dict(values.sizes)).values if applies else 0
             codes = np.where(finite, 0, np.where(codes, codes, Reason.NOT_APPLICABLE))

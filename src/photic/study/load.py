@@ -17,7 +17,7 @@ from photic.study.model import Study
 from photic.study.options import validated
 from photic.study.preparation import EVERYTHING, Condition, Preparation, Row, Segment, SubjectPlan
 from photic.study.sheet import read_sheet, resolve
-from photic.study.simulation import SimulatedSubject
+from photic.study.simulation import SimulatedGroup, SimulatedSubject, Simulation
 from photic.study.yaml_file import read_yaml
 
 BUILT_IN = layout.REPOSITORY / "config" / "studies"
@@ -28,13 +28,23 @@ def _plain(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold()).removesuffix("s")
 
 
+def _one_of(simulation: Simulation, name: str) -> SimulatedGroup:
+    """A group as its subjects' jobs see it: without its size, which none of them depends on."""
+    group, changes = simulation.groups[name], {"subjects": 1.0}
+    if simulation.effect < 0:  # the groups trade places, so the controls get the strong response
+        for ratio in ("gain", "spread", "persistence"):
+            largest = max(getattr(other, ratio) for other in simulation.groups.values())
+            changes[ratio] = getattr(group, ratio) / largest
+    return SimulatedGroup.model_validate(dict(group) | changes)
+
+
 def simulated_subjects(study: Study) -> dict[str, SimulatedSubject]:
     if not (simulation := study.simulate):
         return {}
     subjects = [
         SimulatedSubject(
             simulation=simulation.model_copy(
-                update={"groups": {name: group.model_copy(update={"subjects": 1})}}
+                update={"groups": {name: _one_of(simulation, name)}}
             ),
             subject=f"{name}{number:02}",
             number=number,
@@ -94,8 +104,9 @@ class LoadedStudy:
     def subject_plan(self, subject: str) -> SubjectPlan:
         rows, folder = self.rows_of[subject], self.source_folder(subject)
         group = rows[0].group
+        keys = [group] + ["controls"] * (group == self.design.roles.controls)
         shared = {name: getattr(self.options, name) for name in Preparation.model_fields}
-        shared["segments"] = {n: _placed(s, group) for n, s in self.options.segments.items()}
+        shared["segments"] = {n: _placed(s, keys) for n, s in self.options.segments.items()}
 
         def for_prepare(row: Row) -> Row:
             paths = {"file": row.file, "events": row.events}
@@ -152,7 +163,8 @@ class LoadedStudy:
             if len(set(taken)) < len(taken):
                 yield f"roles: a {kind} has two roles. Give it one."
         for name, segment in study.segments.items():
-            yield from unknown(f"segments.{name}.fallback", "group", segment.fallback)
+            groups = [group for group in segment.fallback if group != "controls"]
+            yield from unknown(f"segments.{name}.fallback", "group", groups)
             yield from unknown(f"segments.{name}.conditions", "condition", segment.conditions)
             if segment.anchor == "ppr" and study.signal == "evoked":
                 yield f"segments.{name}: an average has no PPR to count from. Use `signal: trials`."
@@ -172,10 +184,11 @@ class LoadedStudy:
                 yield f"line {line} of the sheet has no condition. Fill it in."
 
 
-def _placed(segment: Segment, group: str) -> Segment:
-    if group not in segment.fallback:
+def _placed(segment: Segment, keys: list[str]) -> Segment:
+    """The segment for a subject whose group goes by these keys."""
+    start = next((segment.fallback[key] for key in keys if key in segment.fallback), None)
+    if start is None:
         return segment.model_copy(update={"fallback": {}})
-    start = segment.fallback[group]
     stop = start + segment.stop - segment.start
     return Segment(start=start, stop=stop, conditions=segment.conditions)
 

@@ -24,7 +24,8 @@ class Segment(Span):
     """What `start` and `stop` count from: the event, or the first PPR annotation in the trial.
     A trial without a PPR lacks a segment anchored to one."""
     fallback: dict[Name, float] = {}
-    """For groups that have no PPR: the segment's start, in seconds from the event, by group."""
+    """For groups that have no PPR: the segment's start, in seconds from the event, by group.
+    `controls` stands for the group that has that role."""
     conditions: Names = []
     """The conditions that have this segment; all of them if left out."""
 

@@ -30,7 +30,7 @@ class Simulation(Options):
     """Which experiment to simulate."""
     effect: float = Field(default=1.0, ge=-4, le=4)
     """The power to which every ratio between groups and conditions is raised: 0 makes them
-    exchangeable, and -1 reverses each difference."""
+    exchangeable, and -1 reverses each difference by giving the controls the strongest response."""
     seed: NonNegativeInt = 0
     """With a subject's name, it seeds that subject."""
     groups: dict[Name, SimulatedGroup] = Field(min_length=1)
