@@ -13,7 +13,10 @@ class Cost(NamedTuple):
     largest_process_gb: float
 
     def __str__(self):
-        return f"{self.wall:.0f} s, {self.cpu:.0f} CPU s, largest process {self.largest_process_gb:.2f} GB"
+        return (
+            f"{self.wall:.0f} s, {self.cpu:.0f} CPU s, largest "
+            f"process {self.largest_process_gb:.2f} GB"
+        )
 
 
 def cost(folder, module, *arguments):

@@ -24,7 +24,8 @@ for (const [source, width] of %s) {
     found.push({
       source, width, title: page.title, overflow: root.scrollWidth - root.clientWidth,
       broken: [...page.images].filter(image => !image.naturalWidth).length,
-      fetched: page.querySelectorAll("script, iframe, [src]:not([src^='data:']), link:not([href^='data:'])").length,
+      fetched: page.querySelectorAll(
+        "script, iframe, [src]:not([src^='data:']), link:not([href^='data:'])").length,
       links: [...page.links].map(link => link.href),
     });
     document.getElementById("out").textContent = JSON.stringify(found);

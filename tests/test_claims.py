@@ -34,13 +34,21 @@ def test_a_papers_own_design_can_test_its_claims_and_no_others(model, letters):
     assert (table["why"] != "").all()
 
 
-def test_a_planted_effect_is_supported():
-    assert verdicts("chromatic", 1).loc["W3", "verdict"] == "supported"
+@pytest.mark.parametrize(
+    ("model", "claim", "size"), [("chromatic", "W3", 1), ("clinical", "C3", 2)]
+)
+def test_a_planted_effect_is_supported_and_its_reverse_contradicted(model, claim, size):
+    found = [verdicts(model, effect).loc[claim, "verdict"] for effect in (size, -size)]
+    assert found == ["supported", "contradicted"]
 
 
-@pytest.mark.parametrize(("model", "claim", "effect"), [("chromatic", "W3", -1), ("suppression", "V1", -2)])
-def test_a_reversed_effect_is_contradicted(model, claim, effect):
-    assert verdicts(model, effect).loc[claim, "verdict"] == "contradicted"
+def test_one_subjects_trials_show_the_direction_of_a_planted_effect():
+    planted, reverse = (
+        judge(small_cohort("suppression", e, seed=7))[1].query("claim == 'V1'").iloc[0]
+        for e in (2, -2)
+    )
+    assert max(planted["p_holds"], reverse["p_fails"]) < 0.01
+    assert planted["p_fails"] == reverse["p_holds"] == 1
 
 
 def test_null_cohorts_support_no_claimed_difference():

@@ -127,17 +127,19 @@ def test_flashes_part_adjoining_trains_and_bridge_a_missed_flash():
 @needs_data
 @pytest.mark.parametrize(
     ("subject", "hertz"),
-    enumerate(
-        [
-            [5, 10, 15, 20],
-            [5, 10, 15, 20, 5],
-            [15, 20, 15],
-            [5, 10, 15, 20, 5],
-            [10, 15, 20, 25, 5],
-            [5, 10, 15, 20, 25, 5],
-        ],
-        1,
-    ),
+    [
+        *enumerate(
+            [
+                [5, 10, 15, 20],
+                [5, 10, 15, 20, 5],
+                [15, 20, 15],
+                [5, 10, 15, 20, 5],
+                [10, 15, 20, 25, 5],
+                [5, 10, 15, 20, 25, 5],
+            ],
+            1,
+        )
+    ],
 )
 def test_all_trains_of_real_clinical_files_are_found(subject, hertz):
     events = _from_table(
@@ -158,6 +160,19 @@ def test_no_matching_event_is_refused_with_the_events_found(tmp_path):
     )
     study = write_study(tmp_path, {"a": make_raw(notes=marks({"1": [1]}))})
     assert "conditions.flicker: no event of any recording matches" in refusal(study)
+
+
+def test_codes_on_several_trigger_channels_carry_their_channel(tmp_path):
+    raw = with_channel("A", "stim", CODES[:, 0], CODES[:, 2])
+    raw.add_channels([with_channel("B", "stim", [99], [1]).pick("B")])
+    assert "'A/1' (3), 'A/2' (3), 'B/1' (1)" in refusal(write_study(tmp_path, {"a": raw}))
+    assert_same_epochs(prepared(tmp_path, raw, events={"stim_channel": "A"}))
+
+
+def test_a_table_of_events_without_labels_is_refused(tmp_path):
+    (tmp_path / "e.tsv").write_text("onset\tkind\n1\tgo\n")
+    row = {"subject": "a", "file": make_raw(), "events": "e.tsv"}
+    assert "e.tsv: no column names the events" in refusal(write_study(tmp_path, [row]))
 
 
 def test_unusable_trials_are_dropped_and_counted(tmp_path):

@@ -86,6 +86,32 @@ def test_gdf(tmp_path):
     )
 
 
+def write_nihon_kohden(path, blocks):
+    """Blocks of (channel, time) counts on O1, O2, CZ and the two mark channels, at 256 Hz."""
+    content = bytearray(6142)
+    content[:16] = content[129:145] = b"EEG-1100A V01.00"
+    struct.pack_into("<BI", content, 145, 1, 1024)
+    content[1024 + 17] = len(blocks)
+    for number, counts in enumerate(blocks):
+        struct.pack_into("<I", content, 1024 + 18 + 20 * number, len(content))
+        head = bytearray(39 + 50)
+        head[0], head[38], head[39::10] = 1, 5, [8, 9, 17, 76, 77]
+        struct.pack_into("<HI", head, 26, 256, counts.shape[1] * 10 // 256)
+        content += head + (np.pad(counts, [(0, 3), (0, 0)]) + 32768).T.astype("<u2").tobytes()
+    path.write_bytes(content)
+
+
+def test_nihon_kohden_keeps_its_midline_and_its_pauses(tmp_path):
+    counts = np.round(noise(3, 6656) * 1e7).astype(int)
+    write_nihon_kohden(tmp_path / "a.EEG", np.split(counts, [11 * 256], axis=1))
+    (tmp_path / "e.tsv").write_text("onset\tvalue\n2\t1\n10\t1\n14\t2\n")
+    signal = prepared(tmp_path, "a.EEG", {"events": "e.tsv"})
+    assert signal["sensor"].values.tolist() == NAMES
+    volts = counts[[2, 0, 1]] * 6400e-6 / 65536
+    assert signal["signal"].values == pytest.approx(expected_trials(volts, [2, 14]), abs=1e-9)
+    assert ("rest", "spans a gap", 1) in log_of(signal, "trials")
+
+
 @needs_data
 @pytest.mark.parametrize(("name", "sensors"), [("test.bdf", 64), ("test.vhdr", 26)])
 def test_real_files_give_their_scalp_channels(tmp_path, name, sensors):
@@ -201,3 +227,16 @@ def test_an_array_without_its_rate_or_axes_is_refused(tmp_path):
     assert "sampling_rate" in refusal(write_study(tmp_path, {"a": "a.npy"}, **ONE_TRIAL))
     study = write_study(tmp_path, {"a": "a.npy"}, **BASIC, arrays={"sampling_rate": 256})
     assert "axis order of shape (4, 300) is ambiguous" in refusal(study)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1.5,2.5\n#DIV/0!,1.0\n3.5,1.0", "line 2: a cell is not a number"),
+        ("O1,O2", "no row of numbers"),
+        ("1,5\n2,25", "one number or two"),
+    ],
+)
+def test_a_doubtful_text_array_is_refused(tmp_path, text, message):
+    (tmp_path / "a.csv").write_text(text)
+    assert message in refusal(write_study(tmp_path, {"a": "a.csv"}, arrays={"sampling_rate": 256}))

@@ -41,7 +41,7 @@ FOLDER = str(layout.results("../A <b>study").name)
 def awkward(tmp_path_factory):
     """Odd names, and subjects who lack a sensor, a condition or every trial."""
     folder = tmp_path_factory.mktemp("awkward")
-    names = CAP[::3] + ["O1"]
+    names = [*CAP[::3], "O1"]
     raws = [make_raw(names, seed) for seed in range(len(SUBJECTS))]
     raws[1] = make_raw([name for name in names if name != "O2"], 1)
     raws[2] = make_raw(names, 2, notes=marks({"1": [2, 10]}))

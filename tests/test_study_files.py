@@ -59,6 +59,15 @@ def test_sheets_read_alike_however_saved(tmp_path, kind):
     assert as_rows(loaded(tmp_path, "sheet.txt")) == ROWS[1:]
 
 
+@pytest.mark.parametrize(
+    "name", ["Пациент".encode("cp1251"), "患者一".encode("cp932"), "Zoë".encode() + b" \xe9"]
+)
+def test_another_code_page_is_refused_and_not_misread(tmp_path, name):
+    (tmp_path / "s.tsv").write_bytes(b"subject\tfile\n" + name + b"\tx")
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        loaded(tmp_path, "s.tsv")
+
+
 def test_a_workbook_reads_as_it_is_shown(tmp_path):
     book = openpyxl.Workbook()
     for row in [["Our cohort"], ROWS[0], [1, "NA", 1.0, "a.fif"], *ROWS[2:]]:
@@ -149,6 +158,7 @@ def test_a_faulty_study_file_is_refused_by_place(tmp_path, text, message):
         ("subject,file\na,x,y", "line 2: more cells"),
         ("subject\tfile\n\tx", "line 2: subject: this is required"),
         ("subject\tfile\n", "has 0 rows"),
+        ("subject\tfile\na\x1b[0m\tx", "control character"),
         ("subject\tfile\tgroup\na\tx\tg\na\ty\th", "'a' is in the groups g, h"),
         ("subject\tfile\tgroup\na\tx\tg\nb\ty\tG", "differ only in case"),
         ("subject\tfile\tgroup\na\tx\tg\nb\ty\t", "line 3: group is empty"),

@@ -56,7 +56,7 @@ def pending(finished):
     originals = {path: (path.read_bytes(), path.stat()) for path in files}
 
     def jobs():
-        found = re.findall(r"^(?:local)?rule (\w+):\n(.*?)\n\n", run(finished, "-n"), re.M | re.S)
+        found = re.findall(r"^(?:local)?rule (\w+):\n((?: .*\n)*)", run(finished, "-n"), re.M)
         return [(rule, "".join(re.findall(r"wildcards: (.*)", text))) for rule, text in found]
 
     yield jobs
@@ -203,7 +203,10 @@ def test_snakemakes_own_report_has_categories_and_captions(finished):
     assert "ERROR" not in output
 
 
-COUNT = "import numpy as np; from photic.kernels import sample_entropy as s; print(s(np.arange(99) ** 2 % 13 // 5))"
+COUNT = (
+    "import numpy as np; from photic.kernels import sample_entropy as "
+    "s; print(s(np.arange(99) ** 2 % 13 // 5))"
+)
 
 
 def test_jobs_can_fill_a_cold_cache_at_once(tmp_path):

@@ -1,6 +1,7 @@
 """The `photic` command."""
 
 import argparse
+import io
 import json
 import os
 import sys
@@ -108,6 +109,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if words[:1] == ["run"] and words[1:2] not in (["-h"], ["--help"]):
         os.execv(sys.executable, snakemake_command(words[1:]))
     options = _parser().parse_args(words)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may not be able to show every name
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         if options.command == "init":
             _init(options.folder, options.into)

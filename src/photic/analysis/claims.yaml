@@ -349,11 +349,11 @@ Varotto et al.:
     needs: [controls, patients]
     value: {measure: coherence, variable: main_peak, select: {band: total}, condition: 14, segment: onset}
     parts:
-      - says: share of controls whose main peak is within 2 Hz of 14 Hz
+      - says: of controls who have a peak, the share whose main one is at 12 to 16 Hz
         group: controls
         inside: [12, 16]
         <<: &most {test: share, expect: [0.5, null]}
-      - says: share of patients whose main peak is within 2 Hz of 42 to 56 Hz
+      - says: of patients who have a peak, the share whose main one is at 40 to 58 Hz
         group: patients
         inside: [40, 58]
         <<: *most

@@ -45,9 +45,15 @@ def estimate_columns(estimate: estimates.Estimate, single_case: bool = False) ->
         estimate.single_case_effect() if single_case else estimate.hedges_g()
     )
     return {
-        **{"difference": estimate.value, "low": low, "high": high},
-        **{"effect": effect, "effect_low": effect_low, "effect_high": effect_high},
-        **{"t": estimate.t, "df": estimate.df, "p": estimate.p},
+        "difference": estimate.value,
+        "low": low,
+        "high": high,
+        "effect": effect,
+        "effect_low": effect_low,
+        "effect_high": effect_high,
+        "t": estimate.t,
+        "df": estimate.df,
+        "p": estimate.p,
     }
 
 
@@ -70,8 +76,10 @@ def describe_groups(cohort: Cohort, values: xr.DataArray) -> pd.DataFrame:
 def _two_samples(cohort: Cohort, a: np.ndarray, b: np.ndarray) -> Columns:
     first, second = estimates.moments(a), estimates.moments(b)
     columns = {
-        **{"n": first.n, "n_controls": second.n},
-        **{"mean": first.mean, "control_mean": second.mean},
+        "n": first.n,
+        "n_controls": second.n,
+        "mean": first.mean,
+        "control_mean": second.mean,
         "test": "Crawford-Howell" if len(a) == 1 else "Student",
         **_corrected(estimate_columns(estimates.difference(a, b), single_case=len(a) == 1)),
     }

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 from photic.study.options import Options, Sensors, Span
@@ -71,4 +71,4 @@ class Measure(Generic[Chosen]):
     # Options that the paper leaves open, with the values for `robustness`: its own first.
     choices: Callable[[Chosen, xr.Dataset], Mapping[str, Sequence[Any]]] | None = None
     # A generous estimate of CPU seconds for each megabyte of signal, for cluster time limits.
-    seconds_per_megabyte: float = field(default=1.0)
+    seconds_per_megabyte: float = 1.0

@@ -17,7 +17,9 @@ _AXES = ("trial", "sensor", "time")
 def _from_text(path: Path) -> tuple[np.ndarray, list[str]]:
     """The numbers, and the header if there is one."""
     lines = [(n, t) for n, t in enumerate(read_text(path, MOST_TEXT_MEGABYTES).split("\n"), 1)]
-    lines = [(n, t.strip()) for n, t in lines if t.strip(" \t,;") and not t.startswith("#")]
+    lines = [(n, t.strip()) for n, t in lines if t.strip(" \t,;") and not t.startswith("# ")]
+    if not any(re.match(r'[-+"]?[\d.]', text) for _, text in lines):
+        raise InputError(f"{path}: holds no row of numbers.")
     last = lines[-1][1]
     # Commas separate cells unless something else does, and then they are decimal commas.
     spaced = re.search(r"\d\s+[-+\d]", last)
@@ -35,7 +37,7 @@ def _from_text(path: Path) -> tuple[np.ndarray, list[str]]:
         except ValueError:
             if rows or any(re.fullmatch(r"[-+]?\d*[.,]\d+", cell) for cell in cells):
                 raise InputError(f"{path}, line {line}: a cell is not a number. Mend it.") from None
-            header = cells
+            header = max(header, cells, key=len)  # not a title above it, nor units below
         if rows and len(rows[-1]) != len(rows[0]):
             raise InputError(f"{path}, line {line}: has {len(cells)} cells, not {len(rows[0])}.")
     return np.array(rows), header if rows and len(header) == len(rows[0]) else []

@@ -126,7 +126,9 @@ def _trial_lines(seen: _Seen) -> list[str]:
             f"  onset: {{start: 0, stop: {min(1.5, stop):g}}}",
         ]
         if any(re.search(r"\bppr\b", label, re.I) for label in seen.events):
-            lines += ["  # Just before the PPR. Controls have none, so theirs starts at a fixed time."]
+            lines += [
+                "  # Just before the PPR. Controls have none, so theirs starts at a fixed time."
+            ]
             lines += ["  late: {anchor: ppr, start: -1.5, stop: 0, fallback: {controls: 2.5}}"]
         return lines
     labels = sorted(

@@ -9,7 +9,6 @@ import numpy as np
 
 from photic.errors import InputError
 from photic.recordings.recording import Event, Piece
-from photic.study.text import decode
 
 _ANNOTATION = re.compile(rb"([+-][\d.]+)(?:\x15([\d.]+))?\x14([^\x00]*)")
 
@@ -28,6 +27,14 @@ class Header:
     @property
     def size(self) -> int:
         return 256 * (len(self.labels) + 1)
+
+
+def decode(text: bytes) -> str:
+    """EDF+ asks for UTF-8, but many machines write Latin-1."""
+    try:
+        return text.decode("utf-8")
+    except UnicodeDecodeError:
+        return text.decode("latin-1")
 
 
 def read_header(path: Path) -> Header:

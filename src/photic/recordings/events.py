@@ -16,6 +16,7 @@ from photic.study.preparation import Events
 from photic.study.table_file import read_table
 from photic.study.text import number, tidy
 
+_LABEL_COLUMNS = ("trial_type", "trial type", "value", "description", "event", "label")
 _COMBINED_TRIGGERS = ("STI101", "STI 101", "STI 014", "STI014", "Status", "UPPT001")
 
 
@@ -42,8 +43,9 @@ def tally(events: Iterable[Event]) -> str:
 def _from_table(path: Path) -> list[Event]:
     events = []
     for line, cells in read_table(path, ["onset"]):
-        columns = ("trial_type", "value", "description", "event", "label")
-        labels = tuple(cells[c] for c in columns if cells.get(c, "") not in ("", "n/a"))
+        if cells.keys().isdisjoint(_LABEL_COLUMNS):
+            raise InputError(f"{path}: no column names the events. Call one `trial_type`.")
+        labels = tuple(cells[c] for c in _LABEL_COLUMNS if cells.get(c, "") not in ("", "n/a"))
         if cells["onset"] == "n/a" or not labels:
             continue
         try:
@@ -79,19 +81,20 @@ def _from_triggers(recording: Recording, options: Events) -> list[Event]:
     stims = [
         n for n, kind in zip(names, kinds, strict=True) if kind == "stim" and not PHOTIC.search(n)
     ]
-    stims = [name for name in _COMBINED_TRIGGERS if name in stims][:1] or stims
-    if len(stims) > 1 and not options.stim_channel:
-        raise InputError(
-            f"{recording.path}: has the trigger channels {listing(stims)}. "
-            "Choose one with `events: {stim_channel: ...}`."
-        )
-    if not (name := options.stim_channel or next(iter(stims), None)):
-        return []
-    codes = np.rint(np.nan_to_num(recording.whole_channel(_channel_named(recording, name))))
-    codes = codes.astype(np.int64) & options.mask
-    codes &= ~np.bitwise_and.reduce(codes)
-    onsets = np.flatnonzero((codes[1:] != codes[:-1]) & (codes[1:] > 0)) + 1
-    return [Event(recording.time_of(at), (str(codes[at]),)) for at in onsets.tolist()]
+    combined = [name for name in _COMBINED_TRIGGERS if name in stims][:1]
+    chosen = [options.stim_channel] if options.stim_channel else combined or stims
+    events = []
+    for name in chosen:
+        codes = np.rint(np.nan_to_num(recording.whole_channel(_channel_named(recording, name))))
+        codes = codes.astype(np.int64) & options.mask
+        codes &= ~np.bitwise_and.reduce(codes)
+        onsets = np.flatnonzero((codes[1:] != codes[:-1]) & (codes[1:] > 0)) + 1
+        # Among several channels a bare code would be ambiguous.
+        prefix = f"{name}/" if len(chosen) > 1 else ""
+        events += [
+            Event(recording.time_of(at), (f"{prefix}{codes[at]}",)) for at in onsets.tolist()
+        ]
+    return events
 
 
 def find_events(recording: Recording, options: Events, file: Path | None) -> list[Event]:

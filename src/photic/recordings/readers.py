@@ -15,6 +15,7 @@ from photic.errors import InputError, listing
 from photic.recordings import edf, formats
 from photic.recordings.arrays import read_array
 from photic.recordings.recording import Event, Piece, Recording
+from photic.sensors import electrode
 from photic.study.preparation import Preparation
 
 # Stored trials are laid on one clock this far apart, so that no epoch can reach the next.
@@ -159,6 +160,18 @@ def _read_brainvision(path: Path) -> mne.io.BaseRaw:
     return raw
 
 
+def _read_nihon_kohden(path: Path) -> mne.io.BaseRaw:
+    raw = mne.io.read_raw_nihon(path)
+    # MNE takes any name with a Z, such as CZ, for an auxiliary channel.
+    raw.set_channel_types({name: "eeg" for name in raw.ch_names if electrode(name)})
+    # The recording was paused between blocks, which MNE joins unmarked.
+    blocks = raw._raw_extras[0]["header"]["controlblocks"][0]["datablocks"]
+    joins = np.cumsum([block["n_samples"] for block in blocks])[:-1] / raw.info["sfreq"]
+    for onset in joins:
+        raw.annotations.append(onset, 0, "EDGE boundary")
+    return raw
+
+
 def _read_eeglab(path: Path) -> Any:
     try:
         return mne.io.read_raw_eeglab(path)
@@ -180,7 +193,7 @@ def _open(path: Path, options: Preparation, only: Sequence[str] | None) -> Recor
         ".vhdr": _read_brainvision,
         ".set": _read_eeglab,
         ".gdf": mne.io.read_raw_gdf,
-        ".eeg": mne.io.read_raw_nihon,
+        ".eeg": _read_nihon_kohden,
         ".ds": lambda folder: mne.io.read_raw_ctf(folder, clean_names=True),
     }
     return from_mne(path, readers[kind](path))

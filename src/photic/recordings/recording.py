@@ -60,6 +60,10 @@ class Recording:
 
     def whole_channel(self, index: int) -> np.ndarray:
         """Read a minute at a time, since some readers load every channel to return one."""
-        end, step = self.pieces[-1].first + self.pieces[-1].samples, round(60 * self.rate)
-        parts = [self.read([index], at, min(at + step, end))[0] for at in range(0, end, step)]
-        return np.concatenate(parts)
+        step, parts = round(60 * self.rate), []
+        for piece in self.pieces:
+            end = piece.first + piece.samples
+            parts += [
+                self.read([index], at, min(at + step, end)) for at in range(piece.first, end, step)
+            ]
+        return np.hstack(parts)[0]

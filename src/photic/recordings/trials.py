@@ -76,8 +76,14 @@ class Timeline:
             return [(name, 0.0)]
         if name in conditions and (conditions[name].event or self.trains):
             return [(name, at) for at in self._onsets(name, conditions)]
-        plain = [event.onset for event in self.events if not _is_bad(event)]
-        return [(name, at) for at in [train.onset for train in self.trains] or plain or [0.0]]
+        if self.trains:
+            return [(name, train.onset) for train in self.trains]
+        plain = [event for event in self.events if not _is_bad(event)]
+        if len({event.labels for event in plain}) > 1:
+            self.recording.notes.append(
+                f"every event is taken for a trial of {name}: {tally(plain)}."
+            )
+        return [(name, event.onset) for event in plain] or [(name, 0.0)]
 
     def trials(self, row: Row, options: Preparation) -> list[Trial]:
         recording, chosen = self.recording, sorted(self._chosen(row, options), key=lambda c: c[1])

@@ -29,12 +29,12 @@ def _topic(study: str, name: str, title: str) -> dict[str, Any]:
     tables = read_folder(layout.results(study) / "tables" / name)
     omitted = {entry["title"]: entry for entry in figures["omitted"] + tables["omitted"]}
     return {
-        **{"name": name, "title": title, "paper": PAPERS.get(name)},
-        **{
-            "figures": figures["items"],
-            "tables": tables["items"],
-            "omitted": list(omitted.values()),
-        },
+        "name": name,
+        "title": title,
+        "paper": PAPERS.get(name),
+        "figures": figures["items"],
+        "tables": tables["items"],
+        "omitted": list(omitted.values()),
     }
 
 

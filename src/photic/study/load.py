@@ -43,9 +43,7 @@ def simulated_subjects(study: Study) -> dict[str, SimulatedSubject]:
         return {}
     subjects = [
         SimulatedSubject(
-            simulation=simulation.model_copy(
-                update={"groups": {name: _one_of(simulation, name)}}
-            ),
+            simulation=simulation.model_copy(update={"groups": {name: _one_of(simulation, name)}}),
             subject=f"{name}{number:02}",
             number=number,
             flicker_hz={label: c.flicker_hz for label, c in study.conditions.items()},

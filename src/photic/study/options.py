@@ -21,7 +21,17 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+def _printable(text: str) -> str:
+    if any(character < " " for character in text):
+        raise ValueError(f"{text!r} holds a tab, a line break or another control character")
+    return text
+
+
+Name = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=1000),
+    AfterValidator(_printable),
+]
 Names = Annotated[list[Name], BeforeValidator(_as_list)]
 Sensor = Annotated[Name, AfterValidator(standard_name)]
 Sensors = Annotated[list[Sensor], BeforeValidator(_as_list)]
@@ -69,9 +79,7 @@ def _sentences(model: type[Options], error: ValidationError) -> Iterator[str]:
     by_place: dict[str, list[str]] = {}
     for problem in error.errors():
         # A value that may take several forms fails once for each; those are not places.
-        path = [
-            str(p) for p in problem["loc"] if not str(p).startswith(("literal[", "constrained-"))
-        ]
+        path = [str(p) for p in problem["loc"] if not str(p).startswith("literal[")]
         if path[-1:] == ["int"] and problem["type"].startswith("int_"):
             path.pop()
         if problem["type"] == "extra_forbidden":

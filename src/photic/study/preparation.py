@@ -45,7 +45,8 @@ class Channels(Options):
 
 class Events(Options):
     stim_channel: Name | None = None
-    """The channel of trigger codes; by default the file's own."""
+    """The channel of trigger codes; by default the file's own. If it has several and none
+    combines them, their events are named like `STI 001/5`."""
     mask: PositiveInt = 0xFFFF
     """The trigger bits that count. Bits that stay set throughout a file never do."""
     photic_channel: Name | None = None

@@ -1,6 +1,7 @@
 """Text files as people, Windows and spreadsheets save them."""
 
 import codecs
+import re
 import unicodedata
 from pathlib import Path
 
@@ -13,6 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# Runs of high bytes mean another code page, or UTF-8 with a damaged spot. Either would misread.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|(?:[\x81-\x9f].){3}")
 
 
 def require_size(path: Path, most_megabytes: float) -> None:
@@ -32,6 +35,8 @@ def decode(raw: bytes) -> str:
     try:
         return raw.decode("utf-8")
     except UnicodeDecodeError:
+        if _NOT_WESTERN.search(raw):
+            raise
         return raw.decode("cp1252")
 
 

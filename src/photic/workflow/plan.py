@@ -57,6 +57,13 @@ class _Study:
         self.topics = [*loaded.measures, *_OTHER_TOPICS]
         self.downloads = download_list(loaded) if loaded.options.download else {}
 
+    def parts(self, measure: str) -> list[str]:
+        names = (
+            self.conditions if self.design.jobs_by_condition[measure] else [layout.ALL_CONDITIONS]
+        )
+        folder = layout.results(self.name) / "subjects"
+        return [f"{folder}/{s}/{measure}/{name}.nc" for s in self.subjects for name in names]
+
     def measures_of(self, topic: str | None) -> list[str]:
         if topic == "quality":
             return []
@@ -174,26 +181,20 @@ class Plan:
     # One study
 
     def parts(self, w: Any) -> list[str]:
-        study = self.studies[w.study]
-        names = (
-            study.conditions
-            if study.design.jobs_by_condition[w.measure]
-            else [layout.ALL_CONDITIONS]
-        )
-        return [
-            f"results/{w.study}/subjects/{s}/{w.measure}/{c}.nc"
-            for s in study.subjects
-            for c in names
-        ]
+        return self.studies[w.study].parts(w.measure)
 
     def signals(self, w: Any) -> list[str]:
         return [f"results/{w.study}/subjects/{s}/signal.nc" for s in self.studies[w.study].subjects]
 
     def results(self, w: Any) -> list[str]:
         """What a topic's tables and figures, or the claims, are made from."""
-        if not (names := self.studies[w.study].measures_of(w.get("topic"))):
-            return self.signals(w)
-        return [f"results/{w.study}/{name}.nc" for name in names]
+        study, topic = self.studies[w.study], w.get("topic")
+        files = [f"results/{w.study}/{name}.nc" for name in study.measures_of(topic)]
+        # Single trials serve for examples, for checks, and as the units of a study of one subject.
+        if topic in (*study.options, "quality") or len(study.subjects) == 1:
+            files += self.signals(w)
+            files += [part for name in study.measures_of(topic) for part in study.parts(name)]
+        return files
 
     def design(self, *left_out: str) -> Callable[[Any], str]:
         """The study's design without these parts, and with only the job's own measures."""
