@@ -147,6 +147,7 @@ def further_pages(awkward):
         write_tsv(run_cohorts("suppression", [(0.0, 0), (1.0, 1)]), "results/batch.tsv", True)
         outputs = {
             "rates": "results/calibration/rates.tsv",
+            "contradictions": "results/calibration/contradictions.tsv",
             "page": "reports/calibration/rates.html",
         }
         script("calibration_page", None, outputs, ["results/batch.tsv"])

@@ -125,6 +125,7 @@ rule calibration_page:
         ),
     output:
         rates="results/calibration/rates.tsv",
+        contradictions="results/calibration/contradictions.tsv",
         page="reports/calibration/rates.html",
         figure=multiext("reports/calibration/rates", ".png", ".pdf"),
     log:

@@ -131,7 +131,7 @@ def _anova_row(cohort: Cohort, part: Part) -> dict[str, Any]:
 
 
 def weigh(cohort: Cohort, part: Part) -> dict[str, Any]:
-    """The estimate and its test, with the p that the part holds and the p that it fails."""
+    """The estimate and its test, with one p that the part holds and one that it fails."""
     if part.test == "anova":
         return _anova_row(cohort, part)
     evidence, (low, high) = _evidence(cohort, part), _range(cohort, part)

@@ -16,7 +16,7 @@ def calibration_figure(rates: pd.DataFrame) -> Figure:
     null.axvline(100 * LEVEL, color=GREY, linestyle=":", linewidth=0.8)
     null.hlines(own["row"], 100 * own["low"], 100 * own["high"], "black", linewidth=1)
     null.plot(100 * own["rate"], own["row"], "o", color="black", markersize=3.5)
-    null.set_yticks(range(len(names)), [wrapped(name, 42) for name in names])
+    null.set_yticks(range(len(names)), [wrapped(name, 36) for name in names])
     null.set(xlabel="False positives (%)", ylim=(len(names) - 0.5, -0.5))
     ladder = rates[rates["effect"] > 0].groupby("effect")
     for index, (_, rung) in enumerate(ladder):
