@@ -94,16 +94,16 @@ def _verdict(parts: pd.DataFrame, holds: float, fails: float) -> dict[str, Any]:
     tested, lacking = parts[parts["why"] == ""], parts[parts["why"] != ""]
     if tested.empty:
         return {"verdict": UNTESTABLE, "why": lacking["why"].iloc[0]}
-    held = f"{(tested['p_holds'] < LEVEL).sum()} of {len(parts)} parts hold before correction"
+    holding, failing = ((tested[name] < LEVEL).sum() for name in ("p_holds", "p_fails"))
+    why = f"before correction, of {len(parts)} parts: {holding} holding, {failing} failing"
     if fails < LEVEL:
         verdict, p, deciding = CONTRADICTED, fails, tested.loc[tested["p_fails"].idxmin()]
-        why = f"{(tested['p_fails'] < LEVEL).sum()} of {len(parts)} parts fail"
     else:
         verdict = SUPPORTED if holds < LEVEL and lacking.empty else INCONCLUSIVE
         with_interval = tested.dropna(subset="low")
         shown = tested if with_interval.empty else with_interval
         p, deciding = holds, shown.loc[shown["p_holds"].idxmax()]
-        why = "every part holds" if verdict == SUPPORTED else held
+        why = "every part holds" if verdict == SUPPORTED else why
     if not lacking.empty:
         why += f"; {len(lacking)} cannot be tested, since {lacking['why'].iloc[0]}"
     evidence = deciding[_EVIDENCE].to_dict()

@@ -58,6 +58,13 @@ def _shown(part: Part, value: Any) -> float:
     return float(10.0 ** min(value, 300) if part.value.log and value != math.inf else value)
 
 
+def _in_words(part: Part, low: float, high: float) -> str:
+    lower, upper = (f"{_shown(part, bound):.3g}" for bound in (low, high))
+    if math.isinf(low) or math.isinf(high):
+        return f"below {upper}" if math.isinf(low) else f"above {lower}"
+    return f"from {lower} to {upper}"
+
+
 @dataclass(frozen=True)
 class _Evidence:
     estimate: Estimate | Share
@@ -163,7 +170,7 @@ def weigh(cohort: Cohort, part: Part) -> dict[str, Any]:
         "estimate": value,
         "low": lower,
         "high": upper,
-        "expected": f"{_shown(part, low):.3g} to {_shown(part, high):.3g}".replace("inf", "∞"),
+        "expected": _in_words(part, low, high),
         "test": f"{evidence.test}, best of {tried} {part.any_of}s"
         if part.any_of
         else evidence.test,

@@ -38,9 +38,7 @@ def categories(ax: Axes, labels: Sequence[object], slanted: bool = False) -> Non
     options: dict[str, Any] = (
         {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
     )
-    ax.set_xticks(
-        range(len(labels)), [wrapped(label, 18 if slanted else 12) for label in labels], **options
-    )
+    ax.set_xticks(range(len(labels)), [wrapped(label, 18) for label in labels], **options)
     ax.set_xlim(-0.5, len(labels) - 0.5)
 
 
@@ -80,7 +78,8 @@ def group_dots(
     values = values.transpose("subject", along)
     dots(ax, [values.sel(subject=cohort.members(g)).values for g in cohort.groups], show_units)
     labels = values[along].values.tolist()
-    categories(ax, labels, slanted=len(labels) > 3 or sum(map(len, labels)) > 24)
+    room = 108 * ax.get_position().width  # in characters, roughly
+    categories(ax, labels, slanted=len(labels) * max(map(len, labels)) > room)
 
 
 def onset_line(ax: Axes, times: np.ndarray) -> None:

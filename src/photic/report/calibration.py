@@ -13,7 +13,7 @@ from photic.stats.estimates import LEVEL
 _TABLES = {
     "test": "Families of tests: positive",
     SUPPORTED: "Claimed differences: supported",
-    CONTRADICTED: "Claimed differences: contradicted (rightly so at effect 0, if a size is claimed)",
+    CONTRADICTED: "Claimed differences: contradicted (a claimed size should be, at effect 0)",
 }
 
 
