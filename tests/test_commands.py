@@ -77,6 +77,8 @@ def test_the_study_joins_the_users_own_config():
     command = snakemake_command(["010", "verify", "--config", "local_copy=x", "--profile", "slurm"])
     assert command[-6:-1] == ["verify", "--config", 'study=["010"]', "local_copy=x", "--profile"]
     assert command[-1].endswith("profiles/slurm")
+    assert "--cores=all" not in command
+    assert "--cores=all" in snakemake_command(["study.yaml"])
 
 
 def test_raw_chromatic_trials_lose_exactly_their_blinks(here):

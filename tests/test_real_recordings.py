@@ -39,6 +39,7 @@ def result(folder, name):
 
 def test_led_wavelet_entropy_and_relaxation_match_independent_values(led):
     wavelet = result(led, "wavelet")
+    assert wavelet.attrs["signal_unit"] == "1"
     assert wavelet["trials"].sum("subject").values.tolist() == [216] * 4
     entropy = wavelet["entropy"].sel(sensor="O1", kind="SE").mean(["window", "subject"])
     assert entropy.values == pytest.approx([2.050, 2.068, 2.077, 2.079], abs=0.002)

@@ -16,6 +16,7 @@ conditions:
   13Hz: {event: 2, flicker_hz: 13}
   17Hz: {event: 4, flicker_hz: 17}
   21Hz: {event: 3, flicker_hz: 21}
+channels: {calibrated: false}
 roles: {controls: healthy}
 measures:
   wavelet: {}

@@ -30,6 +30,8 @@ def snakemake_command(arguments: Sequence[str]) -> list[str]:
             and (profiles / Path(word).name).is_dir()
         ):
             rest[k] = str(profiles / Path(word).name)
+    if not any(word.startswith(("--cores", "-c", "--jobs", "-j", "--profile")) for word in rest):
+        rest.insert(0, "--cores=all")
     own = [
         f"--snakefile={layout.REPOSITORY / 'Snakefile'}",
         f"--workflow-profile={profiles / 'default'}",

@@ -211,6 +211,7 @@ def survey(plan: SubjectPlan, opener: Opener | None = None) -> Survey:
     epoch = plan.epoch or _shared_span(takes, notes)
     notes += [f"{take.row.file.name}: {note}" for take in takes for note in take.recording.notes]
     unit = "V/m2" if plan.preprocess.laplacian else UNITS.get(takes[0].montage.kind, "V")
+    unit = unit if plan.channels.calibrated else "1"
     found = Survey(takes, epoch, plan.preprocess.resample or takes[0].recording.rate, unit, notes)
     Faults(_impossible_steps(plan, found)).raise_any()
     for take in takes:

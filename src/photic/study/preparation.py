@@ -41,6 +41,8 @@ class Channels(Options):
     """New names for channels, by their name in the file."""
     scale: PositiveFloat = 1.0
     """A factor for the analysed and EOG channels: 1e-6 if microvolts were read as volts."""
+    calibrated: bool = True
+    """Set it to false if the true scale is unknown. Results then claim no physical unit."""
 
 
 class Events(Options):
