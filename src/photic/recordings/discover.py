@@ -185,9 +185,9 @@ def _study_text(name: str, source: list[str], seen: _Seen) -> str:
         "coherence": {"O1", "O2"} <= set(sensors),
         "phase_clustering": bool(seen.trains),
     }
-    return (
-        "\n".join(lines + [f"  {'' if on else '# '}{m}: {{}}" for m, on in measures.items()]) + "\n"
-    )
+    chosen = {"coherence": "{min_order: 16}  # lower orders blur harmonics"} if seen.trains else {}
+    lines += [f"  {'' if on else '# '}{m}: {chosen.get(m, '{}')}" for m, on in measures.items()]
+    return "\n".join(lines) + "\n"
 
 
 def _sheet_text(rows: list[Row], into: Path) -> str:
