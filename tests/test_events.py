@@ -269,6 +269,15 @@ def test_no_filter_spans_a_gap(tmp_path):
     assert abs(prepared(tmp_path, file, preprocess={"band": {"low": 0.5}})["signal"]).max() < 2e-4
 
 
+def test_no_filter_spans_the_zeros_of_a_skipped_acquisition(tmp_path):
+    data = SIGNAL + 2e-3
+    data[:, 11 * 256 : 17 * 256] = 0
+    raw = make_raw(PAIR, data=data, notes=[(11, 6, "BAD_ACQ_SKIP"), (8.5, 0, "1"), (17.5, 0, "2")])
+    signal = prepared(tmp_path, raw, preprocess={"band": {"low": 0.5}})["signal"]
+    assert signal.sizes["trial"] == 2
+    assert abs(signal).max() < 2e-4
+
+
 def test_brainvision_markers_answer_to_their_codes(tmp_path):
     raw = make_raw(
         PAIR, data=SIGNAL, notes=[(at, 0, f"Stimulus/S  {label}") for at, _, label in marks()]

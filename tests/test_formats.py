@@ -1,3 +1,4 @@
+import re
 import struct
 
 import edfio
@@ -110,6 +111,50 @@ def test_nihon_kohden_keeps_its_midline_and_its_pauses(tmp_path):
     volts = counts[[2, 0, 1]] * 6400e-6 / 65536
     assert signal["signal"].values == pytest.approx(expected_trials(volts, [2, 14]), abs=1e-9)
     assert ("rest", "spans a gap", 1) in log_of(signal, "trials")
+
+
+def write_ctf(folder, counts, trials, pretrigger=0):
+    """Two axial gradiometers, a reference and a trigger at 256 Hz, stored as `trials` blocks."""
+    channels = {"MLO11-4408": 5, "MRO11-4408": 5, "BG1-4408": 0, "UPPT001": 11}
+    samples, head = counts.shape[1] // trials, bytearray(1846)
+    head[:7] = b"MEG42RS"
+    sizes = (samples, len(channels), RATE, counts.shape[1] / RATE, trials, pretrigger)
+    struct.pack_into(">ih2xddh2xi", head, 1288, *sizes)
+    head += b"".join(name.encode().ljust(32, b"\0") for name in channels)
+    for place, kind in enumerate(channels.values()):
+        gain = 1 if kind == 11 else 1e15
+        coil = struct.pack(">7d", place, -9, -20, 0, 0, 0, 1)
+        head += (struct.pack(">h6xdd24x", kind, gain, 1) + coil).ljust(1328, b"\0")
+    head += struct.pack(">h32s4s4xh1550s400x", 1, b"MLO11-4408", b"G1BR", 1, b"BG1-4408")
+    folder.mkdir(parents=True)
+    (folder / f"{folder.stem}.res4").write_bytes(head)
+    blocks = counts.reshape(len(channels), trials, samples).swapaxes(0, 1).astype(">i4")
+    (folder / f"{folder.stem}.meg4").write_bytes(b"MEG41CP\0" + blocks.tobytes())
+
+
+def ctf_counts():
+    counts = np.round(noise(4, 6656) * 1e7)
+    counts[3] = 0
+    counts[3, [2 * 256, 12 * 256, 20 * 256]] = 1, 1, 2
+    return counts
+
+
+@pytest.mark.parametrize(("pretrigger", "kept"), [(0, [2, 12, 20]), (64, [2, 20])])
+def test_ctf_blocks_are_joined_only_if_recorded_without_a_pause(tmp_path, pretrigger, kept):
+    write_ctf(tmp_path / "a.ds", ctf_counts(), trials=2, pretrigger=pretrigger)
+    signal = prepared(tmp_path, "a.ds")
+    assert signal["sensor"].values.tolist() == ["MLO11", "MRO11"]
+    assert signal.attrs["signal_unit"] == "T"
+    assert signal["signal"].values * 1e15 == pytest.approx(expected_trials(ctf_counts()[:2], kept))
+    assert {name for name, _ in log_of(signal, "inputs")} == {"a.res4", "a.meg4"}
+
+
+@pytest.mark.parametrize("lost", [100, 4 * 4 * 3328])
+def test_a_ctf_folder_cut_within_or_between_blocks_is_refused(tmp_path, lost):
+    write_ctf(tmp_path / "a.ds", ctf_counts(), trials=2)
+    samples = tmp_path / "a.ds/a.meg4"
+    samples.write_bytes(samples.read_bytes()[:-lost])
+    assert re.search(r"a\.ds: .*truncated", refusal(write_study(tmp_path, {"a": "a.ds"})))
 
 
 @needs_data

@@ -1,8 +1,9 @@
 """Opening any supported file as a `Recording`, without reading its samples where possible."""
 
 import re
+import struct
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
@@ -56,6 +57,8 @@ def _from_raw(path: Path, raw: mne.io.BaseRaw) -> Recording:
         )
     ]
     joins = {round(event.onset * rate) for event in annotations if _JOIN.match(event.labels[0])}
+    for skip in (event for event in annotations if event.labels[0].upper() == "BAD_ACQ_SKIP"):
+        joins |= {round(skip.onset * rate), round((skip.onset + skip.duration) * rate)}
     edges = sorted({0, int(raw.n_times)} | {at for at in joins if 0 < at < raw.n_times})
     pieces = [Piece(a, b - a, a / rate) for a, b in pairwise(edges)]
 
@@ -160,15 +163,31 @@ def _read_brainvision(path: Path) -> mne.io.BaseRaw:
     return raw
 
 
+def _mark_joins(raw: mne.io.BaseRaw, samples: Iterable[int]) -> None:
+    for sample in samples:
+        raw.annotations.append(sample / raw.info["sfreq"], 0, "EDGE boundary")
+
+
 def _read_nihon_kohden(path: Path) -> mne.io.BaseRaw:
     raw = mne.io.read_raw_nihon(path)
     # MNE takes any name with a Z, such as CZ, for an auxiliary channel.
     raw.set_channel_types({name: "eeg" for name in raw.ch_names if electrode(name)})
     # The recording was paused between blocks, which MNE joins unmarked.
     blocks = raw._raw_extras[0]["header"]["controlblocks"][0]["datablocks"]
-    joins = np.cumsum([block["n_samples"] for block in blocks])[:-1] / raw.info["sfreq"]
-    for onset in joins:
-        raw.annotations.append(onset, 0, "EDGE boundary")
+    _mark_joins(raw, np.cumsum([block["n_samples"] for block in blocks])[:-1])
+    return raw
+
+
+def _read_ctf(folder: Path) -> mne.io.BaseRaw:
+    raw = mne.io.read_raw_ctf(folder, clean_names=True)
+    header = (folder / f"{folder.stem}.res4").read_bytes()
+    samples, channels, blocks, pretrigger = struct.unpack_from(">ih18xh2xi", header, 1288)
+    stored = sum(file.stat().st_size for file in folder.glob("*meg4"))
+    if stored < 4 * samples * channels * blocks:  # MNE reads whatever whole blocks are left
+        raise InputError(f"{folder}: truncated. Copy or export it again.")
+    # Blocks that start before a trigger are separate trials, which MNE joins unmarked.
+    if pretrigger:
+        _mark_joins(raw, range(samples, raw.n_times, samples))
     return raw
 
 
@@ -194,7 +213,7 @@ def _open(path: Path, options: Preparation, only: Sequence[str] | None) -> Recor
         ".set": _read_eeglab,
         ".gdf": mne.io.read_raw_gdf,
         ".eeg": _read_nihon_kohden,
-        ".ds": lambda folder: mne.io.read_raw_ctf(folder, clean_names=True),
+        ".ds": _read_ctf,
     }
     return from_mne(path, readers[kind](path))
 
