@@ -11,10 +11,12 @@ import sys
 import time
 from collections import Counter
 
+import numpy as np
 import pytest
-from support import ROOT, make_raw, photic, saved, write_study
+from support import ONSETS, ROOT, expected_trials, make_raw, photic, saved, write_study
 
 from photic.cli import snakemake_command
+from photic.store import load_result
 from photic.workflow.verify import differences
 
 OPTIONS = {
@@ -129,6 +131,21 @@ def test_a_broken_recording_stops_the_run_at_once_and_loses_nothing(finished, pe
     assert "cut.edf: cannot be read" in output
     write_study(finished, FILES, **OPTIONS)
     assert pending() == []
+
+
+def test_the_manuals_example_adds_a_measure_without_a_rule(finished, tmp_path):
+    package = shutil.copytree(finished / "code", tmp_path / "code") / "src/photic"
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/architecture.md").read_text(), re.S)
+    (package / "measures/line_length.py").write_text(example[1])
+    with (package / "measures/__init__.py").open("a") as registry:
+        registry.write('TITLES["line_length"] = "Line length"\n')
+    raw = make_raw()
+    write_study(tmp_path, {"a": raw}, jobs="subject", measures=["line_length"], figures={"dpi": 50})
+    run(tmp_path, "--cores", 2)
+    steps = np.abs(np.diff(expected_trials(raw.get_data("O1"), ONSETS["1"]))).mean()
+    result = load_result(tmp_path / "results/test/line_length.nc")["line_length"]
+    assert result.sel(condition="rest", sensor="O1").item() == pytest.approx(steps)
+    assert "Line length is the mean step" in (tmp_path / "reports/test/index.html").read_text()
 
 
 def tables(folder):

@@ -41,9 +41,9 @@ rule verify:
 
 
 rule robustness:
+    """Show the main contrasts under the choices that the papers leave open."""
     input:
         plan.for_each_study("reports/{study}/robustness.html"),
-    """Show the main contrasts under the choices that the papers leave open."""
     localrule: True
 
 
@@ -91,9 +91,9 @@ rule robustness_page:
 
 
 rule calibration:
+    """Measure each family of tests' false-positive rate and power."""
     input:
         "reports/calibration/rates.html",
-    """Measure each family of tests' false-positive rate and power."""
     localrule: True
 
 
