@@ -4,22 +4,42 @@ from pathlib import Path
 
 from photic import layout, measures
 from photic.analysis.cohort import Cohort
+from photic.files import slug
 from photic.report.html import read_folder, table_view, write_page
 from photic.tables.table import read_tsv
 from photic.workflow.job import Job, run
+
+# Without these, the effects fit on the page.
+LEFT_IN_THE_FILE = [
+    "comparison",
+    "is_study_setting",
+    "unit",
+    "test",
+    "difference",
+    "low",
+    "high",
+    "t",
+    "df",
+]
 
 
 def main(job: Job) -> None:
     cohort, sections = Cohort.from_json(job.params.design), {}
     study = cohort.design.name
     for folder in map(Path, job.input.curves):
-        table = table_view(read_tsv(layout.results(study) / "robustness" / f"{folder.name}.tsv"))
+        rows = read_tsv(layout.results(study) / "robustness" / f"{folder.name}.tsv")
+        table = table_view(rows.drop(columns=LEFT_IN_THE_FILE, errors="ignore"))
         sections[folder.name] = read_folder(folder) | {
             "title": measures.TITLES[folder.name],
             "table": table,
         }
     write_page(
-        job.output[0], "robustness.html", study=study, sections=sections, simulated=cohort.simulated
+        job.output[0],
+        "robustness.html",
+        study=study,
+        folder=slug(study),
+        sections=sections,
+        simulated=cohort.simulated,
     )
 
 

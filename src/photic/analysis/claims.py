@@ -95,7 +95,7 @@ def _verdict(parts: pd.DataFrame, holds: float, fails: float) -> dict[str, Any]:
     if tested.empty:
         return {"verdict": UNTESTABLE, "why": lacking["why"].iloc[0]}
     holding, failing = ((tested[name] < LEVEL).sum() for name in ("p_holds", "p_fails"))
-    why = f"before correction, of {len(parts)} parts: {holding} holding, {failing} failing"
+    why = f"parts before correction: {holding} of {len(parts)} holding, {failing} failing"
     if fails < LEVEL:
         verdict, p, deciding = CONTRADICTED, fails, tested.loc[tested["p_fails"].idxmin()]
     else:

@@ -18,7 +18,9 @@ _TABLES = {
 
 
 def _by_effect(rates: pd.DataFrame) -> pd.DataFrame:
-    cells = [f"{r.positive}/{r.cohorts} ({r.low:.1%} to {r.high:.1%})" for r in rates.itertuples()]
+    cells = [
+        f"{r.positive}/{r.cohorts} ({100 * r.low:.1f}–{r.high:.1%})" for r in rates.itertuples()
+    ]
     wide = rates.assign(cell=cells).pivot(index="family", columns="effect", values="cell")
     wide = wide.loc[rates["family"].unique()].fillna("").rename(columns="effect {:g}".format)
     return wide.reset_index()

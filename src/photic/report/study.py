@@ -51,12 +51,17 @@ def _facts(cohort: Cohort) -> dict[str, str]:
     design = cohort.design
     results = [cohort.result(name) for name in design.measures]
     roles = [(role, getattr(design.roles, role)) for kind in ROLE_KINDS.values() for role in kind]
-    conditions = [f"{name} ({hz:g} Hz)" if hz else name for name, hz in design.flicker_hz.items()]
+    conditions = [
+        f"{name} ({hz:g} Hz)" if hz and name.replace(" ", "") != f"{hz:g}Hz" else name
+        for name, hz in design.flicker_hz.items()
+    ]
     facts = {
         "Subjects": ", ".join(f"{len(cohort.members(group))} {group}" for group in cohort.groups),
         "Conditions": ", ".join(conditions),
         "Sampling rate": f"{results[0].attrs['sampling_rate']:g} Hz",
-        "Sensors": str(max(result.sizes.get("sensor", 0) for result in results) or "pairs only"),
+        "Sensors measured": str(
+            max(result.sizes.get("sensor", 0) for result in results) or "pairs only"
+        ),
         "Roles in the papers": "; ".join(f"{role}: {name}" for role, name in roles if name)
         or "none",
     }
