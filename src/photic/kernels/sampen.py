@@ -1,9 +1,10 @@
 """Exact sample entropy.
 
 Matches are counted 64 pairs at a time. Once a series is sorted, the samples within r of
-sample i are one run of ranks. For a block of 64 samples, a running XOR over the ranks then
-gives "which of the block match sample i" as one word. Templates match where
-the words of samples i, i+1, ... agree after shifting. Memory is linear in the length.
+sample i are one run of ranks. The runs of a block of 64 samples have 128 ends, so "which of the
+block match sample i" is one of 129 words, found by how many ends lie at or below i's rank.
+Templates match where the words of samples i, i+1, ... agree after shifting. Memory is linear
+in the length.
 """
 
 import numpy as np
@@ -59,23 +60,32 @@ def _block_matches(
     first: np.ndarray,
     stop: np.ndarray,
     block: int,
-    toggles: np.ndarray,
-    by_rank: np.ndarray,
+    packed: np.ndarray,
+    table: np.ndarray,
     words: np.ndarray,
 ) -> None:
     """Bit b of words[i] says whether sample i matches sample 64 * block + b."""
     members = ranks[64 * block : 64 * block + 64]
-    for bit in range(members.size):
-        toggles[first[members[bit]]] ^= _ONE << np.uint64(bit)
-        toggles[stop[members[bit]]] ^= _ONE << np.uint64(bit)
-    word = _ZERO
-    for rank in range(ranks.size):
-        word ^= toggles[rank]
-        by_rank[rank] = word
+    passed = packed.view(np.uint8)  # for each rank, the ends at or below it
+    packed[:] = 0
     for rank in members:
-        toggles[first[rank]] = toggles[stop[rank]] = 0
+        passed[first[rank]] += 1
+        passed[stop[rank]] += 1
+    carried = _ZERO
+    for k in range(packed.size):  # one product gives the running sum of eight bytes
+        sums = packed[k] * _SUM
+        packed[k] = sums + carried * _SUM
+        carried += sums >> np.uint64(56)
+    table[:] = 0
+    for bit in range(members.size):
+        table[passed[first[members[bit]]]] ^= _ONE << np.uint64(bit)
+        table[passed[stop[members[bit]]]] ^= _ONE << np.uint64(bit)
+    word = _ZERO
+    for k in range(table.size):
+        word ^= table[k]
+        table[k] = word
     for i in range(words.size):
-        words[i] = by_rank[ranks[i]]
+        words[i] = table[passed[ranks[i]]]
 
 
 @compiled
@@ -89,8 +99,8 @@ def _count(x: np.ndarray, orders: np.ndarray, m: int, r: np.ndarray, counts: np.
     templates = n - m
     span = m // 64 + 2  # blocks that a block of templates reaches into
     ranks, first, stop = np.empty(n, np.uint32), np.empty(n + 1, np.uint32), np.empty(n, np.uint32)
-    toggles, by_rank = np.zeros(n + 1, np.uint64), np.empty(n, np.uint64)
-    words = np.zeros((span, n), np.uint64)
+    packed, table = np.empty(n // 8 + 1, np.uint64), np.empty(129, np.uint64)
+    words, scratch = np.zeros((span, n), np.uint64), np.empty(n, np.uint64)
     for series in range(x.shape[0]):
         order = orders[series]
         for rank in range(n):
@@ -100,11 +110,11 @@ def _count(x: np.ndarray, orders: np.ndarray, m: int, r: np.ndarray, counts: np.
         for block in range(1 - span, (templates + 63) // 64):
             newest = block + span - 1
             needed = words[newest % span, : min(n, 64 * (newest + 1) + m)]
-            _block_matches(ranks, first, stop, newest, toggles, by_rank, needed)
+            _block_matches(ranks, first, stop, newest, packed, table, needed)
             if block < 0:
                 continue
             base = 64 * block
-            alive = by_rank[: min(templates, base + 64)]
+            alive = scratch[: min(templates, base + 64)]
             valid, own = _ALL >> np.uint64(base + 64 - alive.size), words[block % span]
             for i in range(alive.size):
                 alive[i] = own[i] & valid
