@@ -95,6 +95,15 @@ def test_the_permutation_p_equals_scipys_exact_one(weighted):
     )
 
 
+def test_rounding_decides_no_permutation_p():
+    rng = np.random.default_rng(0)
+    counts = rng.integers(0, 4, (10, 40)) / 10
+    equal_means = permutation_p(counts, rng.permuted(counts, axis=0), 499, 0)
+    assert (np.array(equal_means) == 1).all()
+    constant = np.tile(rng.random(40), (7, 1))
+    assert np.isnan(permutation_p(constant[:3], constant[3:], 499, 0, rng.random((7, 40)))).all()
+
+
 def test_the_max_statistic_holds_the_familywise_level():
     runs = [
         permutation_p(*np.split(normal(20, 12, seed=s) * np.arange(1, 13), 2), 199, s)

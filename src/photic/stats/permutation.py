@@ -5,7 +5,7 @@ from math import comb
 
 import numpy as np
 
-from photic.stats.estimates import ratio
+from photic.stats.estimates import moments, ratio
 
 _BATCH = 500
 
@@ -33,7 +33,9 @@ def permutation_p(
     values = np.vstack([a, b])
     weights = np.where(np.isfinite(values), 1.0 if weights is None else weights, 0)
     centre = np.nan_to_num(ratio(np.nansum(values * weights, 0), weights.sum(0)))
-    weighted = np.nan_to_num(values - centre) * weights
+    # Equal values would leave rounding error, which standardising would blow up into a statistic.
+    varies = moments(values).squares > 0
+    weighted = np.nan_to_num(values - centre) * weights * varies
     labellings = _relabellings(len(values), len(a), permutations, seed)
     differences = []
     for start in range(0, len(labellings), _BATCH):
@@ -42,7 +44,7 @@ def permutation_p(
         differences.append(np.abs(means[0] - means[1]))
     size = np.vstack(differences)
     size = ratio(size, np.sqrt(np.nansum(size**2, 0) / len(size)))
-    observed = size[0] * (1 - 1e-9)  # ties count, whatever the rounding
+    observed = size[0] - 1e-9  # ties count, whatever the rounding
     raw = ratio((size >= observed).sum(0), np.isfinite(size).sum(0))
     corrected = (np.nan_to_num(size).max(1, keepdims=True) >= observed).mean(0)
     undefined = np.isnan(observed)
