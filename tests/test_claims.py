@@ -16,8 +16,8 @@ PAPERS = {"W": 11, "M": 6, "V": 3, "C": 7}
 
 
 @cache
-def verdicts(model, effect):
-    return judge(small_cohort(model, effect, seed=7))[0].set_index("claim")
+def verdicts(model, effect, seed):
+    return judge(small_cohort(model, effect, seed))[0].set_index("claim")
 
 
 def test_all_27_claims_are_declared():
@@ -29,17 +29,18 @@ def test_all_27_claims_are_declared():
     ("model", "letters"), [("chromatic", "WM"), ("suppression", "V"), ("clinical", "C")]
 )
 def test_a_papers_own_design_can_test_its_claims_and_no_others(model, letters):
-    table = verdicts(model, 1).drop("C7")  # the small cohort lacks its frequencies
+    table = verdicts(model, 1, 7).drop("C7")  # the small cohort lacks its frequencies
     assert ((table["verdict"] != "not testable") == table.index.str[0].isin(list(letters))).all()
     assert (table["why"] != "").all()
 
 
-@pytest.mark.parametrize(
-    ("model", "claim", "size"), [("chromatic", "W3", 1), ("clinical", "C3", 2)]
-)
-def test_a_planted_effect_is_supported_and_its_reverse_contradicted(model, claim, size):
-    found = [verdicts(model, effect).loc[claim, "verdict"] for effect in (size, -size)]
-    assert found == ["supported", "contradicted"]
+@pytest.mark.parametrize(("model", "claim"), [("chromatic", "W3"), ("clinical", "C3")])
+@pytest.mark.parametrize(("effect", "right"), [(1, "supported"), (-1, "contradicted")])
+def test_a_planted_effect_is_supported_and_its_reverse_contradicted(model, claim, effect, right):
+    # A small cohort's power is about 90%, so one of three may be inconclusive.
+    found = [verdicts(model, effect, seed).loc[claim, "verdict"] for seed in (7, 8, 9)]
+    assert found.count(right) >= 2
+    assert set(found) <= {right, "inconclusive"}
 
 
 def test_one_subjects_trials_show_the_direction_of_a_planted_effect():

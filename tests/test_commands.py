@@ -14,7 +14,8 @@ from photic.study.model import Config, Study
 def test_init_check_run_takes_a_clinical_folder_to_a_report(here, capsys):
     simulated = load_study("clinical").simulated
     (here / "eeg").mkdir()
-    for subject in ("control01", "control02", "patient01", "patient02"):
+    # Fewer subjects may all have the same peak count, which leaves nothing to test.
+    for subject in (f"{group}0{n}" for group in ("control", "patient") for n in (1, 2, 3, 4)):
         write_recordings(simulated[subject], here / "eeg" / subject)
     assert main(["init", "eeg"]) == 0
     sheet = here / "recordings.tsv"
