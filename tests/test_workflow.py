@@ -17,6 +17,7 @@ from support import ONSETS, ROOT, expected_trials, make_raw, photic, saved, writ
 
 from photic.cli import snakemake_command
 from photic.store import load_result
+from photic.workflow.resources import memory, runtime
 from photic.workflow.verify import differences
 
 OPTIONS = {
@@ -146,6 +147,15 @@ def test_the_manuals_example_adds_a_measure_without_a_rule(finished, tmp_path):
     result = load_result(tmp_path / "results/test/line_length.nc")["line_length"]
     assert result.sel(condition="rest", sensor="O1").item() == pytest.approx(steps)
     assert "Line length is the mean step" in (tmp_path / "reports/test/index.html").read_text()
+
+
+def test_requests_grow_with_the_input_and_the_attempt_and_cover_an_unmade_input(tmp_path):
+    with (tmp_path / "made").open("wb") as file:
+        file.truncate(300 * 2**20)
+    made, unmade = [str(tmp_path / "made")], [str(tmp_path / "unmade")]
+    assert [memory(4)(None, made, attempt) for attempt in (1, 2, 3)] == [2000, 4000, 8000]
+    assert memory(4, most=100)(None, made, 1) == 900
+    assert [runtime(60)(None, files, 1) for files in ([], unmade, made)] == [10, 60, 310]
 
 
 def tables(folder):
