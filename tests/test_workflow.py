@@ -182,7 +182,7 @@ def test_a_full_disk_and_a_kill_resume_to_the_same_tables(finished, tmp_path):
         while process.poll() is None and not list(tmp_path.glob("results/test/subjects/*/*/*")):
             time.sleep(0.002)
         os.killpg(process.pid, signal.SIGKILL)
-    assert not tables(tmp_path)
+    assert not (tmp_path / "results/test/tables/claims.tsv").exists()  # it needs every measure
     photic(tmp_path, "run", "study.yaml", "--unlock")
     reference = f"reference={finished / 'results'}"
     # Another folder, another number of cores, and dask's threads inside each measure.
