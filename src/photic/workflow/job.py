@@ -15,6 +15,8 @@ from photic.provenance import versions
 # Snakemake's own object: input, output, params, wildcards, threads, log and config.
 Job = Any
 _THREAD_POOLS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
+# Later ones take any entry in sys.modules, even None, for an imported dask.
+_LAST_XARRAY_THAT_DASK_CAN_BE_HIDDEN_FROM = (2026, 9)
 
 
 def provenance(job: Job) -> dict[str, str]:
@@ -33,7 +35,8 @@ def _use_one_thread_each() -> None:
 def do_without_dask() -> None:
     """xarray imports dask just to ask whether an array is one, which takes a third of a small
     job's time. A job that has no use for dask calls this before it imports xarray."""
-    if "xarray" not in sys.modules:
+    release = tuple(map(int, versions()["xarray"].split(".")[:2]))
+    if "xarray" not in sys.modules and release <= _LAST_XARRAY_THAT_DASK_CAN_BE_HIDDEN_FROM:
         sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
 
 
