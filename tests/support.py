@@ -18,7 +18,7 @@ from snakemake.iocontainers import Namedlist
 
 from photic import layout
 from photic.errors import InputError
-from photic.recordings.check import check
+from photic.intake.check import check
 from photic.recordings.prepare import prepare
 from photic.study.load import load_study
 from photic.workflow.plan import Plan

@@ -13,7 +13,7 @@ from support import (
     write_study,
 )
 
-from photic.recordings.check import check
+from photic.intake.check import check
 from photic.recordings.prepare import prepare
 from photic.study.load import load_study
 

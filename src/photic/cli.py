@@ -39,50 +39,6 @@ def snakemake_command(arguments: Sequence[str]) -> list[str]:
     return [sys.executable, "-m", "snakemake", *own, *rest]
 
 
-def _init(folder: Path, into: Path) -> None:
-    from photic.recordings.discover import write_study
-
-    written, faults = write_study(folder, into)
-    for fault in faults:
-        print(f"warning: {fault}")
-    print(
-        f"Wrote {' and '.join(map(str, written))}. Set the groups, then: photic check {written[0]}"
-    )
-
-
-def _check(name: str) -> None:
-    from photic.recordings.check import check
-    from photic.study.load import load_study
-
-    study = load_study(name)
-    findings = check(study)
-    rows = [["subject", "group", *study.conditions]]
-    for subject, own in study.rows_of.items():
-        counts = findings.trials.get(subject)
-        rows.append(
-            [
-                subject,
-                own[0].group,
-                *("?" if counts is None else str(counts[c]) for c in study.conditions),
-            ]
-        )
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    print("Usable trials, before any rejection by amplitude:")
-    for row in rows:
-        print(
-            "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
-        )
-    if findings.pending:
-        print(
-            f"The recordings of {len(findings.pending)} subjects "
-            "are simulated or fetched by the run."
-        )
-    for warning in findings.warnings:
-        print(f"warning: {warning}")
-    findings.faults.raise_any()
-    print(f"No problem found. Next: photic run {name}")
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("photic", description="Brain responses to flickering light.")
     parser.add_argument("--version", action="version", version=f"photic {__version__}")
@@ -92,8 +48,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     init.add_argument("folder", type=Path, help="a folder of recordings, or a BIDS root")
     init.add_argument("--into", type=Path, default=Path(), help="where to write (default: here)")
-    check = commands.add_parser("check", help="count a study's trials and list all of its problems")
+    check = commands.add_parser("check", help="show how a study is read, and all its problems")
     check.add_argument("study", help="a study file, or the name of a built-in study")
+    check.add_argument("--json", action="store_true", help="print the same for programs to read")
     run = commands.add_parser(
         "run",
         help="run the workflow, writing under the current folder",
@@ -113,11 +70,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(words)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may not be able to show every name
         sys.stdout.reconfigure(errors="backslashreplace")
+    from photic.intake import commands  # only here, since `photic run` needs no MNE
+
     try:
         if options.command == "init":
-            _init(options.folder, options.into)
+            commands.init(options.folder, options.into)
         else:
-            _check(options.study)
+            commands.check(options.study, options.json)
     except (InputError, OSError) as error:
         print(f"photic: {error}", file=sys.stderr)
         return 1

@@ -88,7 +88,7 @@ class Plan:
         faults = Faults()
         for study in (self.studies[name].loaded for name in sorted(names)):
             if not study.options.simulate:
-                from photic.recordings.check import check
+                from photic.intake.check import check
 
                 findings = check(study)
                 faults += findings.faults

@@ -1,0 +1,1 @@
+"""`photic init` and `photic check`, which only look at what the reading stages record."""
