@@ -1,14 +1,16 @@
 """A study's results, with who is in which group and which plays what role."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache, cached_property
 
+import dask
 import numpy as np
 import xarray as xr
 
 from photic import layout
 from photic.sensors import default_regions
+from photic.stats.regression import coded
 from photic.store import load_result, open_result
 from photic.study.analysis import Design
 
@@ -38,8 +40,6 @@ def _read_collected(design: Design, measure: str) -> xr.Dataset:
     if result.nbytes <= IN_MEMORY_BYTES:
         with result:
             return result.load()
-    import dask
-
     dask.config.set(scheduler="synchronous")  # netCDF4 is not thread safe
     each = result.nbytes // result.sizes["subject"]
     chunked = result.chunk(subject=max(1, IN_MEMORY_BYTES // 2 // each))
@@ -127,6 +127,19 @@ class Cohort:
 
     def members(self, group: str) -> list[str]:
         return [subject for subject, own in self.design.groups.items() if own == group]
+
+    def covariates(self, subjects: Iterable[str]) -> np.ndarray:
+        """(subject, term) of `statistics.covariates`; it has no terms if the study names none."""
+        return self._covariates[[self._place[subject] for subject in subjects]]
+
+    @cached_property
+    def _place(self) -> dict[str, int]:
+        return {subject: k for k, subject in enumerate(self.subjects)}
+
+    @cached_property
+    def _covariates(self) -> np.ndarray:
+        columns = [[own[s] for s in self.subjects] for own in self.design.covariates.values()]
+        return coded(columns, len(self.subjects))
 
     def role(self, role: str) -> str:
         if not (name := getattr(self.design.roles, role)):

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import Field, NonNegativeInt, PositiveFloat
 
-from photic.study.options import Name, Options, Sensors
+from photic.study.options import Name, Names, Options, Sensors
 
 
 class Roles(Options):
@@ -52,6 +52,8 @@ class Margins(Options):
     """In nats."""
     power: float = Field(default=2.0, gt=1)
     """As a ratio."""
+    alpha_peak: PositiveFloat = 1.0
+    """In Hz."""
     coherence: PositiveFloat = 0.1
     """In mean coherence over a band."""
     peaks: PositiveFloat = 1.0
@@ -65,6 +67,10 @@ class Statistics(Options):
     """Seeds permutations and resampling."""
     margins: Margins = Margins()
     """How small a difference must be to count as none. Set these before seeing results."""
+    covariates: Names = []
+    """Columns of the sheet or of `participants.tsv`, such as age, sex, site or drug, for which
+    every comparison between groups is adjusted. A column of numbers enters as a straight line,
+    and any other as categories."""
 
 
 class Figures(Options):
@@ -80,6 +86,12 @@ class Analysis(Options):
     """Names the folders under `results/` and `reports/`."""
     description: str = ""
     """What the data are, for the head of the report."""
+    cautions: Names = []
+    """What a reader must know before any result, such as a confound. Each sentence stands at the
+    top of the report."""
+    extension: bool = False
+    """The subjects or the protocol are not of the papers' kind, so the verdicts extend the claims
+    and do not replicate them. The report and `claims.tsv` say so."""
     roles: Roles = Roles()
     """Which of this study's groups, conditions and segments play the papers' parts. A role that
     is left out goes to the one of the same name, ignoring case, punctuation and a final s."""
@@ -99,3 +111,4 @@ class Design(Analysis):
     flicker_hz: dict[Name, float | None]  # by condition
     measures: dict[str, dict[str, Any]]  # options by measure
     jobs_by_condition: dict[str, bool]  # by measure
+    covariates: dict[str, dict[str, float] | dict[str, str]] = {}  # by column, then by subject
