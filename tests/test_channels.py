@@ -15,9 +15,9 @@ from support import (
     write_study,
 )
 
-from photic.recordings.channels import standard_names
-from photic.recordings.cleaning import unusable_channels
-from photic.recordings.positions import neuromag_122
+from photic.recordings.channels.montage import standard_names
+from photic.recordings.channels.positions import neuromag_122
+from photic.recordings.trials.cleaning import unusable_channels
 from photic.sensors import default_regions, site_name
 
 

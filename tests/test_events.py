@@ -18,9 +18,9 @@ from support import (
     write_study,
 )
 
-from photic.recordings.events import _from_table
-from photic.recordings.recording import Event
-from photic.recordings.trains import find_trains
+from photic.recordings.events.marks import _from_table
+from photic.recordings.events.trains import find_trains
+from photic.recordings.formats.recording import Event
 
 SIGNAL = noise(2, 6656)
 PAIR = ["O1", "O2"]

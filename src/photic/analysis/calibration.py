@@ -13,8 +13,8 @@ from photic.analysis.claims import CONTRADICTED, SUPPORTED, UNTESTABLE, declared
 from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.analysis.in_memory import measured_cohort
 from photic.analysis.quantity import by_subject, log_size, markers_of
+from photic.recordings.formats.readers import from_mne
 from photic.recordings.prepare import prepare
-from photic.recordings.readers import from_mne
 from photic.simulate.cohort import recordings
 from photic.stats.estimates import LEVEL
 from photic.stats.shares import Share

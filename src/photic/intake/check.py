@@ -7,7 +7,7 @@ from pathlib import Path
 
 from photic.errors import Faults, listing, suggestion
 from photic.measures.labelled import samples_in
-from photic.recordings.events import tally
+from photic.recordings.events.marks import tally
 from photic.recordings.survey import Survey, mixed_kinds, mixed_rates, survey
 from photic.study.load import LoadedStudy
 

@@ -12,9 +12,10 @@ from pathlib import Path
 
 from photic.errors import Faults, InputError, listing
 from photic.recordings import formats
-from photic.recordings.channels import FEWEST_FOR_LAPLACIAN, choose_channels
-from photic.recordings.readers import open_recording
-from photic.recordings.survey import glance, read_timeline
+from photic.recordings.channels.glance import glance
+from photic.recordings.channels.montage import FEWEST_FOR_LAPLACIAN, choose_channels
+from photic.recordings.events.timeline import read_timeline
+from photic.recordings.formats.readers import open_recording
 from photic.sensors import electrode, natural_order
 from photic.study import bids
 from photic.study.model import Bids
@@ -43,7 +44,7 @@ class _Seen:
         options = Preparation()
         recording = open_recording(row.file, options)
         montage = choose_channels(recording, options, formats.channels_file(row))
-        timeline = read_timeline(recording, row, options)
+        timeline = read_timeline(recording, options.events, formats.events_file(row))
         self.files += 1
         self.rates[recording.rate] += 1
         self.continuous |= recording.kind == "continuous"
@@ -55,7 +56,7 @@ class _Seen:
         self.lengths += [train.seconds for train in timeline.trains if train.seconds]
         self.sensors.update(list(montage.sensors))
         self.left_out |= set(montage.left_out)
-        self.warnings = self.warnings or glance(recording, montage, 1.0)[1]
+        self.warnings = self.warnings or [g.text for g in glance(recording, montage, 1.0)[1]]
 
 
 def _is_recording(path: Path, folder: Path) -> bool:

@@ -10,9 +10,9 @@ import xarray as xr
 
 from photic.files import sha256
 from photic.recordings import formats
-from photic.recordings.cleaning import Cleaner, DroppedTrialError
 from photic.recordings.survey import Opener, Survey, survey
-from photic.recordings.trials import Trial, segments_of
+from photic.recordings.trials.choice import Trial, segments_of
+from photic.recordings.trials.cleaning import Cleaner, DroppedTrialError
 from photic.sensors import natural_order
 from photic.store import as_attribute, described
 from photic.study.preparation import SubjectPlan
@@ -146,6 +146,7 @@ def prepare(plan: SubjectPlan, opener: Opener | None = None) -> xr.Dataset:
     files = dict.fromkeys(file for row in plan.rows for file in formats.files_read(row))
     record = {name: [[*key, n] for key, n in counts.items()] for name, counts in vars(log).items()}
     record |= {"notes": [[n] for n in found.notes], "inputs": [[f.name, sha256(f)] for f in files]}
+    record["guesses"] = [[file, g.text, g.option, g.warning] for file, g in found.guesses]
     dims = ("trial", "sensor", "component", "time")
     prepared = xr.Dataset(
         {

@@ -1,28 +1,24 @@
 """All that can be known of a subject's recordings without reading their trials."""
 
-import hashlib
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from photic.errors import Faults, InputError, listing
-from photic.recordings import edf, formats
-from photic.recordings.channels import Montage, choose_channels
-from photic.recordings.events import find_events, photic_pulses
-from photic.recordings.readers import open_recording
-from photic.recordings.recording import Recording
-from photic.recordings.trains import find_trains
-from photic.recordings.trials import Timeline, Trial
+from photic.recordings import formats
+from photic.recordings.channels.glance import UNITS, glance
+from photic.recordings.channels.montage import Montage, choose_channels
+from photic.recordings.events.timeline import Timeline, read_timeline
+from photic.recordings.formats.readers import open_recording
+from photic.recordings.formats.recording import Recording
+from photic.recordings.guesses import Guess
+from photic.recordings.trials.choice import Trial, find_trials
+from photic.recordings.trials.judging import judge
 from photic.study.options import Span
-from photic.study.preparation import EVERYTHING, Preparation, Row, SubjectPlan
+from photic.study.preparation import EVERYTHING, Row, SubjectPlan
 
 MOST_GIGABYTES = 2
-UNITS = {"grad": "T/m", "mag": "T", "misc": "1"}
-# The range in which a channel's standard deviation is believable, averages included.
-_PLAUSIBLE = {"grad": (1e-15, 1e-9), "mag": (1e-16, 1e-10), "eeg": (5e-8, 1e-3)}
 Opener = Callable[[Row], Recording]
 
 
@@ -31,15 +27,14 @@ class Take:
     """One recording, with its channels chosen and its trials found."""
 
     row: Row
-    timeline: Timeline
+    recording: Recording  # at the rate of the montage
     montage: Montage
+    timeline: Timeline
     trials: list[Trial]
     # Tells the same samples under another name. None for a constant signal.
     fingerprint: str | None
-
-    @property
-    def recording(self) -> Recording:
-        return self.timeline.recording
+    # Those of every stage.
+    guesses: list[Guess]
 
 
 @dataclass
@@ -48,7 +43,19 @@ class Survey:
     epoch: Span
     rate: float
     unit: str
-    notes: list[str]
+    # Those that concern no single file.
+    own_guesses: list[Guess]
+
+    @property
+    def guesses(self) -> list[tuple[str, Guess]]:
+        """Every guess, with the name of its file if it has one."""
+        by_file = [(take.row.file.name, guess) for take in self.takes for guess in take.guesses]
+        return [("", guess) for guess in self.own_guesses] + by_file
+
+    @property
+    def notes(self) -> list[str]:
+        """The warnings, as sentences."""
+        return [f"{file}: {g.text}" if file else g.text for file, g in self.guesses if g.warning]
 
     @property
     def samples(self) -> int:
@@ -62,81 +69,26 @@ class Survey:
         return Counter(t.condition for take in self.takes for t in take.trials if not t.dropped)
 
 
-def read_timeline(recording: Recording, row: Row, options: Preparation) -> Timeline:
-    events = find_events(recording, options.events, formats.events_file(row))
-    if recording.kind != "continuous":
-        return Timeline(recording, events, [])
-    pulses = photic_pulses(recording, options.events)
-    return Timeline(
-        recording, events, find_trains(events, pulses, recording.rate, options.events.flash)
-    )
-
-
-def _slower_channels(recording: Recording, montage: Montage) -> list[str]:
-    """The channels to open alone, if MNE would stretch them to an EDF file's faster one."""
-    if formats.suffix(recording.path) not in (".edf", ".bdf") or not recording.path.is_file():
-        return []
-    header = edf.read_header(recording.path)
-    rates = {
-        n: k / header.record_seconds for n, k in zip(header.labels, header.samples, strict=True)
-    }
-    labels = [recording.info.ch_names[k] for k in montage.picks]
-    found = {rates[label]: label for label in labels[: len(montage.names)] if label in rates}
-    if len(found) > 1:
-        raise InputError(
-            f"{recording.path}: its channels have different sampling rates "
-            f"({listing(f'{label} at {rate:g} Hz' for rate, label in found.items())}). "
-            "Choose those of one rate with `channels: {include: ...}`."
-        )
-    return labels if found and max(found) < recording.rate - 1e-6 else []
-
-
-def glance(recording: Recording, montage: Montage, scale: float) -> tuple[str | None, list[str]]:
-    """A fingerprint of a few seconds of samples, and a warning if their size is implausible."""
-    piece = recording.pieces[len(recording.pieces) // 2]
-    count = min(piece.samples, 2048)
-    start = piece.first + (piece.samples - count) // 2
-    rows = montage.picks[: len(montage.names)]
-    data = np.nan_to_num(recording.read(rows, start, start + count)) if rows else np.zeros((1, 1))
-    spread = data.std(1)[np.ptp(data, axis=1) > 0] * scale
-    if not spread.size:
-        return None, []
-    low, high = _PLAUSIBLE.get(montage.kind, (0, np.inf))
-    warning = (
-        f"amplitudes of about {np.median(spread):.2g} {UNITS.get(montage.kind, 'V')} are "
-        "implausible. If the unit is wrong, set `channels: {scale: ...}`; only amplitude limits "
-        "and absolute powers depend on it."
-    )
-    fingerprint = hashlib.sha256(data.astype(np.float32).tobytes()).hexdigest()
-    return fingerprint, [] if low <= np.median(spread) <= high else [warning]
-
-
 def _take(row: Row, plan: SubjectPlan, opener: Opener | None) -> Take:
     recording = opener(row) if opener else open_recording(row.file, plan)
-    faults = Faults()
+    faults, own = Faults(), list[Guess]()
+    sampled = recording
     with faults.gathering():
         montage = choose_channels(recording, plan, formats.channels_file(row))
+        sampled = recording.at(montage.rate)
     with faults.gathering():
-        timeline = read_timeline(recording, row, plan)
-        trials = timeline.trials(row, plan)
+        timeline = read_timeline(recording, plan.events, formats.events_file(row))
+        trials = find_trials(sampled, timeline, row, plan, own)
     faults.raise_any()
-    if only := _slower_channels(recording, montage):
-        recording = open_recording(row.file, plan, only)
-        left_out = montage.left_out
-        montage = choose_channels(recording, plan, formats.channels_file(row))
-        montage, timeline = (
-            replace(montage, left_out=left_out),
-            replace(timeline, recording=recording),
-        )
-        trials = timeline.trials(row, plan)
-    fingerprint, warnings = glance(recording, montage, plan.channels.scale)
-    recording.notes += warnings
+    fingerprint, seen = glance(sampled, montage, plan.channels.scale)
     if trials[0].condition == EVERYTHING and len({e.labels for e in recording.stored}) > 1:
-        recording.notes.append("its trials have different labels, but no `conditions` part them.")
-    return Take(row, timeline, montage, trials, fingerprint)
+        text = "its trials have different labels, but no `conditions` part them."
+        own.append(Guess(text, "conditions", warning=True))
+    guesses = [*recording.guesses, *montage.guesses, *timeline.guesses, *own, *seen]
+    return Take(row, sampled, montage, timeline, trials, fingerprint, guesses)
 
 
-def _shared_span(takes: list[Take], notes: list[str]) -> Span:
+def _shared_span(takes: list[Take], guesses: list[Guess]) -> Span:
     spans = {
         (round(start, 7), round(start + trial.piece.samples / take.recording.rate, 7))
         if take.recording.kind != "continuous"
@@ -149,9 +101,8 @@ def _shared_span(takes: list[Take], notes: list[str]) -> Span:
     if stop <= start:
         raise InputError(f"{listing(t.row.file for t in takes)}: their trials share no time span.")
     if len(spans) > 1:
-        notes.append(
-            f"trials differ in length, and are cut to their shared {start:g} to {stop:g} s."
-        )
+        text = f"trials differ in length, and are cut to their shared {start:g} to {stop:g} s."
+        guesses.append(Guess(text, "epoch", warning=True))
     return Span(start=start, stop=stop)
 
 
@@ -203,17 +154,16 @@ def mixed_kinds(files: dict[str, Path]) -> str:
 
 
 def survey(plan: SubjectPlan, opener: Opener | None = None) -> Survey:
-    faults, takes, notes = Faults(), [], list[str]()
+    faults, takes, guesses = Faults(), [], list[Guess]()
     for row in plan.rows:
         with faults.gathering():
             takes.append(_take(row, plan, opener))
     faults.raise_any()
-    epoch = plan.epoch or _shared_span(takes, notes)
-    notes += [f"{take.row.file.name}: {note}" for take in takes for note in take.recording.notes]
+    epoch = plan.epoch or _shared_span(takes, guesses)
     unit = "V/m2" if plan.preprocess.laplacian else UNITS.get(takes[0].montage.kind, "V")
     unit = unit if plan.channels.calibrated else "1"
-    found = Survey(takes, epoch, plan.preprocess.resample or takes[0].recording.rate, unit, notes)
+    found = Survey(takes, epoch, plan.preprocess.resample or takes[0].recording.rate, unit, guesses)
     Faults(_impossible_steps(plan, found)).raise_any()
     for take in takes:
-        take.timeline.judge(take.trials, epoch, plan)
+        judge(take.recording, take.timeline, take.trials, epoch, plan)
     return found

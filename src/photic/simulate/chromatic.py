@@ -6,7 +6,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from photic.recordings.positions import neuromag_122
+from photic.recordings.channels.positions import neuromag_122
 from photic.simulate.signals import (
     ALPHA_HZ,
     Draws,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import mne
 import numpy as np
 
-from photic.recordings.positions import on_sphere
+from photic.recordings.channels.positions import on_sphere
 from photic.sensors import standard_name
 from photic.simulate.signals import ALPHA_HZ, Draws, adapting, bump, simulated_info, transient
 from photic.study.simulation import SimulatedSubject

@@ -3,7 +3,14 @@
 from pathlib import Path
 from typing import Literal, Self
 
-from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    model_validator,
+)
 
 from photic.study.options import Name, Names, Options, Sensor, Sensors, Span
 
@@ -141,6 +148,11 @@ class Row(Options):
     condition: Name | None = None
     events: Path | None = None
     channels: Path | None = None
+    # The part of the file to use, in seconds from its start.
+    from_s: NonNegativeFloat | None = None
+    to_s: PositiveFloat | None = None
+    # The sheet's other cells, by column. Left out of dumps, so that editing one reruns nothing.
+    columns: dict[str, str] = Field(default={}, exclude=True)
     line: NonNegativeInt = Field(default=0, exclude=True)
 
 

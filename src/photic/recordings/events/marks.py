@@ -9,9 +9,8 @@ import mne
 import numpy as np
 
 from photic.errors import InputError, listing, suggestion
-from photic.recordings.channels import PHOTIC
-from photic.recordings.readers import reading
-from photic.recordings.recording import Event, Recording
+from photic.recordings.formats.readers import reading
+from photic.recordings.formats.recording import PHOTIC, Event, Recording
 from photic.study.preparation import Events
 from photic.study.table_file import read_table
 from photic.study.text import number, tidy

@@ -2,21 +2,21 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import get_args
 
 import numpy as np
 
 from photic.errors import Faults, InputError, listing, suggestion
-from photic.recordings import positions
-from photic.recordings.recording import Recording
+from photic.recordings.channels import positions
+from photic.recordings.formats.recording import PHOTIC, Recording
+from photic.recordings.guesses import Guess
 from photic.sensors import EARS, electrode, natural_order, site_name
 from photic.study.preparation import ChannelType, Preparation
 from photic.study.table_file import read_table
 
 FEWEST_FOR_LAPLACIAN = 16
-PHOTIC = re.compile(r"phot|strobe|flash|\bips\b", re.I)
 _EOG = re.compile(r"eog|\b[lr]oc\b", re.I)
 _NOT_BRAIN = re.compile(
     r"e[ck]g|emg|s[ap]?o2|co2|pleth|puls|resp|airflow|thor|abdo|chin|snore|temp\b|trig|status"
@@ -41,6 +41,9 @@ class Montage:
     directions: np.ndarray  # by row of `names`
     flat_positions: np.ndarray  # by sensor
     left_out: dict[str, str]
+    rate: float  # the true one of the analysed channels
+    reference: str | None = None  # as recorded, if the labels or the file tell
+    guesses: list[Guess] = field(default_factory=list)
 
 
 def _split(label: str) -> tuple[str, str | None]:
@@ -191,6 +194,17 @@ def _require_laplacian(path: Path, kind: str, names: list[str], directions: np.n
         )
 
 
+def _shared_rate(recording: Recording, channels: list[int]) -> float:
+    found = {recording.rate_of(k): recording.info.ch_names[k] for k in channels}
+    if len(found) > 1:
+        raise InputError(
+            f"{recording.path}: its channels have different sampling rates "
+            f"({listing(f'{label} at {rate:g} Hz' for rate, label in found.items())}). "
+            "Choose those of one rate with `channels: {include: ...}`."
+        )
+    return next(iter(found), recording.rate)
+
+
 def choose_channels(recording: Recording, options: Preparation, sidecar: Path | None) -> Montage:
     choice = _Choice(recording, options, sidecar)
     candidates, standard = choice.candidates()
@@ -227,4 +241,6 @@ def choose_channels(recording: Recording, options: Preparation, sidecar: Path | 
         directions=directions,
         flat_positions=np.array([place(name) for name in kept]).reshape(-1, 2),
         left_out=choice.left_out,
+        rate=_shared_rate(recording, analysed),
+        reference=recording.acquisition.reference,
     )

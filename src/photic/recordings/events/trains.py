@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from photic.recordings.events import answers_to
-from photic.recordings.recording import Event
+from photic.recordings.events.marks import answers_to
+from photic.recordings.formats.recording import Event
 from photic.study.text import number
 
 _WORD = r"(?:phot|ips\b|strob|flash|flicker)"

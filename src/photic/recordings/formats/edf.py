@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from photic.errors import InputError
-from photic.recordings.recording import Event, Piece
+from photic.recordings.formats.recording import Event, Piece
 
 _ANNOTATION = re.compile(rb"([+-][\d.]+)(?:\x15([\d.]+))?\x14([^\x00]*)")
 

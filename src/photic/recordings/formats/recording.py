@@ -1,5 +1,6 @@
 """One shape for every recording: stretches of samples on a clock, and events on that clock."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -8,6 +9,11 @@ from typing import Literal
 
 import mne
 import numpy as np
+
+from photic.recordings.guesses import Guess
+
+# The name of a channel that follows the lamp.
+PHOTIC = re.compile(r"phot|strobe|flash|\bips\b", re.I)
 
 
 @dataclass(frozen=True)
@@ -29,10 +35,23 @@ class Piece:
     averaged: int = 1
 
 
+@dataclass(frozen=True)
+class Acquisition:
+    """What was done to the samples before they were stored. None where the file does not say."""
+
+    reference: str | None = None
+    highpass: float | None = None
+    lowpass: float | None = None
+    ctf_grade: int | None = None
+    maxwell: bool | None = None
+
+
 @dataclass
 class Recording:
     path: Path
     info: mne.Info
+    # Of the samples that `pieces` count and `read` returns.
+    rate: float
     kind: Literal["continuous", "trials", "averages"]
     pieces: list[Piece]
     # Channel indices, first sample, and the sample after the last, within one piece.
@@ -43,11 +62,18 @@ class Recording:
     # The file's own number for its first sample, which `-eve.fif` files count from.
     first_sample: int = 0
     simulated: bool = False
-    notes: list[str] = field(default_factory=list)
+    acquisition: Acquisition = Acquisition()
+    guesses: list[Guess] = field(default_factory=list)
+    # Only for a file whose channels differ in rate: each one's own, and how to read at it.
+    own_rates: list[float] = field(default_factory=list)
+    reopen_at: Callable[[float], "Recording"] | None = None
 
-    @property
-    def rate(self) -> float:
-        return float(self.info["sfreq"])
+    def rate_of(self, channel: int) -> float:
+        return self.own_rates[channel] if self.own_rates else self.rate
+
+    def at(self, rate: float) -> "Recording":
+        """The same channels, clock and marks, with the samples of the channels of this rate."""
+        return self.reopen_at(rate) if self.reopen_at and rate != self.rate else self
 
     def piece_at(self, time: float) -> Piece:
         """The last piece to start by this time, or else the first."""

@@ -7,10 +7,10 @@ from functools import cached_property
 import mne
 import numpy as np
 
-from photic.recordings.channels import FEWEST_FOR_LAPLACIAN, Montage
-from photic.recordings.readers import reading
-from photic.recordings.recording import Recording
-from photic.recordings.trials import Trial
+from photic.recordings.channels.montage import FEWEST_FOR_LAPLACIAN, Montage
+from photic.recordings.formats.readers import reading
+from photic.recordings.formats.recording import Recording
+from photic.recordings.trials.choice import Trial
 from photic.study.options import Span
 from photic.study.preparation import Preparation
 

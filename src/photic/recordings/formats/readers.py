@@ -5,6 +5,7 @@ import struct
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -13,9 +14,11 @@ import mne
 import numpy as np
 
 from photic.errors import InputError, listing
-from photic.recordings import edf, formats
-from photic.recordings.arrays import read_array
-from photic.recordings.recording import Event, Piece, Recording
+from photic.recordings import formats
+from photic.recordings.formats import edf
+from photic.recordings.formats.arrays import read_array
+from photic.recordings.formats.recording import Event, Piece, Recording
+from photic.recordings.guesses import Guess
 from photic.sensors import electrode
 from photic.study.preparation import Preparation
 
@@ -68,7 +71,7 @@ def _from_raw(path: Path, raw: mne.io.BaseRaw) -> Recording:
 
     events = [event for event in annotations if not _JOIN.match(event.labels[0])]
     return Recording(
-        path, raw.info, "continuous", pieces, read, events, first_sample=raw.first_samp
+        path, raw.info, rate, "continuous", pieces, read, events, first_sample=raw.first_samp
     )
 
 
@@ -91,7 +94,9 @@ def _from_epochs(path: Path, epochs: mne.BaseEpochs) -> Recording:
         with reading(path):
             return epochs.get_data(item=trial)[0][list(picks), first : first + stop - start]
 
-    return Recording(path, epochs.info, "trials", pieces, read, annotations, stored)
+    return Recording(
+        path, epochs.info, epochs.info["sfreq"], "trials", pieces, read, annotations, stored
+    )
 
 
 def _from_averages(path: Path, evokeds: list[mne.Evoked]) -> Recording:
@@ -108,7 +113,8 @@ def _from_averages(path: Path, evokeds: list[mne.Evoked]) -> Recording:
     def read(picks: Sequence[int], start: int, stop: int) -> np.ndarray:
         return data[list(picks), start:stop]
 
-    return Recording(path, averages[0].info, "averages", pieces, read, [], stored)
+    info = averages[0].info
+    return Recording(path, info, info["sfreq"], "averages", pieces, read, [], stored)
 
 
 def from_mne(path: Path, content: Any) -> Recording:
@@ -138,8 +144,8 @@ def _read_fif(path: Path) -> Any:
     raise errors[0]
 
 
-def _open_edf(path: Path, only: Sequence[str] | None) -> Recording:
-    header = edf.read_header(path)
+def _read_edf(header: edf.Header, only: Sequence[str] | None) -> Recording:
+    path = header.path
     reader = mne.io.read_raw_bdf if formats.suffix(path) == ".bdf" else mne.io.read_raw_edf
     # Latin-1 never fails, and keeps the bytes for a second try as UTF-8.
     raw = reader(path, include=only and list(only), encoding="latin1")
@@ -149,6 +155,33 @@ def _open_edf(path: Path, only: Sequence[str] | None) -> Recording:
     if header.discontinuous:
         recording.pieces, recording.annotations = edf.read_timeline(header, recording.rate)
     recording.simulated = formats.SIMULATED_MARK in header.recording
+    return recording
+
+
+def _open_edf(path: Path) -> Recording:
+    header = edf.read_header(path)
+    recording = _read_edf(header, None)
+    signals = zip(header.labels, header.samples, strict=True)
+    rates = [
+        n / header.record_seconds for label, n in signals if not label.endswith("DF Annotations")
+    ]
+
+    def reopen_at(rate: float) -> Recording:
+        """MNE stretches every channel that it opens to the fastest of them."""
+        names = recording.info.ch_names
+        kept = [k for k, own in enumerate(rates) if own <= rate]
+        with reading(path):
+            part = _read_edf(header, [names[k] for k in kept])
+
+        def read(picks: Sequence[int], start: int, stop: int) -> np.ndarray:
+            if faster := [names[k] for k in picks if k not in kept]:
+                raise InputError(f"{path}: {listing(faster)} has a higher rate than the sensors.")
+            return part.read([kept.index(k) for k in picks], start, stop)
+
+        return replace(recording, rate=rate, pieces=part.pieces, read=read)
+
+    if len(set(rates)) > 1:
+        recording.own_rates, recording.reopen_at = rates, reopen_at
     return recording
 
 
@@ -198,10 +231,10 @@ def _read_eeglab(path: Path) -> Any:
         return mne.read_epochs_eeglab(path)
 
 
-def _open(path: Path, options: Preparation, only: Sequence[str] | None) -> Recording:
+def _open(path: Path, options: Preparation) -> Recording:
     kind = formats.suffix(path)
     if kind in (".edf", ".bdf"):
-        return _open_edf(path, only)
+        return _open_edf(path)
     if kind in formats.ARRAYS:
         return from_mne(path, read_array(path, options.arrays, options.channels.type))
     if kind == ".eeg" and path.with_suffix(".vhdr").is_file():
@@ -218,10 +251,7 @@ def _open(path: Path, options: Preparation, only: Sequence[str] | None) -> Recor
     return from_mne(path, readers[kind](path))
 
 
-def open_recording(
-    path: Path, options: Preparation, only: Sequence[str] | None = None
-) -> Recording:
-    """`only` names the channels of an EDF file to open, at their own sampling rate."""
+def open_recording(path: Path, options: Preparation) -> Recording:
     if not path.exists():
         raise InputError(f"{path}: no such file. Check the path.")
     if formats.suffix(path) not in formats.NATIVE + formats.ARRAYS:
@@ -231,10 +261,11 @@ def open_recording(
         raise InputError(f"{path}: the file is empty. Copy or export it again.")
     notes: list[str] = []
     with reading(path, notes):
-        recording = _open(path, options, only)
+        recording = _open(path, options)
         last = recording.pieces[-1]
         end = last.first + last.samples
         recording.read(range(recording.info["nchan"]), end - 1, end)  # fails if it was cut short
     true_clock = len(recording.pieces) > 1 and formats.suffix(path) in (".edf", ".bdf")
-    recording.notes += [note for note in notes if not (true_clock and "Omitted" in note)]
+    notes = [note for note in notes if not (true_clock and "Omitted" in note)]
+    recording.guesses += [Guess(note, warning=True) for note in notes]
     return recording

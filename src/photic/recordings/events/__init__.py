@@ -1,0 +1,1 @@
+"""From a `Recording` to a `Timeline`: triggers, labels, flashes, trains and PPRs."""

@@ -1,0 +1,1 @@
+"""From a `Montage` and a `Timeline` to trials, cleaned as the study says."""

@@ -1,0 +1,78 @@
+"""Which trials and segments must be dropped, as far as the timeline tells."""
+
+from photic.recordings.events.timeline import Timeline
+from photic.recordings.formats.recording import Event, Recording
+from photic.recordings.trials.choice import Trial, segments_of
+from photic.study.options import Span
+from photic.study.preparation import Preparation, Segment
+
+
+def judge(
+    recording: Recording, timeline: Timeline, trials: list[Trial], epoch: Span, options: Preparation
+) -> None:
+    """Fill in each trial's segments, and why it is dropped if it is."""
+    for trial in trials:
+        end = max(epoch.stop, (trial.train and trial.train.seconds) or 0)
+        spans = [
+            # A PPR without a duration may last to the end of its trial.
+            (at, at + event.duration if event.duration or at < epoch.start else end)
+            for event in timeline.pprs
+            if (at := event.onset - trial.onset) < end
+        ]
+        trial.ppr_onset = min((start for start, _ in spans if start >= 0), default=None)
+        trial.segments = {
+            name: _place(recording, timeline, trial, segment, epoch, spans)
+            for name, segment in segments_of(options, epoch).items()
+            if trial.condition in (segment.conditions or [trial.condition])
+        }
+        trial.dropped = _fault(recording, trial, epoch, timeline.bad)
+        lost = [why for why in trial.segments.values() if isinstance(why, str)]
+        if lost and (not options.segments or options.signal == "evoked"):
+            trial.dropped = trial.dropped or lost[0]
+
+
+def _fault(recording: Recording, trial: Trial, epoch: Span, bad: list[Event]) -> str | None:
+    rate, pieces = recording.rate, recording.pieces
+    first = trial.zero(rate) + round(epoch.start * rate)
+    inner = recording.kind == "continuous"
+    if first < 0:
+        return "spans a gap" if inner and trial.piece != pieces[0] else "starts before the file"
+    if first + round((epoch.stop - epoch.start) * rate) > trial.piece.samples:
+        return "spans a gap" if inner and trial.piece != pieces[-1] else "ends after the file"
+    if trial.train and not trial.train.onset_seen:
+        return "its train began before the file"
+    start, stop = trial.onset + epoch.start, trial.onset + epoch.stop
+    if any(e.onset < stop and (e.onset >= start or e.onset + e.duration > start) for e in bad):
+        return "includes a span marked bad"
+    return None
+
+
+def _place(
+    recording: Recording,
+    timeline: Timeline,
+    trial: Trial,
+    segment: Segment,
+    epoch: Span,
+    pprs: list[tuple[float, float]],
+) -> float | str:
+    origin = trial.ppr_onset if segment.anchor == "ppr" else 0.0
+    if origin is None:
+        return "has no PPR to count from"
+    start, stop, slack = (
+        origin + segment.start,
+        origin + segment.stop,
+        0.51 / recording.rate,
+    )
+    if start < epoch.start - slack or stop > epoch.stop + slack:
+        return "lies outside the epoch"
+    if segment.anchor == "ppr" and start < -slack:
+        return "would start before the flicker"
+    if any(start < end - slack and begin < stop - slack for begin, end in pprs):
+        return "includes a PPR"
+    if trial.train and trial.train.seconds and stop > trial.train.seconds + 0.05:
+        return "its train is too short"
+    others = [t for t in timeline.trains if trial.train and t is not trial.train]
+    for begin, train in ((t.onset - trial.onset, t) for t in others):
+        if begin < stop - slack and begin + (train.seconds or 0) > start + 1 / train.hertz:
+            return "includes another train"
+    return start
