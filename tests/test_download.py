@@ -1,5 +1,6 @@
 import contextlib
 import hashlib
+import os
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import unquote
@@ -12,6 +13,10 @@ from photic.files import whole
 from photic.study.load import load_study
 from photic.workflow.download import download_list, fetch
 
+# An answer that is cut short leaves its socket to the garbage collector.
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
+)
 NAME = "s 1/record-[1]_raw.fif"
 
 
@@ -19,14 +24,14 @@ NAME = "s 1/record-[1]_raw.fif"
 def served(here, monkeypatch):
     """A study whose recording is on a loopback server, and the server's list of faults to come."""
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr("photic.workflow.download.PAUSES_SECONDS", (0, 0, 0))
     content, faults = saved(make_raw(), here / "copy" / NAME).read_bytes(), []
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             fault = faults.pop() if faults else None
-            self.send_response(
-                200 if unquote(self.path) == f"/v1/{NAME}" and fault != "absent" else 404
-            )
+            status = 200 if unquote(self.path) == f"/v1/{NAME}" else 404
+            self.send_response({"absent": 404, "busy": 503}.get(fault, status))
             self.send_header("Content-Length", str(len(content)))
             self.end_headers()
             with contextlib.suppress(ConnectionError):
@@ -46,20 +51,17 @@ def served(here, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("fault", "message"),
+    ("faults", "message"),
     [
-        ("corrupt", "checksum differs"),
-        ("interrupted", "download failed"),
-        ("absent", "download failed"),
+        (["corrupt"] * 4, "checksum differs, in 4 attempts"),
+        (["interrupted"] * 4, "download failed .* in 4 attempts"),
+        (["absent"], r"download failed \(HTTP 404\)\. Run"),
     ],
 )
-@pytest.mark.filterwarnings(
-    "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
-)
-def test_a_failed_transfer_leaves_nothing_and_the_next_succeeds(here, served, fault, message):
-    study, faults = served
+def test_a_failed_transfer_leaves_nothing_and_the_next_succeeds(here, served, faults, message):
+    study, to_come = served
     entries = download_list(load_study(study))["a"]
-    faults.append(fault)
+    to_come += faults
     with pytest.raises(InputError, match=message), whole(here / "got" / "a") as folder:
         fetch(entries, folder, None)
     assert not list((here / "got").iterdir())
@@ -67,14 +69,55 @@ def test_a_failed_transfer_leaves_nothing_and_the_next_succeeds(here, served, fa
     assert (here / "got" / NAME).read_bytes() == (here / "copy" / NAME).read_bytes()
 
 
-def test_the_rule_reports_a_corrupt_transfer_and_takes_a_local_copy(here, served):
+def test_a_transfer_is_retried_and_gets_the_usual_permissions(here, served):
     study, faults = served
-    faults += ["corrupt"] * 2
+    faults += ["busy", "interrupted", "corrupt"]
+    before = os.umask(0o027)
+    try:
+        fetch(download_list(load_study(study))["a"], here / "got", None)
+    finally:
+        os.umask(before)
+    assert not faults
+    assert (here / "got" / NAME).read_bytes() == (here / "copy" / NAME).read_bytes()
+    assert (here / "got" / NAME).stat().st_mode & 0o777 == 0o640
+    assert len(list((here / "got" / NAME).parent.iterdir())) == 1
+
+
+@pytest.mark.parametrize(
+    ("file", "companions", "others"),
+    [
+        ("x_raw.fif", "x_raw.fif x-eve.fif x_raw-1.fif x_raw-2.fif", "x2_raw.fif x2-eve.fif"),
+        ("x_split-01_meg.fif", "x_split-01_meg.fif x_split-02_meg.fif", "y_split-02_meg.fif"),
+        ("a.vhdr", "a.vhdr a.eeg a.vmrk", "b.vhdr b.eeg b.vmrk stray.eeg"),
+        ("new.vhdr", "new.vhdr old.eeg old.vmrk", "b.vhdr b.eeg b.vmrk"),
+        ("a.ds", "a.ds/a.meg4 a.ds/a.res4 a.ds/hz.ds/x", "ab.ds/a.meg4"),
+        ("a.cdt", "a.cdt a.cdt.dpa a.cdt.cef", "b.cdt.dpa"),
+        ("r/c,rfDC", "r/c,rfDC r/config r/hs_file", "config"),
+        (
+            "sub-1_run-1_eeg.set",
+            "sub-1_run-1_eeg.set sub-1_run-1_eeg.fdt sub-1_run-1_eeg.json sub-1_run-1_events.tsv "
+            "sub-1_channels.tsv",
+            "sub-1_run-2_events.tsv sub-10_channels.tsv",
+        ),
+    ],
+)
+def test_a_recordings_companions_are_fetched_with_it(here, file, companions, others):
+    (here / "sums").write_text(
+        "".join(f"{'0' * 64}  {n}\n" for n in f"{others} {companions}".split())
+    )
+    study = write_study(here, {"a": file}, download={"url": "unused", "checksums": "sums"})
+    names = [name for name, *_ in download_list(load_study(study))["a"]]
+    assert sorted(names) == sorted(companions.split())
+
+
+def test_the_rule_reports_a_failed_transfer_and_takes_a_local_copy(here, served):
+    study, faults = served
+    faults += ["absent"] * 2
     arguments = ["run", study, "--cores", 1, "--until", "prepare"]
-    assert "arrived corrupt" in photic(here, *arguments, succeeds=False)
+    assert "HTTP 404" in photic(here, *arguments, succeeds=False)
     photic(here, *arguments, "--config", "local_copy=copy")
     assert (here / "results/test/subjects/a/signal.nc").is_file()
-    assert faults == ["corrupt"]
+    assert faults == ["absent"]
 
 
 def test_a_local_copy_is_checked_too(here, served):
