@@ -163,6 +163,9 @@ def test_a_faulty_study_file_is_refused_by_place(tmp_path, text, message):
         ("subject\tfile\tgroup\na\tx\tg\nb\ty\tG", "differ only in case"),
         ("subject\tfile\tgroup\na\tx\tg\nb\ty\t", "line 3: group is empty"),
         ("subject\tfile\na\tx\nb\tx", "lines 2, 3 give the same file x to a, b"),
+        ("subject\tfile\tfrom_s\tto_s\na\tx\t9\t3", "line 2: to_s must be later than from_s"),
+        ("subject\tfile\tfrom_s\na\tx\t1:05", "line 2: from_s should be seconds"),
+        ("subject\tfile\tto_s\na\tx\t1,200", "Write 1200 or 1.2"),
         ("x" * 21_000_000, "limit of 20 MB"),
     ],
     ids=lambda value: value[:24],
@@ -193,3 +196,125 @@ def test_paths_are_relative_to_the_file_that_names_them(tmp_path):
     recording = saved(make_raw(), tmp_path / "lists" / "é [1] {x}" / "a_raw.fif")
     (tmp_path / "lists" / "s.tsv").write_text("subject\tfile\na\té [1] {x}\\a_raw.fif\n")
     assert loaded(tmp_path, "lists\\s.tsv").rows[0].file == recording
+
+
+@pytest.mark.parametrize(
+    ("empty", "same_as"),
+    [
+        ("description:\njobs:\nconditions:\nsegments:\nepoch:\nregions:\n", ""),
+        ("channels:\n  scale:\n  include:\n  rename:\n    X1:\n  bad:\n    -\n", ""),
+        ("preprocess: {laplacian: , band: {low: , high: 40}}", "preprocess: {band: {high: 40}}"),
+        ("statistics:\n  seed:\n  margins:\n    power:\n", ""),
+        ("conditions:\n  a:\n    event:\n    flicker_hz: 3\n", "conditions: {a: {flicker_hz: 3}}"),
+    ],
+)
+def test_an_option_left_empty_means_its_default(tmp_path, empty, same_as):
+    (tmp_path / "s.tsv").write_text(lines())
+    assert loaded(tmp_path, "s.tsv", empty).options == loaded(tmp_path, "s.tsv", same_as).options
+
+
+def test_a_misspelt_or_required_option_is_refused_even_if_empty(tmp_path):
+    (tmp_path / "s.tsv").write_text(lines())
+    with pytest.raises(InputError, match=r"(?s)stop: this is required.*Did you mean 'jobs'"):
+        loaded(tmp_path, "s.tsv", "epoch: {start: 0, stop: }\njbos:\n")
+
+
+def test_rows_take_spans_of_one_file_and_keep_their_other_cells(tmp_path):
+    (tmp_path / "s.csv").write_text(
+        "subject;file;From_s;to_s;Age\na;x;;12,5;31\na;x;12,5;40 s;\nb;x;61.25;n/a;7,5\n"
+    )
+    study = loaded(tmp_path, "s.csv")
+    assert [(r.from_s, r.to_s) for r in study.rows] == [(None, 12.5), (12.5, 40), (61.25, None)]
+    assert [row.columns for row in study.rows] == [{"age": "31"}, {"age": ""}, {"age": "7,5"}]
+    assert not list(study.doubts())
+
+
+def cohort_sheet(folder, **columns):
+    count = len(next(iter(columns.values())))
+    columns = {"subject": range(count), "file": range(count)} | columns
+    rows = [list(columns), *([*map(str, row)] for row in zip(*columns.values(), strict=True))]
+    (folder / "s.tsv").write_text(lines(rows=rows))
+    return "s.tsv"
+
+
+@pytest.mark.parametrize(
+    ("columns", "doubt"),
+    [
+        ({"group": ["patient", "patient", "patient,"]}, "'patient' and 'patient,' (2 and 1 subj"),
+        ({"group": ["healthy", "healthy", "haelthy"]}, "'healthy' and 'haelthy'"),
+        ({"group": ["epilepsy", "epilepsy", "epilepsyy"]}, "'epilepsyy'"),
+        ({"group": ["control", "controls"]}, "'controls'"),
+        ({"group": ["no PPR", "no_PPR"]}, "'no_PPR'"),
+        ({"group": ["cotnrol", "patient"]}, "no group has the role `controls`, though 'cotnrol'"),
+        ({"condition": ["rest", "rest", "Rest"]}, "conditions 'rest' and 'Rest'"),
+        ({"start (s)": [1, 2]}, "'start (s)' limits no recording"),
+        ({"file": "xx", "from_s": [0, 5], "to_s": [6, 9]}, "lines 2 and 3 overlap"),
+    ],
+)
+def test_a_likely_slip_in_the_sheet_is_pointed_out(tmp_path, columns, doubt):
+    (found,) = loaded(tmp_path, cohort_sheet(tmp_path, **columns)).doubts()
+    assert doubt in found
+
+
+def test_names_that_differ_on_purpose_raise_no_doubt(tmp_path):
+    names = "A C F groupA groupB PPR+ PPR- site1 site2 medicated unmedicated male female JME JAE"
+    groups = [*names.split(), "type a", "type b", "aMCI", "MCI", "left", "right", "pre", "post"]
+    conditions = ["7.5Hz", "75Hz", "red/blue", "red/green", "eyes open", "eyes closed"]
+    assert not list(loaded(tmp_path, cohort_sheet(tmp_path, group=groups)).doubts())
+    assert not list(loaded(tmp_path, cohort_sheet(tmp_path, condition=conditions)).doubts())
+
+
+def test_covariates_come_from_any_of_a_subjects_rows_and_must_agree(tmp_path):
+    columns = {"subject": "aabcdef", "group": ["control"] * 4 + ["patient"] * 3}
+    text = "statistics: {covariates: Age}"
+    sheet = cohort_sheet(tmp_path, **columns, age=["", 30, "41,5", 52, 33, 44, 55])
+    (ages,) = loaded(tmp_path, sheet, text).design.covariates.values()
+    assert ages == {"a": 30, "b": 41.5, "c": 52, "d": 33, "e": 44, "f": 55}
+    with pytest.raises(InputError, match="'a' has both '29' and '30' as its age"):
+        loaded(tmp_path, cohort_sheet(tmp_path, **columns, age=[29, 30, 41, 52, 33, 44, 55]), text)
+
+
+def test_a_bids_root_gives_one_row_for_each_recording(tmp_path):
+    root = tmp_path / "data [2024]"
+    names = """
+        dataset_description.json task-f_channels.tsv derivatives/x/sub-1/meg/sub-1_task-f_meg.fif
+        sub-1/meg/sub-1_task-f_meg.fif sub-1/meg/sub-1_task-f_proc-tsss_meg.fif
+        sub-1/meg/sub-1_task-f_events.tsv sub-1/meg/sub-1_task-g_events.tsv
+        sub-1/meg/sub-1_acq-crosstalk_meg.fif sub-1/meg/sub-1_acq-calibration_meg.dat
+        sub-2/ses-b/meg/sub-2_ses-b_task-f_split-01_meg.fif sub-2/sub-2_task-f_events.tsv
+        sub-2/ses-b/meg/sub-2_ses-b_task-f_split-02_meg.fif sub-2/ses-b/meg/sub-2_channels.tsv
+        sub-3/meg/sub-3_task-noise_meg.fif sub-4/meg/sub-4_task-f_meg.fif
+        sub-emptyroom/meg/sub-emptyroom_task-noise_meg.fif
+    """
+    for path in (root / name for name in names.split()):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+    (root / "sub-3/meg/sub-3_task-f_meg.fif").symlink_to("nowhere")
+    (root / "participants.tsv").write_text("participant_id\tgroup\tage\nsub-1\tx\t9\nsub-2\ty\tn/a")
+    study = loaded(tmp_path, root.name, "bids: {exclude: 4}")
+    assert [
+        (r.file.name, r.group, r.session, r.events.name, r.channels.name, r.columns["age"])
+        for r in study.rows
+    ] == [
+        (
+            "sub-1_task-f_proc-tsss_meg.fif",
+            "x",
+            "1",
+            "sub-1_task-f_events.tsv",
+            "task-f_channels.tsv",
+            "9",
+        ),
+        (
+            "sub-2_ses-b_task-f_split-01_meg.fif",
+            "y",
+            "b",
+            "sub-2_task-f_events.tsv",
+            "sub-2_channels.tsv",
+            "",
+        ),
+    ]
+    dangling, copies = study.doubts()
+    assert "sub-3_task-f_meg.fif: links to files that are not there" in dangling
+    assert "proc-tsss_meg.fif and not sub-1_task-f_meg.fif" in copies
+    raw = loaded(tmp_path, root.name, "bids: {exclude: [sub-4, proc-tsss]}").rows[0]
+    assert raw.file.name == "sub-1_task-f_meg.fif"

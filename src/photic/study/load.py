@@ -2,10 +2,12 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from photic import layout, measures
 from photic.errors import Faults, InputError, suggestion
@@ -13,10 +15,12 @@ from photic.files import slug
 from photic.measures.base import MeasureOptions
 from photic.study.analysis import ROLE_KINDS, Analysis, Design, Roles
 from photic.study.bids import read_bids
+from photic.study.covariates import checked_covariates
+from photic.study.doubts import missed_roles, mistyped
 from photic.study.model import Study
 from photic.study.options import validated
 from photic.study.preparation import EVERYTHING, Condition, Preparation, Row, Segment, SubjectPlan
-from photic.study.sheet import read_sheet, resolve
+from photic.study.sheet import cells_by_subject, read_sheet, resolve
 from photic.study.simulation import SimulatedGroup, SimulatedSubject, Simulation
 from photic.study.yaml_file import read_yaml
 
@@ -59,6 +63,8 @@ class LoadedStudy:
     path: Path
     options: Study
     rows: list[Row]
+    # What was passed over in finding the rows.
+    notes: list[str] = field(default_factory=list)
 
     @cached_property
     def rows_of(self) -> dict[str, list[Row]]:
@@ -102,7 +108,7 @@ class LoadedStudy:
     def subject_plan(self, subject: str) -> SubjectPlan:
         rows, folder = self.rows_of[subject], self.source_folder(subject)
         group = rows[0].group
-        keys = [group] + ["controls"] * (group == self.design.roles.controls)
+        keys = [group] + ["controls"] * (group == self.roles.controls)
         shared = {name: getattr(self.options, name) for name in Preparation.model_fields}
         shared["segments"] = {n: _placed(s, keys) for n, s in self.options.segments.items()}
 
@@ -116,7 +122,7 @@ class LoadedStudy:
         return SubjectPlan(**shared, subject=subject, rows=[for_prepare(row) for row in rows])
 
     @cached_property
-    def design(self) -> Design:
+    def roles(self) -> Roles:
         roles = dict(self.options.roles)
         for kind, names in self._names().items():
             for role in ROLE_KINDS[kind]:
@@ -124,11 +130,28 @@ class LoadedStudy:
                 roles[role] = roles[role] or next(
                     (n for n in alike if n not in roles.values()), None
                 )
+        return Roles(**roles)
+
+    @cached_property
+    def groups(self) -> dict[str, str]:
+        return {subject: rows[0].group for subject, rows in self.rows_of.items()}
+
+    @cached_property
+    def _covariates(self) -> tuple[dict[str, Any], list[str]]:
+        """Their values by column and subject, and their faults."""
+        wanted = self.options.statistics.covariates
+        cells, faults = cells_by_subject(self.rows, wanted)
+        columns, others = checked_covariates(wanted, cells, self.groups, self.roles.controls)
+        return columns, faults + others
+
+    @cached_property
+    def design(self) -> Design:
         shared = {name: getattr(self.options, name) for name in Analysis.model_fields}
-        shared["roles"] = Roles(**roles)
+        shared["roles"] = self.roles
         return Design(
             **shared,
-            groups={subject: rows[0].group for subject, rows in self.rows_of.items()},
+            groups=self.groups,
+            covariates=self._covariates[0],
             flicker_hz={name: c.flicker_hz for name, c in self.conditions.items()},
             measures={name: o.model_dump(mode="json") for name, o in self.measures.items()},
             jobs_by_condition={
@@ -144,6 +167,17 @@ class LoadedStudy:
             "segment": list(self.options.segments),
         }
 
+    def doubts(self) -> Iterator[str]:
+        """What the study may mean, but probably does not."""
+        yield from self.notes
+        groups = Counter(self.groups.values())
+        roles = {role: getattr(self.roles, role) for role in ROLE_KINDS["group"]}
+        yield from mistyped("group", groups, "subjects")
+        yield from missed_roles(groups, roles)
+        yield from mistyped(
+            "condition", Counter(r.condition for r in self.rows if r.condition), "rows"
+        )
+
     def contradictions(self) -> Iterator[str]:
         """What the study file says that its sheet, or another of its options, rules out."""
         study, names = self.options, self._names()
@@ -155,6 +189,7 @@ class LoadedStudy:
 
         if study.name in _RESERVED:
             yield f"name: '{study.name}' is taken by the workflow. Choose another."
+        yield from self._covariates[1]
         for kind, roles in ROLE_KINDS.items():
             taken = [name for role in roles if (name := getattr(study.roles, role))]
             yield from unknown("roles", kind, taken)
@@ -199,7 +234,7 @@ def find_study(name: str) -> Path:
     raise InputError(f"{name}: no such study file or built-in study. {suggestion(name, built_in)}")
 
 
-def _rows(path: Path, study: Study, faults: Faults) -> list[Row]:
+def _rows(path: Path, study: Study, faults: Faults, notes: list[str]) -> list[Row]:
     if study.recordings is None:
         return [
             Row(subject=name, group=next(iter(subject.simulation.groups)), file=Path(file))
@@ -207,13 +242,15 @@ def _rows(path: Path, study: Study, faults: Faults) -> list[Row]:
             for file in subject.file_names(slug(name))
         ]
     source = resolve(path.parent, study.recordings)
-    return read_bids(source, study.bids) if source.is_dir() else read_sheet(source, faults)
+    if source.is_dir():
+        return read_bids(source, study.bids, notes)
+    return read_sheet(source, faults, notes)
 
 
 def from_options(path: Path, study: Study) -> LoadedStudy:
-    faults = Faults()
+    faults, notes = Faults(), list[str]()
     with faults.gathering():
-        loaded = LoadedStudy(path, study, _rows(path, study, faults))
+        loaded = LoadedStudy(path, study, _rows(path, study, faults, notes), notes)
         if not faults:
             faults += [f"{path}: {text}" for text in loaded.contradictions()]
         if faults:  # otherwise `check` lists them, along with all that is wrong inside the files
@@ -225,7 +262,13 @@ def from_options(path: Path, study: Study) -> LoadedStudy:
 def missing_files(study: LoadedStudy) -> list[str]:
     own = [row for row in study.rows if not study.source_folder(row.subject)]
     paths = [path for row in own for path in (row.file, row.events) if path]
-    return [f"{path}: no such file. Check the path." for path in paths if not path.exists()]
+    return [
+        f"{path}: a link to a file that is not there. Fetch it, or remove the row."
+        if path.is_symlink()
+        else f"{path}: no such file. Check the path."
+        for path in paths
+        if not path.exists()
+    ]
 
 
 def load_study(name: str | Path) -> LoadedStudy:
@@ -237,6 +280,6 @@ def load_study(name: str | Path) -> LoadedStudy:
         sheet = resolve(path.parent, content["recordings"])
         with faults.gathering():  # the sheet's faults belong in the same message
             if not sheet.is_dir():
-                read_sheet(sheet, faults)
+                read_sheet(sheet, faults, [])
     faults.raise_any()
     return from_options(path, study)

@@ -39,6 +39,8 @@ class Bids(Options):
     """The kind of recording to analyse, if the data set has several."""
     group_column: Name | None = None
     """The column of `participants.tsv` that holds the groups; by default `group`, if there."""
+    exclude: Names = []
+    """Subjects to leave out, or recordings by parts of their names, such as `sub-07_run-2`."""
 
 
 class Sources(Options):

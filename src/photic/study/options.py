@@ -1,7 +1,7 @@
 """The base of all options, and turning their errors into sentences."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Self, TypeVar, get_args
+from typing import Annotated, Any, Self, TypeVar, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -37,6 +37,17 @@ Sensor = Annotated[Name, AfterValidator(standard_name)]
 Sensors = Annotated[list[Sensor], BeforeValidator(_as_list)]
 
 
+def _without_blanks(value: Any, annotation: Any) -> Any:
+    """A list or mapping of plain values, less the entries that were begun and left empty."""
+    if isinstance(value, list):
+        return [item for item in value if item is not None]
+    if isinstance(value, dict) and get_origin(annotation) is dict:
+        inner = get_args(annotation)[1]
+        if inner is not Any and type(None) not in get_args(inner) and not nested_options(inner):
+            return {name: item for name, item in value.items() if item is not None}
+    return value
+
+
 class Options(BaseModel):
     """Each field's docstring is its entry in the option manual."""
 
@@ -52,7 +63,16 @@ class Options(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _nothing_means_defaults(cls, data: Any) -> Any:
-        return {} if data is None else data
+        """An option that is left empty is as if left out. A misspelt one is still refused."""
+        if not isinstance(data, dict):
+            return {} if data is None else data
+        given = {}
+        for name, value in data.items():
+            if (field := cls.model_fields.get(name)) is None:
+                given[name] = value
+            elif value is not None:
+                given[name] = _without_blanks(value, field.annotation)
+        return given
 
 
 class Span(Options):

@@ -26,7 +26,7 @@ def _cell_text(cell: Any) -> str:
 
 
 def _workbook_readings(path: Path) -> list[Lines]:
-    import openpyxl
+    import openpyxl  # here, since it would slow the planning of every run
 
     require_size(path, MOST_MEGABYTES)
     try:

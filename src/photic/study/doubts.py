@@ -1,0 +1,58 @@
+"""What is allowed in a sheet, but is more likely a slip."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import combinations
+
+from photic.errors import listing
+
+
+def _letters(name: str) -> str:
+    """A name without case, spacing, punctuation or a final s. A closing sign, as in PPR+, stays."""
+    return re.sub(r"[^\w+−-]|_|[−-](?=.)", "", name.casefold()).removesuffix("s")
+
+
+def _one_keystroke_apart(first: str, second: str) -> bool:
+    """Whether a letter is missing, doubled or wrong, or two have changed places."""
+    while first and second and first[0] == second[0]:
+        first, second = first[1:], second[1:]
+    while first and second and first[-1] == second[-1]:
+        first, second = first[:-1], second[:-1]
+    if not (first + second).isalpha():
+        return False
+    return max(len(first), len(second)) == 1 or (len(first) == 2 and first == second[::-1])
+
+
+def alike(first: str, second: str) -> bool:
+    """Whether one name is probably the other, mistyped."""
+    if re.findall(r"\d+", first) != re.findall(r"\d+", second):
+        return False
+    if _letters(first) == _letters(second):
+        return True
+    # A letter that stands apart, as in `groupA`, `type b` or `aMCI`, is there on purpose.
+    words = [re.findall(r"[A-Z]?[^\W\dA-Z_]+|[A-Z]+(?![a-z])", name) for name in (first, second)]
+    differing = {w.casefold() for w in words[0]} ^ {w.casefold() for w in words[1]}
+    if max(map(len, differing), default=0) < 4 or min(map(len, differing)) == 1:
+        return False
+    return _one_keystroke_apart(_letters(first), _letters(second))
+
+
+def mistyped(kind: str, counts: Counter[str], counted: str) -> Iterator[str]:
+    """Names of groups or conditions that look like one name, spelt in two ways."""
+    for usual, rare in combinations((name for name, _ in counts.most_common(200)), 2):
+        if alike(usual, rare):
+            yield (
+                f"the {kind}s '{usual}' and '{rare}' ({counts[usual]} and {counts[rare]} "
+                f"{counted}) are analysed apart. If they are one, spell them alike."
+            )
+
+
+def missed_roles(groups: Counter[str], roles: Mapping[str, str | None]) -> Iterator[str]:
+    """Groups that would have a role, but for a keystroke."""
+    for role in (role for role, group in roles.items() if group is None):
+        if near := [g for g in groups if alike(g, role) and g not in roles.values()]:
+            yield (
+                f"no group has the role `{role}`, though {listing(map(repr, near))} looks like it. "
+                "Mend the name, or give it under `roles`."
+            )
