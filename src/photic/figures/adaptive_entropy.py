@@ -9,7 +9,16 @@ from matplotlib.ticker import FormatStrFormatter, MaxNLocator, NullFormatter
 from photic.analysis import compare
 from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.figures import marks
-from photic.figures.style import GREY, Plate, Plates, grid, legend
+from photic.figures.style import (
+    GREY,
+    INK,
+    Plate,
+    Plates,
+    by_frequency,
+    condition_look,
+    grid,
+    legend,
+)
 from photic.stats.estimates import LEVEL
 from photic.tables.sample_entropy import subject_entropies, trial_tests
 
@@ -44,7 +53,7 @@ def _draw_p(ax: Axes, tests: pd.DataFrame) -> str:
             own["corrected"],
             line,
             marker=".",
-            color="black",
+            color=INK,
             linewidth=0.9,
             label=label,
         )
@@ -71,23 +80,24 @@ def scales(cohort: Cohort) -> Plates:
             .sel(subject=cohort.members(cohort.controls))
             .to_dataset("entropy")
         )
+    looks = {name: condition_look(cohort, name) for name in by_frequency(cohort)}
     for direction, number in (("coarse_to_fine", 3), ("fine_to_coarse", 4)):
         figure, (axes,) = grid(1, 2 + (tests is not None), height=2.2)
         for ax, (name, (label, _)) in zip(axes, _SHOWN.items(), strict=False):
             own = values[name].sel(direction=direction).transpose(..., "scale")
-            for index, condition in enumerate(cohort.conditions):
+            for condition, style in looks.items():
                 samples = (
                     own[own["condition"].values == condition]
                     if single
                     else own.sel(condition=condition)
                 )
-                marks.mean_line(ax, own["scale"].values, samples.values, index)
+                marks.mean_line(ax, own["scale"].values, samples.values, style)
             ax.set_ylabel(f"{label} (nats)")
         more = "" if tests is None else _draw_p(axes[-1], tests[tests["direction"] == direction])
         for ax in axes:
             ax.set_xlabel(f"Scale, {direction.replace('_', ' ')}")
             ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-        legend(figure, cohort.conditions)
+        legend(figure, list(looks), list(looks.values()))
         caption = (
             "Adaptive multiscale entropy, "
             f"{direction.replace('_', ' ')}; scale 1 is the signal. Bands "

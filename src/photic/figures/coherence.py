@@ -34,8 +34,10 @@ def _first_pair(cohort: Cohort) -> xr.Dataset:
 def _states(cohort: Cohort, values: xr.DataArray) -> xr.DataArray:
     """Along `state`: the segments of the main condition, or else the conditions."""
     if values.sizes["segment"] == 1:
-        return values.isel(segment=0, drop=True).rename(condition="state").compute()
-    own = values.sel(condition=cohort.main_condition, drop=True).rename(segment="state").compute()
+        own = marks.in_order(cohort, values.isel(segment=0, drop=True)).rename(condition="state")
+        return marks.with_values(own.compute(), "state")
+    own = values.sel(condition=cohort.main_condition, drop=True).rename(segment="state")
+    own = marks.with_values(own.compute(), "state")
     names = [f"{cohort.main_condition}, {name}" for name in own["state"].values]
     return own.assign_coords(state=names)
 
@@ -71,6 +73,7 @@ def spectra(cohort: Cohort) -> Plates:
     """Coherence spectra."""
     result = _first_pair(cohort)
     coherence, limit = (_states(cohort, result[name]) for name in ("coherence", "limit"))
+    limit = limit.reindex_like(coherence)
     figure, axes = grid(
         len(cohort.groups), coherence.sizes["state"], height=1.6, sharex=True, sharey=True
     )
@@ -116,13 +119,14 @@ def autospectra(cohort: Cohort) -> Plates:
 def beta_coherence(cohort: Cohort) -> Plates:
     """Beta coherence."""
     result = _first_pair(cohort)
-    values = result["band_coherence"].sel(band="beta").compute()
+    values = marks.in_order(cohort, result["band_coherence"].sel(band="beta").compute())
     split, along = (
         ("condition", "segment") if values.sizes["segment"] > 1 else ("segment", "condition")
     )
+    values = marks.with_values(values, split)
     figure, axes = panels(values.sizes[split], height=1.8, sharey=True)
     for ax, label in zip(axes, values[split].values, strict=True):
-        marks.group_dots(ax, cohort, values.sel({split: label}), along)
+        marks.group_dots(ax, cohort, marks.with_values(values.sel({split: label}), along), along)
         ax.set_title(wrapped(label))
     figure.supylabel("Mean coherence, 13–30 Hz", size="medium")
     legend(figure, group_labels(cohort))

@@ -5,24 +5,42 @@ from typing import Any
 
 import mne
 import numpy as np
-import seaborn as sns
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from photic.analysis.cohort import Cohort, NotPossibleError
-from photic.figures.style import GREY, grid, look, wrapped
+from photic.figures.style import GREY, by_frequency, grid, look, wrapped
 from photic.stats.estimates import moments, standard_error
 
 _FEWEST_FOR_MAP = 5
 _MOST_MARKERS = 20
 
 
+def in_order(cohort: Cohort, values: xr.DataArray) -> xr.DataArray:
+    """With its conditions, if it has several, in order of frequency."""
+    if "condition" not in values.dims:
+        return values
+    return values.sel(condition=[c for c in by_frequency(cohort) if c in values["condition"]])
+
+
+def with_values(values: xr.DataArray, along: str) -> xr.DataArray:
+    """Without the labels of `along` that would get an empty panel or column."""
+    values = values.dropna(along, how="all")
+    if not values.sizes[along]:
+        raise NotPossibleError("no subject has a value for it")
+    return values
+
+
 def mean_line(
-    ax: Axes, x: Any, samples: np.ndarray, index: int, error: np.ndarray | None = None
+    ax: Axes,
+    x: Any,
+    samples: np.ndarray,
+    index: int | dict[str, Any],
+    error: np.ndarray | None = None,
 ) -> None:
-    """The mean of (unit, x), in a band of one standard error."""
-    mean, style = moments(samples).mean, look(index)
+    """The mean of (unit, x), in a band of one standard error. `index` is a group's, or a look."""
+    mean, style = moments(samples).mean, look(index) if isinstance(index, int) else index
     error = standard_error(samples) if error is None else error
     ax.fill_between(x, mean - error, mean + error, color=style["color"], alpha=0.2, linewidth=0)
     ax.plot(x, mean, linewidth=1.1, markersize=3 * (len(x) <= _MOST_MARKERS), **style)
@@ -75,7 +93,7 @@ def dots(ax: Axes, series: Sequence[np.ndarray], show_units: bool = True) -> Non
 def group_dots(
     ax: Axes, cohort: Cohort, values: xr.DataArray, along: str, show_units: bool = True
 ) -> None:
-    values = values.transpose("subject", along)
+    values = in_order(cohort, values).transpose("subject", along)
     dots(ax, [values.sel(subject=cohort.members(g)).values for g in cohort.groups], show_units)
     labels = values[along].values.tolist()
     room = 108 * ax.get_position().width  # in characters, roughly
@@ -120,7 +138,6 @@ def topographies(
     figure, axes = grid(len(maps), len(titles), height=min(1.4, 5.8 / len(titles) + 0.05))
     # A cap that covers only part of the head is drawn only where it is.
     partial = np.ptp(places[known], axis=0).min() < 1
-    colours = sns.color_palette("viridis", as_cmap=True)
     for (row, column), ax in np.ndenumerate(axes):
         shown = known & np.isfinite(maps[row, column])
         if shown.sum() < _FEWEST_FOR_MAP:
@@ -132,7 +149,7 @@ def topographies(
                 sphere=1.0,
                 axes=ax,
                 vlim=limits,
-                cmap=colours,
+                cmap="viridis",
                 extrapolate="local" if partial else "head",
                 contours=0,
                 sensors=False,

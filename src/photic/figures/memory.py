@@ -217,8 +217,9 @@ def relaxation_by_subject(cohort: Cohort) -> Plates:
     """λ1 by subject."""
     order = [subject for group in cohort.groups for subject in cohort.members(group)]
     values = first_relaxation(cohort).mean("sensor").sel(subject=order)
-    figure, axes = panels(len(cohort.conditions), height=2.8, sharey=True)
-    for ax, condition in zip(axes, cohort.conditions, strict=True):
+    values = marks.with_values(marks.in_order(cohort, values), "condition")
+    figure, axes = panels(values.sizes["condition"], height=2.8, sharey=True)
+    for ax, condition in zip(axes, values["condition"].values, strict=True):
         for index, group in enumerate(cohort.groups):
             own = np.isin(order, cohort.members(group))
             ax.plot(
@@ -242,9 +243,9 @@ def relaxation_by_subject(cohort: Cohort) -> Plates:
 
 def topography(cohort: Cohort) -> Plates:
     """Topography of λ1."""
-    figure = marks.topographies(
-        cohort, first_relaxation(cohort), "condition", cohort.conditions, _LAMBDA
-    )
+    values = marks.with_values(marks.in_order(cohort, first_relaxation(cohort)), "condition")
+    titles = values["condition"].values.tolist()
+    figure = marks.topographies(cohort, values, "condition", titles, _LAMBDA)
     yield Plate("topography", figure, "Each group's mean λ1, by condition. The nose is at the top.")
 
 

@@ -33,11 +33,12 @@ def by_harmonic(cohort: Cohort) -> Plates:
         ("snr", "Signal-to-noise ratio (dB)"),
     ):
         during, rest, segment = _during_and_rest(cohort, variable)
+        during = marks.with_values(marks.in_order(cohort, during), "condition")
         figure, axes = panels(during.sizes["condition"], height=1.8, sharey=True)
         for ax, condition in zip(axes, during["condition"].values, strict=True):
             hertz = during["harmonic"].values * cohort.design.flicker_hz[condition]
             own = during.sel(condition=condition).assign_coords(harmonic=hertz)
-            marks.group_lines(ax, cohort, own, "harmonic")
+            marks.group_lines(ax, cohort, own.dropna("harmonic", how="all"), "harmonic")
             if rest is not None:
                 resting = rest.sel(condition=condition).transpose("subject", "harmonic").values
                 ax.plot(hertz, moments(resting).mean, color=GREY, linestyle="--", linewidth=0.8)

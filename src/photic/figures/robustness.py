@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from photic.figures.style import COLOURS, GREY, Plate, grid
+from photic.figures.style import GREY, INK, Plate, grid
 from photic.files import slug
 
 
@@ -15,7 +15,10 @@ def specification_curve(table: pd.DataFrame, choices: list[str]) -> Plate:
     figure, ((curve,), (matrix,)) = grid(
         2, 1, (2 + lower) / 2, sharex=True, height_ratios=[2, lower], width=6.5
     )
-    x, colours = np.arange(len(table)), [COLOURS[int(own)] for own in table["is_study_setting"]]
+    x, colours = (
+        np.arange(len(table)),
+        [INK if own else "#AAAAAA" for own in table["is_study_setting"]],
+    )
     curve.axhline(0, color=GREY, linewidth=0.6)
     curve.vlines(x, table["effect_low"], table["effect_high"], colours, linewidth=1.2)
     curve.scatter(x, table["effect"], 14, colours, zorder=3)
@@ -28,6 +31,6 @@ def specification_curve(table: pd.DataFrame, choices: list[str]) -> Plate:
     caption = (
         f"{first['marker']}, {first['comparison']}: the effect "
         "size and its 95% interval under each "
-        "combination of the choices marked below. The study's own settings are orange."
+        "combination of the choices marked below. The study's own settings are black."
     )
     return Plate(slug(first["marker"]), figure, caption)

@@ -5,7 +5,7 @@ import numpy as np
 from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.figures import marks
 from photic.figures.examples import example_trace
-from photic.figures.style import COLOURS, GREY, Plate, Plates, grid, group_labels, legend, look
+from photic.figures.style import GREY, INK, Plate, Plates, grid, group_labels, legend, look
 from photic.tables.sample_entropy import subject_entropies
 
 NAMES = {
@@ -28,13 +28,13 @@ def method(cohort: Cohort) -> Plates:
     figure, axes = grid(3, 1, height=1.2, sharex=True, width=6)
     trace, entropy, weight = axes[:, 0]
     series = signal[:, 0] if signal.shape[1] == 1 else np.hypot(*signal.values.T)
-    trace.plot(signal["time"], series, color=COLOURS[0], linewidth=0.7)
+    trace.plot(signal["time"], series, color=INK, linewidth=0.7)
     trace.set_ylabel(f"Signal ({unit})")
-    entropy.plot(windows["time"], windows["window_entropy"], markersize=3, **look(0))
+    entropy.plot(windows["time"], windows["window_entropy"], "o-", markersize=3, color=INK)
     entropy.axhline(result["variance_entropy"].item(), color=GREY, linestyle="--", linewidth=0.8)
     entropy.set_ylabel("SampEn (nats)")
     inverse = 1 / windows["window_variance"].where(windows["window_entropy"].notnull())
-    weight.plot(windows["time"], inverse / inverse.sum(), markersize=3, **look(1))
+    weight.plot(windows["time"], inverse / inverse.sum(), "o-", markersize=3, color=INK)
     weight.set(xlabel="Time (s)", ylabel="Weight", ylim=(0, None))
     if span := cohort.design.measures["sample_entropy"]["span"]:
         weight.set_xlim(span["start"], span["stop"])
@@ -54,8 +54,10 @@ def by_condition(cohort: Cohort) -> Plates:
     for ax, (name, label) in zip(axes, NAMES.items(), strict=True):
         marks.group_dots(ax, cohort, values.sel(entropy=name), "condition")
         if single:
-            mean, error = (result[n].values.ravel() for n in (name, f"{name}_se"))
-            ax.errorbar(range(mean.size), mean, error, linestyle="", color=COLOURS[0])
+            mean, error = (
+                marks.in_order(cohort, result[n]).values.ravel() for n in (name, f"{name}_se")
+            )
+            ax.errorbar(range(mean.size), mean, error, linestyle="", color=look(0)["color"])
         ax.set_ylabel(label)
     legend(figure, group_labels(cohort))
     caption = (

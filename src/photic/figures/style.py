@@ -10,23 +10,30 @@ import matplotlib
 import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.lines import Line2D
+from PIL import Image
 
 from photic.analysis.cohort import Cohort
+from photic.figures.panel import Panel, lay_out
 from photic.files import whole
 
 matplotlib.use("agg")
+fontManager.addfont(Path(__file__).with_name("font") / "PhoticSans.ttf")
 sns.set_theme(
     context="paper",
     style="ticks",
-    font="DejaVu Sans",  # it comes with Matplotlib, so figures look the same everywhere
     font_scale=0.88,
     rc={
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.formatter.limits": (-3, 5),
         "axes.formatter.useoffset": False,
+        "axes.titley": 1.0,  # or each drawing would look for what is in a title's way
+        # The first is a part of the second, which comes with Matplotlib; see font/trim.py.
+        "font.family": ["Photic Sans", "DejaVu Sans"],
         "legend.frameon": False,
         "pdf.fonttype": 42,
         "text.parse_math": False,  # a name with dollar signs is text
@@ -34,9 +41,16 @@ sns.set_theme(
 )
 
 WIDTH = 7.2  # inches: two journal columns
-GREY = "#666666"
-# Okabe and Ito's colours, which stay distinct under each kind of colour blindness.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+# A colour means one thing throughout a report, and a shape always goes with it.
+INK = "#222222"  # data that are no group or condition
+GREY = "#666666"  # guides, fits and limits
+PALE = "#DDDDDD"  # backgrounds and ranges
+PPR = "#882255"
+CAUTION = "#B8860B"  # what is dropped or in doubt
+# Groups have Okabe and Ito's colours, and conditions Tol's. Each set stays distinct under every
+# kind of colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+_CONDITION_COLOURS = ("#332288", "#999933", "#AA4499", "#44AA99", "#663300", "#DDCC77")
 _MARKERS = "os^DvPX<>"
 # Factor and name of the unit that figures use for each of a signal's.
 _SHOWN_UNITS = {
@@ -52,8 +66,23 @@ def shown_unit(unit: str) -> tuple[float, str]:
 
 
 def look(index: int) -> dict[str, Any]:
-    """The colour and marker of the index-th series."""
+    """The colour and marker of the index-th group."""
     return {"color": COLOURS[index % len(COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
+
+
+def group_look(cohort: Cohort, group: str) -> dict[str, Any]:
+    return look(cohort.groups.index(group))
+
+
+def by_frequency(cohort: Cohort) -> list[str]:
+    """The conditions in the order in which they are shown: any without flicker, then by rate."""
+    return sorted(cohort.conditions, key=lambda name: cohort.design.flicker_hz[name] or 0)
+
+
+def condition_look(cohort: Cohort, condition: str) -> dict[str, Any]:
+    index = by_frequency(cohort).index(condition)
+    colour = _CONDITION_COLOURS[index % len(_CONDITION_COLOURS)]
+    return {"color": colour, "marker": _MARKERS[index % len(_MARKERS)]}
 
 
 def wrapped(text: object, width: int = 18) -> str:
@@ -63,7 +92,8 @@ def wrapped(text: object, width: int = 18) -> str:
 def grid(rows: int, columns: int, height: float = 1.8, **options: Any) -> tuple[Figure, np.ndarray]:
     width = max(min(WIDTH, 1.6 + 2.8 * columns), options.pop("width", 0))
     figure = Figure((width, 0.65 + rows * height), layout="constrained")
-    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+    kind = {"axes_class": Panel} | options.pop("subplot_kw", {})
+    return figure, figure.subplots(rows, columns, squeeze=False, subplot_kw=kind, **options)
 
 
 def panels(
@@ -94,12 +124,15 @@ def group_labels(cohort: Cohort) -> list[str]:
 
 def save_figure(figure: Figure, stem: Path, simulated: bool, dpi: int) -> None:
     if simulated:
-        figure.suptitle(
-            "Simulated data", x=0.995, ha="right", color="#B00020", size=8, weight="bold"
-        )
+        stamp = {"facecolor": INK, "linewidth": 0, "pad": 2}
+        figure.suptitle("Simulated data", x=0.99, ha="right", color="white", size=8, bbox=stamp)
+    figure.set_dpi(dpi)
+    canvas = FigureCanvasAgg(figure)
+    lay_out(figure)
+    canvas.draw()
+    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     with whole(f"{stem}.png") as draft:
-        figure.savefig(draft, format="png", dpi=dpi, metadata={"Software": "photic"})
-    figure.set_layout_engine(None)  # it is laid out now, and that is most of the time
+        picture.save(draft, format="png", dpi=(dpi, dpi), compress_level=3)
     with whole(f"{stem}.pdf") as draft:
         figure.savefig(draft, format="pdf", dpi=300, metadata={"CreationDate": None})
 

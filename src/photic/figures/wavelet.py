@@ -8,13 +8,16 @@ from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.figures import marks
 from photic.figures.examples import example_trace
 from photic.figures.style import (
-    COLOURS,
+    GREY,
+    INK,
+    PALE,
     Plate,
     Plates,
+    by_frequency,
+    condition_look,
     grid,
     group_labels,
     legend,
-    look,
     panels,
     wrapped,
 )
@@ -35,11 +38,11 @@ def sensor_regions(cohort: Cohort) -> Plates:
     figure, axes = panels(len(regions), columns=4, height=1.6)
     for ax, (name, members) in zip(axes, regions.items(), strict=True):
         marks.head_outline(ax)
-        ax.plot(*places.T, ".", color="#cccccc", markersize=4)
+        ax.plot(*places.T, ".", color=PALE, markersize=4)
         ax.plot(
             *places[np.isin(result["sensor"].values, members)].T,
             "o",
-            color=COLOURS[0],
+            color=INK,
             markersize=4,
         )
         ax.set_title(f"{wrapped(name)} ({len(members)})")
@@ -54,8 +57,8 @@ def method(cohort: Cohort) -> Plates:
     signal, unit, result, description = example_trace(cohort, "wavelet")
     figure, axes = grid(3, 1, height=1.35, sharex=True, width=6.5)
     trace, energy, entropy = axes[:, 0]
-    for index, component in enumerate(signal.values.T):
-        trace.plot(signal["time"], component, color=COLOURS[index], linewidth=0.7)
+    for component, colour in zip(signal.values.T, (INK, GREY), strict=False):
+        trace.plot(signal["time"], component, color=colour, linewidth=0.7)
     trace.set(ylabel=f"Signal ({unit})", xlim=signal["time"].values[[0, -1]])
     centres, step = result["window"].values, cohort.design.measures["wavelet"]["step"]
     edges = np.append(centres, centres[-1] + step) - step / 2
@@ -68,7 +71,7 @@ def method(cohort: Cohort) -> Plates:
     energy.set_yticks(np.arange(len(shares)) + 0.5, bands)
     energy.set(ylabel="Band (Hz)", ylim=(len(shares), 0))
     figure.colorbar(mesh, ax=energy, label="Relative energy", pad=0.02, aspect=10)
-    entropy.plot(centres, result["entropy"].sel(kind="SE"), markersize=3, **look(0))
+    entropy.plot(centres, result["entropy"].sel(kind="SE"), "o-", markersize=3, color=INK)
     entropy.set(xlabel="Time (s)", ylabel=_NAMES["SE"])
     figure.align_ylabels()
     caption = (
@@ -82,7 +85,8 @@ def time_courses(cohort: Cohort) -> Plates:
     """Time courses."""
     values, roles = over_sensors(cohort), cohort.design.roles
     numbers = {roles.red_green: [4], cohort.main_condition: [3]}
-    for condition in cohort.conditions:
+    values = marks.with_values(marks.in_order(cohort, values), "condition")
+    for condition in values["condition"].values.tolist():
         figure, axes = panels(len(_NAMES), height=1.7)
         for ax, (kind, name) in zip(axes, _NAMES.items(), strict=True):
             marks.group_lines(ax, cohort, values.sel(condition=condition, kind=kind), "window")
@@ -155,20 +159,21 @@ def conditions_by_region(cohort: Cohort) -> Plates:
     if len(cohort.conditions) < 2:
         raise NotPossibleError("it needs two or more conditions")
     members = cohort.members(cohort.controls)
+    looks = {name: condition_look(cohort, name) for name in by_frequency(cohort)}
     values = (
         regional(cohort)
-        .sel(kind="RE3", subject=members)
+        .sel(kind="RE3", subject=members, condition=list(looks))
         .transpose("region", "condition", "subject", "window")
     )
     figure, axes = panels(values.sizes["region"], columns=4, height=1.7, sharey=True)
     for ax, region in zip(axes, values, strict=True):
-        for index, samples in enumerate(region.values):
-            marks.mean_line(ax, values["window"].values, samples, index)
+        for style, samples in zip(looks.values(), region.values, strict=True):
+            marks.mean_line(ax, values["window"].values, samples, style)
         marks.onset_line(ax, values["window"].values)
         ax.set(title=wrapped(region["region"].item()), xlabel=_CENTRE)
     for ax in axes[::4]:
         ax.set_ylabel(_NAMES["RE3"])
-    legend(figure, cohort.conditions)
+    legend(figure, list(looks), list(looks.values()))
     caption = (
         f"RE3 by condition and region in the group {cohort.controls} (n = {len(members)}). Bands "
         "are standard errors across subjects."
