@@ -1,11 +1,10 @@
 """Turn one subject's recordings into a prepared signal."""
 
 from photic.study.preparation import SubjectPlan
-from photic.workflow.job import Job, do_without_dask, provenance, run
+from photic.workflow.job import Job, provenance, run
 
 
 def main(job: Job) -> None:
-    do_without_dask()
     from photic.recordings.prepare import prepare
     from photic.store import save
 

@@ -1,14 +1,13 @@
 """The measures: kernels wrapped for labelled arrays and dask.
 
-Each is a module with a `MEASURE`. The Snakefile imports them for their options, so they import
-xarray and their kernels inside their functions.
+Each is a module with a `MEASURE`. They are loaded by name, so that a job's code digest holds only
+the measures that it uses.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from photic.measures.base import Measure
+from photic.measures.base import Measure
 
 TITLES = {
     "wavelet": "Wavelet entropies",
@@ -20,5 +19,5 @@ TITLES = {
 }
 
 
-def get(name: str) -> "Measure[Any]":
+def get(name: str) -> Measure[Any]:
     return import_module(f"{__name__}.{name}").MEASURE

@@ -1,17 +1,16 @@
 """Adaptive multiscale entropy, on scales from a multivariate EMD (Hu and Liang 2012)."""
 
-from __future__ import annotations
+from typing import Literal
 
-from typing import TYPE_CHECKING, Literal
-
+import numpy as np
+import xarray as xr
 from pydantic import Field, NonNegativeInt, PositiveFloat
 
+from photic.kernels.emd import memd
+from photic.kernels.reasons import Reason, screen
 from photic.measures import sample_entropy
 from photic.measures.base import Measure
-
-if TYPE_CHECKING:
-    import numpy as np
-    import xarray as xr
+from photic.measures.labelled import apply_kernel, vector_sum
 
 DIRECTIONS = ("coarse_to_fine", "fine_to_coarse")
 _FEWEST_CHANNELS = 3
@@ -35,10 +34,6 @@ class AdaptiveOptions(sample_entropy.EntropyOptions):
 
 def _one_sensor(x: np.ndarray, options: AdaptiveOptions) -> list[np.ndarray]:
     """Each output as (trial, direction, scale), from one decomposition of (trial, time)."""
-    import numpy as np
-
-    from photic.kernels.emd import memd
-    from photic.kernels.reasons import Reason, screen
 
     screened = screen(x)
     usable = screened == Reason.DEFINED
@@ -69,9 +64,6 @@ def _one_sensor(x: np.ndarray, options: AdaptiveOptions) -> list[np.ndarray]:
 
 
 def compute(prepared: xr.Dataset, options: AdaptiveOptions) -> xr.Dataset:
-    import numpy as np
-
-    from photic.measures.labelled import apply_kernel, vector_sum
 
     def kernel(x: np.ndarray) -> tuple[np.ndarray, ...]:
         return tuple(map(np.stack, zip(*(_one_sensor(s, options) for s in x), strict=True)))
@@ -79,7 +71,7 @@ def compute(prepared: xr.Dataset, options: AdaptiveOptions) -> xr.Dataset:
     signal = vector_sum(prepared["signal"])
     return apply_kernel(
         kernel,
-        signal.chunk(trial=-1, sensor=1) if signal.chunks else signal,
+        signal.chunk(trial=-1, sensor=1),
         core=("trial", "time"),
         outputs=dict.fromkeys(sample_entropy.OUTPUTS, ("trial", "direction", "scale")),
         coords={"direction": list(DIRECTIONS), "scale": range(1, options.scales + 1)},
@@ -111,4 +103,5 @@ MEASURE = Measure(
     summarise=sample_entropy.over_trials,
     joint=True,
     seconds_per_megabyte=120,
+    warm_up=lambda: _one_sensor(np.sin(np.arange(90.0) ** 2).reshape(3, -1), AdaptiveOptions()),
 )

@@ -1,15 +1,12 @@
 """What a measure declares."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
+
+import xarray as xr
 
 from photic.study.options import Options, Sensors, Span
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 
 class MeasureOptions(Options):
@@ -72,3 +69,5 @@ class Measure(Generic[Chosen]):
     choices: Callable[[Chosen, xr.Dataset], Mapping[str, Sequence[Any]]] | None = None
     # A generous estimate of CPU seconds for each megabyte of signal, for cluster time limits.
     seconds_per_megabyte: float = 1.0
+    # A tiny call of the measure's compiled kernels, so that a run loads them once for all its jobs.
+    warm_up: Callable[[], object] | None = None

@@ -1,18 +1,17 @@
 """Coherence from bivariate autoregressive models (Varotto et al.)."""
 
-from __future__ import annotations
-
 import zlib
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import Any, Literal, Self
 
+import numpy as np
+import xarray as xr
 from pydantic import Field, NonNegativeInt, model_validator
 
+from photic.kernels.coherence import MOST_POLES, PairAnalysis
+from photic.kernels.reasons import Reason
 from photic.measures.base import Measure, MeasureOptions
+from photic.measures.labelled import apply_kernel, by_segment, reason_or, vector_sum
 from photic.study.options import Sensor
-
-if TYPE_CHECKING:
-    import numpy as np
-    import xarray as xr
 
 # Each band excludes its lower edge, so that no peak counts twice.
 BANDS = {"alpha": (8, 13), "beta": (13, 30), "gamma": (30, 70), "total": (1, 70)}
@@ -70,12 +69,6 @@ class CoherenceOptions(MeasureOptions):
 
 
 def compute(prepared: xr.Dataset, options: CoherenceOptions) -> xr.Dataset:
-    import numpy as np
-    import xarray as xr
-
-    from photic.kernels.coherence import MOST_POLES, PairAnalysis
-    from photic.kernels.reasons import Reason
-    from photic.measures.labelled import apply_kernel, by_segment, reason_or, vector_sum
 
     rate = prepared.attrs["sampling_rate"]
     frequencies = np.arange(int(rate / 2 / options.resolution) + 1) * options.resolution
@@ -113,7 +106,7 @@ def compute(prepared: xr.Dataset, options: CoherenceOptions) -> xr.Dataset:
         ]
         return apply_kernel(
             kernel,
-            (x.chunk(trial=1) if x.chunks else x).drop_vars("sensor"),
+            x.chunk(trial=1).drop_vars("sensor"),
             xr.DataArray(seeds, dims=("trial", "pair")),
             core=("channel", "time"),
             outputs=outputs,

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
+import dask.array
 import numpy as np
 import xarray as xr
 
@@ -149,8 +150,6 @@ def collect(
     if len(subjects) <= size:
         data = block(subjects)
     else:
-        import dask.array
-
         batches = [subjects[start : start + size] for start in range(0, len(subjects), size)]
         blocks = [(len(batch), dask.delayed(block)(batch)) for batch in batches]
         data = {

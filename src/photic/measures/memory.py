@@ -1,15 +1,13 @@
 """Relaxation parameters, memory functions and phase clouds (Yulmetyev et al.)."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+import numpy as np
+import xarray as xr
 from pydantic import Field
 
+from photic.kernels import memory
 from photic.measures.base import EpochOptions, Measure
-
-if TYPE_CHECKING:
-    import xarray as xr
+from photic.measures.labelled import apply_kernel, first_trials, vector_sum
+from photic.store import described
 
 _EXAMPLE_SAMPLES = 2048
 
@@ -20,11 +18,6 @@ class MemoryOptions(EpochOptions):
 
 
 def compute(prepared: xr.Dataset, options: MemoryOptions) -> xr.Dataset:
-    import numpy as np
-
-    from photic.kernels import memory
-    from photic.measures.labelled import apply_kernel, first_trials, vector_sum
-    from photic.store import described
 
     step, signal = 1 / prepared.attrs["sampling_rate"], vector_sum(prepared["signal"])
     lags = min(round(options.max_lag / step), signal.sizes["time"] // 2)

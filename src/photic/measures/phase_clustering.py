@@ -1,17 +1,17 @@
 """Phase clustering (after Kalitzin and Parra), and plain driven power as its baseline."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
+import numpy as np
+import xarray as xr
 from pydantic import Field, PositiveFloat
 
+from photic.kernels import phase
+from photic.kernels.reasons import Reason, screen_components
 from photic.measures.base import Measure, SensorOptions
-
-if TYPE_CHECKING:
-    import numpy as np
-    import xarray as xr
+from photic.measures.labelled import apply_kernel, by_segment, with_components
+from photic.store import described
 
 GAMMA_HZ = (30, 120)
 
@@ -41,12 +41,6 @@ def _harmonics(fundamental: float, rate: float) -> int:
 
 
 def compute(prepared: xr.Dataset, options: PhaseOptions) -> xr.Dataset:
-    import numpy as np
-
-    from photic.kernels import phase
-    from photic.kernels.reasons import Reason, screen_components
-    from photic.measures.labelled import apply_kernel, by_segment, with_components
-    from photic.store import described
 
     rate = prepared.attrs["sampling_rate"]
     most = _harmonics(min(options.fundamentals), rate)

@@ -34,10 +34,8 @@ def _selected(prepared: xr.Dataset, options: MeasureOptions, condition: str | No
     return prepared
 
 
-def _chunked(prepared: xr.Dataset, chunk_bytes: int | None) -> xr.Dataset:
+def _chunked(prepared: xr.Dataset, chunk_bytes: int) -> xr.Dataset:
     signal = prepared["signal"]
-    if chunk_bytes is None or signal.nbytes <= chunk_bytes:
-        return prepared
     series = max(1, chunk_bytes // signal[0, 0].nbytes)
     sensors = min(series, signal.sizes["sensor"])
     return prepared.assign(signal=signal.chunk(trial=series // sensors, sensor=sensors))
@@ -69,7 +67,7 @@ def take_measure(
     options: MeasureOptions,
     condition: str | None = None,
     threads: int = 1,
-    chunk_bytes: int | None = CHUNK_BYTES,
+    chunk_bytes: int = CHUNK_BYTES,
 ) -> xr.Dataset:
     """The measure on each trial of one condition, or of all. Without trials it is empty."""
     attributes = {name: prepared.attrs[name] for name in ("subject", *SHARED_ATTRIBUTES)}
@@ -82,5 +80,5 @@ def take_measure(
     if problems := list(options.problems(attributes["sampling_rate"], prepared.sizes["time"])):
         raise InputError(*(f"{attributes['subject']}: {problem}" for problem in problems))
     result = measure.compute(_chunked(prepared, chunk_bytes), options)
-    result = result.compute(scheduler="threads", num_workers=threads)
+    result = result.compute(scheduler="threads" if threads > 1 else "sync", num_workers=threads)
     return _explained(result, measure, attributes["signal_unit"]).assign_attrs(attributes)

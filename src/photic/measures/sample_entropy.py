@@ -1,16 +1,14 @@
 """Sample entropy, and variance entropy over windows and over trials (Hu and Liang 2012)."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+import numpy as np
+import xarray as xr
 from pydantic import Field, PositiveFloat, PositiveInt
 
+from photic.kernels.reasons import Reason
+from photic.kernels.sampen import entropy_and_reason, sliding_windows
+from photic.kernels.varen import bootstrap_error, inverse_variance_mean
 from photic.measures.base import EpochOptions, Measure
-
-if TYPE_CHECKING:
-    import numpy as np
-    import xarray as xr
+from photic.measures.labelled import apply_kernel, first_trials, vector_sum
 
 _BOOTSTRAP_DRAWS = 1000
 OUTPUTS = (
@@ -45,11 +43,6 @@ def entropies(
     x: np.ndarray, options: EntropyOptions, original: np.ndarray | None = None
 ) -> tuple[np.ndarray, ...]:
     """The arrays of `OUTPUTS`. Tolerances come from `original` if it is given, else from x."""
-    import numpy as np
-
-    from photic.kernels.reasons import Reason
-    from photic.kernels.sampen import entropy_and_reason, sliding_windows
-    from photic.kernels.varen import inverse_variance_mean
 
     def windows(series: np.ndarray) -> np.ndarray:
         return sliding_windows(series, options.window_samples, options.step_samples)
@@ -71,8 +64,6 @@ def entropies(
 
 
 def compute(prepared: xr.Dataset, options: EntropyOptions) -> xr.Dataset:
-    from photic.kernels.sampen import entropy_and_reason, sliding_windows
-    from photic.measures.labelled import apply_kernel, first_trials, vector_sum
 
     signal = vector_sum(prepared["signal"])
     result = apply_kernel(
@@ -90,9 +81,6 @@ def compute(prepared: xr.Dataset, options: EntropyOptions) -> xr.Dataset:
 
 
 def over_trials(trials: xr.Dataset) -> xr.Dataset:
-    import xarray as xr
-
-    from photic.kernels.varen import bootstrap_error, inverse_variance_mean
 
     entropy, variance = (trials[n].transpose(..., "trial") for n in ("sample_entropy", "variance"))
     dims, arrays = entropy.dims[:-1], (entropy.values, variance.values)
@@ -127,4 +115,5 @@ MEASURE = Measure(
         "Sample entropy (nats)": {"variable": "sample_entropy"},
     },
     summarise=over_trials,
+    warm_up=lambda: entropies(np.sin(np.arange(200.0)), EntropyOptions()),
 )

@@ -1,18 +1,18 @@
 """Wavelet entropies in sliding windows (Bhagat et al. 2009)."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
+import numpy as np
+import pywt
+import xarray as xr
 from pydantic import Field, PositiveFloat, field_validator
 
+from photic.kernels.wavelet import KINDS, WindowedTransform, entropies
 from photic.measures.base import EpochOptions, Measure
-
-if TYPE_CHECKING:
-    import numpy as np
-    import xarray as xr
+from photic.measures.labelled import apply_kernel, vector_sum, with_components
+from photic.store import described
 
 _LOWEST_HZ = 4
 _DEFAULT_WAVELET = "coif4"
@@ -40,11 +40,8 @@ class WaveletOptions(EpochOptions):
     @field_validator("wavelet")
     @classmethod
     def _is_orthogonal(cls, name: str) -> str:
-        if name != _DEFAULT_WAVELET:
-            import pywt
-
-            if name not in pywt.wavelist(kind="discrete") or not pywt.Wavelet(name).orthogonal:
-                raise ValueError(f"'{name}' is no orthogonal wavelet; try coif4, db4 or sym8")
+        if name not in pywt.wavelist(kind="discrete") or not pywt.Wavelet(name).orthogonal:
+            raise ValueError(f"'{name}' is no orthogonal wavelet; try coif4, db4 or sym8")
         return name
 
     def depth(self, rate: float) -> int:
@@ -64,11 +61,6 @@ class WaveletOptions(EpochOptions):
 
 
 def compute(prepared: xr.Dataset, options: WaveletOptions) -> xr.Dataset:
-    import numpy as np
-
-    from photic.kernels.wavelet import KINDS, WindowedTransform, entropies
-    from photic.measures.labelled import apply_kernel, vector_sum, with_components
-    from photic.store import described
 
     rate, signal = prepared.attrs["sampling_rate"], prepared["signal"]
     levels = options.depth(rate)
