@@ -1,18 +1,22 @@
 """A subject's recordings as one prepared signal, with a log of what was left out and why."""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from photic.files import sha256
-from photic.recordings import formats
+from photic.recordings import formats, log
 from photic.recordings.survey import Opener, Survey, survey
+from photic.recordings.trials import counts
 from photic.recordings.trials.choice import Trial, segments_of
 from photic.recordings.trials.cleaning import Cleaner, DroppedTrialError
+from photic.recordings.trials.filtering import Filters
+from photic.recordings.trials.noise import Noise
 from photic.sensors import natural_order
 from photic.store import as_attribute, described
 from photic.study.preparation import SubjectPlan
@@ -24,67 +28,125 @@ class _Output:
 
     session: str
     trial: Trial
-    averaged: int = 0
+    ppr: np.ndarray
+    averaged: int
 
 
-@dataclass
-class _Log:
-    trials: Counter[tuple[str, str]] = field(default_factory=Counter)
-    segments: Counter[tuple[str, str, str]] = field(default_factory=Counter)
-    channels: Counter[tuple[str, str, str]] = field(default_factory=Counter)
+Cleaned = Iterator[tuple[_Output, np.ndarray]]
 
 
-def _cleaned(
-    plan: SubjectPlan, found: Survey, sensors: list[str], log: _Log
-) -> Iterator[tuple[str, Trial, np.ndarray]]:
-    """The session and (sensor, component, time) of each trial that is kept."""
+def _ppr_samples(trial: Trial, found: Survey) -> np.ndarray:
+    marked, first = np.zeros(found.samples, np.int8), round(found.epoch.start * found.rate)
+    for span in trial.pprs:
+        start, stop = (max(round(at * found.rate) - first, 0) for at in span)
+        marked[start : found.samples if span[1] >= found.epoch.stop else stop] = 1
+    return marked
+
+
+def _cleaned(plan: SubjectPlan, found: Survey, sensors: list[str]) -> Cleaned:
+    """The (sensor, component, time) of each trial that is kept. The others are told why not."""
     for number, take in enumerate(found.takes, 1):
-        montage, file = take.montage, take.row.file.name
+        montage, session = take.montage, take.row.session or str(number)
         cleaner = Cleaner(take.recording, montage, plan, found.epoch)
-        places, rows = (
-            [sensors.index(name) for name in montage.sensors],
-            [*montage.sensors.values()],
-        )
-        log.channels.update(
-            {(file, n, why): len(take.trials) for n, why in montage.left_out.items()}
-        )
-        for trial in take.trials:
+        names = [*montage.names, *montage.spare]
+        places = [sensors.index(name) for name in montage.sensors]
+        rows = np.array([*montage.sensors.values()])
+        for trial in (trial for trial in take.trials if not trial.dropped):
             try:
-                if trial.dropped or not rows:
-                    raise DroppedTrialError(trial.dropped or "has no usable channel")
+                if not places:
+                    raise DroppedTrialError("has no usable channel")
                 data, unusable = cleaner.clean(trial)
             except DroppedTrialError as dropped:
-                log.trials[trial.condition, str(dropped)] += 1
+                trial.dropped = str(dropped)
                 continue
-            log.trials[trial.condition, "kept"] += trial.piece.averaged
-            names = [*montage.names, *montage.spare]
-            log.channels.update((file, names[row], why) for row, why in unusable.items())
-            lost = {name: why for name, why in trial.segments.items() if isinstance(why, str)}
-            log.segments.update((trial.condition, name, why) for name, why in lost.items())
-            signal = np.full((len(sensors), len(rows[0]), found.samples), np.nan)
+            trial.channels = {names[row]: why for row, why in unusable.items()}
+            signal = np.full((len(sensors), rows.shape[1], found.samples), np.nan)
             signal[places] = data[rows]
             signal[np.isnan(signal).any((1, 2))] = np.nan  # half a pair is no site
-            yield take.row.session or str(number), trial, signal
+            yield _Output(session, trial, _ppr_samples(trial, found), trial.piece.averaged), signal
 
 
-def _averages(
-    trials: Iterator[tuple[str, Trial, np.ndarray]],
-) -> Iterator[tuple[_Output, np.ndarray]]:
+def _averages(trials: Cleaned) -> Cleaned:
     outputs: dict[tuple[str, str], _Output] = {}
     sums: dict[tuple[str, str], Any] = {}
     weights: dict[tuple[str, str], Any] = {}
-    for session, trial, signal in trials:
-        key, weight = (session, trial.condition), trial.piece.averaged
-        outputs.setdefault(key, _Output(session, trial)).averaged += weight
-        sums[key] = sums.get(key, 0) + np.nan_to_num(signal) * weight
-        weights[key] = weights.get(key, 0) + np.isfinite(signal[..., :1]) * weight
+    for output, signal in trials:
+        key, weight = (output.session, output.trial.condition), output.averaged
+        if (average := outputs.setdefault(key, output)) is not output:
+            average.averaged += weight
+            average.ppr |= output.ppr
+        present = np.isfinite(signal[..., :1])
+        sums[key] = sums.get(key, 0) + np.where(present, signal, 0) * weight
+        weights[key] = weights.get(key, 0) + present * weight
     for key, output in outputs.items():
         yield output, sums[key] / np.where(weights[key], weights[key], np.nan)
 
 
+def _counted(plan: SubjectPlan, found: Survey) -> Counter[str]:
+    """Clean every trial, only to learn which are kept."""
+    for _ in _cleaned(plan, found, sorted(found.sensors)):
+        pass
+    counts.drop_scarce(found.trials, plan.min_trials, "min_trials")
+    return counts.kept_counts(found.trials)
+
+
+def count_trials(plan: SubjectPlan, opener: Opener | None = None) -> dict[str, int]:
+    """The trials that a subject keeps in each condition, before they are equalised."""
+    return dict(_counted(plan, survey(plan, opener)))
+
+
+def _signal(
+    plan: SubjectPlan, found: Survey, noise: Noise
+) -> tuple[np.ndarray, list[str], list[_Output]]:
+    """(trial, sensor, component, time), its sensors and its trials."""
+    sensors = sorted(found.sensors, key=natural_order)
+
+    def heard(trials: Cleaned) -> Cleaned:
+        for output, values in trials:
+            noise.add(values, output.ppr, output.averaged)
+            yield output, values
+
+    kept, room = heard(_cleaned(plan, found, sensors)), found.usable_trials().total()
+    if plan.signal == "evoked":
+        kept, room = _averages(kept), len(found.takes) * len(found.usable_trials())
+    paired = found.takes[0].montage.kind == "grad"
+    signal = np.empty((room, len(sensors), 1 + paired, found.samples))
+    outputs: list[_Output] = []
+    for output, values in kept:
+        signal[len(outputs)] = values
+        outputs.append(output)
+    counts.drop_scarce(found.trials, plan.min_trials, "min_trials")
+    enough = [k for k, output in enumerate(outputs) if not output.trial.dropped]
+    signal = signal[: len(outputs)] if len(enough) == len(outputs) else signal[enough]
+    present = np.isfinite(signal[:, :, 0, 0]).sum(0) > 0
+    sensors = [name for name, there in zip(sensors, present, strict=True) if there]
+    return signal if present.all() else signal[:, present], sensors, [outputs[k] for k in enough]
+
+
+def _log(plan: SubjectPlan, found: Survey, noise: Noise) -> dict[str, Any]:
+    files = dict.fromkeys(file for row in plan.rows for file in formats.files_read(row))
+    return log.trial_counts(found.takes) | {
+        "channels": log.channel_counts(found.takes),
+        "notes": [[note] for note in found.notes],
+        "inputs": [[file.name, sha256(file)] for file in files],
+        "guesses": [[file, g.text, g.option, g.warning] for file, g in found.guesses],
+        "timeline": [log.timeline_of(take, found.epoch) for take in found.takes],
+        "acquisition": [take.acquisition for take in found.takes],
+        "noise": noise.levels(),
+    }
+
+
+def _ppr_variable(plan: SubjectPlan, found: Survey, outputs: list[_Output]) -> Any:
+    marked = np.array([output.ppr for output in outputs], np.int8).reshape(-1, found.samples)
+    rates = {take.recording.rate for take in found.takes}
+    reach = max(Filters(plan.preprocess, rate, mirror=True).reach for rate in rates)
+    return ("trial", "time"), marked, described("1 within a marked PPR") | {"filter_reach": reach}
+
+
 def _trial_coordinates(outputs: list[_Output]) -> dict[str, Any]:
     conditions = [output.trial.condition for output in outputs]
-    numbers = [conditions[: k + 1].count(name) for k, name in enumerate(conditions)]
+    counters = {name: count(1) for name in conditions}
+    numbers = [next(counters[name]) for name in conditions]
     columns = {
         "condition": (conditions, str, "condition", "1"),
         "session": ([o.session for o in outputs], str, "session", "1"),
@@ -104,8 +166,9 @@ def _segment_variables(
     segments, rate = segments_of(plan, found.epoch), found.rate
     lengths = [min(round((s.stop - s.start) * rate), found.samples) for s in segments.values()]
     starts = np.full((len(outputs), len(segments)), np.nan)
-    for (row, column), _ in np.ndenumerate(starts):
-        start = outputs[row].trial.segments.get(list(segments)[column])
+    names = list(segments)
+    for row, column in np.ndindex(starts.shape):
+        start = outputs[row].trial.segments.get(names[column])
         if isinstance(start, float):  # rounding may not push a segment past the epoch
             latest = first + found.samples - lengths[column]
             starts[row, column] = min(max(round(start * rate), first), latest) / rate
@@ -116,26 +179,20 @@ def _segment_variables(
     }
 
 
-def prepare(plan: SubjectPlan, opener: Opener | None = None) -> xr.Dataset:
-    """`opener` supplies recordings that exist only in memory."""
-    found, log = survey(plan, opener), _Log()
-    sensors = sorted(found.sensors, key=natural_order)
-    trials = _cleaned(plan, found, sensors, log)
-    if plan.signal == "evoked":
-        kept, room = _averages(trials), len(found.takes) * len(found.usable_trials())
-    else:
-        kept = ((_Output(session, t, t.piece.averaged), signal) for session, t, signal in trials)
-        room = found.usable_trials().total()
-    paired = found.takes[0].montage.kind == "grad"
-    signal = np.empty((room, len(sensors), 1 + paired, found.samples))
-    outputs: list[_Output] = []
-    present = np.zeros(len(sensors), bool)
-    for output, values in kept:
-        signal[len(outputs)] = values
-        outputs.append(output)
-        present |= np.isfinite(values[:, 0, 0])
-    signal = signal[: len(outputs), slice(None) if present.all() else present]
-    sensors = [name for name, there in zip(sensors, present, strict=True) if there]
+def prepare(
+    plan: SubjectPlan,
+    opener: Opener | None = None,
+    cohort: Iterable[Mapping[str, int]] = (),
+) -> xr.Dataset:
+    """`opener` supplies recordings that exist only in memory. `cohort` is `count_trials` of every
+    subject, for `equalise_trials: true`."""
+    found = survey(plan, opener)
+    if wanted := plan.preprocess.equalise_trials:
+        own = _counted(plan, found)
+        counts.equalise(found.trials, counts.smallest([own, *cohort]) if wanted is True else wanted)
+    usable = found.usable_trials().total()
+    noise = Noise(found.rate, found.samples, usable, plan.preprocess.band.high)
+    signal, sensors, outputs = _signal(plan, found, noise)
     places = {
         name: place
         for take in reversed(found.takes)
@@ -143,14 +200,11 @@ def prepare(plan: SubjectPlan, opener: Opener | None = None) -> xr.Dataset:
     }
     x, y = np.reshape([places[name] for name in sensors], (-1, 2)).T
     first = round(found.epoch.start * found.rate)
-    files = dict.fromkeys(file for row in plan.rows for file in formats.files_read(row))
-    record = {name: [[*key, n] for key, n in counts.items()] for name, counts in vars(log).items()}
-    record |= {"notes": [[n] for n in found.notes], "inputs": [[f.name, sha256(f)] for f in files]}
-    record["guesses"] = [[file, g.text, g.option, g.warning] for file, g in found.guesses]
     dims = ("trial", "sensor", "component", "time")
     prepared = xr.Dataset(
         {
             "signal": (dims, signal, described("prepared signal", found.unit)),
+            "ppr": _ppr_variable(plan, found, outputs),
             **_segment_variables(plan, found, outputs, first),
         },
         {
@@ -166,7 +220,7 @@ def prepare(plan: SubjectPlan, opener: Opener | None = None) -> xr.Dataset:
             "signal_unit": found.unit,
             "simulated": int(any(take.recording.simulated for take in found.takes)),
             "parameters": as_attribute(plan.model_dump(mode="json", exclude={"rows", "subject"})),
-            "log": as_attribute(record),
+            "log": as_attribute(_log(plan, found, noise)),
         },
     )
-    return prepared if paired else prepared.squeeze("component")
+    return prepared if signal.shape[2] == 2 else prepared.squeeze("component")

@@ -2,8 +2,11 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from photic.errors import Faults, InputError, listing
 from photic.recordings import formats
@@ -13,7 +16,9 @@ from photic.recordings.events.timeline import Timeline, read_timeline
 from photic.recordings.formats.readers import open_recording
 from photic.recordings.formats.recording import Recording
 from photic.recordings.guesses import Guess
-from photic.recordings.trials.choice import Trial, find_trials
+from photic.recordings.trials.choice import Trial, as_continuous, find_trials, row_span
+from photic.recordings.trials.cleaning import FEWEST_TO_INTERPOLATE_FROM
+from photic.recordings.trials.counts import kept_counts
 from photic.recordings.trials.judging import judge
 from photic.study.options import Span
 from photic.study.preparation import EVERYTHING, Row, SubjectPlan
@@ -35,6 +40,11 @@ class Take:
     fingerprint: str | None
     # Those of every stage.
     guesses: list[Guess]
+
+    @property
+    def acquisition(self) -> dict[str, Any]:
+        own = {"rate": self.recording.rate, "reference": self.montage.reference}
+        return {"file": self.row.file.name, **asdict(self.recording.acquisition), **own}
 
 
 @dataclass
@@ -65,12 +75,17 @@ class Survey:
     def sensors(self) -> set[str]:
         return {name for take in self.takes for name in take.montage.sensors}
 
+    @property
+    def trials(self) -> list[Trial]:
+        return [trial for take in self.takes for trial in take.trials]
+
     def usable_trials(self) -> Counter[str]:
-        return Counter(t.condition for take in self.takes for t in take.trials if not t.dropped)
+        return Counter(t.condition for t in self.trials if not t.dropped)
 
 
 def _take(row: Row, plan: SubjectPlan, opener: Opener | None) -> Take:
     recording = opener(row) if opener else open_recording(row.file, plan)
+    recording = as_continuous(recording, row, plan)
     faults, own = Faults(), list[Guess]()
     sampled = recording
     with faults.gathering():
@@ -88,11 +103,16 @@ def _take(row: Row, plan: SubjectPlan, opener: Opener | None) -> Take:
     return Take(row, sampled, montage, timeline, trials, fingerprint, guesses)
 
 
+def _seconds_used(take: Take) -> float:
+    start, stop = (round(at * take.recording.rate) for at in row_span(take.recording, take.row))
+    return (stop - start) / take.recording.rate
+
+
 def _shared_span(takes: list[Take], guesses: list[Guess]) -> Span:
     spans = {
         (round(start, 7), round(start + trial.piece.samples / take.recording.rate, 7))
         if take.recording.kind != "continuous"
-        else (0.0, sum(piece.samples for piece in take.recording.pieces) / take.recording.rate)
+        else (0.0, _seconds_used(take))
         for take in takes
         for trial in take.trials
         for start in [trial.piece.start - trial.onset]
@@ -121,6 +141,18 @@ def _impossible_steps(plan: SubjectPlan, found: Survey) -> list[str]:
             half = take.recording.rate / 2
             faults.append(
                 f"{take.row.file}: a filter reaches {half:g} Hz, half its rate. Lower it."
+            )
+        placed = np.isfinite(take.montage.directions[:, 0]).sum() * (take.montage.kind == "eeg")
+        if steps.interpolate and placed <= FEWEST_TO_INTERPOLATE_FROM:
+            faults.append(
+                f"{take.row.file}: interpolation needs {FEWEST_TO_INTERPOLATE_FROM + 1} "
+                f"referential EEG electrodes with known positions, and this has {placed}. "
+                "Turn `interpolate` off."
+            )
+        if steps.equalise_trials and take.recording.kind == "averages":
+            faults.append(
+                f"{take.row.file}: holds averages, whose trials cannot be taken apart. "
+                "Remove `equalise_trials`."
             )
     spans = {f"segments.{n}": s for n, s in plan.segments.items() if s.anchor == "onset"}
     slack = 0.51 / found.rate
@@ -166,4 +198,10 @@ def survey(plan: SubjectPlan, opener: Opener | None = None) -> Survey:
     Faults(_impossible_steps(plan, found)).raise_any()
     for take in takes:
         judge(take.recording, take.timeline, take.trials, epoch, plan)
+    fewest = max(plan.min_trials, plan.preprocess.equalise_trials)
+    option = "min_trials" if fewest == plan.min_trials else "preprocess.equalise_trials"
+    for name, count in kept_counts(found.trials).items():
+        if count < fewest:
+            text = f"{name} has fewer than {fewest} trials, and is left out."
+            guesses.append(Guess(text, option, warning=True))
     return found

@@ -1,7 +1,7 @@
 """The options that decide a subject's prepared signal."""
 
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import (
     Field,
@@ -9,6 +9,8 @@ from pydantic import (
     NonNegativeInt,
     PositiveFloat,
     PositiveInt,
+    StrictBool,
+    field_validator,
     model_validator,
 )
 
@@ -24,6 +26,12 @@ class Condition(Options):
     """The trigger code, annotation or average's name that marks a trial, or a list of them."""
     flicker_hz: PositiveFloat | None = None
     """The flicker's frequency. Without `event`, each photic train at it is a trial."""
+
+
+class Epoch(Span):
+    every: PositiveFloat | None = None
+    """Cut a trial every so many seconds, with no events: from the row's `from_s` to its `to_s`,
+    or through the whole file. A condition with an `event` or with trains is cut within each."""
 
 
 class Segment(Span):
@@ -48,6 +56,9 @@ class Channels(Options):
     """New names for channels, by their name in the file."""
     scale: PositiveFloat = 1.0
     """A factor for the analysed and EOG channels: 1e-6 if microvolts were read as volts."""
+    scalp: Names = []
+    """The channels that lie on the scalp, where photic takes the wrong ones. They are the sensors
+    and make up the average reference; `E*` stands for all that begin with E."""
     calibrated: bool = True
     """Set it to false if the true scale is unknown. Results then claim no physical unit."""
 
@@ -93,6 +104,8 @@ class Preprocess(Options):
     """A zero-phase FIR band-pass, of MNE's default design."""
     resample: PositiveFloat | None = None
     """The sampling rate, in Hz, to bring every recording to."""
+    interpolate: bool = False
+    """Fill in EEG channels that are marked bad, flat or clipped, by spherical splines."""
     reference: Sensors = []
     """`average`, or the channels whose mean becomes the reference."""
     reject: Rejection = Rejection()
@@ -101,6 +114,18 @@ class Preprocess(Options):
     """Take the spherical-spline surface Laplacian. It needs 16 referential EEG electrodes."""
     baseline: Span | None = None
     """Subtract each channel's mean over this span."""
+    equalise_trials: StrictBool | PositiveInt = False
+    """Keep the same number of trials in every subject and condition, drawn with a fixed seed.
+    `true` keeps as many as the smallest has. With a number, those that have fewer are left out."""
+
+    @field_validator("equalise_trials", mode="before")
+    @classmethod
+    def _a_word_or_a_number(cls, value: Any) -> Any:
+        words = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+        text = str(value).casefold()
+        if text not in words and not (text.isdecimal() and int(text)):
+            raise ValueError(f"should be true, false or a number of trials, not {value!r:.60}")
+        return words[text] if text in words else int(text)
 
 
 class Arrays(Options):
@@ -120,7 +145,7 @@ class Arrays(Options):
 class Preparation(Options):
     signal: Literal["trials", "evoked"] = "trials"
     """Measure single trials, or each session's average."""
-    epoch: Span | None = None
+    epoch: Epoch | None = None
     """The span of a trial. Files of epochs or averages need none; a continuous file without it
     is one trial."""
     conditions: dict[Name, Condition] = {}
@@ -128,6 +153,8 @@ class Preparation(Options):
     segments: dict[Name, Segment] = {}
     """Named parts of the epoch, for `coherence` and `phase_clustering`; by default the whole.
     A segment that includes a PPR, or outlasts its train, is dropped and counted."""
+    min_trials: PositiveInt = 1
+    """A subject's condition with fewer kept trials, over all sessions, is left out and counted."""
     channels: Channels = Channels()
     """Which channels to analyse."""
     events: Events = Events()
@@ -154,6 +181,12 @@ class Row(Options):
     # The sheet's other cells, by column. Left out of dumps, so that editing one reruns nothing.
     columns: dict[str, str] = Field(default={}, exclude=True)
     line: NonNegativeInt = Field(default=0, exclude=True)
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.to_s is not None and self.to_s <= (self.from_s or 0):
+            raise ValueError("to_s must be later than from_s")
+        return self
 
 
 class SubjectPlan(Preparation):

@@ -22,6 +22,8 @@ class Timeline:
     bad: list[Event]
     # Where no trial or filter may cross. A pause of unknown length starts where it stops.
     gaps: list[tuple[float, float]]
+    # The labels of the events that mark single flashes.
+    flash_labels: frozenset[tuple[str, ...]] = frozenset()
     # Where the events came from, in words, such as `annotations` or `channel STI 014`.
     sources: list[str] = field(default_factory=list)
     guesses: list[Guess] = field(default_factory=list)
@@ -38,7 +40,7 @@ def _gaps(pieces: list[Piece], rate: float) -> list[tuple[float, float]]:
 def read_timeline(recording: Recording, options: Events, file: Path | None = None) -> Timeline:
     """`file` is a file of events, which replaces the recording's own."""
     events = find_events(recording, options, file)
-    marks = [*events, *recording.annotations]
+    marks = list(dict.fromkeys([*events, *recording.annotations]))
     words = "|".join(map(re.escape, options.ppr)) or "(?!)"
     named = re.compile(rf"(?<!no )(?<![a-z])({words})(?![a-z])(?![ _](end|off|stop))", re.I)
     pprs = [event for event in marks if any(map(named.search, event.labels))]

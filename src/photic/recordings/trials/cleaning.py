@@ -1,22 +1,20 @@
 """Reading one trial and applying the study's preprocessing to it."""
 
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cached_property
 
-import mne
 import numpy as np
 
 from photic.recordings.channels.montage import FEWEST_FOR_LAPLACIAN, Montage
-from photic.recordings.formats.readers import reading
 from photic.recordings.formats.recording import Recording
 from photic.recordings.trials.choice import Trial
+from photic.recordings.trials.filtering import Filters
+from photic.recordings.trials.splines import interpolation_matrix, laplacian_matrix
 from photic.study.options import Span
 from photic.study.preparation import Preparation
 
-_HEAD_RADIUS = 0.095
-_NOTCH_SECONDS = 3.4  # half of MNE's notch filter
-_RESAMPLING_TAPS = 10  # on each side, in samples of the slower rate
+FEWEST_TO_INTERPOLATE_FROM = 4
+_BLOCK_VALUES = 1_000_000  # read at once, where trials lie close together
 
 
 class DroppedTrialError(Exception):
@@ -40,7 +38,12 @@ def _is_clipped(x: np.ndarray) -> bool:
 def unusable_channels(data: np.ndarray) -> dict[int, str]:
     """The rows of one trial that are missing, flat or clipped."""
     found = {}
-    for row, x in enumerate(data):
+    low, high = data.min(1, keepdims=True), data.max(1, keepdims=True)
+    with np.errstate(invalid="ignore"):  # infinite samples
+        near = 1e-6 * (high - low)
+        piled = np.maximum((data >= high - near).sum(1), (data <= low + near).sum(1)) >= 5
+    for row in np.flatnonzero(piled | ~(near[:, 0] > 0) | np.isinf(near[:, 0])).tolist():
+        x = data[row]
         if not np.isfinite(x).any():
             found[row] = "no samples"
         elif not np.isfinite(x).all():
@@ -50,6 +53,29 @@ def unusable_channels(data: np.ndarray) -> dict[int, str]:
         elif _is_clipped(x):
             found[row] = "clipped"
     return found
+
+
+def reference_rows(montage: Montage, options: Preparation) -> list[int]:
+    wanted = options.preprocess.reference
+    names = [*montage.names, *montage.spare]
+    return [] if "average" in wanted else [names.index(name) for name in wanted]
+
+
+def stored_as_zeros(recording: Recording, montage: Montage, rows: list[int]) -> list[int]:
+    """Those of these rows that are zero all along the file, as its own reference is.
+
+    A format of integers may store zero as a small constant.
+    """
+    if not rows:
+        return []
+    parts = []
+    for share in (0.1, 0.5, 0.9):
+        piece = recording.pieces[int(share * len(recording.pieces))]
+        start = piece.first + int(share * max(piece.samples - 1024, 0))
+        parts.append(recording.read(montage.picks, start, start + min(piece.samples, 1024)))
+    data = np.nan_to_num(np.hstack(parts))
+    small = 0.05 * np.median(data[: len(montage.names)].std(1))
+    return [row for row in rows if not np.ptp(data[row]) and abs(data[row, 0]) <= small]
 
 
 @dataclass
@@ -62,51 +88,62 @@ class Cleaner:
     options: Preparation
     epoch: Span
     _laplacians: dict[bytes, np.ndarray] = field(default_factory=dict)
+    _interpolations: dict[bytes, np.ndarray] = field(default_factory=dict)
+    # The samples last read, and the number of the first.
+    _block: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))
+    _block_start: int = 0
 
     @cached_property
-    def _ratio(self) -> Fraction:
-        rate = self.recording.rate
-        return Fraction((self.options.preprocess.resample or rate) / rate).limit_denominator(2000)
+    def filters(self) -> Filters:
+        mirror = self.recording.kind == "continuous"
+        return Filters(self.options.preprocess, self.recording.rate, mirror)
 
     @cached_property
-    def margin(self) -> int:
-        steps, rate, margin = self.options.preprocess, self.recording.rate, 0
-        if steps.band.low or steps.band.high:
-            with reading(self.recording.path):
-                margin += (
-                    len(mne.filter.create_filter(None, rate, steps.band.low, steps.band.high)) // 2
-                )
-        if steps.notch:
-            margin += round(_NOTCH_SECONDS * rate)
-        if self._ratio != 1:
-            margin += round((_RESAMPLING_TAPS + 2) * max(1.0, float(1 / self._ratio)))
-        return margin
+    def _reference(self) -> list[int]:
+        return reference_rows(self.montage, self.options)
+
+    @cached_property
+    def _zeros(self) -> list[int]:
+        return stored_as_zeros(self.recording, self.montage, self._reference)
 
     def clean(self, trial: Trial) -> tuple[np.ndarray, dict[int, str]]:
         """(row, time) with NaN in the rows that are unusable in this trial, and why they are."""
+        steps, epoch = self.options.preprocess, self.epoch
+        rate = steps.resample or self.recording.rate
         data, offset, unusable = self._read(trial)
-        data = self._resampled(self._filtered(data), offset)
+        first, count = round(epoch.start * rate), round((epoch.stop - epoch.start) * rate)
+        data = self.filters.apply(data, offset, first, count)
         data[list(unusable)] = np.nan
-        analysed = self._referenced(data)
+        if steps.interpolate:
+            self._interpolate(data, unusable)
+        analysed = self._referenced(data, unusable)
         if self.recording.kind != "averages":
             self._reject(analysed, data[self.montage.eog_rows])
-        if self.options.preprocess.laplacian:
+        if steps.laplacian:
             analysed = self._laplacian(analysed)
-        if baseline := self.options.preprocess.baseline:
-            rate = self.options.preprocess.resample or self.recording.rate
-            first, stop = (
-                round(t * rate) - round(self.epoch.start * rate) for t in dict(baseline).values()
-            )
-            analysed = analysed - analysed[:, max(first, 0) : stop].mean(1, keepdims=True)
+        if baseline := steps.baseline:
+            start, stop = (round(t * rate) - first for t in (baseline.start, baseline.stop))
+            analysed = analysed - analysed[:, max(start, 0) : stop].mean(1, keepdims=True)
         return analysed, unusable
+
+    def _samples(self, start: int, stop: int, end: int) -> np.ndarray:
+        """Reading has a cost of its own, so a trial that follows on the last is read with those
+        after it, up to `end`."""
+        held = self._block_start + self._block.shape[1]
+        if start < self._block_start or stop > held:
+            close = self._block.size and 0 <= start <= held + (stop - start)
+            ahead = start + _BLOCK_VALUES // len(self.montage.picks) if close else stop
+            self._block = self.recording.read(self.montage.picks, start, max(min(ahead, end), stop))
+            self._block_start = start
+        return self._block[:, start - self._block_start : stop - self._block_start]
 
     def _read(self, trial: Trial) -> tuple[np.ndarray, int, dict[int, str]]:
         """The trial with its margins, and the number of its first sample from the event."""
-        rate, piece = self.recording.rate, trial.piece
+        rate, piece, margin = self.recording.rate, trial.piece, self.filters.margin
         first = trial.zero(rate) + round(self.epoch.start * rate)
         count = round((self.epoch.stop - self.epoch.start) * rate)
-        start, stop = max(first - self.margin, 0), min(first + count + self.margin, piece.samples)
-        data = self.recording.read(self.montage.picks, piece.first + start, piece.first + stop)
+        start, stop = max(first - margin, 0), min(first + count + margin, piece.samples)
+        data = self._samples(piece.first + start, piece.first + stop, piece.first + piece.samples)
         data = data * self.options.channels.scale
         lead = first - start
         unusable = unusable_channels(data[:, lead : lead + count])
@@ -118,41 +155,32 @@ class Cleaner:
         end = holes[holes > lead].min(initial=data.shape[1])
         return data[:, begin:end], int(start + begin - trial.zero(rate)), unusable
 
-    def _filtered(self, data: np.ndarray) -> np.ndarray:
-        steps, rate = self.options.preprocess, self.recording.rate
-        pad = "reflect_limited" if self.recording.kind == "continuous" else "edge"  # as in MNE
-        with reading(self.recording.path):
-            if steps.notch:
-                lines = np.arange(steps.notch, rate / 2 * 0.99 - 1, steps.notch)
-                data = mne.filter.notch_filter(data, rate, lines, pad=pad)
-            if steps.band.low or steps.band.high:
-                data = mne.filter.filter_data(data, rate, steps.band.low, steps.band.high, pad=pad)
-        return data
+    def _interpolate(self, data: np.ndarray, unusable: dict[int, str]) -> None:
+        """Fill in the unusable electrodes, unless they outnumber the good ones."""
+        placed = np.flatnonzero(np.isfinite(self.montage.directions[:, 0]))
+        placed = np.setdiff1d(placed, self._zeros)
+        bad = np.isin(placed, list(unusable))
+        if not bad.any() or (~bad).sum() < max(bad.sum(), FEWEST_TO_INTERPOLATE_FROM):
+            return
+        if (key := bad.tobytes()) not in self._interpolations:
+            self._interpolations[key] = interpolation_matrix(self.montage.directions[placed], bad)
+        data[placed[bad]] = self._interpolations[key] @ data[placed[~bad]]
+        for row in placed[bad].tolist():
+            unusable[row] += "; interpolated"
 
-    def _resampled(self, data: np.ndarray, offset: int) -> np.ndarray:
-        """The epoch itself, at the study's rate, with a sample exactly on the event."""
-        rate = self.options.preprocess.resample or self.recording.rate
-        if self._ratio != 1:
-            from scipy.signal import resample_poly
-
-            up, down = self._ratio.as_integer_ratio()
-            lead = offset % down + down
-            padded = np.pad(data, [(0, 0), (lead, 2 * down)], "edge")
-            data = resample_poly(padded, up, down, axis=1, padtype="mean")
-            offset = (offset - lead) // down * up
-        first = round(self.epoch.start * rate) - offset
-        return data[:, first : first + round((self.epoch.stop - self.epoch.start) * rate)]
-
-    def _referenced(self, data: np.ndarray) -> np.ndarray:
-        analysed, wanted = data[: len(self.montage.names)], self.options.preprocess.reference
-        if not wanted:
-            return analysed
-        if "average" in wanted:
+    def _referenced(self, data: np.ndarray, unusable: dict[int, str]) -> np.ndarray:
+        analysed = data[: len(self.montage.names)]
+        if "average" in self.options.preprocess.reference:
             return analysed - np.nanmean(analysed, 0)
-        rows = [[*self.montage.names, *self.montage.spare].index(name) for name in wanted]
-        if np.isnan(data[rows]).any():
+        zeros = [row for row in self._zeros if unusable.get(row) == "flat"]
+        if len(zeros) == len(self._reference):  # no reference, or the one that it already has
+            return analysed
+        data[zeros] = 0
+        for row in zeros:
+            del unusable[row]
+        if np.isnan(data[self._reference]).any():
             raise DroppedTrialError("its reference is flat or clipped")
-        return analysed - data[rows].mean(0)
+        return analysed - data[self._reference].mean(0)
 
     def _reject(self, analysed: np.ndarray, eog: np.ndarray) -> None:
         limits = self.options.preprocess.reject
@@ -166,18 +194,7 @@ class Cleaner:
         if good.sum() < FEWEST_FOR_LAPLACIAN:
             raise DroppedTrialError("too few good electrodes for the Laplacian")
         if (key := good.tobytes()) not in self._laplacians:
-            with reading(self.recording.path):
-                self._laplacians[key] = _laplacian_matrix(self.montage.directions[good])
+            self._laplacians[key] = laplacian_matrix(self.montage.directions[good])
         result = np.full(data.shape, np.nan)
         result[good] = self._laplacians[key] @ data[good]
         return result
-
-
-def _laplacian_matrix(directions: np.ndarray) -> np.ndarray:
-    """MNE's spherical-spline Laplacian is linear, so its effect on the identity is the map."""
-    info = mne.create_info(len(directions), 1.0, "eeg")
-    places = dict(zip(info.ch_names, directions * _HEAD_RADIUS, strict=True))
-    info.set_montage(mne.channels.make_dig_montage(places, coord_frame="head"))
-    identity = mne.EvokedArray(np.eye(len(directions)), info)
-    sphere = (0.0, 0.0, 0.0, _HEAD_RADIUS)
-    return mne.preprocessing.compute_current_source_density(identity, sphere=sphere).data

@@ -12,23 +12,34 @@ def judge(
 ) -> None:
     """Fill in each trial's segments, and why it is dropped if it is."""
     for trial in trials:
-        end = max(epoch.stop, (trial.train and trial.train.seconds) or 0)
-        spans = [
-            # A PPR without a duration may last to the end of its trial.
-            (at, at + event.duration if event.duration or at < epoch.start else end)
-            for event in timeline.pprs
-            if (at := event.onset - trial.onset) < end
-        ]
-        trial.ppr_onset = min((start for start, _ in spans if start >= 0), default=None)
+        trial.pprs = _pprs(timeline, trial, epoch)
+        trial.ppr_onset = min((start for start, _ in trial.pprs if start >= 0), default=None)
         trial.segments = {
-            name: _place(recording, timeline, trial, segment, epoch, spans)
+            name: _place(recording, timeline, trial, segment, epoch)
             for name, segment in segments_of(options, epoch).items()
             if trial.condition in (segment.conditions or [trial.condition])
         }
-        trial.dropped = _fault(recording, trial, epoch, timeline.bad)
+        trial.dropped = trial.dropped or _fault(recording, trial, epoch, timeline.bad)
         lost = [why for why in trial.segments.values() if isinstance(why, str)]
         if lost and (not options.segments or options.signal == "evoked"):
             trial.dropped = trial.dropped or lost[0]
+
+
+def _pprs(timeline: Timeline, trial: Trial, epoch: Span) -> list[tuple[float, float]]:
+    """A PPR without a duration may last to the end of its trial, or else of its train."""
+    end, spans = max(epoch.stop, (trial.train and trial.train.seconds) or 0), []
+    for ppr in timeline.pprs:
+        start = ppr.onset - trial.onset
+        if ppr.duration:
+            stop = start + ppr.duration
+        elif start >= min(epoch.start, 0):
+            stop = end
+        else:
+            ends = [t.onset + (t.seconds or 0) for t in timeline.trains if t.onset <= ppr.onset]
+            stop = max([ppr.onset, *ends]) - trial.onset
+        if start < end and stop >= min(epoch.start, 0):
+            spans.append((start, stop))
+    return spans
 
 
 def _fault(recording: Recording, trial: Trial, epoch: Span, bad: list[Event]) -> str | None:
@@ -53,7 +64,6 @@ def _place(
     trial: Trial,
     segment: Segment,
     epoch: Span,
-    pprs: list[tuple[float, float]],
 ) -> float | str:
     origin = trial.ppr_onset if segment.anchor == "ppr" else 0.0
     if origin is None:
@@ -67,7 +77,7 @@ def _place(
         return "lies outside the epoch"
     if segment.anchor == "ppr" and start < -slack:
         return "would start before the flicker"
-    if any(start < end - slack and begin < stop - slack for begin, end in pprs):
+    if any(start < end - slack and begin < stop - slack for begin, end in trial.pprs):
         return "includes a PPR"
     if trial.train and trial.train.seconds and stop > trial.train.seconds + 0.05:
         return "its train is too short"

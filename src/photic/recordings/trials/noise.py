@@ -1,0 +1,58 @@
+"""How much muscle and mains noise a subject's kept trials hold, to compare groups by."""
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import median_filter
+
+_MUSCLE = (30, 95)
+_MAINS = (50, 60)
+_WINDOWS = 64
+_SHORTEST_SECONDS = 0.25
+
+
+class Noise:
+    """The mean log spectrum of windows of a second. Unlike the log of a mean, its bias does not
+    depend on the number of windows."""
+
+    def __init__(self, rate: float, samples: int, trials: int, highest: float | None) -> None:
+        self._rate, self._size = rate, min(round(rate), samples)
+        self._highest = min(highest or rate, 0.45 * rate)
+        each = min(max(_WINDOWS // max(trials, 1), 1), samples // self._size)
+        self._starts = np.linspace(0, samples - self._size, each + 2)[1:-1].astype(int)
+        self._taper = np.hanning(self._size + 2)[1:-1]
+        self._hertz = fft.rfftfreq(self._size, 1 / rate)
+        self._sum, self._count = np.zeros(self._hertz.size), 0
+
+    def add(self, signal: np.ndarray, ppr: np.ndarray, averaged: int) -> None:
+        for start in self._starts:
+            if ppr[start : start + self._size].any():
+                continue
+            window = signal[..., start : start + self._size].reshape(-1, self._size)
+            window = window[np.ptp(window, axis=1) > 0]  # false for NaN too
+            window = (window - window.mean(1, keepdims=True)) * self._taper
+            power = np.abs(fft.rfft(window)) ** 2 * averaged  # an average's noise is that much less
+            self._sum += np.log10(np.maximum(power, np.finfo(float).tiny)).sum(0)
+            self._count += len(window)
+
+    def levels(self) -> dict[str, float | None]:
+        if not self._count or self._size < _SHORTEST_SECONDS * self._rate:
+            return {"muscle_power": None, "mains_noise": None}
+        # The log of a periodogram falls short of the log density by Euler's constant.
+        density = 2 * np.exp(np.euler_gamma) / (self._rate * (self._taper**2).sum())
+        spectrum = self._sum / self._count + np.log10(density)
+        return {"muscle_power": self._muscle(spectrum), "mains_noise": self._mains(spectrum)}
+
+    def _muscle(self, spectrum: np.ndarray) -> float | None:
+        band = (self._hertz >= _MUSCLE[0]) & (self._hertz <= min(_MUSCLE[1], self._highest))
+        for line in _MAINS:
+            band &= abs(self._hertz - line) > 3
+        # The running median takes out the flicker's harmonics.
+        return float(median_filter(spectrum, 7)[band].mean()) if band.sum() >= 3 else None
+
+    def _mains(self, spectrum: np.ndarray) -> float | None:
+        heights = []
+        for line in _MAINS:
+            at = int(abs(self._hertz - line).argmin())
+            if at + 4 < self._hertz.size and self._hertz[at + 4] <= self._highest:
+                heights.append(spectrum[at] - spectrum[at + np.array([-4, -3, 3, 4])].mean())
+        return float(max(heights)) if heights else None
