@@ -7,14 +7,24 @@ import mne
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.transforms import Affine2D
 
 from photic.analysis.cohort import Cohort, NotPossibleError
-from photic.figures.style import GREY, by_frequency, grid, look, wrapped
+from photic.figures.style import GREY, INK, WIDTH, by_frequency, look, wrapped
 from photic.stats.estimates import moments, standard_error
 
 _FEWEST_FOR_MAP = 5
 _MOST_MARKERS = 20
+_CELL = 2.6  # the distance between maps, in head radii
+_TURN = np.linspace(0, 2 * np.pi, 80)
+_LIFT = (np.nan, np.nan)
+# A circle and a nose.
+_HEAD = np.array(
+    [*np.c_[np.cos(_TURN), np.sin(_TURN)], _LIFT, (-0.13, 0.99), (0, 1.14), (0.13, 0.99), _LIFT]
+)
 
 
 def in_order(cohort: Cohort, values: xr.DataArray) -> xr.DataArray:
@@ -115,12 +125,42 @@ def placed_sensors(values: xr.DataArray | xr.Dataset) -> tuple[np.ndarray, np.nd
 
 
 def head_outline(ax: Axes) -> None:
-    turn = np.linspace(0, 2 * np.pi, 80)
-    ax.plot(
-        np.cos(turn), np.sin(turn), [-0.13, 0, 0.13], [0.99, 1.14, 0.99], color=GREY, linewidth=0.7
-    )
+    ax.plot(*_HEAD.T, color=GREY, linewidth=0.7)
     ax.set(aspect="equal", xlim=(-1.15, 1.15), ylim=(-1.15, 1.2))
     ax.set_axis_off()
+
+
+def _draw_map(
+    ax: Axes,
+    values: np.ndarray,
+    places: np.ndarray,
+    centre: tuple[float, float],
+    limits: tuple[float, float],
+) -> None:
+    # A cap that covers only part of the head is drawn only where it is.
+    partial = np.ptp(places, axis=0).min() < 1
+    lines = len(ax.lines)
+    image, _ = mne.viz.plot_topomap(
+        values,
+        places,
+        sphere=1.0,
+        axes=ax,
+        vlim=limits,
+        cmap="viridis",
+        extrapolate="local" if partial else "head",
+        contours=0,
+        sensors=False,
+        res=48,
+        show=False,
+    )
+    for outline in list(ax.lines)[lines:]:
+        outline.remove()
+    # MNE has drawn it at the origin.
+    moved = Affine2D().translate(*centre) + ax.transData
+    image.set_transform(moved)
+    if edge := image.get_clip_path():
+        in_data = edge.get_fully_transformed_path().transformed(ax.transData.inverted())
+        image.set_clip_path(in_data, moved)
 
 
 def topographies(
@@ -135,38 +175,32 @@ def topographies(
     if not np.isfinite(maps[..., known]).any():
         raise NotPossibleError("no sensor has a value")
     limits = (np.nanmin(maps[..., known]), np.nanmax(maps[..., known]))
-    figure, axes = grid(len(maps), len(titles), height=min(1.4, 5.8 / len(titles) + 0.05))
-    # A cap that covers only part of the head is drawn only where it is.
-    partial = np.ptp(places[known], axis=0).min() < 1
-    for (row, column), ax in np.ndenumerate(axes):
-        shown = known & np.isfinite(maps[row, column])
-        if shown.sum() < _FEWEST_FOR_MAP:
-            head_outline(ax)
-        else:
-            image, _ = mne.viz.plot_topomap(
-                maps[row, column, shown],
-                places[shown],
-                sphere=1.0,
-                axes=ax,
-                vlim=limits,
-                cmap="viridis",
-                extrapolate="local" if partial else "head",
-                contours=0,
-                sensors=False,
-                res=48,
-                show=False,
-            )
-            for line in ax.lines:
-                line.set_linewidth(0.5)
-        ax.set_title(wrapped(titles[column]) if row == 0 else "")
-        if column == 0:
-            ax.set_ylabel(wrapped(cohort.groups[row], 12), rotation=0, ha="right", va="center")
-    figure.colorbar(
-        image,
-        ax=axes,
-        label=wrapped(label, 12 * len(maps) + 4),
-        shrink=0.85,
-        pad=0.02,
-        aspect=8 * len(maps),
+    rows, columns = maps.shape[:2]
+    # One panel holds all the maps, since a panel costs more than a map.
+    names, titles = [wrapped(g, 12) for g in cohort.groups], [wrapped(t, 14) for t in titles]
+    left = 0.2 + 0.08 * max(len(line) for name in names for line in name.split("\n"))  # inches
+    top = 0.45 + 0.14 * max(title.count("\n") for title in titles)
+    size = min(1.3, (WIDTH - left - 1.1) / columns)
+    width, height = left + size * columns + 1.1, top + max(size * rows, 0.9) + 0.15
+    figure = Figure((width, height))
+    inches = np.array([width, height, width, height])
+    ax = figure.add_axes(
+        tuple([left, height - top - size * rows, size * columns, size * rows] / inches)
     )
+    bar = figure.add_axes(tuple([width - 1, 0.2, 0.1, height - top - 0.25] / inches))
+    for row, column in np.ndindex(rows, columns):
+        shown, centre = known & np.isfinite(maps[row, column]), (_CELL * column, -_CELL * row)
+        if shown.sum() >= _FEWEST_FOR_MAP:
+            _draw_map(ax, maps[row, column, shown], places[shown], centre, limits)
+    centres = _CELL * np.mgrid[:columns, :-rows:-1].reshape(2, -1).T
+    ax.plot(*(centres[:, None] + _HEAD).reshape(-1, 2).T, color=INK, linewidth=0.5)
+    for column, title in enumerate(titles):
+        ax.text(_CELL * column, _CELL / 2 + 0.1, title, ha="center", va="bottom")
+    for row, name in enumerate(names):
+        ax.text(-_CELL / 2 - 0.1, -_CELL * row, name, ha="right", va="center")
+    ax.set_xlim(-_CELL / 2, _CELL * (columns - 0.5))
+    ax.set_ylim(_CELL * (0.5 - rows), _CELL / 2)
+    ax.set_axis_off()
+    scale = ScalarMappable(Normalize(*limits), "viridis")
+    figure.colorbar(scale, bar, label=wrapped(label, round(12 * (height - top))))
     return figure

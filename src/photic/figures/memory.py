@@ -65,16 +65,19 @@ def _shown(cohort: Cohort) -> _Shown:
     return _Shown(subjects, [chosen[0], chosen[-1]], condition)
 
 
+@cache
+def _orthogonal(cohort: Cohort, subject: str) -> xr.DataArray:
+    condition, parts = _shown(cohort).condition, cohort.parts("memory", subject)
+    part = next(p for p in parts if "orthogonal" in p and condition in p["example"].values)
+    return part["orthogonal"].sel(example=condition)
+
+
 def _variables(cohort: Cohort, sensor: str) -> tuple[list[xr.DataArray], list[str]]:
     """Each shown subject's (order, time) W, with time in ms for its units, and their labels."""
     shown, traces = _shown(cohort), []
     factor, unit = shown_unit(cohort.result("memory").attrs["signal_unit"])
     for subject in shown.subjects:
-        parts = cohort.parts("memory", subject)
-        part = next(
-            p for p in parts if "orthogonal" in p and shown.condition in p["example"].values
-        )
-        w = part["orthogonal"].sel(example=shown.condition, sensor=sensor)
+        w = _orthogonal(cohort, subject).sel(sensor=sensor)
         traces.append(w * factor * 1e-3 ** w["order"])
     per = ["", "/ms", "/ms²", "/ms³"]
     return traces, [f"W{_SUBSCRIPTS[n]} ({unit}{per[n]})" for n in _ORDERS]
@@ -158,7 +161,6 @@ def traces(cohort: Cohort) -> Plates:
         column[-1].set_xlabel("Time (s)")
     for ax, label in zip(axes[:, 0], labels, strict=True):
         ax.set_ylabel(label.replace(" ", "\n"))
-    figure.align_ylabels()
     caption = (
         f"The orthogonal variables of the first trial {_finish(cohort, figure, shown.sensors[1])}."
     )

@@ -1,16 +1,20 @@
-"""Laying a figure out once.
+"""Laying a figure out once, and drawing its ticks cheaply.
 
-Left alone, Matplotlib chooses and measures an axis's ticks some twenty times on the way to two
-files. Here they are chosen once, measured once, and from then on only drawn.
+Left alone, Matplotlib makes five artists for each tick, and chooses and measures them some twenty
+times on the way to two files. That was most of a figure's time. Here a plain axis is replaced by a
+`_Scale`, which looks the same; any other axis is left as it is.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedFormatter, FixedLocator
+from matplotlib.text import Text
 from matplotlib.transforms import Bbox, ScaledTranslation
 
 
@@ -25,37 +29,93 @@ class Panel(Axes):
         if self._overhang is None:
             box = super().get_tightbbox(*args, **options) or self.bbox
             self._overhang = box.get_points() - self.bbox.get_points()
-            _pin_labels(self)
         return Bbox(self.bbox.get_points() + self._overhang)
 
 
-def _pin_labels(ax: Axes) -> None:
-    """Keep the axis labels at their present distance from the panel."""
-    inches = ax.figure.dpi_scale_trans
-    for axis, middle in ((ax.xaxis, (0.5, 0)), (ax.yaxis, (0, 0.5))):
-        at = axis.label.get_transform().transform(axis.label.get_position())
-        right, up = (at - ax.transAxes.transform(middle)) / ax.figure.dpi
-        axis.set_label_coords(*middle, ax.transAxes + ScaledTranslation(right, up, inches))
+class _Scale(Artist):
+    """An axis at the bottom or left, with its ticks as they are now."""
+
+    zorder = 2.5
+
+    def __init__(self, axis: Axis, places: np.ndarray, labels: list[str]) -> None:
+        super().__init__()
+        self.axis, self.places, self.labels = axis, places, labels
+        self.along = 0 if isinstance(axis, XAxis) else 1
+        self.set_clip_on(False)
+        self.marks = axis.majorTicks[0].tick1line
+        self.marks.set_data(*[places, np.zeros_like(places)][:: 1 - 2 * self.along])
+
+    def _texts(self) -> Iterator[Text]:
+        """The same Text again and again, unless the ticks have been given their own."""
+        ticks = self.axis.majorTicks
+        for index, (place, label) in enumerate(zip(self.places, self.labels, strict=True)):
+            text = ticks[min(index, len(ticks) - 1)].label1
+            if text.get_visible():
+                (text.set_y if self.along else text.set_x)(place)
+                text.set_text(label)
+                yield text
+
+    def measure(self, renderer: RendererBase) -> float:
+        """How many pixels the ticks take, out from the panel."""
+        frame, across = self.axis.axes.bbox, 1 - self.along
+        boxes = [frame, *(text.get_window_extent(renderer) for text in self._texts())]
+        self._overhang = Bbox.union(boxes).get_points() - frame.get_points()
+        mark = renderer.points_to_pixels(self.marks.get_markersize()) * bool(len(self.places))
+        return float(max(-self._overhang[0, across], mark))
+
+    def place_label(self, depth: float, renderer: RendererBase) -> None:
+        label, ax, across = self.axis.label, self.axis.axes, 1 - self.along
+        if label.get_text():
+            depth += renderer.points_to_pixels(self.axis.labelpad)
+            middle, shift = np.zeros((2, 2))
+            middle[self.along], shift[across] = 0.5, -depth / ax.figure.dpi
+            outward = ScaledTranslation(*shift, ax.figure.dpi_scale_trans)
+            self.axis.set_label_coords(*middle, ax.transAxes + outward)
+            depth += label.get_window_extent(renderer).size[across]
+        self._overhang[0, across] = -depth
+
+    def get_window_extent(self, renderer: RendererBase | None = None) -> Bbox:
+        return Bbox(self.axis.axes.bbox.get_points() + self._overhang)
+
+    def draw(self, renderer: RendererBase) -> None:
+        self.marks.draw(renderer)
+        for text in self._texts():
+            text.draw(renderer)
+        self.axis.label.draw(renderer)
 
 
-def _fix_ticks(axis: Axis) -> None:
-    places = np.asarray(axis.get_majorticklocs())
-    formatter = axis.get_major_formatter()
+def _as_scale(axis: Axis) -> _Scale | None:
+    tick, formatter = axis.majorTicks[0], axis.get_major_formatter()
+    places = np.asarray(axis.get_majorticklocs(), float)
     labels = np.array(formatter.format_ticks(places.tolist()), object)
+    if (
+        not axis.get_visible()
+        or any(part.get_visible() for part in (tick.gridline, tick.tick2line, tick.label2))
+        or axis.get_label_position() in ("top", "right")
+        or formatter.get_offset()
+        or len(axis.get_minorticklocs())
+    ):
+        return None
     low, high = sorted(axis.get_view_interval())
-    slack = 1e-9 * (high - low)
-    shown = (places >= low - slack) & (places <= high + slack)
-    fixed = FixedFormatter(labels[shown].tolist())
-    fixed.set_offset_string(formatter.get_offset())
-    axis.set_major_locator(FixedLocator(places[shown].tolist()))
-    axis.set_major_formatter(fixed)
+    shown = abs(places - (low + high) / 2) <= (high - low) * (0.5 + 1e-9)
+    scale = _Scale(axis, places[shown], labels[shown].tolist())
+    axis.set_visible(False)
+    axis.axes.add_artist(scale)
+    return scale
 
 
-def lay_out(figure: Figure) -> None:
+def lay_out(figure: Figure, renderer: RendererBase) -> None:
+    """Fix every position, so that saving only draws. A column's y labels are lined up."""
+    columns: dict[Any, list[_Scale]] = {}
     for ax in figure.axes:
-        if isinstance(ax, Panel) and ax.axison:
-            _fix_ticks(ax.xaxis)
-            _fix_ticks(ax.yaxis)
+        if isinstance(ax, Panel) and ax.axison and (cell := ax.get_subplotspec()):
+            for axis, column in ((ax.xaxis, ax), (ax.yaxis, cell.colspan.start)):
+                if scale := _as_scale(axis):
+                    columns.setdefault(column, []).append(scale)
+    for scales in columns.values():
+        depths = [scale.measure(renderer) for scale in scales]
+        for scale, own in zip(scales, depths, strict=True):
+            scale.place_label(max(depths) if scale.axis.label.get_text() else own, renderer)
     if engine := figure.get_layout_engine():
         engine.execute(figure)
     figure.set_layout_engine(None)

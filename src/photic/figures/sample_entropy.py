@@ -38,7 +38,6 @@ def method(cohort: Cohort) -> Plates:
     weight.set(xlabel="Time (s)", ylabel="Weight", ylim=(0, None))
     if span := cohort.design.measures["sample_entropy"]["span"]:
         weight.set_xlim(span["start"], span["stop"])
-    figure.align_ylabels()
     caption = (
         f"The method on one trace ({description}). Each sliding window has a sample entropy, and a "
         "weight that is its inverse variance. Their weighted mean (dashed) is the variance entropy."

@@ -128,7 +128,7 @@ def save_figure(figure: Figure, stem: Path, simulated: bool, dpi: int) -> None:
         figure.suptitle("Simulated data", x=0.99, ha="right", color="white", size=8, bbox=stamp)
     figure.set_dpi(dpi)
     canvas = FigureCanvasAgg(figure)
-    lay_out(figure)
+    lay_out(figure, canvas.get_renderer())
     canvas.draw()
     picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     with whole(f"{stem}.png") as draft:

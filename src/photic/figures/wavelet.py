@@ -73,7 +73,6 @@ def method(cohort: Cohort) -> Plates:
     figure.colorbar(mesh, ax=energy, label="Relative energy", pad=0.02, aspect=10)
     entropy.plot(centres, result["entropy"].sel(kind="SE"), "o-", markersize=3, color=INK)
     entropy.set(xlabel="Time (s)", ylabel=_NAMES["SE"])
-    figure.align_ylabels()
     caption = (
         f"The method on one trace ({description}): the signal, one line for each component; each "
         "band's share of the energy in each window; and the Shannon entropy of those shares."
