@@ -166,6 +166,7 @@ def test_a_faulty_study_file_is_refused_by_place(tmp_path, text, message):
         ("subject\tfile\tfrom_s\tto_s\na\tx\t9\t3", "line 2: to_s must be later than from_s"),
         ("subject\tfile\tfrom_s\na\tx\t1:05", "line 2: from_s should be seconds"),
         ("subject\tfile\tto_s\na\tx\t1,200", "Write 1200 or 1.2"),
+        ("subject\tfile\na\tx\0", "line 2: a path holds a control character"),
         ("x" * 21_000_000, "limit of 20 MB"),
     ],
     ids=lambda value: value[:24],
@@ -204,6 +205,7 @@ def test_paths_are_relative_to_the_file_that_names_them(tmp_path):
         ("description:\njobs:\nconditions:\nsegments:\nepoch:\nregions:\n", ""),
         ("channels:\n  scale:\n  include:\n  rename:\n    X1:\n  bad:\n    -\n", ""),
         ("preprocess: {laplacian: , band: {low: , high: 40}}", "preprocess: {band: {high: 40}}"),
+        ("signal:\xa0trials\nevents:\n\xa0\xa0mask:\n", ""),
         ("statistics:\n  seed:\n  margins:\n    power:\n", ""),
         ("conditions:\n  a:\n    event:\n    flicker_hz: 3\n", "conditions: {a: {flicker_hz: 3}}"),
     ],
@@ -221,10 +223,10 @@ def test_a_misspelt_or_required_option_is_refused_even_if_empty(tmp_path):
 
 def test_rows_take_spans_of_one_file_and_keep_their_other_cells(tmp_path):
     (tmp_path / "s.csv").write_text(
-        "subject;file;From_s;to_s;Age\na;x;;12,5;31\na;x;12,5;40 s;\nb;x;61.25;n/a;7,5\n"
+        "subject;file;From (s);to_s;Age\na;x;;12,5;31\na;x;12,5;40 s;\nb;x;1.061,25;n/a;7,5\n"
     )
     study = loaded(tmp_path, "s.csv")
-    assert [(r.from_s, r.to_s) for r in study.rows] == [(None, 12.5), (12.5, 40), (61.25, None)]
+    assert [(r.from_s, r.to_s) for r in study.rows] == [(None, 12.5), (12.5, 40), (1061.25, None)]
     assert [row.columns for row in study.rows] == [{"age": "31"}, {"age": ""}, {"age": "7,5"}]
     assert not list(study.doubts())
 

@@ -1,6 +1,7 @@
 """What is allowed in a sheet, but is more likely a slip."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from itertools import combinations
@@ -10,7 +11,8 @@ from photic.errors import listing
 
 def _letters(name: str) -> str:
     """A name without case, spacing, punctuation or a final s. A closing sign, as in PPR+, stays."""
-    return re.sub(r"[^\w+−-]|_|[−-](?=.)", "", name.casefold()).removesuffix("s")
+    plain = unicodedata.normalize("NFKC", name).casefold()
+    return re.sub(r"[^\w+−-]|_|[−-](?=.)", "", plain).removesuffix("s")
 
 
 def _one_keystroke_apart(first: str, second: str) -> bool:

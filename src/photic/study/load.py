@@ -25,7 +25,7 @@ from photic.study.simulation import SimulatedGroup, SimulatedSubject, Simulation
 from photic.study.yaml_file import read_yaml
 
 BUILT_IN = layout.REPOSITORY / "config" / "studies"
-_RESERVED = ("calibration",)
+RESERVED_NAMES = ("calibration",)
 
 
 def _plain(name: str) -> str:
@@ -187,7 +187,7 @@ class LoadedStudy:
                 if name and name not in names[kind]:
                     yield f"{place}: there is no {kind} '{name}'. {suggestion(name, names[kind])}"
 
-        if study.name in _RESERVED:
+        if study.name in RESERVED_NAMES:
             yield f"name: '{study.name}' is taken by the workflow. Choose another."
         yield from self._covariates[1]
         for kind, roles in ROLE_KINDS.items():
@@ -209,8 +209,9 @@ class LoadedStudy:
                 yield "simulate: name the conditions, each with its `flicker_hz`."
         if any(row.condition is None for row in self.rows):
             in_sheet = {row.condition for row in self.rows} - {None}
+            evenly_cut = study.epoch and study.epoch.every and len(study.conditions) == 1
             for name, condition in study.conditions.items():
-                if not (condition.event or condition.flicker_hz or name in in_sheet):
+                if not (condition.event or condition.flicker_hz or name in in_sheet or evenly_cut):
                     yield f"conditions.{name}: give it an `event` or a `flicker_hz`."
             if in_sheet and not any(c.event or c.flicker_hz for c in study.conditions.values()):
                 line = next(row.line for row in self.rows if row.condition is None)

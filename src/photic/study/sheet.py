@@ -20,7 +20,9 @@ REQUIRED = ("subject", "file")
 COLUMNS = (*REQUIRED, "group", "session", "condition", "events")
 SPAN = ("from_s", "to_s")
 _LIKE_A_SPAN = re.compile(r"(from|to|start|stop|end|tmin|tmax)[\W_]*(s|secs?|seconds|time)?\W*")
+_TWO_WAYS = re.compile(r"[1-9]\d?,\d{3}")
 _NO_VALUE = ("", "n/a", "na")
+LIKENESS = 0.78  # a header this like one of ours is taken for a slip
 MOST_ROWS = 100_000
 
 
@@ -32,11 +34,18 @@ def resolve(folder: Path, typed: str) -> Path:
     return next((path for path in paths if os.path.lexists(path)), paths[1])
 
 
-def _span(cells: dict[str, str], place: str) -> dict[str, float]:
+def _with_span_names(cells: dict[str, str]) -> dict[str, str]:
+    """`From (s)` is `from_s`."""
+    names = {name: re.sub(r"\W+", "_", name).strip("_") for name in cells}
+    ours = {name: new for name, new in names.items() if new in SPAN and new not in cells}
+    return {ours.get(name, name): cell for name, cell in cells.items()}
+
+
+def _span(cells: dict[str, str], place: str, decimal_commas: bool) -> dict[str, float]:
     span = {}
     for name in (name for name in SPAN if cells.get(name, "").casefold() not in _NO_VALUE):
         # 1,200 is twenty minutes in one country and about a second in the next.
-        if re.fullmatch(r"[1-9]\d?,\d00", cells[name]):
+        if not decimal_commas and _TWO_WAYS.fullmatch(cells[name]):
             raise InputError(
                 f"{place}: {name} '{cells[name]}' can be read in two ways. "
                 f"Write {cells[name].replace(',', '')} or {number(cells[name]):g}."
@@ -56,7 +65,7 @@ def _span(cells: dict[str, str], place: str) -> dict[str, float]:
 def read_sheet(path: Path, faults: Faults, notes: list[str] | None = None) -> list[Row]:
     """The rows that are sound. The others' faults are added to `faults`, and doubts to `notes`."""
     notes = [] if notes is None else notes
-    records = read_table(path, REQUIRED)
+    records = [(line, _with_span_names(cells)) for line, cells in read_table(path, REQUIRED)]
     if not 0 < len(records) <= MOST_ROWS:
         raise InputError(
             f"{path}: has {len(records)} rows; it needs 1 to the limit of {MOST_ROWS}."
@@ -65,7 +74,7 @@ def read_sheet(path: Path, faults: Faults, notes: list[str] | None = None) -> li
     absent = [name for name in COLUMNS if name not in columns]
     others = [name for name in columns if name and name not in (*COLUMNS, *SPAN)]
     for other in others:  # a column such as `age` is welcome
-        if near := difflib.get_close_matches(other, absent, 1, 0.78):
+        if near := difflib.get_close_matches(other, absent, 1, LIKENESS):
             faults.append(f"{path}: unknown column '{other}'. Did you mean '{near[0]}'?")
         elif _LIKE_A_SPAN.fullmatch(other) and not set(SPAN) <= set(columns):
             notes.append(
@@ -73,9 +82,14 @@ def read_sheet(path: Path, faults: Faults, notes: list[str] | None = None) -> li
                 "To read part of a file, name the columns `from_s` and `to_s`."
             )
     grouped = {cells["subject"]: cells["group"] for _, cells in records if cells.get("group")}
+    times = [cells.get(name, "") for _, cells in records for name in SPAN]
+    decimal_commas = any("," in time and not _TWO_WAYS.fullmatch(time) for time in times)
     rows = []
     for line, cells in records:
         given: dict[str, object] = {name: cells[name] for name in COLUMNS if cells.get(name)}
+        if any(character < " " for character in cells["file"] + cells.get("events", "")):
+            faults.append(f"{path}, line {line}: a path holds a control character. Retype it.")
+            continue
         for name in {"file", "events"} & set(given):
             given[name] = resolve(path.parent, cells[name])
         if grouped and cells["subject"]:
@@ -86,7 +100,7 @@ def read_sheet(path: Path, faults: Faults, notes: list[str] | None = None) -> li
         with faults.gathering():
             place = f"{path}, line {line}"
             given |= {"line": line, "columns": {name: cells[name] for name in others}}
-            rows.append(validated(Row, given | _span(cells, place), place))
+            rows.append(validated(Row, given | _span(cells, place, decimal_commas), place))
     faults += [f"{path}: {text}" for text in _contradictions(rows)]
     notes += [f"{path}: {text}" for text in _overlaps(rows)]
     return rows

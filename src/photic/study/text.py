@@ -16,6 +16,10 @@ _MARKS = (
 )
 # Runs of high bytes mean another code page, or UTF-8 with a damaged spot. Either would misread.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|(?:[\x81-\x9f].){3}")
+# A point or comma is known to mark thousands only where the other one follows it.
+_GROUPED = re.compile(
+    r"-?\d{1,3}(?:(?P<mark>[.,])\d{3}(?!(?P=mark))[.,]\d+|(?P<space>[ '])\d{3}(?:[.,]\d+)?)"
+)
 
 
 def require_size(path: Path, most_megabytes: float) -> None:
@@ -58,5 +62,8 @@ def tidy(text: str) -> str:
 
 
 def number(text: str) -> float:
-    """A number with a decimal point or a decimal comma."""
-    return float(text.replace(",", ".").replace("−", "-"))
+    """A number with a decimal point or a decimal comma, and with any clear marks of thousands."""
+    text = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
+    if grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped["mark"] or grouped["space"], "")
+    return float(text.replace(",", "."))

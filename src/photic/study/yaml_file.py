@@ -52,7 +52,9 @@ class _Reader:
 
 
 def read_yaml(path: Path) -> Any:
-    text, reader, depth = read_text(path, MOST_MEGABYTES), _Reader(path), 0
+    # Text pasted from a web page has no-break spaces, which YAML does not take for spaces.
+    text = read_text(path, MOST_MEGABYTES).replace("\xa0", " ")
+    reader, depth = _Reader(path), 0
     try:
         for event in yaml.parse(text, yaml.SafeLoader):  # composing would recurse without end
             depth += isinstance(event, yaml.CollectionStartEvent)
