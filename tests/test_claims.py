@@ -1,152 +1,238 @@
 from functools import cache
 
 import numpy as np
+import pandas as pd
+import planted
 import pytest
+import statsmodels.formula.api as smf
 import xarray as xr
 from scipy import stats
 
-from photic.analysis.calibration import rates, run_cohorts, small_cohort
-from photic.analysis.claims import declared_claims, judge
-from photic.analysis.cohort import Cohort
-from photic.analysis.markers import compare_markers
+from photic.analysis import needs
+from photic.analysis.claims import judge
+from photic.analysis.compare import against_controls
+from photic.analysis.declared import declared_claims
 from photic.analysis.quantity import distance_from_controls
-from photic.study.analysis import Design
 
 PAPERS = {"W": 11, "M": 6, "V": 3, "C": 7}
+CLAIMS = [f"{letter}{n + 1}" for letter, count in PAPERS.items() for n in range(count)]
+MAKERS = {"W": planted.wavelet, "M": planted.memory, "V": planted.entropy, "C": planted.coherence}
+# The claims whose reverse is not the same effect with another sign.
+REVERSED = {
+    "W1": {"size": 1, "start": 0.5},
+    "W7": {"size": 1, "swapped": True},
+    "W8": {"size": 1, "ranking": -1},
+    "M2": {"size": 1, "scales": (1.2, 1.2, 1.2, 1.2), "sizes": (30, 1)},
+    "M6": {"size": 1, "picks": ((10, 12, 46, 51, 56), (1, 2, 3, 4, 5))},
+    "C1": {"size": 1, "slower": 2.5},
+    "C6": {"size": -2},  # its published effect is too small to show in either direction
+    "C7": {"size": 1, "quiet": 2.0},
+}
+SAMENESS = ("W1", "C1", "C7")
 
 
 @cache
-def verdicts(model, effect, seed):
-    return judge(small_cohort(model, effect, seed))[0].set_index("claim")
+def judged(paper, **pattern):
+    return tuple(t.set_index("claim") for t in judge(MAKERS[paper](**pattern)))
 
 
-def test_all_27_claims_are_declared():
-    expected = [f"{letter}{n + 1}" for letter, count in PAPERS.items() for n in range(count)]
-    assert [claim.name for claim in declared_claims()] == expected
+def parts_of(claim, **pattern):
+    return judged(claim[0], **pattern)[1].loc[[claim]]
+
+
+def row_of(claim, **pattern):
+    return judged(claim[0], **pattern)[0].loc[claim]
+
+
+def test_all_27_claims_are_declared_with_their_readings():
+    assert [claim.name for claim in declared_claims() if claim.reading] == CLAIMS
+
+
+@pytest.mark.parametrize("claim", CLAIMS)
+def test_the_papers_own_pattern_holds(claim):
+    if claim == "C6":  # the paper's own figures fail
+        assert parts_of(claim, size=1)["p_holds"].item() == pytest.approx(0.091, abs=0.001)
+        assert row_of(claim, size=1.5)["verdict_uncorrected"] == "supported"
+    else:
+        assert (parts_of(claim, size=1)["p_holds"] < 0.05).all()
+        assert row_of(claim, size=1)["verdict_uncorrected"] == "supported"
+
+
+@pytest.mark.parametrize("claim", CLAIMS)
+def test_the_reverse_is_contradicted(claim):
+    assert row_of(claim, **REVERSED.get(claim, {"size": -2}))["verdict"] == "contradicted"
+
+
+@pytest.mark.parametrize("claim", CLAIMS)
+def test_no_effect_supports_only_sameness(claim):
+    supported = row_of(claim, size=0)["verdict_uncorrected"] == "supported"
+    assert supported == (claim in SAMENESS)
 
 
 @pytest.mark.parametrize(
-    ("model", "letters"), [("chromatic", "WM"), ("suppression", "V"), ("clinical", "C")]
+    ("ratio", "verdict"),
+    [(1.8, "contradicted"), (3.3, "supported"), (7, "supported"), (20, "contradicted")],
 )
-def test_a_papers_own_design_can_test_its_claims_and_no_others(model, letters):
-    table = verdicts(model, 1, 7).drop("C7")  # the small cohort lacks its frequencies
-    assert ((table["verdict"] != "not testable") == table.index.str[0].isin(list(letters))).all()
-    assert (table["why"] != "").all()
+def test_a_ratio_must_reach_the_published_range(ratio, verdict):
+    assert row_of("M1", size=1, ratio=ratio, sizes=(20, 1))["verdict"] == verdict
 
 
-@pytest.mark.parametrize(("model", "claim"), [("chromatic", "W3"), ("clinical", "C3")])
-@pytest.mark.parametrize(("effect", "right"), [(1, "supported"), (-1, "contradicted")])
-def test_a_planted_effect_is_supported_and_its_reverse_contradicted(model, claim, effect, right):
-    # A small cohort's power is about 90%, so one of three may be inconclusive.
-    found = [verdicts(model, effect, seed).loc[claim, "verdict"] for seed in (7, 8, 9)]
-    assert found.count(right) >= 2
-    assert set(found) <= {right, "inconclusive"}
+def test_an_overlap_has_the_hypergeometric_p():
+    picks = ((1, 2, 3, 4, 5), (1, 2, 3, 8, 9))
+    part = parts_of("M6", size=1, picks=picks).iloc[0]
+    assert (part["estimate"], part["null"]) == pytest.approx((0.6, 5 / 61))
+    assert part["p_holds"] == pytest.approx(stats.hypergeom.sf(2, 61, 5, 5))
 
 
-def test_one_subjects_trials_show_the_direction_of_a_planted_effect():
-    planted, reverse = (
-        judge(small_cohort("suppression", e, seed=7))[1].query("claim == 'V1'").iloc[0]
-        for e in (2, -2)
-    )
-    assert max(planted["p_holds"], reverse["p_fails"]) < 0.01
-    assert planted["p_fails"] == reverse["p_holds"] == 1
+def test_outstanding_sensors_that_are_all_occipital_contradict_m5():
+    picks = ((46, 47, 48, 51, 52),) * 2
+    assert row_of("M5", size=1, ratio=1, picks=picks)["verdict"] == "contradicted"
 
 
-def test_null_cohorts_support_no_claimed_difference():
-    table = rates(run_cohorts("chromatic", [(0.0, number) for number in range(2)]))
-    supported = table[table["kind"] == "supported"].set_index("family")
-    assert {"W3", "W10", "M1"} <= set(supported.index)
-    assert "W2" not in supported.index  # a fall after the onset is true of null cohorts too
-    assert supported["positive"].sum() == 0
-    assert supported["high"].to_numpy() == pytest.approx(1 - 0.025 ** (1 / 2))
+def test_the_kurtosis_of_vector_sums_need_only_differ():
+    assert row_of("M3", size=-1, unit="T/m")["verdict"] == "supported"
 
 
-def peaks_cohort(controls, patients, conditions=(3, 5, 10, 20, 40)):
-    """A cohort whose gamma peak counts are these, in every condition."""
-    groups = {f"c{k}": "control" for k in range(len(controls))} | {
-        f"p{k}": "patient" for k in range(len(patients))
+def test_equal_standardised_effects_do_not_support_variance_entropy():
+    parts = parts_of("V1", size=1, sample=0.75)
+    assert (parts["p_holds"] < 0.05).tolist() == [True, False]
+
+
+def test_each_of_two_subjects_shows_its_trials():
+    parts = parts_of("V1", size=1, animals=2).dropna(subset="subject")
+    assert parts["subject"].tolist() == ["controls0"] * 2 + ["controls1"] * 2
+    assert parts["p_holds"].iloc[0] == parts_of("V1", size=1)["p_holds"].iloc[0]
+    assert "in the trials of controls0, 2 hold" in row_of("V1", size=1, animals=2)["why"]
+
+
+def test_several_subjects_are_the_units_of_a_claim_about_conditions():
+    row = row_of("V1", size=1, animals=12)
+    assert (row["n"], row["verdict"]) == ("12", "supported")
+
+
+def test_an_inconclusive_claim_says_what_would_decide_it():
+    row, onset = row_of("C3", size=1), parts_of("C3", size=1).iloc[0]
+    assert (row["verdict"], row["verdict_uncorrected"]) == ("inconclusive", "supported")
+    assert row["p_corrected"] > 0.05 > onset["p_holds"] == pytest.approx(0.046, abs=0.001)
+    assert row["detectable_in_sd"] == pytest.approx(1.32, abs=0.01)
+    assert row["subjects_needed"] == 19
+    assert "record 19 subjects a group" in row["advice"]
+
+
+def test_power_does_not_depend_on_the_observed_effect():
+    columns = ["detectable", "subjects_needed"]
+    pd.testing.assert_frame_equal(*(parts_of("C3", size=s)[columns] for s in (0, 1)))
+
+
+def test_counts_under_the_papers_limit_get_their_own_verdict():
+    claims = judged("C", size=0)[0]["verdict_paper_limit"].dropna()
+    assert claims.to_dict() == dict.fromkeys(["C2", "C3", "C6"], "supported") | {
+        "C7": "contradicted"
     }
-    flickers = {f"{hz}": hz for hz in conditions}
-    labels = {"condition": list(flickers), "segment": ["onset"], "band": ["gamma", "beta"]}
-    peaks = xr.DataArray(np.r_[controls, patients], {"subject": list(groups)}).expand_dims(labels)
-    result = xr.Dataset(
-        dict.fromkeys(("peaks", "band_coherence", "main_peak", "autospectrum"), peaks)
-    )
-    roles = {"controls": "control", "patients": "patient", "onset": "onset"}
-    design = Design(
-        name="t",
-        groups=groups,
-        flicker_hz=flickers,
-        roles=roles,
-        measures={"coherence": {}},
-        jobs_by_condition={},
-    )
-    return Cohort(
-        design, lambda measure: result.assign(autospectrum=peaks.expand_dims(frequency=[10.0]))
-    )
 
 
-def published(mean, sd):
-    return mean + sd * stats.zscore(np.arange(10), ddof=1)
-
-
-def test_the_papers_own_figures_for_c6_are_inconclusive():
-    claims, parts = (
-        t.set_index("claim")
-        for t in judge(peaks_cohort(published(2.3, 1.6), published(3.5, 1.4), [10]))
-    )
-    assert parts.loc["C6", "p_holds"] == pytest.approx(0.091, abs=0.001)
-    assert claims.loc["C6", ["estimate", "verdict"]].tolist() == [
-        pytest.approx(1.2),
-        "inconclusive",
-    ]
-
-
-@pytest.mark.parametrize(
-    ("shift", "sd", "more", "same"),
-    [
-        (0, 0.3, "inconclusive", "supported"),
-        (0, 3, "inconclusive", "inconclusive"),
-        (3, 0.5, "supported", "contradicted"),
-        (-3, 0.5, "contradicted", "contradicted"),
-    ],
-)
-def test_no_difference_needs_an_interval_inside_the_margin(shift, sd, more, same):
-    claims = judge(peaks_cohort(published(5, sd), published(5 + shift, sd)))[0].set_index("claim")
-    assert claims.loc[["C6", "C7"], "verdict"].tolist() == [more, same]
-
-
-def test_verdicts_are_corrected_for_the_papers_other_claims():
-    claims, parts = (
-        t.set_index("claim") for t in judge(peaks_cohort(published(5, 1), published(6.05, 1)))
-    )
-    assert parts.loc["C6", "p_holds"] < 0.05
-    assert claims.loc["C6", "p_corrected"] == pytest.approx(2 * parts.loc["C6", "p_holds"])
-    assert claims.loc["C6", "verdict"] == "inconclusive"
+def test_a_margin_that_dwarfs_the_spread_gets_a_warning():
+    row = row_of("W1", size=1)
+    assert row["margin_in_sd"] == pytest.approx(0.25 / row["control_sd"])
+    assert "margin of 0.25" in row["margin_warning"]
+    assert row_of("C7", size=1)["margin_warning"] == ""
 
 
 def test_a_claim_that_is_only_partly_testable_is_not_supported():
-    row = (
-        judge(peaks_cohort(published(5, 0.3), published(5, 0.3), [3, 5]))[0]
-        .set_index("claim")
-        .loc["C7"]
-    )
+    row = row_of("C7", size=1, flickers=(3, 5))
     assert row["verdict"] == "inconclusive"
     assert "2 cannot be tested, since no condition flickers at 20 Hz" in row["why"]
+    assert "no condition flickers at 20 Hz" in row["advice"]
+
+
+def test_a_band_is_cut_at_the_pass_band_and_says_so():
+    claims = judge(planted.coherence(1, band={"high": 45}))[0].set_index("claim")
+    assert claims.loc["C1", "band_cut"] == "30 to 70 Hz is cut to 30 to 45 Hz"
+    assert claims.loc["C1", "band_cut"] in claims.loc["C1", "why"]
+    assert claims.loc["C4", "band_cut"] == ""
+    low = judge(planted.coherence(1, band={"high": 25}))[0].set_index("claim")
+    assert low.loc["C3", "why"] == "the recordings cover nothing from 30 to 70 Hz"
+
+
+@pytest.mark.parametrize(
+    ("name", "rest", "scope"),
+    [("quiet", "quiet", "replication"), ("eyes closed", None, "extension"), ("IPS", None, None)],
+)
+def test_claims_about_rest_need_no_train(name, rest, scope):
+    trains = planted.coherence(2)
+    result = trains.result("coherence").isel(condition=[0], segment=[0])
+    results = {"coherence": result.assign_coords(condition=[name], segment=["whole"])}
+    cohort = planted.cohort_of(trains.design.groups, {name: None}, results)
+    roles = cohort.design.roles.model_copy(update={"rest": rest})
+    cohort = cohort.regrouped(cohort.design.model_copy(update={"roles": roles}))
+    claims = judge(cohort)[0].set_index("claim").query("verdict != 'not testable'")
+    expected = {c: ("supported", scope) for c in ("C1", "C2") if scope}
+    assert {c: (row["verdict"], row["scope"]) for c, row in claims.iterrows()} == expected
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_the_design_alone_tells_which_claims_are_testable(paper):
+    claims = judged(paper, size=1)[0]
+    lacks = needs.testability(MAKERS[paper](1).design)
+    assert [claim for claim, lack in lacks.items() if not lack] == [
+        claim for claim in CLAIMS if claim[0] == paper
+    ]
+    assert lacks == claims["why"].where(claims["verdict"] == "not testable", "").to_dict()
+
+
+def test_too_few_sensors_are_foreseen():
+    lacks = needs.testability(planted.memory(1).design, {"O1": (-0.2, -0.8), "O2": (0.2, -0.8)})
+    assert (lacks["M4"], lacks["M5"]) == ("", "every sensor is occipital")
+    assert "8 or more sensors" in lacks["M6"]
+
+
+def log_relaxation(cohort):
+    values = cohort.result("memory")["relaxation"].sel(order=1, condition="red_blue", drop=True)
+    return np.log10(-values).mean("sensor")
+
+
+def test_welchs_test_decides_in_claims_and_tables():
+    cohort = planted.memory(0.1, sizes=(14, 4))
+    x = log_relaxation(cohort)
+    welch = stats.ttest_ind(x[14:], x[:14], equal_var=False)
+    part = judge(cohort)[1].query("claim == 'M1'").iloc[0]
+    assert [part["low"], part["high"]] == pytest.approx(10 ** np.array(welch.confidence_interval()))
+    row = against_controls(cohort, x).iloc[0]
+    student = stats.ttest_ind(x[14:], x[:14]).pvalue
+    assert [row["p"], row["p_student"]] == pytest.approx([welch.pvalue, student])
+
+
+@pytest.mark.parametrize("patients", [1, 8])
+def test_covariates_adjust_claims_and_tables(patients):
+    names = list(planted.subjects(controls=12, patients=patients))
+    age, site = np.linspace(40, 15, len(names)), np.resize(["a", "b", "c"], len(names))
+    columns = {"age": age.tolist(), "site": site.tolist()}
+    covariates = {name: dict(zip(names, own, strict=True)) for name, own in columns.items()}
+    cohort = planted.memory(1, sizes=(12, patients), covariates=covariates)
+    x = log_relaxation(cohort)
+    frame = pd.DataFrame(columns).assign(x=x.values, patient=np.arange(len(names)) // 12)
+    if patients == 1:
+        predicted = smf.ols("x ~ age + site", frame[:12]).fit().get_prediction(frame[12:])
+        expected = x.values[12] - predicted.conf_int(obs=True)[0, ::-1]
+    else:
+        fit = smf.ols("x ~ patient + age + site", frame).fit(cov_type="HC3", use_t=True)
+        expected = fit.conf_int().loc["patient"].to_numpy()
+    part = judge(cohort)[1].query("claim == 'M1'").iloc[0]
+    assert [part["low"], part["high"]] == pytest.approx(10**expected)
+    assert against_controls(cohort, x).loc[0, ["low", "high"]].tolist() == pytest.approx(expected)
+
+
+def test_two_single_cases_are_compared_with_covariates():
+    names = planted.wavelet(1).subjects
+    cohort = planted.wavelet(1, covariates={"age": {s: float(k % 5) for k, s in enumerate(names)}})
+    assert judge(cohort)[0].set_index("claim").loc["W6", "verdict"] == "supported"
 
 
 def test_a_control_is_compared_with_the_other_controls_only():
     x = np.random.default_rng(0).standard_normal(7)
-    cohort = peaks_cohort(x[:6], x[6:])
+    cohort = planted.memory(0, sizes=(6, 1))
     z = distance_from_controls(cohort, xr.DataArray(x, {"subject": cohort.subjects}))
     others = [np.delete(x[:6], k) for k in range(6)] + [x[:6]]
     assert z.values == pytest.approx(
         [(v - o.mean()) / o.std(ddof=1) for v, o in zip(x, others, strict=True)]
     )
-
-
-def test_markers_get_a_roc_area_only_in_large_enough_groups():
-    table = compare_markers(peaks_cohort(published(5, 0.5), published(9, 0.5), [10]))
-    assert table["roc_area"].dropna().tolist() == [1, 1]
-    assert table["held_out_accuracy"].tolist() == [1, 1, 1]
-    assert "roc_area" not in compare_markers(peaks_cohort(published(5, 0.5), [9], [10]))

@@ -1,9 +1,13 @@
 # The published claims. `value` and `parts` hold the fields of `Quantity` and `Part`; a part's
-# `value` adds to its claim's. Groups, conditions and segments are named by role.
+# `value` adds to its claim's. Groups, conditions and segments are named by role. `reading`
+# says in words how the parts turn the paper's statement into numbers.
 Bhagat et al. 2009:
   W1:
     statement: Groups have the same wavelet entropy in the first window.
     published: alike, by eye
+    reading: >-
+      Shannon entropy over all sensors in red/blue, in the window centred on the onset. Each group's
+      difference from the controls lies within the margin.
     needs: [controls, patients]
     value: &shannon {measure: wavelet, variable: entropy, select: {kind: SE}, condition: red_blue}
     parts:
@@ -16,6 +20,9 @@ Bhagat et al. 2009:
   W2:
     statement: Entropy falls after the onset in every group.
     published: a fall from the second window on
+    reading: >-
+      In each group, mean Shannon entropy in red/blue over the later windows that all subjects have
+      is below that of the first window.
     needs: [controls, patients]
     value: *shannon
     parts:
@@ -27,6 +34,9 @@ Bhagat et al. 2009:
   W3:
     statement: From 0.4 to 2 s the unmedicated patient is below the controls, in every colour.
     published: lower; no test given
+    reading: >-
+      Shannon entropy over all sensors, averaged over the windows from 0.4 to 2 s, is lower in
+      patients in each of the three colours. Single windows are not tested.
     needs: [controls, patients]
     value: *shannon
     parts:
@@ -41,6 +51,10 @@ Bhagat et al. 2009:
       Controls and the medicated patient regain their baseline by the end; the unmedicated patient
       does not.
     published: by eye
+    reading: >-
+      "Almost regained" is a last window within the margin of the first. The patients' last window
+      is below their first, and further below than the controls' at the same time, since their
+      epochs may end sooner.
     needs: [controls, patients]
     value: *shannon
     parts:
@@ -55,7 +69,7 @@ Bhagat et al. 2009:
         test: level
         group: patients
         expect: lower
-      - says: "SE in the last shared window less the first: patients less controls"
+      - says: "SE in the last shared window but one less the first: patients less controls"
         value: {windows: last shared, minus: {windows: first}}
         test: groups
         group: patients
@@ -63,6 +77,9 @@ Bhagat et al. 2009:
   W5:
     statement: The medicated patient is near the controls, except occipitally.
     published: by eye
+    reading: >-
+      Outside the occipital region the medicated patient is within the margin of the controls;
+      inside it, below them.
     needs: [controls, medicated]
     value: *shannon
     parts:
@@ -80,6 +97,9 @@ Bhagat et al. 2009:
   W6:
     statement: Child controls lie between the adults and the unmedicated patient.
     published: by eye
+    reading: >-
+      Shannon entropy after the first window is lower in children than in adults, and higher than in
+      the patient.
     needs: [controls, patients, children]
     value: *shannon
     parts:
@@ -96,6 +116,10 @@ Bhagat et al. 2009:
   W7:
     statement: Variation over time is highest in the unmedicated patient, and occipitally.
     published: by eye
+    reading: >-
+      Standard error over mean across windows, on the windows that all subjects have, since it
+      shrinks with their number. It is higher than in controls and the medicated patient, and higher
+      occipitally than elsewhere.
     needs: [controls, patients]
     value: {<<: *shannon, windows: shared, variation: true, log: true}
     parts:
@@ -110,25 +134,33 @@ Bhagat et al. 2009:
   W8:
     statement: The contrast between patient and controls ranks GE2 < SE < TE2, RE2 < RE3.
     published: by eye
+    reading: >-
+      The ranking of standardised effects, each in the controls' standard deviation of that entropy.
+      Ratios of the five entropies are ranked almost by their algebra. TE2 and RE2 are not ranked
+      against each other.
     needs: [controls, patients]
-    value: {<<: *shannon, windows: shared, log: true}
+    value: {<<: *shannon, windows: shared}
     parts:
-      # A greater contrast is a smaller ratio of the patients' entropy to the controls'.
-      - says: "patients over controls: in SE, relative to GE2"
-        value: {minus: {select: {kind: GE2}}}
+      # Entropy falls, so a greater contrast is a lower effect.
+      - says: "patients less controls, in the controls' SD: SE less GE2"
+        beside: {select: {kind: GE2}}
         <<: &lower_in_patients {test: groups, group: patients, expect: lower}
-      - says: "patients over controls: in {kind}, relative to SE"
+      - says: "patients less controls, in the controls' SD: {kind} less SE"
         each: {kind: [TE2, RE2]}
-        value: {minus: {select: {kind: SE}}}
+        beside: {select: {kind: SE}}
         <<: *lower_in_patients
-      - says: "patients over controls: in {kind}, relative to RE3"
+      - says: "patients less controls, in the controls' SD: {kind} less RE3"
         each: {kind: [TE2, RE2]}
-        value: {minus: {select: {kind: RE3}}}
+        beside: {select: {kind: RE3}}
         test: groups
         group: patients
   W9:
     statement: Low entropy starts occipitally and spreads, in the unmedicated patient only.
     published: by eye
+    reading: >-
+      In the patient, RE3 up to 0.6 s is lower occipitally than elsewhere, and from 1 to 2 s it
+      falls elsewhere by more than in controls. In controls and the medicated patient it stays
+      within the margin there.
     needs: [controls, patients]
     value: &renyi {<<: *shannon, select: {kind: RE3}}
     parts:
@@ -149,6 +181,9 @@ Bhagat et al. 2009:
   W10:
     statement: In adults, red/blue gives the highest RE3 temporally in windows 3 to 5.
     published: p < 0.05
+    reading: >-
+      RE3 over both temporal regions, averaged from 0.2 to 1 s, differs between colours, and is
+      higher in red/blue than in each of the others.
     needs: [controls]
     value: {<<: *renyi, region: temporal, windows: [0.2, 1.0]}
     parts:
@@ -163,6 +198,9 @@ Bhagat et al. 2009:
   W11:
     statement: Red/blue gives the lowest occipital entropy late in the trial.
     published: by eye
+    reading: >-
+      "Late" is the last third of the epoch. Occipital RE3 in adults is lower there in red/blue than
+      in each other colour.
     needs: [controls]
     value: {<<: *renyi, region: occipital, windows: late}
     parts:
@@ -176,6 +214,9 @@ Yulmetyev et al.:
   M1:
     statement: The patient's λ1 is 4 to 8 times the controls'.
     published: 4 to 8 times; text and captions disagree on which colour gives 4.4
+    reading: >-
+      In both colours, the ratio of |λ1| over all sensors is above 1, and its interval overlaps 4 to
+      8. An interval that misses that range contradicts it.
     needs: [controls, patients]
     value: &relaxation
       {measure: memory, variable: relaxation, select: {order: 1}, log: true, condition: red_blue}
@@ -184,36 +225,56 @@ Yulmetyev et al.:
         each: {condition: [red_blue, red_green]}
         test: groups
         group: patients
-        expect: [4, 8]
+        published: [4, 8]
+        must_overlap: true
   M2:
     statement: The scales of the W differ 3 to 10 times, and the cloud sizes 10 to 80 times.
     published: 3 to 10 times, and 10 to 80 times
+    reading: >-
+      The paper's figures are for the sensors that stand out, so each subject is measured in the
+      five whose scales lie furthest from the controls'. W0 is apart from W1 to W3. Each ratio
+      differs from 1, either way as the paper gives no direction, and its interval overlaps the
+      published range.
     needs: [controls, patients]
-    value: {measure: memory, variable: amplitude, log: true, condition: red_blue}
+    value:
+      measure: memory
+      variable: amplitude
+      log: true
+      condition: red_blue
+      outstanding: {variable: amplitude, select: {order: [0, 1, 2, 3]}}
     parts:
-      - says: "scale of the W: patients over controls"
-        <<: &fold_change {test: groups, group: patients, either_way: true}
-        expect: [3, 10]
-      - says: "cloud size: patients over controls"
+      - says: "scale of W0 in the outstanding sensors: patients over controls"
+        value: {select: {order: 0}}
+        <<: &fold_change {test: groups, group: patients, either_way: true, must_overlap: true}
+        published: [3, 10]
+      - says: "scale of W1 to W3 in the outstanding sensors: patients over controls"
+        value: {select: {order: [1, 2, 3]}}
+        <<: *fold_change
+        published: [3, 10]
+      - says: "cloud size in the outstanding sensors: patients over controls"
         value: {variable: cloud_size}
         <<: *fold_change
-        expect: [10, 80]
+        published: [10, 80]
   M3:
     statement: Phase clouds are stratified in controls, and homogeneous in the patient.
     published: by eye
+    reading: >-
+      Stratification is Mardia's kurtosis, 4 for a ring and 8 for a Gaussian cloud, so the patient's
+      is higher. The vector sum of a gradiometer pair is skewed, and a rhythm can move its kurtosis
+      either way, so there it need only differ.
     needs: [controls, patients]
     value: {measure: memory, variable: kurtosis, condition: red_blue}
     parts:
-      - says: Mardia's kurtosis in controls (8 is Gaussian)
-        test: level
-        group: controls
-        expect: [null, 8]
       - says: "Mardia's kurtosis: patients less controls"
         test: groups
         group: patients
+        either_way: vector sums
   M4:
     statement: Memory functions hold long correlations in controls, and small fast ones in the patient.
     published: by eye
+    reading: >-
+      The memory time, the integral of the squared memory function over all four orders, is shorter
+      in the patient.
     needs: [controls, patients]
     value: {measure: memory, variable: memory_time, log: true, condition: red_blue}
     parts:
@@ -222,6 +283,9 @@ Yulmetyev et al.:
   M5:
     statement: The sensors in which the patient stands out are not only occipital.
     published: sensors 10, 12, 46, 51, 53 and 56
+    reading: >-
+      At least one sensor outside the occipital region has a higher |λ1| than in controls, corrected
+      for their number. It is contradicted if none has, and all fall short of the published 4 times.
     needs: [controls, patients]
     value: {<<: *relaxation, region: elsewhere}
     parts:
@@ -229,35 +293,47 @@ Yulmetyev et al.:
         test: groups
         group: patients
         any_of: sensor
+        published: [4, 8]
   M6:
     statement: Red/blue and red/green pick out nearly the same sensors.
     published: four of five sensors shared
+    reading: >-
+      The five sensors in which the patient's λ1 lies furthest from the controls' overlap between
+      the colours more than by chance, and not clearly less than four in five.
     needs: [controls, patients]
-    value: {<<: *relaxation, log: false, agreement_with: red_green}
+    value: *relaxation
     parts:
-      - says: rank correlation of the patients' sensors between the two colours
-        test: level
+      - says: share of a patient's five most outstanding sensors that the two colours have in common
+        test: overlap
         group: patients
-        expect: [0.5, null]
+        conditions: [red_blue, red_green]
+        published: [0.8, 0.8]
+        must_overlap: true
 
 Hu and Liang 2012:
   V1:
     statement: Variance entropy is higher when the target is invisible; sample entropy does not differ.
     published: p = 7.69e-4, and p = 0.056
+    reading: >-
+      VarEn is higher when invisible, and its standardised effect exceeds SampEn's. "Not
+      significant" is not "no difference": SampEn's published p is 0.056.
     needs: [visible, invisible]
     value: {measure: sample_entropy, variable: variance_entropy}
     parts:
+      # On 87 trials, the two p are effects of 0.75 and 0.42 standard deviations.
       - says: "VarEn: invisible less visible"
-        <<: &when_invisible {test: conditions, conditions: [invisible, visible]}
-      - says: "SampEn: invisible less visible"
-        <<: &no_sample_entropy_change
-          <<: *when_invisible
-          value: {variable: sample_entropy}
-          expect: same
-          margin: sample_entropy
+        <<: &when_invisible {test: conditions, conditions: [invisible, visible], margin: sample_entropy}
+        published_in_sd: 0.75
+      - says: "invisible less visible, in SD: VarEn less SampEn"
+        <<: &beats_sample_entropy
+          {test: conditions, conditions: [invisible, visible], beside: {variable: sample_entropy}}
+        published: [0.33, 0.33]
   V2:
     statement: Coarse to fine, variance entropy separates scales 1 to 6, and sample entropy 4 to 6.
     published: p < 0.05 at each
+    reading: >-
+      VarEn is higher when invisible at each of scales 1 to 6, and SampEn at 4 to 6. Over scales 1
+      to 3, where only VarEn was significant, its standardised effect exceeds SampEn's.
     needs: [visible, invisible]
     value: {measure: adaptive_entropy, variable: variance_entropy, select: {direction: coarse_to_fine}}
     parts:
@@ -268,12 +344,15 @@ Hu and Liang 2012:
         each: {scale: [4, 5, 6]}
         value: {variable: sample_entropy}
         <<: *when_invisible
-      - says: *sample_at_scale
-        each: {scale: [1, 2, 3]}
-        <<: *no_sample_entropy_change
+      - says: "invisible less visible at scales 1 to 3, in SD: VarEn less SampEn"
+        value: {select: {scale: [1, 2, 3]}}
+        <<: *beats_sample_entropy
   V3:
     statement: Fine to coarse, variance entropy separates scales 1 to 3, and sample entropy only 2.
     published: p < 0.05 at each
+    reading: >-
+      VarEn is higher when invisible at each of scales 1 to 3, and SampEn at 2. Over scales 1 and 3,
+      where only VarEn was significant, its standardised effect exceeds SampEn's.
     needs: [visible, invisible]
     value: {measure: adaptive_entropy, variable: variance_entropy, select: {direction: fine_to_coarse}}
     parts:
@@ -284,96 +363,137 @@ Hu and Liang 2012:
         each: {scale: [2]}
         value: {variable: sample_entropy}
         <<: *when_invisible
-      - says: *sample_at_scale
-        each: {scale: [1, 3]}
-        <<: *no_sample_entropy_change
+      - says: "invisible less visible at scales 1 and 3, in SD: VarEn less SampEn"
+        value: {select: {scale: [1, 3]}}
+        <<: *beats_sample_entropy
 
 Varotto et al.:
   C1:
     statement: Resting autospectra do not differ between patients and controls.
     published: no difference found
+    reading: >-
+      The paper describes the autospectra by their peaks, so occipital power in four bands and the
+      alpha peak's frequency all lie within their margins. They come from `spectrum`, or else from
+      the autoregressive model.
     needs: [controls, patients]
-    value: {measure: coherence, variable: autospectrum, segment: before, log: true}
+    value:
+      {measure: spectrum, otherwise: coherence, variable: band_level, at_rest: true, region: occipital if any}
     parts:
-      - says: "power from {between[frequency][0]} to {between[frequency][1]} Hz: patients over controls"
-        each: {between: [{frequency: [8, 13]}, {frequency: [13, 30]}, {frequency: [30, 70]}]}
-        test: groups
-        group: patients
-        expect: same
+      - says: "{band} power: patients over controls"
+        each: {band: [theta, alpha, beta, gamma]}
+        value: {log: true}
+        <<: &alike {test: groups, group: patients, expect: same}
         margin: power
+      - says: "the alpha peak's frequency: patients less controls"
+        value: {variable: alpha_peak}
+        <<: *alike
+        margin: alpha_peak
+        step: 0.5
+        where_defined: true
   C2:
     statement: At rest, patients have more coherence peaks, most of all in the gamma band.
     published: gamma 2.3 ± 0.7 and 3.0 ± 0.6, p < 0.01 (those figures give p = 0.027)
+    reading: >-
+      At rest, patients have more peaks in all and in the gamma band. Counts above the surrogate
+      limit decide; the verdict under the paper's limit stands beside it.
     needs: [controls, patients]
-    value: &gamma_peaks {measure: coherence, variable: peaks, select: {band: gamma}}
+    value: {measure: coherence, variable: peaks, at_rest: true}
     parts:
-      - says: "{band} peaks at rest: patients less controls"
-        each: {band: [total, gamma]}
-        value: {segment: before}
+      - says: "total peaks at rest: patients less controls"
+        value: {select: {band: total}}
         <<: &more_in_patients {test: groups, group: patients}
+      - says: "gamma peaks at rest: patients less controls"
+        value: {select: {band: gamma}}
+        <<: *more_in_patients
+        published: [0.7, 0.7]
+        published_in_sd: 1.074
   C3:
     statement: At 14 Hz, patients have more gamma peaks, at the onset and before the PPR.
     published: 5.7 ± 1.3 and 6.9 ± 1.2 (p = 0.046); 6.1 ± 1.5 and 7.6 ± 1.4 (p = 0.033)
+    reading: >-
+      Patients have more gamma peaks in both segments of the 14 Hz train. Counts above the surrogate
+      limit decide.
     needs: [controls, patients]
-    value: {<<: *gamma_peaks, condition: 14}
+    value: &gamma_peaks
+      {measure: coherence, variable: peaks, select: {band: gamma}, condition: 14, segment: onset}
     parts:
-      - says: "gamma peaks in the {segment} segment: patients less controls"
-        each: {segment: [onset, late]}
+      - says: "gamma peaks in the onset segment: patients less controls"
         <<: *more_in_patients
+        published: [1.2, 1.2]
+        published_in_sd: 0.959
+      - says: "gamma peaks in the late segment: patients less controls"
+        value: {segment: late}
+        <<: *more_in_patients
+        published: [1.5, 1.5]
+        published_in_sd: 1.034
   C4:
     statement: Beta coherence rises at the onset in both groups, and persists only in patients.
     published: no figures given
+    reading: >-
+      The highest coherence from 13 to 30 Hz in a subject's mean spectrum at 14 Hz. It rises in both
+      groups. Late in the train it is still raised in patients, and by more than in controls, who
+      have lost over half of their rise.
     needs: [controls, patients]
-    value: {measure: coherence, variable: band_coherence, select: {band: beta}, condition: 14}
+    value: {measure: coherence, variable: highest_coherence, select: {band: beta}, condition: 14}
     parts:
-      - says: "beta coherence at the onset less rest, in {group}"
+      - says: "height of the beta peak at the onset less rest, in {group}"
         each: {group: [controls, patients]}
         value: {segment: onset, minus: {segment: before}}
-        test: level
-      - says: late beta coherence less rest, in patients
+        <<: &rises {test: level, margin: coherence}
+      - says: late height less rest, in patients
         value: &persisting {segment: late, minus: {segment: before}}
-        test: level
         group: patients
-      - says: late beta coherence less rest, in controls
-        value: *persisting
-        test: level
+        <<: *rises
+      - says: late height less the midpoint of rest and onset, in controls
+        value: {segment: late, minus: {segment: [before, onset]}}
         group: controls
-        expect: same
-        margin: coherence
-      - says: "late beta coherence less rest: patients less controls"
+        expect: lower
+        <<: *rises
+      - says: "late height less rest: patients less controls"
         value: *persisting
         <<: *more_in_patients
+        margin: coherence
   C5:
     statement: The main coherence peak is at 14 Hz in controls, and at 42 to 56 Hz in patients.
     published: 14 Hz, and 42 to 56 Hz
+    reading: >-
+      The highest peak above the limit in each subject's mean spectrum at the onset, since a mean of
+      peak frequencies over trains lies between peaks. In more than half of each group it is within
+      2 Hz of the published place.
     needs: [controls, patients]
-    value: {measure: coherence, variable: main_peak, select: {band: total}, condition: 14, segment: onset}
+    value: {measure: coherence, variable: main_frequency, condition: 14, segment: onset}
     parts:
       - says: of controls who have a peak, the share whose main one is at 12 to 16 Hz
+        test: share
         group: controls
         inside: [12, 16]
-        <<: &most {test: share, expect: [0.5, null]}
       - says: of patients who have a peak, the share whose main one is at 40 to 58 Hz
+        test: share
         group: patients
         inside: [40, 58]
-        <<: *most
   C6:
     statement: At 10 Hz, patients have more gamma peaks at the onset.
     published: 2.3 ± 1.6 and 3.5 ± 1.4 (those figures give p = 0.091)
+    reading: >-
+      Patients have more gamma peaks at the onset of 10 Hz. Counts above the surrogate limit decide.
+      The paper's own figures do not reach significance.
     needs: [controls, patients]
-    value: {<<: *gamma_peaks, condition: 10, segment: onset}
+    value: {<<: *gamma_peaks, condition: 10}
     parts:
       - says: "gamma peaks at the onset: patients less controls"
         <<: *more_in_patients
+        published: [1.2, 1.2]
+        published_in_sd: 0.798
   C7:
     statement: Patients and controls do not differ at 3, 5, 20 or 40 Hz.
     published: no difference found
+    reading: >-
+      At each of the four frequencies, the difference in gamma peaks at the onset lies within the
+      margin. The paper found only that it was not significant.
     needs: [controls, patients]
-    value: {<<: *gamma_peaks, segment: onset}
+    value: *gamma_peaks
     parts:
       - says: "gamma peaks at the onset of {condition} Hz: patients less controls"
         each: {condition: [3, 5, 20, 40]}
-        test: groups
-        group: patients
-        expect: same
+        <<: *alike
         margin: peaks

@@ -1,7 +1,7 @@
 """A study's results, with who is in which group and which plays what role."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import cache, cached_property
 
 import dask
@@ -9,17 +9,16 @@ import numpy as np
 import xarray as xr
 
 from photic import layout
-from photic.sensors import default_regions
+from photic.analysis import needs
+from photic.analysis.needs import NotPossibleError
 from photic.stats.regression import coded
 from photic.store import load_result, open_result
 from photic.study.analysis import Design
 
+__all__ = ["Cohort", "NotPossibleError", "places_of", "read_parts"]
+
 # Larger results stay on disk, and are reduced a few subjects at a time.
 IN_MEMORY_BYTES = 100_000_000
-
-
-class NotPossibleError(Exception):
-    """This study lacks what a test, table or figure needs. The message says what."""
 
 
 def read_parts(design: Design, measure: str, subject: str, values: bool = True) -> list[xr.Dataset]:
@@ -46,18 +45,33 @@ def _read_collected(design: Design, measure: str) -> xr.Dataset:
     return chunked.assign_coords(result.coords.to_dataset().load().coords)
 
 
+def places_of(result: xr.Dataset | xr.DataArray) -> needs.Places:
+    places = zip(result["x"].values, result["y"].values, strict=True)
+    return dict(zip(result["sensor"].values.tolist(), places, strict=True))
+
+
 class Cohort:
     def __init__(
         self,
         design: Design,
         collected: Callable[[str], xr.Dataset] | None = None,
         parts: Callable[[str, str], list[xr.Dataset]] | None = None,
+        signal: Callable[[str], xr.Dataset] | None = None,
     ) -> None:
         """Results come from the study's files, unless functions here supply them."""
         self.design = design
         self._collected = cache(collected or (lambda measure: _read_collected(design, measure)))
         self.parts = parts or (lambda measure, subject: read_parts(design, measure, subject))
+        self.signal = signal or (lambda subject: open_result(layout.signal(design.name, subject)))
         self.shared_windows = cache(self._shared_windows)
+        # Small reductions of the results, none of which depends on who is in which group.
+        self.reduced: dict[Hashable, xr.DataArray] = {}
+
+    def regrouped(self, design: Design) -> "Cohort":
+        """The same subjects and results, in other groups."""
+        other = Cohort(design, self._collected, self.parts, self.signal)
+        other.reduced, other.shared_windows = self.reduced, self.shared_windows
+        return other
 
     @classmethod
     def from_json(cls, design: str) -> "Cohort":
@@ -74,9 +88,6 @@ class Cohort:
         if not (parts := [part for part in parts if part.data_vars]):
             raise NotPossibleError(f"{subject} has no usable trial")
         return xr.concat(parts, "trial", coords="minimal", compat="override", join="exact")
-
-    def signal(self, subject: str) -> xr.Dataset:
-        return open_result(layout.signal(self.design.name, subject))
 
     @cached_property
     def simulated(self) -> bool:
@@ -142,17 +153,11 @@ class Cohort:
         return coded(columns, len(self.subjects))
 
     def role(self, role: str) -> str:
-        if not (name := getattr(self.design.roles, role)):
-            raise NotPossibleError(f"nothing in the study has the role `{role}`")
-        return str(name)
+        return needs.role(self.design, role)
 
     def regions(self, result: xr.Dataset | xr.DataArray) -> dict[str, list[str]]:
         """The regions that have sensors in this result."""
-        sensors = result["sensor"].values.tolist()
-        places = zip(result["x"].values, result["y"].values, strict=True)
-        regions = self.design.regions or default_regions(dict(zip(sensors, places, strict=True)))
-        present = {name: [s for s in sensors if s in members] for name, members in regions.items()}
-        return {name: members for name, members in present.items() if members}
+        return needs.regions(self.design, places_of(result))
 
     def by_region(self, values: xr.DataArray) -> xr.DataArray:
         """The mean over each region's sensors, or over all of them if there are no regions."""

@@ -12,6 +12,7 @@ from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.stats import estimates
 from photic.stats.anova import repeated_measures
 from photic.stats.correction import false_discovery, holm
+from photic.stats.groups import group_difference
 from photic.stats.permutation import permutation_p
 
 Columns = dict[str, Any]
@@ -73,20 +74,24 @@ def describe_groups(cohort: Cohort, values: xr.DataArray) -> pd.DataFrame:
     return _table(frames, "mean", "no subject has a value")
 
 
-def _two_samples(cohort: Cohort, a: np.ndarray, b: np.ndarray) -> Columns:
+def _two_samples(
+    cohort: Cohort, a: np.ndarray, b: np.ndarray, covariates: Sequence[np.ndarray]
+) -> Columns:
     first, second = estimates.moments(a), estimates.moments(b)
+    estimate, test = group_difference(a, b, *covariates)
     columns = {
         "n": first.n,
         "n_controls": second.n,
         "mean": first.mean,
         "control_mean": second.mean,
-        "test": "Crawford-Howell" if len(a) == 1 else "Student",
-        **_corrected(estimate_columns(estimates.difference(a, b), single_case=len(a) == 1)),
+        "test": test,
+        **_corrected(estimate_columns(estimate, single_case=len(a) == 1)),
     }
     if len(a) > 1:  # one case among n controls cannot reach a permutation p under 1 / (n + 1)
         settings = cohort.design.statistics
         raw, largest = permutation_p(a, b, settings.permutations, settings.seed)
         columns |= {"p_welch": estimates.welch(a, b).p, "p_permutation": raw, "p_max": largest}
+        columns["p_student"] = estimates.difference(a, b).p
     return columns
 
 
@@ -95,7 +100,8 @@ def against_controls(
 ) -> pd.DataFrame:
     """Each other group, or each case, against the controls.
 
-    Corrections run over all dimensions but those named in `within`.
+    Corrections run over all dimensions but those named in `within`. The tests that stand beside
+    the deciding one ignore covariates.
     """
     subjects = values["subject"].values
     samples = (
@@ -107,7 +113,9 @@ def against_controls(
     frames = []
     families = list(_families(values, ["subject"], within))
     for (name, members), (labels, x) in product(samples.items(), families):
-        frame = labels.assign(**_two_samples(cohort, x[np.isin(subjects, members)], x[is_control]))
+        own = np.isin(subjects, members)
+        covariates = [cohort.covariates(subjects[side]) for side in (own, is_control)]
+        frame = labels.assign(**_two_samples(cohort, x[own], x[is_control], covariates))
         frame.insert(0, "case" if each_case else "group", name)
         frames.append(frame[frame["df"].notna()])
     return _table(frames, "difference", "it needs a second group, and two or more controls")

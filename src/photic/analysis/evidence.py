@@ -1,180 +1,187 @@
-"""Testing one part of a claim, which says that some value lies in a range.
+"""The samples behind one part of a claim, and the test that their design calls for."""
 
-It holds if the 95% interval lies inside that range, and fails if the interval lies outside.
-"""
-
-import math
-from dataclasses import dataclass
-from typing import Any, Literal
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from photic.analysis import needs
 from photic.analysis.cohort import Cohort, NotPossibleError
-from photic.analysis.quantity import Quantity, by_subject, by_trial, condition_for
+from photic.analysis.declared import Part, Quantity
+from photic.analysis.quantity import (
+    by_subject,
+    by_trial,
+    distance_from_controls,
+    most_outstanding,
+)
 from photic.stats import estimates
-from photic.stats.anova import repeated_measures
-from photic.stats.estimates import Estimate
+from photic.stats.anova import Anova, repeated_measures
+from photic.stats.estimates import FEWEST_FOR_OWN_SPREAD, Estimate
+from photic.stats.groups import group_difference
 from photic.stats.permutation import permutation_p
-from photic.stats.shares import Share
-from photic.study.options import Options
+from photic.stats.shares import Share, overlap_tail
+from photic.stats.standardised import bootstrap_gap, effect_gap
 
-_FEWEST_FOR_OWN_SPREAD = 3
-
-
-class Part(Options):
-    says: str
-    test: Literal["groups", "level", "conditions", "anova", "share"]
-    value: Quantity
-    # Roles. Without `group`, every subject counts.
-    group: str | None = None
-    against: str = "controls"
-    conditions: list[str] = []
-    # `same` is within the study's margin of this name. Ranges of a log value are ratios.
-    expect: Literal["higher", "lower", "same"] | tuple[float | None, float | None] = "higher"
-    margin: str | None = None
-    # A fold change counts in either direction.
-    either_way: bool = False
-    # The part holds if it does for any one label of this dimension, corrected for their number.
-    any_of: str | None = None
-    # For `share`: the range that a subject's value must lie in.
-    inside: tuple[float, float] = (-math.inf, math.inf)
-
-
-def _range(cohort: Cohort, part: Part) -> tuple[float, float]:
-    """What the part expects, on the scale that is tested."""
-    if part.expect in ("higher", "lower"):
-        return (0, math.inf) if part.expect == "higher" else (-math.inf, 0)
-    scale = math.log10 if part.value.log else math.atanh if part.value.agreement_with else float
-    if isinstance(part.expect, str):
-        margin = scale(getattr(cohort.design.statistics.margins, str(part.margin)))
-        return -margin, margin
-    low, high = part.expect
-    return -math.inf if low is None else scale(low), math.inf if high is None else scale(high)
-
-
-def _shown(part: Part, value: Any) -> float:
-    if part.value.agreement_with:
-        return math.tanh(value)
-    return float(10.0 ** min(value, 300) if part.value.log and value != math.inf else value)
-
-
-def _in_words(part: Part, low: float, high: float) -> str:
-    lower, upper = (f"{_shown(part, bound):.3g}" for bound in (low, high))
-    if math.isinf(low) or math.isinf(high):
-        return f"below {upper}" if math.isinf(low) else f"above {lower}"
-    return f"from {lower} to {upper}"
+_BORROWED = ", with the controls' spread"
 
 
 @dataclass(frozen=True)
-class _Evidence:
+class Evidence:
     estimate: Estimate | Share
     test: str
-    n: str
-    # Two-sided and against zero, from a test that replaces Student's for that bound.
-    permutation: float | None = None
-
-
-def _sample(
-    cohort: Cohort, part: Part, role: str | None, condition: str | None = None
-) -> np.ndarray:
-    members = cohort.members(cohort.role(role)) if role else cohort.subjects
-    x = by_subject(cohort, part.value, condition, keep=part.any_of).sel(subject=members).values
-    if not np.isfinite(x).any():
-        raise NotPossibleError("no subject has a value for it")
-    return x
+    sizes: tuple[int, ...]
+    unit: str = "subject"
+    # The value if there is no effect.
+    null: float = 0.0
+    # The standard deviation of the controls, or of the reference condition's trials.
+    control_sd: float = np.nan
+    # From an exact test against `null`, which replaces the estimate's own.
+    exact_p: float | None = None
+    # The least value that the exact test would accept.
+    least: float = np.nan
 
 
 def _count(x: np.ndarray) -> int:
     return int(np.isfinite(x).reshape(len(x), -1).any(1).sum())
 
 
-def _between_trials(cohort: Cohort, part: Part, names: list[str]) -> _Evidence:
-    a, b = (by_trial(cohort, part.value, cohort.subjects[0], name) for name in names)
-    settings = cohort.design.statistics
-    p = permutation_p(a[:, None], b[:, None], settings.permutations, settings.seed)[0].item()
-    test = "TOST on trials" if part.expect == "same" else "permutation of trials"
-    return _Evidence(estimates.welch(a, b), test, f"{_count(a)} + {_count(b)} trials", p)
+def _sd(x: np.ndarray) -> float:
+    count, _, squares = estimates.moments(x)
+    return float(np.sqrt(estimates.ratio(squares, count - 1))) if x.ndim == 1 else np.nan
 
 
-def _evidence(cohort: Cohort, part: Part) -> _Evidence:
-    if part.test == "conditions":
-        names = [condition_for(cohort, role) for role in part.conditions]
-        if len(cohort.subjects) == 1:
-            return _between_trials(cohort, part, names)
-        change = np.subtract(*(_sample(cohort, part, part.group, name) for name in names))
-        return _Evidence(estimates.level(change), "paired t", str(_count(change)))
-    x = _sample(cohort, part, part.group)
-    if part.test == "share":
-        inside = (x >= part.inside[0]) & (x <= part.inside[1])
-        return _Evidence(Share(int(inside.sum()), _count(x)), "binomial", str(_count(x)))
-    if part.test == "groups":
-        other = _sample(cohort, part, part.against)
-        few = part.against != "controls" and _count(x) + _count(other) <= _FEWEST_FOR_OWN_SPREAD + 1
-        borrowed = [_sample(cohort, part, "controls")] if few else []
-        test = "Crawford-Howell" if _count(x) == 1 and not few else "Student's t"
-        estimate, n = estimates.difference(x, other, *borrowed), f"{_count(x)} + {_count(other)}"
-    else:
-        few = part.group != "controls" and _count(x) < _FEWEST_FOR_OWN_SPREAD
-        borrowed = [_sample(cohort, part, "controls")] if few else []
-        test, estimate, n = "one-sample t", estimates.level(x, *borrowed), str(_count(x))
-    return _Evidence(estimate, f"{test}, with the controls' spread" if few else test, n)
+def _members(cohort: Cohort, role: str | None) -> list[str]:
+    return cohort.members(cohort.role(role)) if role else cohort.subjects
 
 
-def _anova_row(cohort: Cohort, part: Part) -> dict[str, Any]:
-    names = [condition_for(cohort, role) for role in part.conditions]
-    result = repeated_measures(
-        np.column_stack([_sample(cohort, part, part.group, n) for n in names])
+def _of(cohort: Cohort, role: str | None, x: np.ndarray) -> np.ndarray:
+    own = x[np.isin(cohort.subjects, _members(cohort, role))]
+    if not np.isfinite(own).any():
+        raise NotPossibleError(f"none of the {role or 'subjects'} has a value for it")
+    return own
+
+
+def _values(cohort: Cohort, part: Part, quantity: Quantity) -> np.ndarray:
+    """For every subject. In a test of two conditions, it is the change between them."""
+    if part.test != "conditions":
+        return by_subject(cohort, quantity, keep=part.any_of).values
+    first, second = (by_subject(cohort, quantity, cohort.role(r)).values for r in part.conditions)
+    return first - second
+
+
+def _between_groups(cohort: Cohort, part: Part, x: np.ndarray) -> Evidence:
+    a, b = _of(cohort, part.group, x), _of(cohort, part.against, x)
+    sizes = (_count(a), _count(b))
+    own, other = (cohort.covariates(_members(cohort, r)) for r in (part.group, part.against))
+    controls = _of(cohort, "controls", x)
+    if part.against == "controls" or max(sizes) >= FEWEST_FOR_OWN_SPREAD:
+        estimate, test = group_difference(a, b, own, other)
+    elif not own.shape[1]:
+        estimate, test = estimates.difference(a, b, controls), f"Student's t{_BORROWED}"
+    else:  # the controls join in as one more category
+        other = np.vstack([other, cohort.covariates(_members(cohort, "controls"))])
+        other = np.column_stack([other, np.arange(len(other)) >= len(b)])
+        own = np.column_stack([own, np.zeros(len(own))])
+        estimate = group_difference(a, np.concatenate([b, controls]), own, other)[0]
+        test = f"least squares, with covariates{_BORROWED}"
+    if part.step:
+        spread = part.step / np.sqrt(12)  # that of rounding
+        if max(_sd(a), _sd(b), key=np.nan_to_num) < spread:
+            error = spread * np.sqrt(1 / sizes[0] + 1 / sizes[1])
+            plain = estimates.difference(a, b)
+            estimate = replace(plain, error=error, spread=spread)
+    return Evidence(estimate, test, sizes, control_sd=_sd(controls))
+
+
+def _within_group(cohort: Cohort, part: Part, x: np.ndarray) -> Evidence:
+    own = _of(cohort, part.group, x)
+    test, sizes = "paired t" if part.test == "conditions" else "one-sample t", (_count(own),)
+    controls = _of(cohort, "controls", x) if part.group else own
+    if part.group in (None, "controls") or _count(own) >= FEWEST_FOR_OWN_SPREAD:
+        return Evidence(estimates.level(own), test, sizes, control_sd=_sd(controls))
+    estimate = estimates.level(own, controls)
+    return Evidence(estimate, test + _BORROWED, sizes, control_sd=_sd(controls))
+
+
+def _standardised(
+    cohort: Cohort, part: Part, test: Callable[[Cohort, Part, np.ndarray], Evidence]
+) -> Evidence:
+    both = np.column_stack([_values(cohort, part, q) for q in part.quantities])
+
+    def effect(weights: np.ndarray) -> Estimate:
+        estimate = test(cohort, part, both @ weights).estimate
+        assert isinstance(estimate, Estimate)
+        return estimate
+
+    plain = test(cohort, part, both.sum(1))
+    gap = effect_gap(
+        _of(cohort, part.against if part.test == "groups" else part.group, both), effect
     )
+    return Evidence(gap, f"{plain.test}, of standardised effects", plain.sizes)
+
+
+def _share(cohort: Cohort, part: Part) -> Evidence:
+    x = _of(cohort, part.group, _values(cohort, part, part.value))
+    inside = (x >= part.inside[0]) & (x <= part.inside[1])
+    return Evidence(Share(int(inside.sum()), _count(x)), "binomial", (_count(x),), null=0.5)
+
+
+def _overlap(cohort: Cohort, part: Part) -> Evidence:
+    """How many of their most outstanding sensors two conditions share."""
+    maps = [by_subject(cohort, part.value, cohort.role(r), keep="sensor") for r in part.conditions]
+    z = np.array([_of(cohort, part.group, distance_from_controls(cohort, m).values) for m in maps])
+    z[:, ~np.isfinite(z).all(0)] = np.nan
+    pools = np.isfinite(z[0]).sum(1)
+    if not (enough := pools >= needs.FEWEST_RANKED).any():
+        raise NotPossibleError(f"it needs {needs.FEWEST_RANKED} or more sensors")
+    shared = (most_outstanding(z[0]) & most_outstanding(z[1]))[enough].sum()
+    tail = overlap_tail(needs.OUTSTANDING, pools[enough].tolist())
+    picks = len(tail) - 1
+    return Evidence(
+        Share(int(shared), picks),
+        "hypergeometric",
+        (int(enough.sum()),),
+        null=(needs.OUTSTANDING / pools[enough]).mean(),
+        exact_p=tail[shared],
+        least=np.argmax(tail < estimates.LEVEL) / picks,
+    )
+
+
+def from_trials(cohort: Cohort, part: Part, subject: str) -> Evidence:
+    """Two conditions in one subject."""
+    a, b = (
+        np.column_stack([by_trial(cohort, q, subject, cohort.role(r)) for q in part.quantities])
+        for r in part.conditions
+    )
+    settings, sizes = cohort.design.statistics, (_count(a), _count(b))
+    if part.beside:
+        test = "bootstrap of trials, of standardised effects"
+        return Evidence(bootstrap_gap(a, b, settings.seed), test, sizes, "trial")
+    p = permutation_p(a, b, settings.permutations, settings.seed)[0].item()
+    estimate = estimates.welch(a[:, 0], b[:, 0])
+    return Evidence(estimate, "permutation of trials", sizes, "trial", 0, _sd(b[:, 0]), p)
+
+
+def anova(cohort: Cohort, part: Part) -> Anova:
+    values = [by_subject(cohort, part.value, cohort.role(r)).values for r in part.conditions]
+    result = repeated_measures(_of(cohort, part.group, np.column_stack(values)))
     if not np.isfinite(result.p):
         raise NotPossibleError("too few subjects have every condition")
-    test = "repeated-measures ANOVA, Greenhouse-Geisser"
-    return {
-        "estimate": result.f,
-        "test": test,
-        "n": str(result.n),
-        "p_holds": result.p,
-        "p_fails": 1.0,
-    }
+    return result
 
 
-def weigh(cohort: Cohort, part: Part) -> dict[str, Any]:
-    """The estimate and its test, with one p that the part holds and one that it fails."""
-    if part.test == "anova":
-        return _anova_row(cohort, part)
-    evidence, (low, high) = _evidence(cohort, part), _range(cohort, part)
-    estimate = evidence.estimate
-    if part.either_way and estimate.value < 0:
-        low, high = -high, -low
-    # Each p is doubled, so that it agrees with the two-sided interval.
-    above_low, below_high, below_low, above_high = (
-        2 * np.atleast_1d(test(bound))
-        for test, bound in [
-            (estimate.p_above, low),
-            (estimate.p_below, high),
-            (estimate.p_below, low),
-            (estimate.p_above, high),
-        ]
-    )
-    holds, fails = np.maximum(above_low, below_high), np.minimum(below_low, above_high)
-    if not np.isfinite(holds).any():
-        raise NotPossibleError("too few subjects or trials, or no variation among them")
-    if evidence.permutation is not None and part.expect in ("higher", "lower"):
-        p, certain = np.array([evidence.permutation]), np.ones(1)
-        holds, fails = (p, certain) if low < estimate.value < high else (certain, p)
-    best = np.nanargmin(holds)
-    value, lower, upper = (
-        _shown(part, np.atleast_1d(v)[best]) for v in (estimate.value, *estimate.interval())
-    )
-    tried = np.isfinite(holds).sum()
-    return {
-        "estimate": value,
-        "low": lower,
-        "high": upper,
-        "expected": _in_words(part, low, high),
-        "test": f"{evidence.test}, best of {tried} {part.any_of}s"
-        if part.any_of
-        else evidence.test,
-        "n": evidence.n,
-        "p_holds": min(1.0, holds[best] * tried),
-        "p_fails": min(1.0, np.nanmax(fails)),
-    }
+def is_defined(cohort: Cohort, part: Part) -> bool:
+    """Whether at least half of each group has the value."""
+    finite = np.isfinite(_values(cohort, part, part.value))
+    return all(_of(cohort, role, finite).mean() >= 0.5 for role in part.groups)
+
+
+def evidence_for(cohort: Cohort, part: Part) -> Evidence:
+    if part.test == "conditions" and len(cohort.subjects) == 1:
+        return from_trials(cohort, part, cohort.subjects[0])
+    if part.test in ("share", "overlap"):
+        return (_share if part.test == "share" else _overlap)(cohort, part)
+    test = _between_groups if part.test == "groups" else _within_group
+    if part.beside:
+        return _standardised(cohort, part, test)
+    return test(cohort, part, _values(cohort, part, part.value))

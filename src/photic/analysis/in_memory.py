@@ -28,4 +28,4 @@ def measured_cohort(
             measures.get(measure), design.groups, conditions, lambda s, _: parts(measure, s)
         )
 
-    return Cohort(design, collected, parts)
+    return Cohort(design, collected, parts, prepared)

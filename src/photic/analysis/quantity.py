@@ -1,48 +1,30 @@
-"""One number for each subject, declared as data. Claims and markers are built from these."""
+"""The value of a declared quantity for each subject or trial. Claims and markers use these."""
 
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from photic import measures
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis import needs
+from photic.analysis.cohort import Cohort, NotPossibleError, places_of
+from photic.analysis.declared import Quantity
+from photic.analysis.derived import variable_of
 from photic.stats.estimates import moments, ratio, standard_error
-from photic.study.options import Options
+
+__all__ = [
+    "Quantity",
+    "by_subject",
+    "by_trial",
+    "distance_from_controls",
+    "in_region",
+    "log_size",
+    "markers_of",
+    "most_outstanding",
+    "variation",
+]
 
 _SLACK = 0.011  # seconds by which a window may pass a span's edge
-_FEWEST_RANKED = 5
-
-
-class Quantity(Options):
-    """Dimensions that nothing here selects from are averaged."""
-
-    measure: str
-    variable: str
-    select: dict[str, Any] = {}
-    between: dict[str, tuple[float, float]] = {}
-    region: Literal["occipital", "temporal", "elsewhere", "occipital if any"] | None = None
-    # A span is in seconds, and holds the windows that lie wholly inside it.
-    windows: (
-        Literal["first", "last", "last shared", "late", "shared"] | tuple[float, float] | None
-    ) = None
-    # Roles. A number is a flicker frequency; None is the mean of all conditions.
-    segment: str | None = None
-    condition: float | str | None = None
-    # log10 of the size, before any mean: differences are then ratios.
-    log: bool = False
-    # Standard error over mean across windows, in place of their mean.
-    variation: bool = False
-    # Changes to these fields that give a second quantity, to subtract from the first.
-    minus: dict[str, Any] | None = None
-    # A second condition: the quantity is Fisher's z of the two sensor rankings' agreement.
-    agreement_with: str | None = None
-
-    def changed(self, **changes: Any) -> "Quantity":
-        return Quantity(
-            **dict(self) | changes | {"select": self.select | changes.get("select", {})}
-        )
 
 
 def markers_of(measure: str) -> dict[str, Quantity]:
@@ -50,27 +32,8 @@ def markers_of(measure: str) -> dict[str, Quantity]:
     return {label: Quantity(measure=measure, **fields) for label, fields in declared.items()}
 
 
-def condition_for(cohort: Cohort, wanted: float | str) -> str:
-    if isinstance(wanted, str):
-        return cohort.role(wanted)
-    for name, hertz in cohort.design.flicker_hz.items():
-        if hertz and abs(hertz - wanted) < 0.25:
-            return name
-    raise NotPossibleError(f"no condition flickers at {wanted:g} Hz")
-
-
 def in_region(cohort: Cohort, values: xr.DataArray, region: str) -> xr.DataArray:
-    word = "temporal" if region == "temporal" else "occipital"
-    regions = cohort.regions(values)
-    inside = [s for name, members in regions.items() if word in name.casefold() for s in members]
-    chosen = np.isin(values["sensor"].values, inside)
-    if not chosen.any():
-        if region == "occipital if any":
-            return values
-        raise NotPossibleError(f"no sensor is {word}")
-    if region == "elsewhere" and (chosen := ~chosen).sum() == 0:
-        raise NotPossibleError("every sensor is occipital")
-    return values.isel(sensor=chosen)
+    return values.sel(sensor=needs.sensors_in(cohort.design, places_of(values), region))
 
 
 def _selected(cohort: Cohort, values: xr.DataArray, quantity: Quantity) -> xr.DataArray:
@@ -82,13 +45,15 @@ def _selected(cohort: Cohort, values: xr.DataArray, quantity: Quantity) -> xr.Da
         values = values.sel({dim: slice(low, high)})
         if not values.sizes[dim]:
             raise NotPossibleError(f"the results have no {dim} from {low:g} to {high:g}")
-    if quantity.region:
+    if quantity.region and "sensor" in values.dims:
         values = in_region(cohort, values, quantity.region)
     if "segment" in values.dims:
         roles, names = cohort.design.roles, values["segment"].values.tolist()
         during = [name for name in names if name != roles.before] or names
-        chosen = cohort.role(quantity.segment) if quantity.segment else roles.onset
-        values = values.sel(segment=[chosen] if chosen else during)
+        chosen = [cohort.role(name) for name in needs.segment_roles(quantity)]
+        values = values.sel(segment=chosen or ([roles.onset] if roles.onset else during))
+        if len(chosen) > 1:  # a subject who lacks one of them has no mean
+            values = values.mean("segment", skipna=False)
     return values
 
 
@@ -100,8 +65,10 @@ def _window_mask(cohort: Cohort, values: xr.DataArray, windows: Any) -> np.ndarr
         if centres[nearest] > _SLACK:
             raise NotPossibleError("the epoch starts too late for a window centred on the onset")
         return np.arange(centres.size) == nearest
-    if windows in ("shared", "last shared"):
-        return np.isin(centres, cohort.shared_windows()[-1 if windows == "last shared" else 0 :])
+    if windows == "shared":
+        return np.isin(centres, cohort.shared_windows())
+    if windows == "last shared":  # the very last leans on the padded end of the shortest epochs
+        return np.isin(centres, cohort.shared_windows()[-2:][0])
     if windows in ("last", "late"):  # of each subject's own epoch
         end = np.where(np.isfinite(values.values), centres, -np.inf).max(-1, keepdims=True)
         return centres >= (end if windows == "last" else np.minimum(end, end * 2 / 3))
@@ -163,22 +130,20 @@ def by_subject(
             for q in (first, first.changed(**quantity.minus))
         )
         return a - b
-    values = cohort.result(quantity.measure)[quantity.variable]
-    if quantity.agreement_with:
-        one = quantity.changed(agreement_with=None)
-        maps = [
-            by_subject(cohort, q, keep="sensor")
-            for q in (one, one.changed(condition=quantity.agreement_with))
-        ]
-        return xr.ufuncs.arctanh(ranking_agreement(cohort, *maps).clip(-0.999, 0.999))
-    if (
-        condition := condition
-        or (quantity.condition and condition_for(cohort, quantity.condition))
-        or None
-    ):
-        values = values.sel(condition=condition, drop=True)
-    values = _at_flicker(cohort, values, flicker_of or condition)
-    return _reduced(cohort, values, quantity, ["subject", *filter(None, [keep])])
+    if quantity.outstanding is not None:
+        return _in_outstanding_sensors(cohort, quantity, condition)
+    key = (repr(quantity), condition, flicker_of, keep)
+    if key not in cohort.reduced:
+        quantity = needs.placed(cohort.design, quantity)
+        values = variable_of(cohort, quantity.measure, quantity.variable)
+        if condition is None and quantity.condition:
+            condition = needs.condition_for(cohort.design, quantity.condition)
+        if condition:
+            values = values.sel(condition=condition, drop=True)
+        values = _at_flicker(cohort, values, flicker_of or condition)
+        kept = ["subject", *filter(None, [keep])]
+        cohort.reduced[key] = _reduced(cohort, values, quantity, kept).transpose(*kept)
+    return cohort.reduced[key]
 
 
 def by_trial(
@@ -192,25 +157,38 @@ def by_trial(
     return _reduced(cohort, values, quantity, ["trial"]).values
 
 
-def distance_from_controls(cohort: Cohort, values: xr.DataArray) -> xr.DataArray:
-    """z against the controls; a control is compared with the other controls."""
+def _against_other_controls(cohort: Cohort, values: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
+    """Each subject's offset from the controls' mean, and their spread, both without itself."""
     x = values.transpose("subject", ...).values
     is_control = np.isin(values["subject"].values, cohort.members(cohort.controls))
     count, mean, squares = moments(x[is_control])
     own = is_control.reshape(-1, *[1] * (x.ndim - 1)) & np.isfinite(x)
     offset = np.where(own, ratio((x - mean) * count, count - 1), x - mean)
     variance = ratio(squares - np.where(own, (x - mean) * offset, 0), count - 1 - own)
-    return values.transpose("subject", ...).copy(
-        data=ratio(offset, np.sqrt(np.maximum(variance, 0)))
+    return offset, np.sqrt(np.maximum(variance, 0))
+
+
+def distance_from_controls(cohort: Cohort, values: xr.DataArray) -> xr.DataArray:
+    """z against the controls; a control is compared with the other controls."""
+    z = ratio(*_against_other_controls(cohort, values))
+    return values.transpose("subject", ...).copy(data=z)
+
+
+def most_outstanding(z: np.ndarray) -> np.ndarray:
+    """A mask of each subject's five sensors of largest |z|, for (subject, sensor)."""
+    order = np.argsort(-np.abs(z), axis=1, kind="stable")  # NaN goes last
+    return (order.argsort(axis=1) < needs.OUTSTANDING) & np.isfinite(z)
+
+
+def _in_outstanding_sensors(
+    cohort: Cohort, quantity: Quantity, condition: str | None
+) -> xr.DataArray:
+    """Controls have their sensors picked too, so that picking alone makes no difference."""
+    plain = quantity.changed(outstanding=None)
+    values = by_subject(cohort, plain, condition, keep="sensor")
+    ranked = by_subject(
+        cohort, plain.changed(**quantity.outstanding or {}), condition, None, "sensor"
     )
-
-
-def ranking_agreement(cohort: Cohort, first: xr.DataArray, second: xr.DataArray) -> xr.DataArray:
-    """For each subject, Spearman's correlation between two maps of distance from the controls."""
-    a, b = (pd.DataFrame(abs(distance_from_controls(cohort, v)).values) for v in (first, second))
-    both = a.notna() & b.notna()
-    ranks = [frame.where(both).rank(axis=1).to_numpy().T for frame in (a, b)]
-    u, v = (rank - moments(rank).mean for rank in ranks)
-    rho = ratio(np.nansum(u * v, 0), np.sqrt(np.nansum(u**2, 0) * np.nansum(v**2, 0)))
-    enough = both.sum(axis=1).to_numpy() >= _FEWEST_RANKED
-    return first.isel(sensor=0, drop=True).copy(data=np.where(enough, rho, np.nan))
+    picked = most_outstanding(distance_from_controls(cohort, ranked).values)
+    offsets = np.where(picked, _against_other_controls(cohort, values)[0], np.nan)
+    return values.isel(sensor=0, drop=True).copy(data=moments(offsets.T).mean)

@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 LEVEL = 0.05
+# Two units say too little about their own spread, so theirs is pooled with the controls'.
+FEWEST_FOR_OWN_SPREAD = 3
+_BISECTIONS = 40
 
 
 class Moments(NamedTuple):
@@ -42,6 +45,8 @@ class Estimate:
     error: np.ndarray
     df: np.ndarray
     spread: np.ndarray
+    # Student's test of the same difference, if this one does not pool the spreads.
+    pooled: "Estimate | None" = None
 
     @property
     def t(self) -> np.ndarray:
@@ -70,27 +75,34 @@ class Estimate:
         return _with_interval(ratio(self.value, self.spread), 1 / np.sqrt(self.df + 1), self.df)
 
     def hedges_g(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The value in standard deviations, without bias, and its interval."""
-        df = np.where(self.df > 1, self.df, np.nan)
+        """The value in standard deviations, without bias, and the true value's interval.
+
+        The interval is exact as it stands; shrinking it along with the estimate would spoil that.
+        """
+        pooled = self.pooled or self
+        df = np.where(pooled.df > 1, pooled.df, np.nan)
         unbiased = np.exp(special.gammaln(df / 2) - special.gammaln((df - 1) / 2)) / np.sqrt(df / 2)
-        d, low, high = _with_interval(
-            ratio(self.value, self.spread), ratio(self.error, self.spread), df
-        )
-        return d * unbiased, low * unbiased, high * unbiased
+        d = ratio(self.value, self.spread)
+        _, low, high = _with_interval(d, ratio(pooled.error, self.spread), df)
+        # Pooling understates the error if the smaller group has the larger spread.
+        if (understated := self.error > pooled.error * (1 + 1e-9)).any():
+            _, lower, higher = _with_interval(d, ratio(self.error, self.spread), self.df)
+            low, high = np.where(understated, lower, low), np.where(understated, higher, high)
+        return d * unbiased, low, high
 
 
 def _with_interval(
     effect: np.ndarray, scale: np.ndarray, df: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For an effect that is `scale` times a noncentral t."""
-    low, high = (_noncentrality(effect / scale, df, p) for p in (1 - LEVEL / 2, LEVEL / 2))
+    low, high = (noncentrality(effect / scale, df, p) for p in (1 - LEVEL / 2, LEVEL / 2))
     return effect, low * scale, high * scale
 
 
-def _noncentrality(t: np.ndarray, df: np.ndarray, probability: float) -> np.ndarray:
+def noncentrality(t: np.ndarray, df: np.ndarray, probability: float) -> np.ndarray:
     """The noncentrality at which `t` is that quantile, by bisection on every element at once."""
     low, high = t - 3 * np.abs(t) - 10, t + 3 * np.abs(t) + 10
-    for _ in range(40):
+    for _ in range(_BISECTIONS):
         middle = (low + high) / 2
         below = special.nctdtr(df, middle, t)
         # SciPy gives NaN far in the tails, where the side is not in doubt.
@@ -125,4 +137,5 @@ def welch(a: np.ndarray, b: np.ndarray) -> Estimate:
     first, second = moments(a), moments(b)
     u, v = standard_error(a) ** 2, standard_error(b) ** 2
     df = ratio((u + v) ** 2, ratio(u**2, first.n - 1) + ratio(v**2, second.n - 1))
-    return Estimate(first.mean - second.mean, np.sqrt(u + v), df, np.full(np.shape(df), np.nan))
+    pooled = difference(a, b)
+    return Estimate(pooled.value, np.sqrt(u + v), df, pooled.spread, pooled)

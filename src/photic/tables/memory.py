@@ -9,10 +9,10 @@ import xarray as xr
 from photic.analysis import compare
 from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.analysis.compare import CORRECTIONS
-from photic.analysis.quantity import log_size, ranking_agreement
+from photic.analysis.needs import OUTSTANDING
+from photic.analysis.quantity import distance_from_controls, log_size
+from photic.stats.estimates import moments, ratio
 from photic.tables.table import Table, Tables
-
-_TOP = 5
 
 
 def first_relaxation(cohort: Cohort) -> xr.DataArray:
@@ -78,17 +78,28 @@ def cases(cohort: Cohort) -> Tables:
     )
 
 
+def _rank_correlation(cohort: Cohort, first: xr.DataArray, second: xr.DataArray) -> xr.DataArray:
+    """For each subject, Spearman's correlation between two maps of distance from the controls."""
+    a, b = (pd.DataFrame(abs(distance_from_controls(cohort, v)).values) for v in (first, second))
+    both = a.notna() & b.notna()
+    ranks = [frame.where(both).rank(axis=1).to_numpy().T for frame in (a, b)]
+    u, v = (rank - moments(rank).mean for rank in ranks)
+    rho = ratio(np.nansum(u * v, 0), np.sqrt(np.nansum(u**2, 0) * np.nansum(v**2, 0)))
+    enough = both.sum(axis=1).to_numpy() >= OUTSTANDING
+    return first.isel(sensor=0, drop=True).copy(data=np.where(enough, rho, np.nan))
+
+
 def agreement(cohort: Cohort) -> Tables:
     """Agreement of the sensor ranking between conditions."""
     top = (
         ranked_sensors(cohort)
-        .query(f"rank <= {_TOP}")
+        .query(f"rank <= {OUTSTANDING}")
         .groupby(["case", "condition"])["sensor"]
         .agg(set)
     )
     logs, rows = log_size(first_relaxation(cohort)), []
     for first, second in combinations(cohort.conditions, 2):
-        rho = ranking_agreement(
+        rho = _rank_correlation(
             cohort, *(logs.sel(condition=c, drop=True) for c in (first, second))
         )
         controls = rho.sel(subject=cohort.members(cohort.controls)).to_series()
@@ -98,7 +109,7 @@ def agreement(cohort: Cohort) -> Tables:
             rows.append(
                 row
                 | {
-                    f"shared_of_top_{_TOP}": shared,
+                    f"shared_of_top_{OUTSTANDING}": shared,
                     "control_mean": controls.mean(),
                     "control_sd": controls.std(),
                     "n_controls": controls.count(),
@@ -109,7 +120,7 @@ def agreement(cohort: Cohort) -> Tables:
     yield Table(
         "ranking_agreement",
         "Agreement of a case's sensor ranking between conditions, beside that of each control "
-        "against the other controls. Sensors are not independent, so no p is given.",
+        "against the other controls. Sensors are not independent, so the correlation has no p.",
         pd.DataFrame(rows),
     )
 
