@@ -1,9 +1,10 @@
-"""A trace and a spectrum for each subject."""
+"""A timeline, a trace and a spectrum for each subject."""
 
 import numpy as np
 
 from photic.analysis.cohort import Cohort
 from photic.figures.style import Plate, Plates, grid, look, shown_unit, wrapped
+from photic.figures.timeline import lanes, pages, timeline_figure
 
 _SUBJECTS_A_PAGE = 20
 _MOST_TRIALS, _MOST_SECONDS, _HIGHEST_HZ, _DECIBELS_A_ROW = 8, 12, 100, 35
@@ -64,4 +65,16 @@ def traces_and_spectra(cohort: Cohort) -> Plates:
         yield Plate(f"subjects_{page:03}", figure, caption)
 
 
-MAKERS = [traces_and_spectra]
+def timelines(cohort: Cohort) -> Plates:
+    """Timelines."""
+    caption = (
+        "How each recording was read, with the subjects in the order of their groups. Above: "
+        "events, PPRs and photic trains, some with their frequency in Hz. Below: the trials. "
+        "Each stimulus should have one trial under it, in the colour of its condition. "
+        "Stored trials and averages are laid end to end."
+    )
+    for number, page in enumerate(pages(lanes(cohort)), 1):
+        yield Plate(f"timeline_{number:03}", timeline_figure(cohort, page), caption)
+
+
+MAKERS = [timelines, traces_and_spectra]

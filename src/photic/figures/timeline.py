@@ -1,0 +1,170 @@
+"""What happened when in each recording, and which trials came of it."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+
+from photic.analysis.cohort import Cohort
+from photic.figures.style import (
+    CAUTION,
+    GREY,
+    INK,
+    PALE,
+    PPR,
+    WIDTH,
+    by_frequency,
+    condition_look,
+    grid,
+    legend,
+)
+from photic.tables.quality import logs
+
+# On a page, with room to label trains and without.
+_ROOMY_LANES, _MOST_LANES = 25, 50
+_MOST_LABELS = 60
+Key = tuple[str, str]  # a part of the picture, and the condition if it is a kept trial
+# Each part's name in the legend, its colour, and its bottom and top within a lane of height 1.
+_BARS = {
+    "unused": ("not read", "#F4F4F4", -0.4, 0.4),
+    "span": ("recording", PALE, -0.4, 0.4),
+    "gaps": ("gap", "white", -0.42, 0.42),
+    "bad": ("marked bad", CAUTION, 0.28, 0.4),
+    "trains": ("train", INK, 0.02, 0.2),
+    "pprs": ("PPR", PPR, 0.02, 0.4),
+    "kept": ("kept: {}", "", -0.4, -0.04),
+}
+# The same for parts without a length, with their marker and their height.
+_POINTS = {
+    "events": ("event", GREY, "|", 0.26),
+    "open": ("train of unknown length", INK, ">", 0.12),
+    "pauses": ("gap", INK, "d", 0.0),
+    "dropped": ("dropped", CAUTION, "x", -0.22),
+}
+
+
+@dataclass
+class Lane:
+    name: str
+    seconds: float = 0.0
+    spans: dict[Key, list[tuple[float, float]]] = field(default_factory=lambda: defaultdict(list))
+    # Each train's onset and frequency.
+    trains: list[tuple[float, float]] = field(default_factory=list)
+
+    def add(self, timeline: dict[str, Any], shift: float = 0.0) -> None:
+        def put(part: str, start: float, stop: float, condition: str = "") -> None:
+            self.spans[part, condition].append((start + shift, stop + shift))
+
+        self.seconds = max(self.seconds, shift + timeline["seconds"])
+        if timeline["span"][1] - timeline["span"][0] < timeline["seconds"] - 0.01:
+            put("unused", 0, timeline["seconds"])
+        put("span", *timeline["span"])
+        for part in ("gaps", "bad", "pprs"):
+            for span in timeline[part]:
+                put(part, *span)
+        for span in timeline["gaps"]:
+            put("pauses", *span)
+        for onsets in timeline["events"].values() if timeline["kind"] == "continuous" else []:
+            for onset in onsets:
+                put("events", onset, onset)
+        for onset, seconds, hertz in timeline["trains"]:
+            put("trains" if seconds else "open", onset, onset + (seconds or 0))
+            self.trains.append((onset + shift, hertz))
+        for start, stop, condition, outcome in timeline["trials"]:
+            if outcome == "kept":
+                put("kept", start, stop, condition)
+            else:
+                put("dropped", start, stop)
+
+
+def lanes(cohort: Cohort) -> list[Lane]:
+    """One for each continuous file. A subject's stored trials share one, end to end."""
+    found = []
+    for subject in (s for group in cohort.groups for s in cohort.members(group)):
+        own: dict[object, Lane] = {}
+        for timeline in logs(cohort)[subject].get("timeline", []):
+            stored = timeline["kind"] != "continuous"
+            key = (
+                None if stored else (timeline["file"], timeline["seconds"], str(timeline["events"]))
+            )
+            lane = own.setdefault(key, Lane(subject if len(subject) < 25 else f"…{subject[-23:]}"))
+            lane.add(timeline, lane.seconds if stored else 0.0)
+        for number, lane in enumerate(own.values(), 1):
+            lane.name += f" ({number})" * (len(own) > 1)
+            found.append(lane)
+    return found
+
+
+def pages(every: list[Lane]) -> list[list[Lane]]:
+    """Of about one size."""
+    most = _ROOMY_LANES if any(lane.trains for lane in every) else _MOST_LANES
+    size = math.ceil(len(every) / math.ceil(len(every) / most)) if every else 1
+    return [every[first : first + size] for first in range(0, len(every), size)]
+
+
+def _gathered(page: list[Lane], key: Key) -> np.ndarray:
+    """Rows of start, stop and the lane's height."""
+    rows = [(*span, -row) for row, lane in enumerate(page) for span in lane.spans.get(key, [])]
+    return np.reshape(rows, (-1, 3))
+
+
+def _bars(ax: Axes, rows: np.ndarray, part: str, colour: str, thinnest: float) -> None:
+    start, stop, middle = rows.T
+    if part == "kept":  # so that trials that touch can be counted
+        stop = stop - np.minimum(thinnest, 0.25 * (stop - start))
+    if part != "gaps":
+        stop = np.maximum(stop, start + thinnest * (0.5 if part == "kept" else 2))
+    bottom, top = (middle + edge for edge in _BARS[part][2:])
+    corners = np.array([(start, bottom), (stop, bottom), (stop, top), (start, top)])
+    shapes = PolyCollection(list(corners.transpose(2, 0, 1)), facecolors=colour, linewidths=0)
+    ax.add_collection(shapes, autolim=False)
+
+
+def _label_trains(ax: Axes, page: list[Lane], seconds: float) -> None:
+    """As many lanes as stay cheap, and those in which a train has no trial before the others."""
+
+    def kept(lane: Lane) -> int:
+        return sum(len(spans) for (part, _), spans in lane.spans.items() if part == "kept")
+
+    room = _MOST_LABELS
+    for row, lane in sorted(enumerate(page), key=lambda pair: kept(pair[1]) >= len(pair[1].trains)):
+        if (room := room - len(lane.trains)) < 0:
+            return
+        free = -np.inf
+        for onset, hertz in sorted(lane.trains):
+            if onset >= free:
+                text = f"{hertz:.3g}"
+                ax.text(onset, 0.2 - row, f" {text}", size=5.5, va="bottom", color=INK)
+                free = onset + seconds * 0.009 * (len(text) + 1)
+
+
+def timeline_figure(cohort: Cohort, page: list[Lane]) -> Figure:
+    lane_inches = 0.5 if len(page) < 5 else 0.3 if len(page) <= _ROOMY_LANES else 0.16
+    figure, ((ax,),) = grid(1, 1, height=0.35 + lane_inches * len(page), width=WIDTH)
+    seconds, shown = max(lane.seconds for lane in page), {}
+    keys = [(part, "") for part in _BARS if part != "kept"]
+    for part, condition in keys + [("kept", name) for name in by_frequency(cohort)]:
+        if len(rows := _gathered(page, (part, condition))):
+            name, colour = _BARS[part][:2]
+            colour = colour or condition_look(cohort, condition)["color"]
+            _bars(ax, rows, part, colour, seconds / 900)
+            shown[name.format(condition)] = {"color": colour, "marker": "s"}
+    for part, (name, colour, marker, height) in _POINTS.items():
+        if len(rows := _gathered(page, (part, ""))):
+            shown[name] = {"color": colour, "marker": marker, "markeredgewidth": 0.8}
+            size = 3 + 3 * lane_inches if part != "events" else 20 * lane_inches
+            where = rows[:, :2].mean(1), rows[:, 2] + height
+            ax.plot(*where, linestyle="", markersize=size, **shown[name])
+    _label_trains(ax, page, seconds)
+    ax.set_yticks(-np.arange(len(page)), [lane.name for lane in page], size=6.5)
+    ax.set(xlabel="Time in the file (s)", ylim=(0.4 - len(page), 0.6))
+    ax.set_xlim(-0.005 * seconds, 1.005 * seconds)
+    ax.tick_params(axis="y", length=0)
+    ax.spines["left"].set_visible(False)
+    legend(figure, list(shown), [style | {"linestyle": ""} for style in shown.values()])
+    return figure
