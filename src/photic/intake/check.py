@@ -3,134 +3,113 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from photic.errors import Faults, listing, suggestion
-from photic.measures.labelled import samples_in
-from photic.recordings.events.marks import tally
-from photic.recordings.survey import Survey, mixed_kinds, mixed_rates, survey
+from photic.intake.differences import differences
+from photic.intake.grouping import Crowd, merged, printable
+from photic.intake.parallel import each
+from photic.intake.readings import FileReading, Reading, read_subject
+from photic.recordings.survey import mixed_kinds, mixed_rates
 from photic.study.load import LoadedStudy
 
 
 @dataclass
 class Findings:
-    # Usable trials by subject and condition, before any rejection by amplitude.
-    trials: dict[str, Counter[str]] = field(default_factory=dict)
+    readings: list[Reading] = field(default_factory=list)
     faults: Faults = field(default_factory=Faults)
     warnings: list[str] = field(default_factory=list)
     # Subjects whose files the workflow has yet to simulate or fetch.
     pending: list[str] = field(default_factory=list)
 
 
-@dataclass
-class _Cohort:
-    """What must agree between subjects, each with an example."""
-
-    rates: dict[str, Path] = field(default_factory=dict)
-    kinds: dict[str, Path] = field(default_factory=dict)
-    lengths: dict[int, str] = field(default_factory=dict)
-    fingerprints: dict[str, tuple[str, Path]] = field(default_factory=dict)
-    channels: set[str] = field(default_factory=set)
-    sensors: set[str] = field(default_factory=set)
-    matched: set[str] = field(default_factory=set)
-    events: str = ""
-
-    def add(self, subject: str, found: Survey) -> Iterator[str]:
-        self.rates.setdefault(f"{found.rate:.6g} Hz", found.takes[0].row.file)
-        self.kinds.setdefault(found.takes[0].montage.kind, found.takes[0].row.file)
-        self.lengths.setdefault(found.samples, subject)
-        self.sensors |= found.sensors
-        for take in found.takes:
-            self.channels |= {*take.recording.info.ch_names, *take.montage.left_out, *found.sensors}
-            self.matched |= {trial.condition for trial in take.trials}
-            self.events = self.events or tally(take.timeline.events)
-            this = (subject, take.row.file)
-            if (
-                take.fingerprint
-                and (twin := self.fingerprints.setdefault(take.fingerprint, this)) != this
-            ):
-                yield (
-                    f"{twin[1]} (subject {twin[0]}) and {this[1]} (subject {subject}) hold the "
-                    "same samples. Remove one from the sheet."
-                )
+def _twins(crowd: Crowd) -> Iterator[str]:
+    first: dict[str, tuple[str, FileReading]] = {}
+    for subject, file in crowd.files:
+        if not file.fingerprint:
+            continue
+        other, twin = first.setdefault(file.fingerprint, (subject, file))
+        other_part = (twin.from_s, twin.to_s) != (file.from_s, file.to_s)
+        if twin.file != file.file or (other != subject and not other_part):
+            yield (
+                f"{twin.file} (subject {other}) and {file.file} (subject {subject}) hold the "
+                "same samples. Remove one from the sheet."
+            )
 
 
-def _measure_faults(study: LoadedStudy, found: Survey) -> Iterator[str]:
-    for name, options in study.measures.items():
-        samples = found.samples
-        if span := options.wanted_span():
-            cut = samples_in(span, round(found.epoch.start * found.rate) / found.rate, found.rate)
-            if cut.start < 0 or cut.stop > samples:
-                yield (
-                    f"measures.{name}.span lies outside the epoch of {found.epoch.start:g} to "
-                    f"{found.epoch.stop:g} s in {found.takes[0].row.file}. Narrow it."
-                )
-            samples = cut.stop - cut.start
-        yield from (f"measures.{name}: {text}" for text in options.problems(found.rate, samples))
+def _mixtures(crowd: Crowd) -> Iterator[str]:
+    rates, kinds = dict[str, Path](), dict[str, Path]()
+    for reading in crowd.readings:
+        rates.setdefault(f"{reading.rate:.6g} Hz", Path(reading.files[0].file))
+        kinds.setdefault(reading.files[0].channel_type, Path(reading.files[0].file))
+    if len(rates) > 1:
+        yield mixed_rates(rates)
+    if len(kinds) > 1:
+        yield mixed_kinds(kinds)
 
 
-def _unknown_names(study: LoadedStudy, cohort: _Cohort) -> Iterator[str]:
+def _unknown_names(study: LoadedStudy, crowd: Crowd) -> Iterator[str]:
     """Names that no subject has are slips; a name that only some lack is not."""
     options = study.options
-    sensors = {
+    sensors = set(crowd.by(lambda file: file.sensors))
+    channels = sensors | set(crowd.by(lambda file: [*file.channels, *file.left_out]))
+    as_sensors = {
         "channels.include": options.channels.include,
         "figures.sensors": options.figures.sensors,
         **{f"regions.{name}": members for name, members in options.regions.items()},
         **{f"measures.{name}": o.wanted_sensors() for name, o in study.measures.items()},
     }
-    channels = {"channels.bad": options.channels.bad, "channels.rename": [*options.channels.rename]}
-    for places, known in ((sensors, cohort.sensors), (channels, cohort.channels)):
+    as_channels = {
+        "channels.bad": options.channels.bad,
+        "channels.rename": [*options.channels.rename],
+    }
+    for places, known in ((as_sensors, sensors), (as_channels, channels)):
         for place, names in places.items():
             for name in (name for name in names if name not in known):
-                hint = suggestion(name, sorted(known or cohort.channels))
+                hint = suggestion(name, sorted(known or channels))
                 yield f"{place}: no recording has a usable channel '{name}'. {hint}"
-    for name in (name for name in study.conditions if name not in cohort.matched):
-        yield (
-            f"conditions.{name}: no event of any recording matches. The first has {cohort.events}."
-        )
+    matched, first = crowd.by(lambda file: file.conditions), crowd.files[0][1]
+    events = listing(f"'{label}' ({n})" for label, n in Counter(first.events).most_common())
+    for name in (name for name in study.conditions if name not in matched):
+        yield f"conditions.{name}: no event of any recording matches. The first has {events}."
 
 
-def _warnings(study: LoadedStudy, subject: str, found: Survey) -> Iterator[str]:
-    yield from (f"{subject}: {note}" for note in found.notes)
-    dropped = Counter(t.dropped for take in found.takes for t in take.trials if t.dropped)
-    yield from (f"{subject}: {count} dropped: {why}." for why, count in dropped.items())
+def _dropped(crowd: Crowd) -> dict[str, Counter[str]]:
+    """By reason and subject."""
+    dropped: dict[str, Counter[str]] = {}
+    for reading in crowd.readings:
+        for why, count in reading.dropped.items():
+            dropped.setdefault(why, Counter())[reading.subject] = count
+    return dropped
+
+
+def _losses(study: LoadedStudy, crowd: Crowd) -> Iterator[str]:
+    for why, counts in _dropped(crowd).items():
+        yield f"{crowd.who(counts)}: {counts.total()} dropped: {why}."
     wanted = {sensor for options in study.measures.values() for sensor in options.wanted_sensors()}
-    if lacking := wanted - found.sensors:
-        yield f"{subject}: lacks {listing(sorted(lacking))}."
+    lacking: dict[str, list[str]] = {}
+    for reading in crowd.readings:
+        if absent := wanted - set(reading.positions):
+            lacking.setdefault(listing(sorted(absent)), []).append(reading.subject)
+    yield from (f"{crowd.who(subjects)}: lacks {names}." for names, subjects in lacking.items())
 
 
 def check(study: LoadedStudy) -> Findings:
-    findings, cohort = Findings(), _Cohort()
-    faults = findings.faults
-    for subject in study.rows_of:
-        if (folder := study.source_folder(subject)) and not folder.is_dir():
-            findings.pending.append(subject)
-            continue
-        with faults.gathering():
-            found = survey(study.subject_plan(subject))
-            findings.trials[subject] = found.usable_trials()
-            findings.warnings += _warnings(study, subject, found)
-            faults += cohort.add(subject, found)
-            faults += (f"{study.path}: {text}" for text in _measure_faults(study, found))
-    if len(cohort.rates) > 1:
-        faults.append(mixed_rates(cohort.rates))
-    if len(cohort.kinds) > 1:
-        faults.append(mixed_kinds(cohort.kinds))
-    if len(findings.trials) == len(study.rows_of):
-        faults += (f"{study.path}: {text}" for text in _unknown_names(study, cohort))
-        if not any(findings.trials.values()):
-            faults.append(
-                f"{study.path}: every trial is dropped ({findings.warnings[-1]}) Check `epoch`."
-            )
-    unbounded = [n for n, o in study.measures.items() if n != "wavelet" and not o.wanted_span()]
-    if (
-        len(cohort.lengths) > 1
-        and len(cohort.rates) == 1
-        and unbounded
-        and not study.options.segments
-    ):
-        findings.warnings.append(
-            f"Epochs differ in length between {listing(cohort.lengths.values())}, which biases "
-            f"{listing(unbounded)}. Set `epoch`, `segments` or the measure's `span`."
-        )
-    return findings
+    folders = {subject: study.source_folder(subject) for subject in study.rows_of}
+    pending = [subject for subject, folder in folders.items() if folder and not folder.is_dir()]
+    there = [subject for subject in folders if subject not in pending]
+    readings = each(partial(read_subject, study), there, "Reading")
+    crowd = Crowd(readings)
+    files = (str(row.file) for subject in there for row in study.subject_plan(subject).rows)
+    faults = merged((fault for reading in readings for fault in reading.faults), files)
+    faults += [*_twins(crowd), *_mixtures(crowd)]
+    if len(crowd.readings) == len(study.rows_of):
+        faults += (f"{study.path}: {text}" for text in _unknown_names(study, crowd))
+        if not any(reading.trials for reading in readings):
+            reasons = listing(_dropped(crowd))
+            faults.append(f"{study.path}: every trial is dropped ({reasons}). Check `epoch`.")
+    warnings = [*study.doubts(), *differences(crowd, study)]
+    warnings += [f"{where}: {guess.text}" for where, guess in crowd.guesses(warning=True)]
+    warnings += _losses(study, crowd)
+    return Findings(readings, Faults(map(printable, faults)), [*map(printable, warnings)], pending)

@@ -1,53 +1,77 @@
 """What `photic init` and `photic check` print."""
 
 import json
+import shlex
+from collections import Counter
+from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
+from photic.analysis.needs import testability
+from photic.errors import Faults, InputError, listing
+from photic.intake.check import Findings
 from photic.intake.check import check as examine
-from photic.intake.discover import write_study
-from photic.study.load import load_study
+from photic.intake.finding import NO_RECORDING
+from photic.intake.grouping import counted, printable
+from photic.intake.init import skipped_lines, write_study
+from photic.intake.summary import summary
+from photic.study.load import LoadedStudy, load_study
 
 
 def init(folder: Path, into: Path) -> None:
+    outcome = write_study(folder, into)
+    sizes = Counter({row.subject: row.group for row in outcome.rows}.values())
+    groups = listing(f"{group} ({size})" for group, size in sizes.items())
+    found = f"{counted(len(outcome.rows), 'recording')} of {counted(sizes.total(), 'subject')}"
+    lines = [f"Found {found}{f': {groups}' * (len(sizes) > 1)}.", *outcome.notes]
+    for line in skipped_lines(outcome.skipped, folder):
+        harmless = line.endswith(f": {NO_RECORDING}.")
+        lines.append(f"{'Skipped' if harmless else 'warning: skipped'} {line}")
+    lines.append(f"Wrote {' and '.join(map(str, outcome.written))}.")
+    if outcome.to_decide:
+        lines += ["Left to decide:", *(f"  - {text}" for text in outcome.to_decide)]
+    lines.append(f"Next: photic check {shlex.quote(str(outcome.written[0]))}")
+    print("\n".join(map(printable, lines)))
 
-    written, faults = write_study(folder, into)
-    for fault in faults:
-        print(f"warning: {fault}")
-    print(
-        f"Wrote {' and '.join(map(str, written))}. Set the groups, then: photic check {written[0]}"
-    )
+
+def _claims(study: LoadedStudy, findings: Findings) -> dict[str, str]:
+    sensors = {name: xy for reading in findings.readings for name, xy in reading.positions.items()}
+    return testability(study.design, sensors or None)
+
+
+def _as_json(findings: Findings, claims: dict[str, str]) -> str:
+    subjects: list[dict[str, Any]] = [asdict(reading) for reading in findings.readings]
+    for subject in subjects:
+        del subject["positions"]
+        for file in subject["files"]:
+            del file["fingerprint"]
+    record = {
+        "ok": not findings.faults,
+        "faults": findings.faults,
+        "warnings": findings.warnings,
+        "claims": {claim: {"testable": not why, "lacks": why} for claim, why in claims.items()},
+        "pending": findings.pending,
+        "subjects": subjects,
+    }
+    return json.dumps(record, indent=1, default=lambda scalar: scalar.item())
 
 
 def check(name: str, as_json: bool = False) -> None:
-
-    study = load_study(name)
+    try:
+        study = load_study(name)
+    except InputError as error:
+        if as_json:
+            print(_as_json(Findings(faults=Faults(error.faults)), {}))
+        raise
     findings = examine(study)
     if as_json:
-        print(json.dumps(vars(findings), indent=2))
-        findings.faults.raise_any()
-        return
-    rows = [["subject", "group", *study.conditions]]
-    for subject, own in study.rows_of.items():
-        counts = findings.trials.get(subject)
-        rows.append(
-            [
-                subject,
-                own[0].group,
-                *("?" if counts is None else str(counts[c]) for c in study.conditions),
-            ]
-        )
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    print("Usable trials, before any rejection by amplitude:")
-    for row in rows:
-        print(
-            "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
-        )
-    if findings.pending:
-        print(
-            f"The recordings of {len(findings.pending)} subjects "
-            "are simulated or fetched by the run."
-        )
-    for warning in findings.warnings:
-        print(f"warning: {warning}")
+        print(_as_json(findings, _claims(study, findings)))
+    else:
+        print("\n".join(summary(study, findings, _claims(study, findings))))
+        for warning in findings.warnings:
+            print(f"warning: {warning}")
     findings.faults.raise_any()
-    print(f"No problem found. Next: photic run {name}")
+    if not as_json:
+        doubts = counted(len(findings.warnings), "warning")
+        verdict = f"No fault found, but {doubts}" if findings.warnings else "No problem found"
+        print(f"{verdict}. Next: photic run {shlex.quote(name)}")

@@ -16,8 +16,8 @@ from photic.study.table_file import read_table
 
 DATATYPES = ("eeg", "meg", "ieeg")
 # The file that stands for a recording. A 4D/BTi recording is a folder without an extension.
-_EXTENSIONS = (".fif", ".fif.gz", ".edf", ".bdf", ".gdf", ".vhdr", ".ahdr", ".set", ".ds")
-_EXTENSIONS += (".con", ".sqd", ".mff", ".cnt", ".cdt", ".trc", ".mefd", ".nwb", "")
+_EXTENSIONS = [".fif", ".fif.gz", ".edf", ".bdf", ".gdf", ".vhdr", ".ahdr", ".set", ".ds"]
+_EXTENSIONS += [".con", ".sqd", ".mff", ".cnt", ".cdt", ".trc", ".mefd", ".nwb", ""]
 _MAXWELL = re.compile(r"t?sss|maxfilter|maxwell", re.I)
 
 

@@ -1,0 +1,152 @@
+import json
+import os
+from dataclasses import replace
+
+import mne
+import numpy as np
+import pytest
+from support import CAP, make_raw, noise, refusal, saved, write_study
+
+from photic.cli import main
+from photic.intake import parallel
+from photic.intake.check import check
+from photic.intake.differences import differences
+from photic.intake.grouping import Crowd
+from photic.intake.summary import summary
+from photic.recordings.guesses import Guess
+from photic.study.load import load_study
+
+
+def warnings_of(study):
+    findings = check(load_study(study))
+    assert not findings.faults
+    return "\n".join(findings.warnings)
+
+
+@pytest.fixture(scope="module")
+def one(tmp_path_factory):
+    """A study of one ordinary recording, and how that is read."""
+    study = write_study(tmp_path_factory.mktemp("one"), {"a": make_raw([*CAP, "ECG"])})
+    return study, check(load_study(study))
+
+
+def test_check_shows_how_a_recording_is_read(one, capsys):
+    assert main(["check", str(one[0])]) == 0
+    said = capsys.readouterr().out
+    for part in ("19 eeg: C3, C4, Cz", "ECG: ", "256 Hz", "'1' (3), '2' (3)", "0 to 2 s"):
+        assert part in said
+    assert "\na        all    3     3\n" in said
+    assert "warning" not in said
+    assert len(said.splitlines()) <= 30
+
+
+def test_json_gives_the_same_and_gives_faults_too(one, here, capsys):
+    assert main(["check", "--json", str(one[0])]) == 0
+    record = json.loads(capsys.readouterr().out)
+    (subject,) = record["subjects"]
+    assert (record["ok"], subject["trials"]) == (True, {"rest": 3, "flicker": 3})
+    assert (sorted(subject["files"][0]["sensors"]), subject["rate"]) == (sorted(CAP), 256)
+    for study in (write_study(here, {"a": "absent.edf"}), "absent.yaml"):
+        assert main(["check", "--json", str(study)]) == 1
+        record = json.loads(capsys.readouterr().out)
+        assert not record["ok"]
+        assert "absent" in record["faults"][0]
+
+
+def changed(reading, subject, group="all", **file):
+    files = [replace(reading.files[0], **file)]
+    return replace(reading, subject=subject, group=group, files=files)
+
+
+def test_a_hundred_subjects_fit_a_screen_and_the_odd_ones_are_named(one, here):
+    (usual,), readings = one[1].readings, []
+    for k in range(100):
+        guesses = [Guess(f"{k + 3} flashes made a train.", "events.flash"), Guess("x\x1b[2J")]
+        sensors = [name for name in CAP if name != "Pz" or k != 71]
+        reading = changed(usual, f"s{k}", "ab"[k % 2], sensors=sensors, guesses=guesses)
+        readings.append(replace(reading, trials={"rest": k % 7 + 1, "flicker": 3 * (k != 40)}))
+    rows = [{"subject": r.subject, "group": r.group, "file": r.subject} for r in readings]
+    study = load_study(write_study(here, rows))
+    lines = list(summary(study, replace(one[1], readings=readings), {}))
+    said = "\n".join(lines)
+    assert len(lines) <= 25
+    for part in ("the same, without Pz (s71)", "No trial of flicker: s40", "[events.flash]"):
+        assert part in said
+    assert "50        a      4 (1–7)  3 (0–3)" in said
+    assert "\x1b" not in said
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "sides", "cure"),
+    [
+        ("reference", ["A1", "Fz"], ["A1", "Fz"], {"reference": "average"}),
+        ("reference", [None, "average"], ["not stated", "average"], {"laplacian": True}),
+        ("highpass", [0.16, 1.6], ["0.16 Hz", "1.6 Hz"], {"band": {"low": 2}}),
+        ("lowpass", [70.0, 35.0], ["70 Hz", "35 Hz"], {"band": {"high": 30}}),
+        ("ctf_grade", [0, 3], ["grade 0", "grade 3"], None),
+        ("maxwell", [False, True], ["not applied", "applied"], None),
+    ],
+)
+def test_a_difference_in_acquisition_names_both_sides(one, here, name, values, sides, cure):
+    (usual,) = one[1].readings
+
+    def said(values, **steps):
+        known, kind = usual.files[0].acquisition, "eeg" if cure else "mag"
+        crowd = Crowd(
+            changed(usual, subject, acquisition=known | {name: value}, channel_type=kind)
+            for subject, value in zip("ab", values, strict=True)
+        )
+        study = load_study(write_study(here, {"a": "a", "b": "b"}, preprocess=steps))
+        return "".join(differences(crowd, study))
+
+    assert f"{sides[0]} (a); {sides[1]} (b)" in said(values)
+    assert said(values, band={"low": 1, "high": 40}), "this band leaves the difference"
+    assert not said([values[1]] * 2)
+    assert not cure or not said(values, **cure)
+
+
+@pytest.mark.filterwarnings("ignore::ResourceWarning")
+def test_epochs_of_other_lengths_matter_only_to_measures_that_see_them(here):
+    for seed, (name, samples) in enumerate({"a": 500, "b": 400}.items()):
+        info = mne.create_info(["O1", "O2"], 200, "eeg")
+        mne.EpochsArray(noise(2, 2, samples, seed=seed), info).save(here / f"{name}-epo.fif")
+    part = {"start": 0, "stop": 1.5}
+
+    def said(measure, options, **more):
+        chosen = {"epoch": None, "conditions": None, "measures": {measure: options}} | more
+        files = {"a": "a-epo.fif", "b": "b-epo.fif"}
+        return warnings_of(write_study(here, files, segments={"first": part}, **chosen))
+
+    assert "length, which biases sample_entropy: 0 to 2.5 s (a); 0 to 2 s (b)" in said(
+        "sample_entropy", {}
+    )
+    assert not said("sample_entropy", {"span": part})
+    assert not said("coherence", {})
+    filtered = said("sample_entropy", {"span": part}, preprocess={"band": {"low": 2}})
+    assert "Stored trials differ in length: 2.5 s (a); 2 s (b)" in filtered
+
+
+def test_spans_of_one_file_are_no_twins_but_a_copy_is(here):
+    raw = make_raw()
+    rows = [{"subject": "a", "to_s": 13}, {"subject": "b", "from_s": 13}]
+    rows = [row | {"file": saved(raw, here / "x_raw.fif").name} for row in rows]
+    assert not warnings_of(write_study(here, rows))
+    rows[1]["file"] = saved(raw, here / "y_raw.fif").name
+    assert "hold the same samples" in refusal(write_study(here, rows))
+
+
+def test_a_fault_of_many_files_is_said_once(here):
+    message = refusal(write_study(here, {f"s{k}": f"s{k}.edf" for k in range(5)}))
+    assert message.count("no such file") == 1
+    assert all(f"s{k}.edf" in message for k in range(5))
+
+
+def test_a_pool_gives_the_results_in_order_and_a_terminal_gets_a_bar(monkeypatch, capsys):
+    monkeypatch.setattr(parallel, "PATIENCE_SECONDS", -1)
+    monkeypatch.setattr(parallel, "_workers", lambda: 2)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    squares, processes = np.transpose(parallel.each(lambda n: (n * n, os.getpid()), range(9), "Go"))
+    assert squares.tolist() == [n * n for n in range(9)]
+    assert os.getpid() not in processes
+    assert "9/9" in capsys.readouterr().err
