@@ -1,11 +1,12 @@
-"""Bivariate autoregressive models by least squares: order, fit, spectrum and poles."""
+"""Bivariate autoregressive models: order, fit, spectrum and poles."""
 
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.linalg import lapack
-from scipy.special import chdtrc
+
+from photic.kernels import lagged, transfer
 
 # A regressor with less than this share of its length left after the earlier ones depends on them.
 _DEPENDENT = 1e-11
@@ -47,7 +48,7 @@ def _triangle(x: np.ndarray, order: int) -> np.ndarray:
     """R of the regressors' QR factorisation. Normal equations would square the condition
     number, which band-limited data cannot afford."""
     rows = _regressors(x, order)
-    packed = lapack.dgeqrt(min(16, len(rows)), rows.T, overwrite_a=True)[0]
+    packed = scipy.linalg.lapack.dgeqrt(min(16, len(rows)), rows.T, overwrite_a=True)[0]
     triangle = np.triu(packed[: len(rows)])
     if (np.abs(triangle.diagonal()) <= _DEPENDENT * np.linalg.norm(triangle, axis=0)).any():
         raise DependentChannelsError
@@ -73,11 +74,54 @@ def select_order(x: np.ndarray, lowest: int, highest: int) -> int:
 def fit(x: np.ndarray, order: int) -> Model:
     """The least-squares model of x, (2, time), on every sample that has `order` before it."""
     triangle = _triangle(x, order)
-    weights = lapack.dtrtrs(triangle[:-2, :-2], triangle[:-2, -2:])[0]
+    weights = scipy.linalg.lapack.dtrtrs(triangle[:-2, :-2], triangle[:-2, -2:])[0]
     residual = triangle[-2:, -2:]
     freedom = x.shape[1] - order - len(weights)
     coefficients = weights[1:].reshape(order, 2, 2).transpose(0, 2, 1)
     return Model(coefficients, weights[0], residual.T @ residual / freedom)
+
+
+def fit_many(x: np.ndarray, lowest: int, highest: int) -> tuple[np.ndarray, np.ndarray]:
+    """As `select_order` and `fit` for each of (series, 2, time): coefficients, padded with zeros
+    to the highest order, and noise covariances."""
+    coefficients, noise, orders = lagged.least_squares(np.ascontiguousarray(x), lowest, highest)
+    for k in np.flatnonzero(orders == 0):
+        model = fit(x[k], select_order(x[k], lowest, highest))
+        coefficients[k] = 0
+        coefficients[k, : model.order], noise[k] = model.coefficients, model.noise
+    return coefficients, noise
+
+
+def nuttall_strand(x: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
+    """Coefficients and noise covariance of (series, 2, time) by the multichannel form of Burg's
+    method, whose models are always stable (Nuttall 1976; Strand 1977)."""
+    forward = backward = x - x.mean(-1, keepdims=True)
+    ahead = behind = forward @ forward.mT / x.shape[-1]  # covariances of both kinds of error
+    a = b = np.zeros((len(x), 0, 2, 2))
+    for _ in range(order):
+        f, g = forward[..., 1:], backward[..., :-1]
+        per_ahead, per_behind = np.linalg.inv(ahead), np.linalg.inv(behind)
+        partial = _sylvester(f @ f.mT @ per_ahead, per_behind @ (g @ g.mT), 2 * f @ g.mT)
+        new_a, new_b = partial @ per_behind, partial.mT @ per_ahead
+        forward, backward = f - new_a @ g, g - new_b @ f
+        ahead, behind = ahead - new_a @ partial.mT, behind - new_b @ partial
+        a, b = (
+            np.concatenate([own - new[:, None] @ other[:, ::-1], new[:, None]], 1)
+            for own, other, new in ((a, b, new_a), (b, a, new_b))
+        )
+    return a, (ahead + ahead.mT) / 2
+
+
+def _sylvester(a: np.ndarray, b: np.ndarray, c: np.ndarray) -> np.ndarray:
+    """X of A X + X B = C, for a stack of 2 by 2 matrices."""
+    system = np.einsum("sik,jl->sijkl", a, np.eye(2)) + np.einsum("ik,slj->sijkl", np.eye(2), b)
+    return np.linalg.solve(system.reshape(-1, 4, 4), c.reshape(-1, 4, 1)).reshape(c.shape)
+
+
+def stable_fit(x: np.ndarray, order: int) -> Model:
+    """The Nuttall-Strand model of x, (2, time)."""
+    (coefficients,), (noise,) = nuttall_strand(x[None], order)
+    return Model(coefficients, (np.eye(2) - coefficients.sum(0)) @ x.mean(1), noise)
 
 
 def lag_phases(frequencies: np.ndarray, order: int) -> np.ndarray:
@@ -86,24 +130,33 @@ def lag_phases(frequencies: np.ndarray, order: int) -> np.ndarray:
 
 
 def spectrum(model: Model, phases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Both autospectra and the modulus of the coherence, from S = H R Hᴴ.
+    """Both autospectra and the complex coherency, from S = H R Hᴴ.
 
-    Autospectra are one-sided densities per cycle a sample. A1 = [[0.5, 0], [0.4, 0.3]] with
-    R = I has coherence 0.624695 at frequency 0.
+    Autospectra are one-sided densities per cycle a sample. The coherency's imaginary part is
+    positive where the first channel leads. A1 = [[0.5, 0], [0.4, 0.3]] with R = I has modulus
+    0.624695 at frequency 0, and imaginary part 0.322654 at a quarter of the sampling rate.
     """
-    lagged = model.coefficients.reshape(-1, 4).T @ phases[: model.order]
-    return spectrum_of(np.eye(2).reshape(4, 1) - lagged, model.noise)
+    (inverse,) = _inverse_transfer(model.coefficients[None], phases)
+    return spectrum_of(inverse, model.noise)
+
+
+def coherences(coefficients: np.ndarray, noise: np.ndarray, phases: np.ndarray) -> np.ndarray:
+    """(model, frequency): the modulus of the coherency of a stack of models."""
+    return transfer.moduli(_inverse_transfer(coefficients, phases), np.linalg.cholesky(noise))
+
+
+def _inverse_transfer(coefficients: np.ndarray, phases: np.ndarray) -> np.ndarray:
+    """(model, 4, frequency): the elements of A = H⁻¹, row by row."""
+    models, order = coefficients.shape[:2]
+    elements = -coefficients.reshape(models, order, 4).mT.reshape(-1, order)
+    inverse = (elements @ phases[:order].view(float)).view(complex).reshape(models, 4, -1)
+    inverse[:, ::3] += 1
+    return inverse
 
 
 def spectrum_of(inverse_transfer: np.ndarray, noise: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """As `spectrum`, from the four elements of A = H⁻¹, row by row, at each frequency."""
-    a, b, c, d = inverse_transfer
-    (l11, _), (l21, l22) = np.linalg.cholesky(noise)
-    # The rows of adj(A) L, whose products give S up to the factor |det A|².
-    x1, x2, y1, y2 = d * l11 - b * l21, -b * l22, a * l21 - c * l11, a * l22
-    power = np.array([abs(x1) ** 2 + abs(x2) ** 2, abs(y1) ** 2 + abs(y2) ** 2])
-    coherence = abs(x1 * y1.conj() + x2 * y2.conj()) / np.sqrt(power[0] * power[1])
-    return 2 * power / abs(a * d - b * c) ** 2, np.minimum(coherence, 1)
+    return transfer.spectra(np.ascontiguousarray(inverse_transfer), np.linalg.cholesky(noise))
 
 
 def companion(model: Model) -> np.ndarray:
@@ -124,6 +177,12 @@ def poles(model: Model) -> tuple[np.ndarray, np.ndarray]:
     return z, (vectors[:2] * (state @ vectors[:2].conj().T).T).real
 
 
+def _lagged_products(x: np.ndarray, lags: int) -> np.ndarray:
+    """(lag, 2, 2): the sums of x(t + lag) x(t)ᵀ, from lag 1."""
+    padded = np.hstack([x[:, 1:], np.zeros((2, lags))])
+    return sliding_window_view(padded, x.shape[1], axis=1).transpose(1, 0, 2) @ x.T
+
+
 def whiteness(x: np.ndarray, model: Model) -> tuple[float, float]:
     """The p of Hosking's portmanteau test on the residuals, and Anderson's share of their
     autocorrelations outside ±1.96/√T."""
@@ -132,8 +191,8 @@ def whiteness(x: np.ndarray, model: Model) -> tuple[float, float]:
     count = errors.shape[1]
     lags = np.arange(1, min(model.order + _WHITENESS_LAGS, count - 1) + 1)
     white = np.linalg.solve(np.linalg.cholesky(errors @ errors.T), errors)
-    squares = np.array([((white[:, k:] @ white[:, :-k].T) ** 2).sum() for k in lags])
+    squares = (_lagged_products(white, lags.size) ** 2).sum((1, 2))
     statistic = count**2 * (squares / (count - lags)).sum()
-    own = np.array([(errors[:, k:] * errors[:, :-k]).sum(1) for k in lags]) / (errors**2).sum(1)
+    own = _lagged_products(errors, lags.size).diagonal(0, 1, 2) / (errors**2).sum(1)
     outside = (np.abs(own) > 1.96 / np.sqrt(count)).mean()
-    return float(chdtrc(4 * (lags.size - model.order), statistic)), float(outside)
+    return float(scipy.special.chdtrc(4 * (lags.size - model.order), statistic)), float(outside)

@@ -1,17 +1,21 @@
 """Autoregressive coherence of one pair, its limits and its peaks (Varotto et al.)."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.fft import next_fast_len
+import scipy
 
 from photic.kernels import autoregression as ar
 from photic.kernels.reasons import Reason, screen
 
 LEVEL = 0.05
 MOST_POLES = 8
+# Independent lines that both hold their phase through a segment are a shared line in all but
+# name. Their limit nears 1, and would hide the more of a driven response the stronger it is.
+HIGHEST_LIMIT = 0.99
 _SMALLEST_POLE = 0.05  # of a channel's power
 _SAME_CHANNEL = 1e-12  # 1 - correlation²; a copy stored in single precision stays below it
 
@@ -33,7 +37,7 @@ def independent_surrogates(model: ar.Model, count: int, samples: int, seed: int)
     They are cut from one long series. Randomising the segment's own phases would not do: the
     jump between its ends fills the stop band of filtered data, which lowers the chosen order.
     """
-    length = next_fast_len(count * samples, real=True)
+    length = scipy.fft.next_fast_len(count * samples, real=True)
     polynomial = np.concatenate([np.eye(2)[None], -model.coefficients]).reshape(-1, 4).T
     density = ar.spectrum_of(np.fft.rfft(polynomial, length), model.noise)[0]
     white = np.random.default_rng(seed).standard_normal((2, length))
@@ -56,19 +60,21 @@ class PairAnalysis:
     def _phases(self) -> np.ndarray:
         return ar.lag_phases(self.frequencies / self.rate, self.highest)
 
-    def _fit(self, x: np.ndarray) -> ar.Model:
-        return ar.fit(x, ar.select_order(x, self.lowest, self.highest))
-
-    def limit(self, model: ar.Model, samples: int, seed: int) -> np.ndarray:
+    def limit(self, model: ar.Model, samples: int, seed: int, stabilised: bool) -> np.ndarray:
         """The coherence that independent channels with these spectra pass 5% of the time.
 
-        Each surrogate has its order chosen afresh, as the data had.
+        Surrogates are fitted as the data were. By least squares, each has its order chosen afresh.
         """
-        values = [
-            ar.spectrum(self._fit(surrogate), self._phases)[1]
-            for surrogate in independent_surrogates(model, self.surrogates, samples, seed)
-        ]
-        return np.quantile(values, 1 - LEVEL, axis=0, method="weibull")
+        surrogates = independent_surrogates(model, self.surrogates, samples, seed)
+        if stabilised:
+            fits = ar.nuttall_strand(surrogates, model.order)
+        else:
+            fits = ar.fit_many(surrogates, self.lowest, self.highest)
+        ranked = np.sort(ar.coherences(*fits, self._phases), axis=0)
+        # The k-th of n values is passed by one more with probability 1 - k / (n + 1).
+        rank = min((1 - LEVEL) * (len(ranked) + 1), len(ranked)) - 1
+        below, above = ranked[math.floor(rank)], ranked[math.ceil(rank)]
+        return np.minimum(below + rank % 1 * (above - below), HIGHEST_LIMIT)
 
     def __call__(self, x: np.ndarray, seed: int) -> dict[str, np.ndarray | float]:
         """Every result for x of (2, time), or only a `reason` if it has none."""
@@ -79,16 +85,20 @@ class PairAnalysis:
         if 1 - (x[0] * x[1]).mean() ** 2 < _SAME_CHANNEL:
             return {"reason": Reason.DEPENDENT_CHANNELS}
         try:
-            model = self._fit(x)
+            model = ar.fit(x, ar.select_order(x, self.lowest, self.highest))
             poles, powers = ar.poles(model)
+            if stabilised := bool(np.abs(poles).max() >= 1):
+                model = ar.stable_fit(x, model.order)
+                poles, powers = ar.poles(model)
             radius = np.abs(poles).max()
-            checks = {"order": model.order, "largest_pole": radius}
-            if radius >= 1:
+            checks = {"order": model.order, "largest_pole": radius, "nuttall_strand": stabilised}
+            if radius >= 1:  # by rounding alone
                 return {"reason": Reason.UNSTABLE_MODEL, **checks}
-            limit = self.limit(model, x.shape[1], seed)
+            limit = self.limit(model, x.shape[1], seed, stabilised)
         except (ar.DependentChannelsError, np.linalg.LinAlgError):
             return {"reason": Reason.DEPENDENT_CHANNELS}
-        density, coherence = ar.spectrum(model, self._phases)
+        density, coherency = ar.spectrum(model, self._phases)
+        coherence = np.minimum(abs(coherency), 1)
         portmanteau, anderson = ar.whiteness(x, model)
         published = paper_limit(x.shape[1], model.order)
         pole_frequency, pole_power = self._spectral_peaks(poles, powers)
@@ -96,6 +106,7 @@ class PairAnalysis:
             **checks,
             **self._band_results(coherence, limit, published),
             "coherence": coherence,
+            "imaginary_coherence": coherency.imag,
             "limit": limit,
             "paper_limit": published,
             "autospectrum": density * scale**2 / self.rate,
@@ -112,7 +123,7 @@ class PairAnalysis:
         low, high = np.transpose(self.bands)[..., None]
         inside = (self.frequencies > low) & (self.frequencies <= high)
         peaks = inside & peaks_above(coherence, limit)
-        covered = np.where(inside.any(1), 1, np.nan)  # a band past Nyquist has no count, not 0
+        covered = np.where(inside.any(1), 1, np.nan)  # a band out of reach has no count, not 0
 
         def mean_over(mask: np.ndarray) -> np.ndarray:
             return (mask * coherence).sum(1) / np.where(mask.any(1), mask.sum(1), np.nan)
