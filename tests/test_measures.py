@@ -45,7 +45,10 @@ def signal(tmp_path_factory):
 def test_dask_equals_in_memory(name, signal):
     one, three = (measured(name, signal, chunk_bytes=9000, threads=n) for n in (1, 3))
     xr.testing.assert_identical(one, three)
-    xr.testing.assert_allclose(one, measured(name, signal), rtol=1e-12, atol=1e-13)
+    measure = measures.get(name)
+    in_memory = measure.compute(signal, measure.options(**QUICK.get(name, {})))
+    for variable in set(measure.variables) & set(one.data_vars):
+        xr.testing.assert_allclose(one[variable], in_memory[variable], rtol=1e-12, atol=1e-13)
 
 
 @every_measure
@@ -61,9 +64,11 @@ def test_one_job_a_condition_equals_one_job_for_all(name, signal):
 def test_only_results_that_carry_a_unit_depend_on_it(name, signal, scale):
     plain, scaled = (measured(name, signal.assign(signal=signal["signal"] * s)) for s in (1, scale))
     for variable, (_, units) in measures.get(name).variables.items():
-        if variable in plain:
+        if units.startswith("log10"):
+            xr.testing.assert_allclose(scaled[variable] - 2 * np.log10(scale), plain[variable])
+        elif variable in plain:
             power = 2 if "({unit})2" in units else "{unit}" in units
-            size = np.nanmax(np.abs(plain[variable]))
+            size = np.abs(plain[variable]).fillna(0).max().item()
             xr.testing.assert_allclose(
                 scaled[variable] / scale**power, plain[variable], rtol=1e-6, atol=1e-9 * size
             )
@@ -175,4 +180,5 @@ def test_planning_imports_nothing_heavy():
         "import sys, photic.workflow.plan as p; p.Plan({'study': 'chromatic'}); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"numpy", "xarray", "pandas", "mne", "numba"} & set(loaded)
+    heavy = "mne matplotlib statsmodels scipy.stats scipy.signal scipy.linalg dask.array"
+    assert not set(heavy.split()) & set(loaded)

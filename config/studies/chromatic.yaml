@@ -29,3 +29,4 @@ measures:
   memory: {span: {start: -0.2, stop: 2}}
   sample_entropy: {span: {start: -0.2, stop: 2}}
   phase_clustering: {}
+  spectrum: {}

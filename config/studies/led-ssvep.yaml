@@ -25,3 +25,4 @@ measures:
   adaptive_entropy: {sensors: Oz}
   coherence: {pairs: [[O1, O2]], order: 30, surrogates: 99}
   phase_clustering: {}
+  spectrum: {}

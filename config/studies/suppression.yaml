@@ -13,3 +13,4 @@ conditions:
 measures:
   sample_entropy: {}
   adaptive_entropy: {}
+  spectrum: {}

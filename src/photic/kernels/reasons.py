@@ -16,6 +16,8 @@ class Reason(IntEnum):
     DEPENDENT_CHANNELS = 7
     UNSTABLE_MODEL = 8
     NO_PEAK = 9
+    PPR = 10
+    TOO_FEW_FREQUENCIES = 11
 
 
 def screen(x: np.ndarray, shortest: int = 1) -> np.ndarray:

@@ -2,14 +2,18 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import xarray as xr
+from pydantic import field_validator
 
-from photic.study.options import Options, Sensors, Span
+from photic.study.options import Name, Options, Sensors, Span
 
 
 class MeasureOptions(Options):
+    # Whether the measure takes one span of each trial. If not, it takes each segment.
+    whole_epoch: ClassVar[bool] = False
+
     def for_flickers(self, flicker_hz: Sequence[float]) -> Self:
         """These options, with any default that depends on the study's flickers filled in."""
         return self
@@ -25,6 +29,13 @@ class MeasureOptions(Options):
     def wanted_span(self) -> Span | None:
         return None
 
+    def wanted_segment(self) -> str | None:
+        """The segment that `span` names, if it names one."""
+        return None
+
+    def sees_ppr(self) -> bool:
+        return False
+
 
 class SensorOptions(MeasureOptions):
     sensors: Sensors = []
@@ -35,11 +46,31 @@ class SensorOptions(MeasureOptions):
 
 
 class EpochOptions(SensorOptions):
-    span: Span | None = None
-    """Measure only this part of the epoch. Set it if subjects' epochs differ in length."""
+    whole_epoch: ClassVar[bool] = True
+
+    span: Span | Name | None = None
+    """Measure only this part of the epoch: `{start: 0, stop: 2}`, or a segment's name. Set it if
+    subjects' epochs differ in length, or to measure what comes before a PPR."""
+    include_ppr: bool = False
+    """Also measure trials whose span holds a marked PPR. By default they are left out and
+    counted. A segment never holds one."""
+
+    @field_validator("span", mode="before")
+    @classmethod
+    def _one_form(cls, value: Any) -> Any:
+        """So that a faulty span is not also reported as a faulty name."""
+        return (
+            value if value is None or isinstance(value, str | int) else Span.model_validate(value)
+        )
 
     def wanted_span(self) -> Span | None:
-        return self.span
+        return self.span if isinstance(self.span, Span) else None
+
+    def wanted_segment(self) -> str | None:
+        return self.span if isinstance(self.span, str) else None
+
+    def sees_ppr(self) -> bool:
+        return self.include_ppr
 
 
 Chosen = TypeVar("Chosen", bound=MeasureOptions)
@@ -61,7 +92,8 @@ class Measure(Generic[Chosen]):
     describe: Callable[[Chosen, xr.Dataset], str]
     # Headline values by label, each the fields of a `Quantity`. The first is the main one.
     markers: Mapping[str, Mapping[str, Any]]
-    # Values of a whole condition, other than means, from its trials. Each comes with its `_se`.
+    # Values of a whole condition, other than means, from its trials. Each comes with its `_se`,
+    # and with its `_n` and `_reason`, or else an attribute `source`: the variable that has those.
     summarise: Callable[[xr.Dataset], xr.Dataset] | None = None
     # Whether all of a subject's conditions must be computed together.
     joint: bool = False

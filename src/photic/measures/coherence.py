@@ -11,6 +11,7 @@ from photic.kernels.coherence import MOST_POLES, PairAnalysis
 from photic.kernels.reasons import Reason
 from photic.measures.base import Measure, MeasureOptions
 from photic.measures.labelled import apply_kernel, by_segment, reason_or, vector_sum
+from photic.measures.selection import pass_band
 from photic.study.options import Sensor
 
 # Each band excludes its lower edge, so that no peak counts twice.
@@ -19,10 +20,12 @@ _SPECTRUM, _BY_BAND, _POLES = ("frequency",), ("band",), ("side", "rank")
 # Dimensions, long name and units.
 _OUTPUTS: dict[str, tuple[tuple[str, ...], str, str]] = {
     "coherence": (_SPECTRUM, "modulus of the coherence", "1"),
+    "imaginary_coherence": (_SPECTRUM, "imaginary part; positive if the first sensor leads", "1"),
     "limit": (_SPECTRUM, "95th percentile of the coherence of independent surrogates", "1"),
     "paper_limit": ((), "the paper's limit, 1 - 0.05^(1/(N/p - 1))", "1"),
     "autospectrum": (("side", "frequency"), "one-sided power density", "({unit})2/Hz"),
     "order": ((), "model order", "1"),
+    "nuttall_strand": ((), "1 if least squares was unstable, and Nuttall-Strand was used", "1"),
     "largest_pole": ((), "modulus of the largest pole; under 1 if the model is stable", "1"),
     "whiteness_p": ((), "p of the portmanteau test; under 0.05 if residuals are not white", "1"),
     "anderson_share": ((), "share of residual autocorrelations outside 1.96/sqrt(T)", "1"),
@@ -72,9 +75,8 @@ def compute(prepared: xr.Dataset, options: CoherenceOptions) -> xr.Dataset:
 
     rate = prepared.attrs["sampling_rate"]
     frequencies = np.arange(int(rate / 2 / options.resolution) + 1) * options.resolution
-    analyse = PairAnalysis(
-        rate, frequencies, [*BANDS.values()], *options.orders, options.surrogates
-    )
+    bands = np.clip([*BANDS.values()], *pass_band(prepared))  # peaks in a stop band are noise
+    analyse = PairAnalysis(rate, frequencies, bands.tolist(), *options.orders, options.surrogates)
     names = [f"{a}-{b}" for a, b in options.pairs]
     coords: dict[str, Any] = {
         "frequency": frequencies,
@@ -126,10 +128,16 @@ def describe(options: CoherenceOptions, result: xr.Dataset) -> str:
     )
     return (
         f"A bivariate autoregressive model {order} was fitted by least squares to each segment of "
-        f"{', '.join(result['pair'].values)}. Coherence peaks were counted above the 95th "
+        f"{', '.join(result['pair'].values)}, or by the Nuttall-Strand method where that was "
+        "unstable. Coherence peaks in the pass band were counted above the 95th "
         f"percentile of {options.surrogates} independent surrogates with the model's "
         "autospectra, and also above the paper's limit, which does not hold its level."
     )
+
+
+def _warm_up() -> None:
+    noise = np.random.default_rng(0).standard_normal((2, 64))
+    PairAnalysis(64, np.arange(33.0), [(8, 13)], 1, 2, 19)(noise, 0)
 
 
 MEASURE = Measure(
@@ -143,4 +151,5 @@ MEASURE = Measure(
     },
     choices=lambda options, prepared: {"order": [options.order, "fpe", 10, 15, 20, 30]},
     seconds_per_megabyte=30,
+    warm_up=_warm_up,
 )

@@ -16,39 +16,47 @@ from photic.store import described
 
 BLOCK_BYTES = 64_000_000
 _LEADING = ("subject", "condition")
+_SUFFIXES = ("", "_se", "_n", "_reason")
 _ABSENT = {"float64": np.nan, "int32": 0, "int8": Reason.NO_DATA}  # values, counts, reasons
 # Opens a subject's parts. With `False`, only their labels will be read.
 Parts = Callable[[str, bool], Iterable[xr.Dataset]]
 
 
+def _over_trials(trials: xr.Dataset, name: str) -> dict[str, xr.Variable]:
+    """A variable's mean, standard error, count and reason, by suffix."""
+    each, reasons = (trials.variables[n].transpose("trial", ...) for n in (name, f"{name}_reason"))
+    count = np.isfinite(each.values).sum(0)
+    mean = np.nansum(each.values, 0) / np.where(count, count, np.nan)
+    squares = np.nansum((each.values - mean) ** 2, 0)
+    error = np.sqrt(squares / np.where(count > 1, count * (count - 1), np.nan))
+    arrays = (mean, error, count, np.where(count, 0, reasons.values.max(0)))
+    return {s: xr.Variable(each.dims[1:], x) for s, x in zip(_SUFFIXES, arrays, strict=True)}
+
+
 def _summary(trials: xr.Dataset, measure: Measure[Any]) -> dict[str, xr.Variable]:
-    """Each variable's mean over one condition's trials, its standard error, count and reason."""
+    """Each variable over one condition's trials, with its standard error, count and reason."""
     summary = {"trials": xr.Variable((), np.int32(trials.sizes["trial"]), described("trials"))}
-    variables = trials.variables
-    special = measure.summarise(trials) if measure.summarise else xr.Dataset()
-    for name, (long_name, units) in measure.variables.items():
-        source = special[name].attrs["source"] if name in special else name
-        if source not in variables or "trial" not in variables[source].dims:
-            continue
-        each = variables[source].transpose("trial", ...)
-        count = np.isfinite(each.values).sum(0)
-        mean = np.nansum(each.values, 0) / np.where(count, count, np.nan)
-        squares = np.nansum((each.values - mean) ** 2, 0)
-        error = np.sqrt(squares / np.where(count > 1, count * (count - 1), np.nan))
-        if name in special:
-            mean, error = special[name].values, special[f"{name}_se"].values
-        reason = np.where(
-            count, 0, variables[f"{source}_reason"].transpose("trial", ...).values.max(0)
+    if "ppr_left_out" in trials:  # parts from the first release lack it
+        lost = trials.variables["ppr_left_out"].sum("trial").astype(np.int32)
+        summary["ppr_left_out"] = xr.Variable(
+            lost.dims, lost, described("trials left out for a PPR")
         )
+    special = measure.summarise(trials).variables if measure.summarise else {}
+    for name, (long_name, units) in measure.variables.items():
+        source = special[name].attrs.get("source", name) if name in special else name
+        if source not in trials or "trial" not in trials.variables[source].dims:
+            continue
+        own = _over_trials(trials, source)
+        own |= {suffix: special[name + suffix] for suffix in own if name + suffix in special}
         units = units.format(unit=trials.attrs["signal_unit"])
-        for suffix, values, attributes in (
-            ("", mean, described(long_name, units)),
-            ("_se", error, described(f"standard error over trials of {name}", units)),
-            ("_n", count.astype(np.int32), described(f"trials that define {name}")),
-            ("_reason", reason.astype(np.int8), {"long_name": f"why {name} is undefined"}),
+        for suffix, kind, attributes in (
+            ("", np.float64, described(long_name, units)),
+            ("_se", np.float64, described(f"standard error over trials of {name}", units)),
+            ("_n", np.int32, described(f"trials that define {name}")),
+            ("_reason", np.int8, {"long_name": f"why {name} is undefined", **REASON_ATTRIBUTES}),
         ):
-            extra = REASON_ATTRIBUTES if suffix == "_reason" else {}
-            summary[name + suffix] = xr.Variable(each.dims[1:], values, attributes | extra)
+            values = own[suffix].values.astype(kind, copy=False)
+            summary[name + suffix] = xr.Variable(own[suffix].dims, values, attributes)
     return summary
 
 
@@ -106,7 +114,8 @@ def _survey(
     if len(seen) > 1:
         kinds = listing(f"{subject} at {kind}" for kind, subject in seen.items())
         raise InputError(f"Subjects cannot be compared: {kinds}. Set `preprocess: {{resample:}}`.")
-    kept = {name: attributes[name] for name in (*SHARED_ATTRIBUTES, "parameters", "preparation")}
+    names = (*SHARED_ATTRIBUTES, "pass_band", "parameters", "preparation")
+    kept = {name: attributes[name] for name in names if name in attributes}
     return frame.coords(), kept | {"simulated": simulated}, example
 
 

@@ -1,6 +1,6 @@
 """Helpers that measures share for running kernels on labelled arrays."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import xarray as xr
@@ -55,30 +55,38 @@ def samples_in(span: Span, first_time: float, rate: float) -> slice:
 
 
 def first_trials(signal: xr.DataArray) -> xr.DataArray:
-    """The first trial of each condition, along `example`, which is labelled by condition."""
-    names, firsts = np.unique(signal["condition"].values.astype(str), return_index=True)
+    """Each condition's first trial that has data, along `example`, labelled by condition."""
+    conditions = signal["condition"].values.astype(str)
+    empty = np.isnan(signal.variable[..., 0].values).reshape(len(conditions), -1).all(1)
+    order = np.argsort(empty, kind="stable")
+    names, places = np.unique(conditions[order], return_index=True)
+    firsts = order[places]
     chosen = signal.isel(trial=firsts).reset_coords(drop=True).drop_vars("trial", errors="ignore")
     return chosen.rename(trial="example").assign_coords(example=names)
 
 
-def _segments(prepared: xr.Dataset) -> Iterator[xr.DataArray]:
+def cut_segment(prepared: xr.Dataset, name: str) -> xr.DataArray:
+    """The signal in one segment, without times. It is NaN in trials that lack the segment."""
     signal, rate = prepared["signal"], prepared.attrs["sampling_rate"]
-    for name in prepared["segment"].values:
-        starts = prepared["segment_start"].sel(segment=name).values
-        first = np.rint((np.nan_to_num(starts, nan=-np.inf) - signal["time"].values[0]) * rate)
-        samples = round(prepared["segment_length"].sel(segment=name).item() * rate)
-        cuts = [
-            signal.variable[trial, ..., start : start + samples]
-            for trial, start in enumerate(first.clip(0).astype(int))
-        ]
-        present = xr.Variable("trial", np.isfinite(starts))
-        coords = signal.drop_vars("time").coords
-        yield xr.DataArray(xr.Variable.concat(cuts, "trial").where(present), coords, name=name)
+    column = prepared["segment"].values.tolist().index(name)
+    starts = prepared["segment_start"].values[:, column]
+    samples = round(prepared["segment_length"].values[column] * rate)
+    present = np.isfinite(starts)
+    first = np.rint((np.nan_to_num(starts, nan=-np.inf) - signal["time"].values[0]) * rate)
+    first = first.clip(0).astype(int)
+    if len(set(first[present])) <= 1:
+        cut = signal.variable[..., first.max() : first.max() + samples]
+    else:
+        cuts = [signal.variable[k, ..., start : start + samples] for k, start in enumerate(first)]
+        cut = xr.Variable.concat(cuts, "trial")
+    if not present.all():
+        cut = cut.where(xr.Variable("trial", present))
+    return xr.DataArray(cut, signal.drop_vars("time").coords, name=name)
 
 
 def by_segment(prepared: xr.Dataset, compute: Callable[[xr.DataArray], xr.Dataset]) -> xr.Dataset:
     """Compute on each segment, which is NaN in trials that lack it, and join the results."""
-    results = [compute(segment) for segment in _segments(prepared)]
+    results = [compute(cut_segment(prepared, name)) for name in prepared["segment"].values]
     joined = xr.concat(results, "segment", coords="minimal", compat="override", join="override")
     return joined.assign_coords(segment=prepared["segment"]).transpose("trial", "segment", ...)
 

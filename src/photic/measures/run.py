@@ -8,7 +8,7 @@ import xarray as xr
 from photic.errors import InputError
 from photic.kernels.reasons import Reason
 from photic.measures.base import Measure, MeasureOptions
-from photic.measures.labelled import samples_in
+from photic.measures.selection import pass_band, selected
 from photic.store import as_attribute, described
 
 # Chunks depend on the data alone, so that results do not depend on the number of threads.
@@ -21,19 +21,6 @@ REASON_ATTRIBUTES: dict[str, Any] = {
 }
 
 
-def _selected(prepared: xr.Dataset, options: MeasureOptions, condition: str | None) -> xr.Dataset:
-    if condition is not None:
-        prepared = prepared.isel(trial=prepared["condition"].values == condition)
-    if wanted := options.wanted_sensors():
-        prepared = prepared.isel(sensor=np.isin(prepared["sensor"].values, wanted))
-    if (span := options.wanted_span()) and prepared["signal"].size:
-        cut = samples_in(span, prepared["time"].values[0], prepared.attrs["sampling_rate"])
-        if cut.start < 0 or cut.stop > prepared.sizes["time"]:
-            raise InputError(f"{prepared.attrs['subject']}: a measure's span is outside the epoch.")
-        prepared = prepared.isel(time=cut)
-    return prepared
-
-
 def _chunked(prepared: xr.Dataset, chunk_bytes: int) -> xr.Dataset:
     signal = prepared["signal"]
     series = max(1, chunk_bytes // signal[0, 0].nbytes)
@@ -41,9 +28,17 @@ def _chunked(prepared: xr.Dataset, chunk_bytes: int) -> xr.Dataset:
     return prepared.assign(signal=signal.chunk(trial=series // sensors, sensor=sensors))
 
 
-def _explained(result: xr.Dataset, measure: Measure[Any], unit: str) -> xr.Dataset:
+def _explained(
+    result: xr.Dataset, measure: Measure[Any], unit: str, left_out: xr.Variable
+) -> xr.Dataset:
     """The declared variables, each with its attributes and the reason for every NaN."""
-    variables = {}
+    variables: dict[str, Any] = {
+        "ppr_left_out": (
+            left_out.dims,
+            left_out.values.astype(np.int8),
+            described("1 if left out for a PPR"),
+        )
+    }
     for name, (long_name, units) in measure.variables.items():
         if name not in result:
             continue
@@ -55,6 +50,8 @@ def _explained(result: xr.Dataset, measure: Measure[Any], unit: str) -> xr.Datas
             given = result.variables.get(f"{name}_reason", result.variables["reason"])
             applies = set(given.dims) <= set(values.dims)
             codes = given.set_dims(dict(values.sizes)).values if applies else 0
+            if left_out.any():
+                codes = np.where(left_out.set_dims(dict(values.sizes)).values, Reason.PPR, codes)
             codes = np.where(finite, 0, np.where(codes, codes, Reason.NOT_APPLICABLE))
             attributes = {"long_name": f"why {name} is undefined", **REASON_ATTRIBUTES}
             variables[f"{name}_reason"] = (values.dims, codes.astype(np.int8), attributes)
@@ -73,12 +70,12 @@ def take_measure(
     attributes = {name: prepared.attrs[name] for name in ("subject", *SHARED_ATTRIBUTES)}
     attributes["parameters"] = as_attribute(options.model_dump(mode="json"))
     attributes["preparation"] = prepared.attrs["parameters"]
-    # Read here, on one thread, because netCDF4 is not thread safe.
-    prepared = _selected(prepared, options, condition).compute()
+    attributes["pass_band"] = np.array(pass_band(prepared))
+    prepared, left_out = selected(prepared, options, condition)
     if not prepared["signal"].size:
         return xr.Dataset(attrs=attributes)
     if problems := list(options.problems(attributes["sampling_rate"], prepared.sizes["time"])):
         raise InputError(*(f"{attributes['subject']}: {problem}" for problem in problems))
     result = measure.compute(_chunked(prepared, chunk_bytes), options)
     result = result.compute(scheduler="threads" if threads > 1 else "sync", num_workers=threads)
-    return _explained(result, measure, attributes["signal_unit"]).assign_attrs(attributes)
+    return _explained(result, measure, attributes["signal_unit"], left_out).assign_attrs(attributes)

@@ -64,11 +64,13 @@ def fits(cohort: Cohort) -> Tables:
     for subject in cohort.subjects:
         for part in (part for part in cohort.parts("coherence", subject) if part.data_vars):
             names = ["order", "whiteness_p", "anderson_share", "peaks_reason"]
-            rows.append(part[names].isel(band=0, drop=True).to_dataframe().assign(subject=subject))
+            # The first release had no such estimate.
+            fit = part[names].assign(nuttall_strand=part.get("nuttall_strand", 0) == 1)
+            rows.append(fit.isel(band=0, drop=True).to_dataframe().assign(subject=subject))
     each = pd.concat(rows).reset_index()
-    each = each[each["peaks_reason"] != Reason.NO_DATA]
+    each = each[~each["peaks_reason"].isin([Reason.NO_DATA, Reason.PPR])]
     checks = each.assign(
-        unstable=each["peaks_reason"] == Reason.UNSTABLE_MODEL,
+        unstable=each["nuttall_strand"] | (each["peaks_reason"] == Reason.UNSTABLE_MODEL),
         undefined=each["peaks_reason"] != Reason.DEFINED,
         not_white=each["whiteness_p"] < LEVEL,
         fails_anderson=each["anderson_share"] > LEVEL,
@@ -81,7 +83,8 @@ def fits(cohort: Cohort) -> Tables:
     )
     yield Table(
         "fits",
-        "Model checks for each subject. The portmanteau test decides `not_white`; Anderson's count "
+        "Model checks for each subject. `unstable` counts the least-squares fits that gave way to "
+        "the Nuttall-Strand estimate. The portmanteau test decides `not_white`; Anderson's count "
         "rejects about half of truly white series, and is given because the paper used it.",
         table.reset_index(),
     )

@@ -1,0 +1,141 @@
+"""Group spectra, the aperiodic fit, and maps."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator
+from scipy import special
+
+from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.figures import marks, style
+from photic.figures.style import GREY, INK, PALE, Plate, Plates, wrapped
+from photic.kernels.spectrum import log_power
+from photic.measures.spectrum import BANDS, SpectrumOptions
+from photic.stats.estimates import LEVEL, moments, standard_error
+from photic.tables.spectrum import spectral_values
+
+_MOST_PANELS = 12
+_FEWEST_FOR_INTERVAL = 3
+_TICKS_HZ = np.array([1, 2, 5, 10, 20, 50])
+
+
+def _segment(cohort: Cohort) -> str:
+    """The segment that the markers describe, or the first of them."""
+    roles, names = cohort.design.roles, cohort.result("spectrum")["segment"].values.tolist()
+    return str(roles.onset or next((name for name in names if name != roles.before), names[0]))
+
+
+def _in_segment(cohort: Cohort) -> str:
+    several = cohort.result("spectrum").sizes["segment"] > 1
+    return f", in the segment {_segment(cohort)}" * several
+
+
+def _unit(cohort: Cohort) -> tuple[float, str]:
+    """What to add to a log density for the unit shown, and that unit."""
+    factor, unit = style.shown_unit(cohort.result("spectrum").attrs["signal_unit"])
+    return 2 * np.log10(factor), f"({unit})²/Hz" if "/" in unit or "." in unit else f"{unit}²/Hz"
+
+
+def _log_spectra(cohort: Cohort) -> xr.DataArray:
+    """(subject, condition, sensor, frequency), from 1 Hz to the top of gamma, in the pass band."""
+    result = cohort.result("spectrum")
+    low, high = np.clip((1, BANDS["gamma"][1]), *result.attrs["pass_band"])
+    power = result["power"].sel(segment=_segment(cohort), frequency=slice(low, high)).compute()
+    if power.sizes["frequency"] < 2:
+        raise NotPossibleError("the segment is too short, or the pass band too narrow")
+    return power.copy(data=log_power(power.values) + _unit(cohort)[0])
+
+
+def group_spectra(cohort: Cohort) -> Plates:
+    """Spectra by group."""
+    spectra = marks.in_order(cohort, _log_spectra(cohort).mean("sensor"))
+    spectra = marks.with_values(spectra, "condition").isel(condition=slice(_MOST_PANELS))
+    figure, axes = style.panels(spectra.sizes["condition"], sharex=True, sharey=True)
+    for ax, condition in zip(axes, spectra["condition"].values, strict=True):
+        for index, group in enumerate(cohort.groups):
+            own = spectra.sel(condition=condition, subject=cohort.members(group))
+            own = own.dropna("frequency", how="all")
+            count = moments(own.values).n
+            enough = np.where(count >= _FEWEST_FOR_INTERVAL, count, np.nan)
+            half = special.stdtrit(enough - 1, 1 - LEVEL / 2) * standard_error(own.values)
+            marks.mean_line(ax, own["frequency"].values, own.values, index, half)
+        ax.set(title=wrapped(condition), xlim=(0, None))
+    for ax in axes[-axes[0].get_gridspec().ncols :]:
+        ax.set_xlabel("Frequency (Hz)")
+        ax.tick_params(labelbottom=True)
+    figure.supylabel(f"Power (log₁₀ {_unit(cohort)[1]})", size="medium")
+    style.legend(figure, style.group_labels(cohort))
+    caption = (
+        f"Each group's mean log power density over all sensors{_in_segment(cohort)}. Bands are 95% "
+        f"intervals across subjects, for groups of {_FEWEST_FOR_INTERVAL} or more. Where the "
+        "groups part here, any other marker may only be repeating that."
+    )
+    yield Plate("spectra", figure, caption)
+
+
+def _draw_fit(ax: Axes, cohort: Cohort, spectrum: xr.DataArray, fit: xr.Dataset) -> None:
+    options = SpectrumOptions(**cohort.design.measures["spectrum"])
+    spectrum = spectrum.dropna("frequency")
+    hertz = spectrum["frequency"].values
+    ends = np.clip([options.fit_from, options.fit_to], hertz[0], hertz[-1])
+    exponent, peak = fit["exponent"].item(), fit["alpha_peak"].item()
+    line = fit["offset"].item() + _unit(cohort)[0] - exponent * np.log10(ends)
+    at_line = fit["at_line"].sel(frequency=hertz).values > 0
+    across = ax.get_xaxis_transform()
+    ax.fill_between(hertz, 0, 1, at_line, color=PALE, linewidth=0, transform=across)
+    ax.plot(hertz, spectrum.values, color=INK, linewidth=0.9)
+    ax.plot(ends, line, color=GREY, linestyle="--", linewidth=1.1)
+    if np.isfinite(peak):
+        ax.plot(peak, np.interp(peak, hertz, spectrum.values), "v", color=INK, markersize=5)
+    ticks = _TICKS_HZ[(hertz[0] <= _TICKS_HZ) & (hertz[-1] >= _TICKS_HZ)]
+    ax.set(xscale="log", xlabel="Frequency (Hz)")
+    ax.set_xticks(ticks, ticks.astype(str))
+    ax.xaxis.set_minor_locator(NullLocator())
+    ax.text(0.04, 0.05, f"χ = {exponent:.2f}", transform=ax.transAxes)
+
+
+def aperiodic_fits(cohort: Cohort) -> Plates:
+    """The aperiodic fit."""
+    condition = cohort.design.roles.rest or cohort.main_condition
+    names = ["exponent", "offset", "alpha_peak", "at_line"]
+    fits = cohort.result("spectrum")[names].sel(condition=condition, segment=_segment(cohort))
+    fits, spectra = fits.compute(), _log_spectra(cohort).sel(condition=condition)
+    examples = {}
+    for group in cohort.groups[:_MOST_PANELS]:
+        exponents = fits["exponent"].sel(subject=cohort.members(group)).to_series().dropna()
+        if len(exponents):
+            examples[group] = exponents.sort_values(kind="stable").index[len(exponents) // 2]
+    if not examples:
+        raise NotPossibleError(f"too few frequencies are free of lines in {condition} for a fit")
+    figure, axes = style.panels(len(examples), sharex=True, sharey=True)
+    for ax, (group, (subject, sensor)) in zip(axes, examples.items(), strict=True):
+        at = {"subject": subject, "sensor": sensor}
+        _draw_fit(ax, cohort, spectra.sel(at), fits.sel(at))
+        ax.set_title(wrapped(f"{group}: {subject}, {sensor}", 34))
+    figure.supylabel(f"Power (log₁₀ {_unit(cohort)[1]})", size="medium")
+    caption = (
+        f"The spectrum with each group's median exponent χ, in {condition}{_in_segment(cohort)}. "
+        "The dashed line is the aperiodic fit, and should run under the peaks. A triangle marks "
+        "the alpha peak, if one stands out. Shading marks flicker harmonics and mains, which are "
+        "left out of the fit."
+    )
+    yield Plate("aperiodic_fit", figure, caption)
+
+
+def maps(cohort: Cohort) -> Plates:
+    """Maps of the spectrum."""
+    marks.placed_sensors(cohort.result("spectrum"))
+    condition = cohort.design.roles.rest or cohort.main_condition
+    values = spectral_values(cohort).sel(condition=condition, segment=_segment(cohort))
+    where = f"in {condition}{_in_segment(cohort)}"
+    shift, unit = _unit(cohort)
+    bands = marks.with_values(values.sel(variable=list(BANDS)) + shift, "variable")
+    titles, label = bands["variable"].values.tolist(), f"Power (log₁₀ {unit})"
+    figure = marks.topographies(cohort, bands, "variable", titles, label)
+    yield Plate("band_maps", figure, f"Each group's mean log band power {where}.")
+    exponents = marks.with_values(values.sel(variable=["exponent"]), "variable")
+    figure = marks.topographies(cohort, exponents, "variable", [condition], "Exponent χ")
+    yield Plate("exponent_maps", figure, f"Each group's mean aperiodic exponent {where}.")
+
+
+MAKERS = [group_spectra, aperiodic_fits, maps]

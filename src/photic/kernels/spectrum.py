@@ -1,0 +1,138 @@
+"""The power spectrum, its bands, its aperiodic line and the peak that stands above that line."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+FEWEST_FITTED = 8
+_MAIN_LOBE = 2  # a Hann window spreads a line over this many bins on each side
+_START_QUANTILE = 0.3
+_ROUNDS = 8
+# Heights above the line, in standard deviations of the frequencies that it was fitted to.
+_PEAK, _STANDS_OUT = 2.5, 4
+_LOWEST_PEAK = 0.1  # log10: a quarter more power than the line
+
+
+def welch(x: np.ndarray, rate: float, window: int, length: int) -> np.ndarray:
+    """The one-sided density along the last axis, from demeaned Hann windows that overlap by half.
+
+    Windows have `window` samples, and are padded with zeros to `length`.
+    """
+    taper = np.hanning(window + 1)[:-1]
+    pieces = sliding_window_view(x, window, axis=-1)[..., :: window - window // 2, :]
+    fourier = np.fft.rfft((pieces - pieces.mean(-1, keepdims=True)) * taper, length)
+    density = (fourier.real**2 + fourier.imag**2).mean(-2) / (rate * (taper**2).sum())
+    density[..., 1 : (length + 1) // 2] *= 2
+    return density
+
+
+def near_harmonics(frequencies: np.ndarray, lines: Iterable[float], seconds: float) -> np.ndarray:
+    """A mask of the frequencies that a window this long cannot tell from a multiple of a line."""
+    near = np.zeros(frequencies.shape, bool)
+    for hertz in lines:
+        harmonic = np.maximum(np.rint(frequencies / hertz), 1) * hertz
+        near |= np.abs(frequencies - harmonic) * seconds < _MAIN_LOBE - 1e-6
+    return near
+
+
+def log_power(power: np.ndarray) -> np.ndarray:
+    return np.log10(np.where(power > 0, power, np.nan))
+
+
+class Aperiodic(NamedTuple):
+    """log10 power = offset - exponent * log10 frequency. `noise` is the estimate's own scatter."""
+
+    exponent: np.ndarray
+    offset: np.ndarray
+    noise: np.ndarray
+
+    def at(self, frequencies: np.ndarray) -> np.ndarray:
+        return self.offset[..., None] - self.exponent[..., None] * np.log10(frequencies)
+
+
+def _line(x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Slope and intercept by weighted least squares."""
+    total = weights.sum(-1)
+    total = np.where(total > 0, total, np.nan)
+    mean_x, mean_y = (weights * x).sum(-1) / total, (weights * y).sum(-1) / total
+    centred = x - mean_x[..., None]
+    squares = (weights * centred**2).sum(-1)
+    slope = (weights * centred * y).sum(-1) / np.where(squares > 0, squares, np.nan)
+    return slope, mean_y - slope * mean_x
+
+
+def _whole_peaks(residuals: np.ndarray, height: np.ndarray) -> np.ndarray:
+    """A mask of each hill that rises by `height`, flanks and all. NaN is passed over.
+
+    A hill falls away on both sides. A spectrum that bends upwards at one end has none there, and
+    leaving that end out would tilt the line ever further from it.
+    """
+    left = np.fmin.accumulate(residuals, -1)
+    right = np.fmin.accumulate(residuals[..., ::-1], -1)[..., ::-1]
+    rise = residuals - np.maximum(np.maximum(left, right), 0)
+    valleys = rise <= 0
+    valleys[..., 0] = True
+    hill = np.cumsum(valleys).reshape(rise.shape)
+    is_peak = np.zeros(hill.max() + 1, bool)
+    is_peak[hill[rise > height[..., None]]] = True
+    return ~valleys & is_peak[hill]
+
+
+def aperiodic_fit(
+    frequencies: np.ndarray, power: np.ndarray, usable: np.ndarray, seconds: float
+) -> Aperiodic:
+    """The straight line, on log axes, through the `usable` frequencies that are in no peak.
+
+    Peaks only add power, so it starts as a line under most of the spectrum. It is NaN if too few
+    frequencies remain, or if they span less than an octave. `seconds` is the window's length.
+    """
+    x, y = np.log10(frequencies), log_power(power)
+    usable = usable & np.isfinite(y)
+    y = np.where(usable, y, 0)
+
+    def residuals_of(weights: np.ndarray) -> np.ndarray:
+        slope, intercept = _line(x, y, weights)
+        return y - intercept[..., None] - slope[..., None] * x
+
+    def scatter_of(residuals: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+        count = chosen.sum(-1)
+        return np.sqrt((chosen * residuals**2).sum(-1) / np.where(count > 2, count - 2, np.nan))
+
+    residuals = residuals_of(usable)
+    for _ in range(_ROUNDS):  # quantile regression, by reweighting
+        side = np.where(residuals > 0, _START_QUANTILE, 1 - _START_QUANTILE)
+        residuals = residuals_of(usable * side / np.maximum(np.abs(residuals), 0.01))
+    for _ in range(_ROUNDS):
+        # Only the frequencies under the line are sure to be free of peaks.
+        height = _PEAK * scatter_of(residuals, usable & (residuals <= 0))
+        height = np.maximum(height, _LOWEST_PEAK)
+        kept = usable & ~_whole_peaks(np.where(usable, residuals, np.nan), height)
+        residuals = residuals_of(kept)
+    slope, intercept = _line(x, y, kept)
+    span = np.where(kept, x, -np.inf).max(-1) - np.where(kept, x, np.inf).min(-1)
+    enough = np.where((kept.sum(-1) >= FEWEST_FITTED) & (span >= np.log10(2)), 1, np.nan)
+    # Steps between independent frequencies show the noise without the spectrum's own bends.
+    apart = round(_MAIN_LOBE / seconds / (frequencies[1] - frequencies[0]))
+    steps = residuals[..., apart:] - residuals[..., :-apart]
+    noise = scatter_of(steps, kept[..., apart:] & kept[..., :-apart]) / np.sqrt(2)
+    noise = np.fmin(noise, scatter_of(residuals, kept))
+    return Aperiodic(-slope * enough, intercept * enough, noise * enough)
+
+
+def highest_peak(
+    frequencies: np.ndarray, power: np.ndarray, fit: Aperiodic, allowed: np.ndarray
+) -> np.ndarray:
+    """The `allowed` frequency that stands highest above the fit, or NaN if none stands out.
+
+    It must be a local maximum, so that the flank of a peak elsewhere does not pass for one.
+    """
+    height = log_power(power) - fit.at(frequencies)
+    inner = height[..., 1:-1]
+    tops = (inner > height[..., :-2]) & (inner >= height[..., 2:]) & allowed[..., 1:-1]
+    # The cube root of a noisy power is close to Gaussian (Wilson and Hilferty); its log is not.
+    needed = 3 * np.log10(1 + _STANDS_OUT * fit.noise * np.log(10) / 3)
+    tops &= inner > np.maximum(needed, _LOWEST_PEAK)[..., None]
+    highest = np.where(tops, inner, -np.inf).argmax(-1)
+    return np.where(tops.any(-1), frequencies[1:-1][highest], np.nan)

@@ -1,0 +1,106 @@
+"""Which trials, sensors and samples of a prepared signal a measure may see."""
+
+import json
+
+import numpy as np
+import xarray as xr
+
+from photic.errors import InputError, suggestion
+from photic.measures.base import MeasureOptions
+from photic.measures.labelled import cut_segment, samples_in
+from photic.study.preparation import Preparation
+
+
+def preparation_of(prepared: xr.Dataset) -> Preparation:
+    stored = json.loads(prepared.attrs["parameters"])
+    return Preparation.model_validate(
+        {k: stored[k] for k in Preparation.model_fields if k in stored}
+    )
+
+
+def pass_band(prepared: xr.Dataset) -> tuple[float, float]:
+    """The frequencies that the study's filter and the sampling rate let through, in Hz."""
+    band, nyquist = preparation_of(prepared).preprocess.band, prepared.attrs["sampling_rate"] / 2
+    return band.low or 0.0, min(band.high or nyquist, nyquist)
+
+
+def _ppr_samples(prepared: xr.Dataset) -> np.ndarray:
+    """(trial, time). Older files give only a PPR's onset, so it may last to the trial's end."""
+    if "ppr" in prepared:
+        return prepared["ppr"].values > 0
+    return prepared["time"].values >= prepared["ppr_onset"].values[:, None]
+
+
+def _in_span(prepared: xr.Dataset, options: MeasureOptions) -> tuple[xr.Dataset, np.ndarray]:
+    """The measure's span, and a mask of the trials in which a PPR reaches into it."""
+    rate, cut = prepared.attrs["sampling_rate"], slice(0, prepared.sizes["time"])
+    if span := options.wanted_span():
+        cut = samples_in(span, prepared["time"].values[0], rate)
+        if cut.start < 0 or cut.stop > prepared.sizes["time"]:
+            raise InputError(f"{prepared.attrs['subject']}: a measure's span is outside the epoch.")
+    # Filters smear a PPR beyond its marks.
+    seconds = prepared["ppr"].attrs.get("filter_reach", 0) if "ppr" in prepared else 0
+    reach = round(seconds * rate)
+    touched = _ppr_samples(prepared)[:, max(cut.start - reach, 0) : cut.stop + reach].any(1)
+    return prepared.isel(time=cut), touched
+
+
+def _in_segment(prepared: xr.Dataset, name: str) -> tuple[xr.Dataset, np.ndarray]:
+    """The segment as the whole signal, and a mask of the trials that lost it to a PPR."""
+    if name not in (known := prepared["segment"].values.tolist()):
+        hint = suggestion(name, known)
+        raise InputError(f"{prepared.attrs['subject']}: a span names no segment '{name}'. {hint}")
+    signal, rate = cut_segment(prepared, name), prepared.attrs["sampling_rate"]
+    segment = preparation_of(prepared).segments.get(name)
+    if segment and (segment.anchor == "ppr" or segment.fallback):
+        first = 0  # it has no one time from the event, so time counts from its own start
+    else:
+        first = round((segment.start if segment else prepared["time"].values[0]) * rate)
+    time = (first + np.arange(signal.sizes["time"])) / rate
+    cut = prepared.drop_dims("time").assign(signal=signal.assign_coords(time=time))
+    return cut, lost_to_ppr(prepared).sel(segment=name).values
+
+
+def lost_to_ppr(prepared: xr.Dataset) -> xr.DataArray:
+    """(trial, segment): whether a trial lacks a segment because a PPR lies in it."""
+    lacking, rate = prepared["segment_start"].isnull(), prepared.attrs["sampling_rate"]
+    marked, segments = _ppr_samples(prepared), preparation_of(prepared).segments
+    lost = np.zeros(lacking.shape, bool)
+    for column, name in enumerate(prepared["segment"].values):
+        if not (segment := segments.get(name)):  # the whole epoch
+            lost[:, column] = marked.any(1)
+            continue
+        for row, onset in enumerate(prepared["ppr_onset"].values):
+            origin = onset if segment.anchor == "ppr" else 0.0
+            condition = prepared["condition"].values[row]
+            if np.isfinite(origin) and condition in (segment.conditions or [condition]):
+                cut = samples_in(segment, prepared["time"].values[0] - origin, rate)
+                lost[row, column] = marked[row, max(cut.start, 0) : max(cut.stop, 0)].any()
+    return lacking & lost
+
+
+def selected(
+    prepared: xr.Dataset, options: MeasureOptions, condition: str | None
+) -> tuple[xr.Dataset, xr.Variable]:
+    """The signal to measure, in memory, and a mask of the trials or segments left out for a PPR.
+
+    Those are NaN in the signal, so that no kernel, decomposition or example can draw on them.
+    """
+    if condition is not None:
+        prepared = prepared.isel(trial=prepared["condition"].values == condition)
+    if wanted := options.wanted_sensors():
+        prepared = prepared.isel(sensor=np.isin(prepared["sensor"].values, wanted))
+    # Read here, on one thread, because netCDF4 is not thread safe.
+    prepared = prepared.compute()
+    if not prepared["signal"].size:
+        return prepared, xr.Variable((), False)
+    if not options.whole_epoch:
+        return prepared, lost_to_ppr(prepared).variable
+    if name := options.wanted_segment():
+        prepared, lost = _in_segment(prepared, name)
+        return prepared, xr.Variable("trial", lost)
+    prepared, touched = _in_span(prepared, options)
+    left_out = xr.Variable("trial", touched & (not options.sees_ppr()))
+    if left_out.any():
+        prepared = prepared.assign(signal=prepared["signal"].where(~left_out))
+    return prepared, left_out
