@@ -19,7 +19,8 @@ conditions:
 segments:
   flicker: {start: 0, stop: 2}
 preprocess:
-  band: {low: 0.5, high: 40}
+  # No high-pass: it would carry the end of the patients' shorter epochs into the span.
+  band: {high: 40}
   reject: {amplitude: 3e-10, eog: 150e-6}  # applies with `raw_trials: true`
   baseline: {start: -0.1, stop: 0}
 roles: {controls: adult, children: child, patients: unmedicated}
