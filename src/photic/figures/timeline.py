@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
 from photic.analysis.cohort import Cohort
 from photic.figures.style import (
@@ -22,6 +23,7 @@ from photic.figures.style import (
     condition_look,
     grid,
     legend,
+    wrapped,
 )
 from photic.tables.quality import logs
 
@@ -51,6 +53,7 @@ _POINTS = {
 @dataclass
 class Lane:
     name: str
+    group: str = ""
     seconds: float = 0.0
     spans: dict[Key, list[tuple[float, float]]] = field(default_factory=lambda: defaultdict(list))
     # Each train's onset and frequency.
@@ -86,13 +89,14 @@ def lanes(cohort: Cohort) -> list[Lane]:
     """One for each continuous file. A subject's stored trials share one, end to end."""
     found = []
     for subject in (s for group in cohort.groups for s in cohort.members(group)):
+        name = subject if len(subject) < 25 else f"…{subject[-23:]}"
         own: dict[object, Lane] = {}
         for timeline in logs(cohort)[subject].get("timeline", []):
             stored = timeline["kind"] != "continuous"
             key = (
                 None if stored else (timeline["file"], timeline["seconds"], str(timeline["events"]))
             )
-            lane = own.setdefault(key, Lane(subject if len(subject) < 25 else f"…{subject[-23:]}"))
+            lane = own.setdefault(key, Lane(name, cohort.design.groups[subject]))
             lane.add(timeline, lane.seconds if stored else 0.0)
         for number, lane in enumerate(own.values(), 1):
             lane.name += f" ({number})" * (len(own) > 1)
@@ -121,8 +125,9 @@ def _bars(ax: Axes, rows: np.ndarray, part: str, colour: str, thinnest: float) -
         stop = np.maximum(stop, start + thinnest * (0.5 if part == "kept" else 2))
     bottom, top = (middle + edge for edge in _BARS[part][2:])
     corners = np.array([(start, bottom), (stop, bottom), (stop, top), (start, top)])
-    shapes = PolyCollection(list(corners.transpose(2, 0, 1)), facecolors=colour, linewidths=0)
-    ax.add_collection(shapes, autolim=False)
+    # One path, since a PDF takes long over thousands.
+    outline = Path.make_compound_path_from_polys(corners.transpose(2, 0, 1))
+    ax.add_artist(PathPatch(outline, facecolor=colour, linewidth=0))
 
 
 def _label_trains(ax: Axes, page: list[Lane], seconds: float) -> None:
@@ -143,9 +148,17 @@ def _label_trains(ax: Axes, page: list[Lane], seconds: float) -> None:
                 free = onset + seconds * 0.009 * (len(text) + 1)
 
 
+def _label_groups(ax: Axes, page: list[Lane]) -> None:
+    for row, lane in enumerate(page):
+        if row == 0 or lane.group != page[row - 1].group:
+            where = ax.get_yaxis_transform()
+            ax.text(1.005, -row, wrapped(lane.group, 14), transform=where, size=6.5, va="center")
+            ax.axhline(0.5 - row, color=GREY, linewidth=0.5)
+
+
 def timeline_figure(cohort: Cohort, page: list[Lane]) -> Figure:
     lane_inches = 0.5 if len(page) < 5 else 0.3 if len(page) <= _ROOMY_LANES else 0.16
-    figure, ((ax,),) = grid(1, 1, height=0.35 + lane_inches * len(page), width=WIDTH)
+    figure, ((ax,),) = grid(1, 1, height=0.65 + lane_inches * len(page), width=WIDTH)
     seconds, shown = max(lane.seconds for lane in page), {}
     keys = [(part, "") for part in _BARS if part != "kept"]
     for part, condition in keys + [("kept", name) for name in by_frequency(cohort)]:
@@ -161,6 +174,8 @@ def timeline_figure(cohort: Cohort, page: list[Lane]) -> Figure:
             where = rows[:, :2].mean(1), rows[:, 2] + height
             ax.plot(*where, linestyle="", markersize=size, **shown[name])
     _label_trains(ax, page, seconds)
+    if len(cohort.groups) > 1:
+        _label_groups(ax, page)
     ax.set_yticks(-np.arange(len(page)), [lane.name for lane in page], size=6.5)
     ax.set(xlabel="Time in the file (s)", ylim=(0.4 - len(page), 0.6))
     ax.set_xlim(-0.005 * seconds, 1.005 * seconds)
