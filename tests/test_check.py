@@ -5,7 +5,7 @@ from dataclasses import replace
 import mne
 import numpy as np
 import pytest
-from support import CAP, make_raw, noise, refusal, saved, write_study
+from support import CAP, make_raw, marks, noise, refusal, saved, write_study
 
 from photic.cli import main
 from photic.intake import parallel
@@ -124,6 +124,19 @@ def test_epochs_of_other_lengths_matter_only_to_measures_that_see_them(here):
     assert not said("coherence", {})
     filtered = said("sample_entropy", {"span": part}, preprocess={"band": {"low": 2}})
     assert "Stored trials differ in length: 2.5 s (a); 2 s (b)" in filtered
+
+
+def test_a_measure_that_will_lose_trials_to_a_ppr_says_so(here):
+    raw, early = make_raw(notes=[*marks(), (7, 0.5, "PPR")]), {"start": 0, "stop": 0.75}
+
+    def study(**options):
+        chosen = {"segments": {"early": early}, "measures": {"sample_entropy": options}}
+        return write_study(here, {"a": raw}, **chosen)
+
+    assert "a: `sample_entropy` leaves out 1 trial for a PPR" in warnings_of(study())
+    for options in ({"span": "early"}, {"span": early}, {"include_ppr": True}):
+        assert not warnings_of(study(**options))
+    assert "span: there is no segment 'erly'. Did you mean 'early'?" in refusal(study(span="erly"))
 
 
 def test_spans_of_one_file_are_no_twins_but_a_copy_is(here):

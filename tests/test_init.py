@@ -102,6 +102,7 @@ def test_recordings_without_usable_events_are_cut_evenly(here, init):
     saved(make_raw(notes=[(1, 0, "Impedance"), (9, 0, "Impedance")]), here / "in/a_raw.fif")
     study, _ = init()
     assert study.options.epoch.every == 2
+    assert "spectrum" in study.measures
     assert trials(study) == {"a": {"all": 13}}
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from photic.errors import Faults, listing, suggestion
 from photic.intake.differences import differences
-from photic.intake.grouping import Crowd, merged, printable
+from photic.intake.grouping import Crowd, counted, merged, printable
 from photic.intake.parallel import each
 from photic.intake.readings import FileReading, Reading, read_subject
 from photic.recordings.survey import mixed_kinds, mixed_rates
@@ -87,6 +87,13 @@ def _dropped(crowd: Crowd) -> dict[str, Counter[str]]:
 def _losses(study: LoadedStudy, crowd: Crowd) -> Iterator[str]:
     for why, counts in _dropped(crowd).items():
         yield f"{crowd.who(counts)}: {counts.total()} dropped: {why}."
+    for measure in study.measures:
+        counts = +Counter({r.subject: r.lost_to_pprs.get(measure, 0) for r in crowd.readings})
+        if counts:
+            yield (
+                f"{crowd.who(counts)}: `{measure}` leaves out {counted(counts.total(), 'trial')} "
+                "for a PPR. Set its `span` to a segment."
+            )
     wanted = {sensor for options in study.measures.values() for sensor in options.wanted_sensors()}
     lacking: dict[str, list[str]] = {}
     for reading in crowd.readings:

@@ -6,7 +6,6 @@ from typing import Any
 from photic.errors import listing
 from photic.intake.grouping import Crowd
 from photic.intake.readings import FileReading
-from photic.measures.base import EpochOptions
 from photic.study.load import LoadedStudy
 from photic.study.preparation import Preprocess
 
@@ -72,8 +71,8 @@ def _meg_cleaning(crowd: Crowd) -> Iterator[str]:
 
 def _sees_the_epoch(study: LoadedStudy, measure: str) -> bool:
     options = study.measures[measure]
-    if isinstance(options, EpochOptions):  # the wavelet's windows have one length in any epoch
-        return measure != "wavelet" and not options.span
+    if options.whole_epoch:  # the wavelet's windows have one length in any epoch
+        return measure != "wavelet" and not (options.wanted_span() or options.wanted_segment())
     return not study.options.segments
 
 

@@ -26,7 +26,6 @@ from photic.study import sheet
 from photic.study.preparation import Row
 
 _SLOW = ("adaptive_entropy",)
-_OF_WHOLE_EPOCHS = ("wavelet", "memory", "sample_entropy")
 
 
 def flow(value: Any) -> str:
@@ -106,14 +105,17 @@ def _measures(looks: list[Look], proposal: Proposal) -> Iterator[str]:
     flickers = sorted({c["flicker_hz"] for c in proposal.conditions.values() if "flicker_hz" in c})
     yield "measures:"
     for name in measures.TITLES:
-        given = {"min_order": 16} if name == "coherence" and proposal.trains else {}
-        options = measures.get(name).options(**given).for_flickers(flickers)
-        chosen = name not in _SLOW and not (proposal.trains and name in _OF_WHOLE_EPOCHS)
+        kind, given, remark = measures.get(name).options, dict[str, Any](), ""
+        if proposal.trains and name == "coherence":
+            given, remark = {"min_order": 16}, "  # lower orders blur harmonics"
+        elif proposal.trains and kind.whole_epoch:
+            given = {"span": "onset"}  # the epoch also holds the time before the train, and any PPR
+        options = kind(**given).for_flickers(flickers)
+        chosen = name not in _SLOW and not (proposal.trains and kind.whole_epoch)
         chosen &= set(options.wanted_sensors()) <= sensors
         if looks[0].kind != "array":
             chosen &= not any(options.problems(rate, round(seconds * rate)))
         chosen &= bool(flickers) or name != "phase_clustering"
-        remark = "  # lower orders blur harmonics" if given else ""
         yield f"  {'' if chosen else '# '}{name}: {flow(given)}{remark}"
 
 

@@ -51,6 +51,8 @@ class Reading:
     dropped: dict[str, int] = field(default_factory=dict)
     # Segments that usable trials lack, by segment and why.
     lacking: dict[str, dict[str, int]] = field(default_factory=dict)
+    # Usable trials that a measure of the whole epoch leaves out for their PPR, by measure.
+    lost_to_pprs: dict[str, int] = field(default_factory=dict)
     # By sensor, on the flat map of the head.
     positions: dict[str, tuple[float, float]] = field(default_factory=dict)
     # Those that concern no single file.
@@ -99,7 +101,19 @@ def _measure_faults(study: LoadedStudy, found: Survey) -> Iterator[str]:
                     f"{found.epoch.stop:g} s in {found.takes[0].row.file}. Narrow it."
                 )
             samples = cut.stop - cut.start
+        elif segment := study.options.segments.get(options.wanted_segment() or ""):
+            samples = round((segment.stop - segment.start) * found.rate)
         yield from (f"measures.{name}: {text}" for text in options.problems(found.rate, samples))
+
+
+def _lost_to_pprs(study: LoadedStudy, found: Survey) -> dict[str, int]:
+    lost = Counter[str]()
+    for name, options in study.measures.items():
+        if options.whole_epoch and not (options.sees_ppr() or options.wanted_segment()):
+            span = options.wanted_span() or found.epoch
+            for trial in (trial for trial in found.trials if not trial.dropped):
+                lost[name] += any(a < span.stop and b > span.start for a, b in trial.pprs)
+    return dict(+lost)
 
 
 def read_subject(study: LoadedStudy, subject: str) -> Reading:
@@ -123,6 +137,7 @@ def read_subject(study: LoadedStudy, subject: str) -> Reading:
         trials=dict(found.usable_trials()),
         dropped=dict(Counter(trial.dropped for trial in found.trials if trial.dropped)),
         lacking=lacking,
+        lost_to_pprs=_lost_to_pprs(study, found),
         positions={
             name: (float(x), float(y))
             for take in reversed(found.takes)

@@ -201,6 +201,8 @@ class LoadedStudy:
             yield from unknown(f"segments.{name}.conditions", "condition", segment.conditions)
             if segment.anchor == "ppr" and study.signal == "evoked":
                 yield f"segments.{name}: an average has no PPR to count from. Use `signal: trials`."
+        for name, options in self.measures.items():
+            yield from unknown(f"measures.{name}.span", "segment", [options.wanted_segment()])
         if simulation := study.simulate:
             used = [n for g in simulation.groups.values() for n in (*g.repeats, *g.ppr)]
             yield from unknown("simulate", "condition", [*simulation.gains, *used])
@@ -220,11 +222,13 @@ class LoadedStudy:
 
 def _placed(segment: Segment, keys: list[str]) -> Segment:
     """The segment for a subject whose group goes by these keys."""
-    start = next((segment.fallback[key] for key in keys if key in segment.fallback), None)
-    if start is None:
+    key = next((key for key in keys if key in segment.fallback), None)
+    if key is None:
         return segment.model_copy(update={"fallback": {}})
+    start = segment.fallback[key]
     stop = start + segment.stop - segment.start
-    return Segment(start=start, stop=stop, conditions=segment.conditions)
+    # The fallback stays, to say that this segment stands in for one that follows a PPR.
+    return Segment(start=start, stop=stop, conditions=segment.conditions, fallback={key: start})
 
 
 def find_study(name: str) -> Path:

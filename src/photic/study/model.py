@@ -82,7 +82,8 @@ class Study(Sources, Preparation, Analysis):
 
 class Calibration(Options):
     null_cohorts: PositiveInt = 200
-    """Cohorts without an effect, for each simulated experiment."""
+    """Cohorts without an effect, for each simulated experiment; relabellings, for a study of real
+    recordings."""
     effects: list[float] = [-1.0, 0.25, 0.5, 1.0]
     """The ladder of effect sizes."""
     cohorts_per_effect: PositiveInt = 20
