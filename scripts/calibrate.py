@@ -4,13 +4,9 @@ import json
 
 from photic.analysis.calibration import run_cohorts
 from photic.tables.table import write_tsv
-from photic.workflow.job import Job, run
+from photic.workflow.job import Job
 
 
 def main(job: Job) -> None:
-    outcomes = run_cohorts(job.wildcards.model, json.loads(job.params.cohorts))
-    write_tsv(outcomes, job.output[0], simulated=True)
-
-
-if __name__ == "__main__":
-    run(main, globals())
+    outcomes = run_cohorts(job.wildcards["model"], json.loads(job.params["cohorts"]))
+    write_tsv(outcomes, job.output, simulated=True)

@@ -1,17 +1,12 @@
 """Give each published claim its verdict."""
 
-from photic.analysis.claims import judge
 from photic.analysis.cohort import Cohort
+from photic.tables.claims import claim_tables
 from photic.tables.table import write_tsv
-from photic.workflow.job import Job, run
+from photic.workflow.job import Job
 
 
 def main(job: Job) -> None:
-    cohort = Cohort.from_json(job.params.design)
-    claims, parts = judge(cohort)
-    write_tsv(claims, job.output.claims, cohort.simulated)
-    write_tsv(parts, job.output.parts, cohort.simulated)
-
-
-if __name__ == "__main__":
-    run(main, globals())
+    cohort = Cohort.from_json(job.params["design"])
+    for name, table in claim_tables(cohort).items():
+        write_tsv(table, job.outputs[name], cohort.simulated)

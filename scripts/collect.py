@@ -7,15 +7,11 @@ from photic.analysis.cohort import read_parts
 from photic.measures.collect import collect
 from photic.store import save
 from photic.study.analysis import Design
-from photic.workflow.job import Job, provenance, run
+from photic.workflow.job import Job
 
 
 def main(job: Job) -> None:
-    design, name = Design.model_validate_json(job.params.design), job.wildcards.measure
+    design, name = Design.model_validate_json(job.params["design"]), job.wildcards["measure"]
     parts = partial(read_parts, design, name)
     result = collect(measures.get(name), design.groups, list(design.flicker_hz), parts)
-    save(result.assign_attrs(preparation=job.params.preparation), job.output[0], provenance(job))
-
-
-if __name__ == "__main__":
-    run(main, globals())
+    save(result.assign_attrs(preparation=job.params["preparation"]), job.output, job.provenance)

@@ -1,14 +1,8 @@
 """Write the page that links the studies."""
 
-from pathlib import Path
-
 from photic.report.study import write_index
-from photic.workflow.job import Job, run
+from photic.workflow.job import Job
 
 
 def main(job: Job) -> None:
-    write_index(Path(job.output[0]))
-
-
-if __name__ == "__main__":
-    run(main, globals())
+    write_index(job.output)

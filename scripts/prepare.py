@@ -1,15 +1,14 @@
 """Turn one subject's recordings into a prepared signal."""
 
+import json
+
+from photic.recordings.prepare import prepare
+from photic.store import save
 from photic.study.preparation import SubjectPlan
-from photic.workflow.job import Job, provenance, run
+from photic.workflow.job import Job
 
 
 def main(job: Job) -> None:
-    from photic.recordings.prepare import prepare
-    from photic.store import save
-
-    save(prepare(SubjectPlan.model_validate_json(job.params.plan)), job.output[0], provenance(job))
-
-
-if __name__ == "__main__":
-    run(main, globals())
+    plan = SubjectPlan.model_validate_json(job.params["plan"])
+    counts = [json.loads(path.read_text()) for path in job.inputs if path.name == "trials.json"]
+    save(prepare(plan, cohort=counts), job.output, job.provenance)

@@ -7,7 +7,7 @@ from photic.analysis.cohort import Cohort
 from photic.files import slug
 from photic.report.html import read_folder, table_view, write_page
 from photic.tables.table import read_tsv
-from photic.workflow.job import Job, run
+from photic.workflow.job import Job
 
 # Without these, the effects fit on the page.
 LEFT_IN_THE_FILE = [
@@ -24,9 +24,9 @@ LEFT_IN_THE_FILE = [
 
 
 def main(job: Job) -> None:
-    cohort, sections = Cohort.from_json(job.params.design), {}
+    cohort, sections = Cohort.from_json(job.params["design"]), {}
     study = cohort.design.name
-    for folder in map(Path, job.input.curves):
+    for folder in filter(Path.is_dir, job.inputs):
         rows = read_tsv(layout.results(study) / "robustness" / f"{folder.name}.tsv")
         table = table_view(rows.drop(columns=LEFT_IN_THE_FILE, errors="ignore"))
         sections[folder.name] = read_folder(folder) | {
@@ -34,14 +34,10 @@ def main(job: Job) -> None:
             "table": table,
         }
     write_page(
-        job.output[0],
+        job.output,
         "robustness.html",
         study=study,
         folder=slug(study),
         sections=sections,
         simulated=cohort.simulated,
     )
-
-
-if __name__ == "__main__":
-    run(main, globals())

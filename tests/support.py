@@ -2,11 +2,9 @@
 
 import json
 import os
-import runpy
 import subprocess
 import sys
 from pathlib import Path
-from types import SimpleNamespace
 
 import mne
 import mne_bids
@@ -21,6 +19,8 @@ from photic.errors import InputError
 from photic.intake.check import check
 from photic.recordings.prepare import prepare
 from photic.study.load import load_study
+from photic.workflow.job import Job
+from photic.workflow.job import script as loaded_script
 from photic.workflow.plan import Plan
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -135,58 +135,45 @@ def table(folder, study, name):
     return pd.read_csv(path, sep="\t", dtype={"subject": str}, keep_default_na=False, na_values="")
 
 
-def script(name, wildcards, output, inputs=(), **params):
-    """Call a rule's script in this process: no start-up time, and warnings are errors."""
-    outputs = Namedlist(fromdict=output) if isinstance(output, dict) else [output]
-    params = SimpleNamespace(code="test", **params)
-    job = SimpleNamespace(
-        wildcards=wildcards, input=inputs, output=outputs, params=params, threads=1
-    )
-    runpy.run_path(str(ROOT / "scripts" / f"{name}.py"))["main"](job)
+def script(rule, wildcards, outputs, inputs=(), **params):
+    """Call a rule's script in this process, where warnings are errors."""
+    named = outputs if isinstance(outputs, dict) else {"0": outputs}
+    paths = {name: Path(path) for name, path in named.items()}
+    inputs, params = [Path(path) for path in inputs], {"code": "test"} | params
+    loaded_script(rule)["main"](Job(rule, Path("unused"), inputs, paths, params, wildcards or {}))
 
 
 def run_here(study, figures=True):
     """The default target's scripts in order, writing under the current folder."""
     plan = Plan({"study": str(study)})
     ((name, own),) = plan.studies.items()
-
-    def at(**wildcards):
-        return Namedlist(fromdict={"study": name, **wildcards})
-
     results, reports, design = f"results/{name}", f"reports/{name}", plan.design()
+
+    def run(rule, outputs, inputs=(), wildcards=None, **params):
+        w = Namedlist(fromdict={"study": name, **(wildcards or {})})
+        values = {key: function(w) for key, function in params.items()}
+        script(rule, dict(w.items()), outputs, inputs, **values)
+
     for subject in own.subjects:
-        w, folder = at(subject=subject), f"{results}/subjects/{subject}"
+        w = {"subject": subject}
         if own.loaded.options.simulate:
-            script("simulate", w, f"{results}/simulated/{subject}", subject=plan.simulation(w))
-        script("prepare", w, f"{folder}/signal.nc", plan=plan.subject_plan(w))
+            run("simulate", f"{results}/simulated/{subject}", [], w, subject=plan.simulation)
+        run("prepare", f"{results}/subjects/{subject}/signal.nc", [], w, plan=plan.subject_plan)
+    whole = {"design": design, "preparation": plan.preparation}
     for measure in own.options:
-        for part in map(Path, plan.parts(at(measure=measure))):
-            w = at(measure=measure, condition=part.stem)
-            chosen = {"options": plan.measure_options(w), "condition": plan.condition(w)}
-            script("measure", w, part, [part.parents[1] / "signal.nc"], **chosen)
-        script(
-            "collect",
-            w,
-            f"{results}/{measure}.nc",
-            design=design(w),
-            preparation=plan.preparation(w),
-        )
+        for part in map(Path, own.parts(measure)):
+            w, signal = {"measure": measure, "condition": part.stem}, part.parents[1] / "signal.nc"
+            chosen = {"options": plan.measure_options, "condition": plan.condition}
+            run("measure", part, [signal], w, **chosen)
+        run("collect", f"{results}/{measure}.nc", [], {"measure": measure}, **whole)
     for topic in own.topics:
-        w = at(topic=topic)
-        script("tables", w, f"{results}/tables/{topic}", design=design(w))
+        run("tables", f"{results}/tables/{topic}", [], {"topic": topic}, design=design)
         if figures:
-            script("figures", w, f"{reports}/figures/{topic}", design=design(w))
-    claims = {
-        "claims": f"{results}/tables/claims.tsv",
-        "parts": f"{results}/tables/claim_parts.tsv",
-    }
-    script("claims", at(), claims, design=design(at()))
+            run("figures", f"{reports}/figures/{topic}", [], {"topic": topic}, design=design)
+    tables = {"claims": "claims", "parts": "claim_parts", "balance": "balance"}
+    run("claims", {k: f"{results}/tables/{file}.tsv" for k, file in tables.items()}, design=design)
     if figures:
-        pages = {
-            "page": f"{reports}/index.html",
-            "summary": f"{reports}/summary.json",
-            "cases": f"{reports}/cases",
-        }
-        script("study_page", at(), pages, design=design(at()), preparation=plan.preparation(at()))
-        script("index_page", at(), "reports/index.html")
+        pages = {"page": "index.html", "summary": "summary.json", "cases": "cases"}
+        run("study_page", {key: f"{reports}/{file}" for key, file in pages.items()}, **whole)
+        run("index_page", "reports/index.html")
     return own.design

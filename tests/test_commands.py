@@ -3,7 +3,7 @@ import re
 import pytest
 from support import ROOT, log_of, make_raw, photic, run_here, saved, table, write_bids
 
-from photic.cli import main, snakemake_command
+from photic.cli import main
 from photic.recordings.prepare import prepare
 from photic.simulate.cohort import write_recordings
 from photic.study.load import from_options, load_study
@@ -72,14 +72,6 @@ def test_run_refuses_a_misspelt_study_or_setting_without_a_traceback(here):
     assert "Did you mean 'study'?" in photic(
         here, "run", "-n", "--config", "stduy=x", succeeds=False
     )
-
-
-def test_the_study_joins_the_users_own_config():
-    command = snakemake_command(["010", "verify", "--config", "local_copy=x", "--profile", "slurm"])
-    assert command[-6:-1] == ["verify", "--config", 'study=["010"]', "local_copy=x", "--profile"]
-    assert command[-1].endswith("profiles/slurm")
-    assert "--cores=all" not in command
-    assert "--cores=all" in snakemake_command(["study.yaml"])
 
 
 def test_raw_chromatic_trials_lose_exactly_their_blinks(here):

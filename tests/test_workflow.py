@@ -15,7 +15,6 @@ import numpy as np
 import pytest
 from support import ONSETS, ROOT, expected_trials, make_raw, photic, saved, write_study
 
-from photic.cli import snakemake_command
 from photic.store import load_result
 from photic.workflow.resources import memory, runtime
 from photic.workflow.verify import differences
@@ -177,7 +176,7 @@ def test_a_full_disk_and_a_kill_resume_to_the_same_tables(finished, tmp_path):
     )
     assert not list(tmp_path.rglob("*.nc*"))
 
-    command = [*snakemake_command(["study.yaml", "-c2"]), "--quiet", "all"]
+    command = [sys.executable, "-m", "photic", "run", "study.yaml", "-c2"]
     with subprocess.Popen(command, cwd=tmp_path, start_new_session=True) as process:
         while process.poll() is None and not list(tmp_path.glob("results/test/subjects/*/*/*")):
             time.sleep(0.002)

@@ -2,41 +2,14 @@
 
 import argparse
 import io
-import json
-import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from photic import __version__, layout
+from photic import __version__
 from photic.errors import InputError
 
 _TARGETS = ("all", "robustness", "calibration", "verify")
-
-
-def snakemake_command(arguments: Sequence[str]) -> list[str]:
-    """The command for `photic run [STUDY] [snakemake options]`."""
-    rest, profiles = list(arguments), layout.REPOSITORY / "profiles"
-    if rest and not rest[0].startswith("-") and rest[0] not in _TARGETS:
-        study = f"study=[{json.dumps(rest.pop(0))}]"  # quoted, so that it stays text
-        # Snakemake keeps only the last --config, so the study joins the user's.
-        flags = [k for k, word in enumerate(rest) if word in ("--config", "-C")]
-        at, words = (flags[-1] + 1, [study]) if flags else (len(rest), ["--config", study])
-        rest[at:at] = words
-    for k, word in enumerate(rest[1:], 1):
-        if (
-            rest[k - 1] == "--profile"
-            and not Path(word).exists()
-            and (profiles / Path(word).name).is_dir()
-        ):
-            rest[k] = str(profiles / Path(word).name)
-    if not any(word.startswith(("--cores", "-c", "--jobs", "-j", "--profile")) for word in rest):
-        rest.insert(0, "--cores=all")
-    own = [
-        f"--snakefile={layout.REPOSITORY / 'Snakefile'}",
-        f"--workflow-profile={profiles / 'default'}",
-    ]
-    return [sys.executable, "-m", "snakemake", *own, *rest]
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -55,7 +28,8 @@ def _parser() -> argparse.ArgumentParser:
         "run",
         help="run the workflow, writing under the current folder",
         usage="photic run [STUDY] [TARGET] [snakemake options]",
-        epilog=f"Targets: {', '.join(_TARGETS)}. Try --cores 8, -n, or --profile slurm.",
+        epilog=f"Targets: {', '.join(_TARGETS)}. "
+        "Try --cores 8, -n, --profile slurm, or --verbose for Snakemake's own output.",
     )
     run.add_argument(
         "study", nargs="?", help="a study file or built-in name (default: all simulated ones)"
@@ -66,7 +40,9 @@ def _parser() -> argparse.ArgumentParser:
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if words[:1] == ["run"] and words[1:2] not in (["-h"], ["--help"]):
-        os.execv(sys.executable, snakemake_command(words[1:]))
+        from photic.workflow.command import run  # only here, since the others need no Snakemake
+
+        return run(words[1:])
     options = _parser().parse_args(words)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may not be able to show every name
         sys.stdout.reconfigure(errors="backslashreplace")

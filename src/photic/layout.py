@@ -7,8 +7,14 @@ from photic.files import slug
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the workflow inside the package; a checkout has it at the top.
 REPOSITORY = _PACKAGE / "repository" if (_PACKAGE / "repository").is_dir() else _PACKAGE.parents[1]
+REFERENCE = REPOSITORY / "config" / "reference"
+INDEX = Path("reports", "index.html")
 # Stands for the condition in the name of a part that holds all of a subject's conditions.
 ALL_CONDITIONS = "_all"
+
+
+def script(rule: str) -> Path:
+    return REPOSITORY / "scripts" / f"{rule}.py"
 
 
 def results(study: str) -> Path:

@@ -1,3 +1,14 @@
+NOT_FOR_COLLECTION = (
+    "description",
+    "figures",
+    "statistics",
+    "roles",
+    "regions",
+    "covariates",
+    "extension",
+)
+
+
 rule measure:
     """Take any measure on one subject, in one condition or in all."""
     input:
@@ -6,8 +17,6 @@ rule measure:
         "results/{study}/subjects/{subject}/{measure}/{condition}.nc",
     log:
         "results/{study}/logs/{measure}/{subject}/{condition}.log",
-    conda:
-        ENVIRONMENT
     threads: 1  # for dask; raise it with --set-threads measure=4
     resources:
         mem_mb=memory(4),
@@ -16,8 +25,8 @@ rule measure:
         options=plan.measure_options,
         condition=plan.condition,
         code=plan.code("measure"),
-    script:
-        "../../scripts/measure.py"
+    run:
+        launch(locals())
 
 
 rule collect:
@@ -28,14 +37,12 @@ rule collect:
         "results/{study}/{measure}.nc",
     log:
         "results/{study}/logs/collect/{measure}.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=memory(3, most=1200),
         runtime=runtime(1),
     params:
-        design=plan.design("description", "figures", "statistics", "roles", "regions"),
+        design=plan.design(*NOT_FOR_COLLECTION),
         preparation=plan.preparation,
         code=plan.code("collect"),
-    script:
-        "../../scripts/collect.py"
+    run:
+        launch(locals())

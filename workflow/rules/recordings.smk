@@ -4,16 +4,14 @@ rule simulate:
         directory("results/{study}/simulated/{subject}"),
     log:
         "results/{study}/logs/simulate/{subject}.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=memory(0, base=1800),
         runtime=runtime(1),
     params:
         subject=plan.simulation,
         code=plan.code("simulate"),
-    script:
-        "../../scripts/simulate.py"
+    run:
+        launch(locals())
 
 
 rule download:
@@ -23,28 +21,45 @@ rule download:
     log:
         "results/{study}/logs/download/{subject}.log",
     localrule: True  # compute nodes often have no network
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=memory(0),
         runtime=runtime(1),
     params:
         files=plan.downloads,
         code=plan.code("download"),
-    script:
-        "../../scripts/download.py"
+    run:
+        # Not a param: where the same bytes came from is no reason to rerun.
+        launch(locals(), local_copy=plan.local_copy)
+
+
+rule count:
+    """Count the trials that a subject would keep, for `equalise_trials: true`."""
+    input:
+        plan.recordings,
+    output:
+        "results/{study}/subjects/{subject}/trials.json",
+    log:
+        "results/{study}/logs/count/{subject}.log",
+    resources:
+        mem_mb=memory(4, most=4000),
+        runtime=runtime(1),
+    params:
+        plan=plan.subject_plan,
+        stamps=plan.stamps,
+        code=plan.code("count"),
+    run:
+        launch(locals())
 
 
 rule prepare:
     """Cut, clean and label a subject's trials."""
     input:
         plan.recordings,
+        plan.counts,
     output:
         "results/{study}/subjects/{subject}/signal.nc",
     log:
         "results/{study}/logs/prepare/{subject}.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=memory(4, most=4000),
         runtime=runtime(1),
@@ -52,5 +67,5 @@ rule prepare:
         plan=plan.subject_plan,
         stamps=plan.stamps,
         code=plan.code("prepare"),
-    script:
-        "../../scripts/prepare.py"
+    run:
+        launch(locals())

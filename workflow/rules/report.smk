@@ -13,16 +13,14 @@ rule tables:
         ),
     log:
         "results/{study}/logs/tables/{topic}.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=memory(3, most=1200),
         runtime=runtime(1),
     params:
         design=plan.design("description", "figures"),
         code=plan.code("tables"),
-    script:
-        "../../scripts/tables.py"
+    run:
+        launch(locals())
 
 
 rule figures:
@@ -40,43 +38,14 @@ rule figures:
         ),
     log:
         "results/{study}/logs/figures/{topic}.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=memory(3, most=1200),
         runtime=runtime(1),
     params:
         design=plan.design("description"),
         code=plan.code("figures"),
-    script:
-        "../../scripts/figures.py"
-
-
-rule claims:
-    """Give each published claim its verdict."""
-    input:
-        plan.results,
-    output:
-        claims=report(
-            "results/{study}/tables/claims.tsv",
-            caption="../report/claims.rst",
-            category="{study}",
-            subcategory="verdicts",
-            labels={"kind": "table", "name": "claims"},
-        ),
-        parts="results/{study}/tables/claim_parts.tsv",
-    log:
-        "results/{study}/logs/claims.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=memory(3, most=1200),
-        runtime=runtime(1),
-    params:
-        design=plan.design("description", "figures"),
-        code=plan.code("claims"),
-    script:
-        "../../scripts/claims.py"
+    run:
+        launch(locals())
 
 
 rule study_page:
@@ -91,8 +60,6 @@ rule study_page:
         cases=directory("reports/{study}/cases"),
     log:
         "results/{study}/logs/study_page.log",
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=memory(3, most=1200),
         runtime=runtime(1),
@@ -100,8 +67,8 @@ rule study_page:
         design=plan.design(),
         preparation=plan.preparation,
         code=plan.code("study_page"),
-    script:
-        "../../scripts/study_page.py"
+    run:
+        launch(locals())
 
 
 rule index_page:
@@ -113,12 +80,10 @@ rule index_page:
     log:
         "results/logs/index_page.log",
     localrule: True
-    conda:
-        ENVIRONMENT
     resources:
         mem_mb=memory(0),
         runtime=runtime(1),
     params:
         code=plan.code("index_page"),
-    script:
-        "../../scripts/index_page.py"
+    run:
+        launch(locals())

@@ -1,63 +1,100 @@
-"""Running a rule's script. Importing this module is cheap."""
+"""A job as its script sees it, and running that script.
 
-import gc
+A script in `scripts/` has a `main(job)`. It may also have a `warm_up(job)`, which loads what
+`main` would otherwise load anew in each job, and which must start no thread and read no input.
+"""
+
 import json
 import os
+import pickle
+import runpy
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
-from typing import Any
 
+from threadpoolctl import threadpool_limits
+
+from photic import layout
 from photic.errors import InputError
 from photic.provenance import versions
 
-# Snakemake's own object: input, output, params, wildcards, threads, log and config.
-Job = Any
+# A log's last line if the job succeeded; a failure's cause starts with `CAUSE`.
+DONE = "done"
+CAUSE = "photic: "
 _THREAD_POOLS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
-# Later ones take any entry in sys.modules, even None, for an imported dask.
-_LAST_XARRAY_THAT_DASK_CAN_BE_HIDDEN_FROM = (2026, 9)
 
 
-def provenance(job: Job) -> dict[str, str]:
-    return {"code_digest": job.params.code, "versions": json.dumps(versions())}
+@dataclass(frozen=True)
+class Job:
+    rule: str
+    log: Path
+    inputs: list[Path] = field(default_factory=list)
+    # By name. An output that the rule leaves unnamed is under its position, such as "0".
+    outputs: Mapping[str, Path] = field(default_factory=dict)
+    params: Mapping[str, str] = field(default_factory=dict)
+    wildcards: Mapping[str, str] = field(default_factory=dict)
+    threads: int = 1
+
+    @property
+    def output(self) -> Path:
+        (only,) = self.outputs.values()
+        return only
+
+    @property
+    def provenance(self) -> dict[str, str]:
+        return {"code_digest": self.params["code"], "versions": json.dumps(versions())}
 
 
-def _use_one_thread_each() -> None:
+@cache
+def script(rule: str) -> Mapping[str, Callable[[Job], None]]:
+    return runpy.run_path(str(layout.script(rule)))
+
+
+def use_one_thread_each() -> None:
     """A job's threads go to dask's chunks. Pools inside a chunk would multiply them, and BLAS
     gives different last digits on different numbers of threads."""
-    from threadpoolctl import threadpool_limits
-
     os.environ.update({f"{pool}_NUM_THREADS": "1" for pool in _THREAD_POOLS})  # yet to load
     threadpool_limits(1)  # already loaded
 
 
-def do_without_dask() -> None:
-    """xarray imports dask just to ask whether an array is one, which takes a third of a small
-    job's time. A job that has no use for dask calls this before it imports xarray."""
-    release = tuple(map(int, versions()["xarray"].split(".")[:2]))
-    if "xarray" not in sys.modules and release <= _LAST_XARRAY_THAT_DASK_CAN_BE_HIDDEN_FROM:
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
-
-
-def run(main: Callable[[Job], None], script_globals: dict[str, Any]) -> None:
-    """Call `main`, and report a failure on the terminal and in the job's log."""
-    job, failure = script_globals["snakemake"], ""
-    _use_one_thread_each()
-    gc.set_threshold(50_000)  # imports make many objects and no garbage
+def _failure(job: Job) -> str | None:
     try:
-        main(job)
+        script(job.rule)["main"](job)
     except InputError as error:
-        failure = f"photic: {error}"
+        return str(error)
     except Exception as error:
+        made = " ".join(map(str, job.outputs.values()))
         # netCDF reports a full disk as a RuntimeError.
         if isinstance(error, OSError) or str(error).startswith("NetCDF:"):
-            failure = f"photic: could not make {' '.join(job.output)}: {error}. Is the disk full?"
-        else:
-            failure = traceback.format_exc()
-    if failure:
-        print(failure, file=sys.stderr, flush=True)
-    Path(job.log[0]).write_text(f"{failure or 'done'}\n", encoding="utf-8")
-    sys.stdout.flush()
-    sys.stderr.flush()
-    os._exit(bool(failure))  # every output is closed, and unloading modules takes 0.2 s
+            return f"could not make {made}: {error}. Is the disk full?"
+        traceback.print_exc()
+        return f"a fault in photic stopped `{job.rule}`: {error!r}. Please report it, with the log."
+    return None
+
+
+def execute(job: Job) -> None:
+    """Spend this process on the job. All that it prints goes to the job's log."""
+    job.log.parent.mkdir(parents=True, exist_ok=True)
+    with job.log.open("w", buffering=1, encoding="utf-8", errors="backslashreplace") as log:
+        for stream in (1, 2):
+            os.dup2(log.fileno(), stream)
+        sys.stdout = sys.stderr = log
+        failure = _failure(job)
+        print(CAUSE + failure if failure else DONE)
+    sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
+    sys.exit(bool(failure))
+
+
+def execute_from_stdin() -> None:
+    use_one_thread_each()
+    execute(pickle.load(sys.stdin.buffer))
+
+
+def cause_in(log: Path) -> str | None:
+    """Why the job of this log failed, if it did and could say so."""
+    text = "\n" + log.read_text("utf-8", "replace") if log.is_file() else ""
+    _, found, cause = text.rpartition("\n" + CAUSE)
+    return cause.strip() if found else None

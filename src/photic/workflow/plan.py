@@ -5,43 +5,53 @@ change reruns what it can affect and no more. Methods that take `w` are given Sn
 """
 
 import json
-import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+import os
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from snakemake.io import ancient
+
 from photic import layout, measures
-from photic.errors import Faults, InputError
+from photic.errors import Faults
 from photic.files import slug
-from photic.provenance import code_digest, module_file
 from photic.recordings.formats import files_read
-from photic.study.load import BUILT_IN, LoadedStudy, load_study
+from photic.study.load import LoadedStudy, load_study
 from photic.study.model import Config
 from photic.study.options import validated
 from photic.study.preparation import Preparation
+from photic.workflow.code import digest
 from photic.workflow.download import download_list
 
-_PACKAGE = Path(layout.__file__).parent
 # Tables and figures come in one folder for each measure, and in these two.
 _OTHER_TOPICS = ("markers", "quality")
-CALIBRATED = ("chromatic", "clinical", "suppression")
-CALIBRATION_BATCHES = 2
-
-
-@contextmanager
-def _refusing() -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        print(f"photic: {error}", file=sys.stderr, flush=True)
-        sys.exit(1)
+_CLAIM_TABLES = ("claims.tsv", "claim_parts.tsv", "balance.tsv")
+# Up to this many subjects, each one's trials are evidence of their own.
+_FEW_SUBJECTS = 3
+_PATH_OPTIONS = ("study", "local_copy", "reference")
+# Parts of the design that only the pages show.
+_WORDS = ("description", "cautions")
 
 
 def _stamp(path: Path) -> str:
     status = path.stat()
     return f"{path.name} {status.st_size} {status.st_mtime_ns}"
+
+
+def as_typed(config: Mapping[str, Any], words: Iterable[str] | None) -> dict[str, Any]:
+    """The configuration with its names as typed after `--config`, which reads 10_20 as 1020."""
+    typed = dict(word.partition("=")[::2] for word in words or [])
+    misread = [n for n in _PATH_OPTIONS if n in typed and isinstance(config[n], int | float)]
+    return dict(config) | {name: typed[name] for name in misread}
+
+
+def _found(typed: str, origin: Path) -> str:
+    """A path from here, or else from where the command was typed, which `--directory` leaves."""
+    path = Path(typed).expanduser()
+    if path.exists() or not (origin / path).exists():
+        return str(path) if typed.startswith("~") else typed
+    return os.path.relpath(origin / path)
 
 
 class _Study:
@@ -71,65 +81,34 @@ class _Study:
 
 
 class Plan:
-    def __init__(self, config: Mapping[str, Any]) -> None:
+    def __init__(self, config: Mapping[str, Any], origin: Path | str = "") -> None:
+        self.config, faults = validated(Config, dict(config), "--config"), Faults()
+        copy, reference = self.config.local_copy, self.config.reference
+        self.local_copy = _found(copy, Path(origin)) if copy else ""
+        self.reference = _found(reference, Path(origin)) if reference else str(layout.REFERENCE)
         self.studies: dict[str, _Study] = {}
-        with _refusing():
-            self.config, faults = validated(Config, dict(config), "--config"), Faults()
-            for name in self.config.study:
-                with faults.gathering():
-                    study = _Study(load_study(name))
-                    if self.studies.setdefault(slug(study.name), study) is not study:
-                        faults.append(f"{name}: another study is also named '{study.name}'.")
-            faults.raise_any()
+        for name in self.config.study:
+            with faults.gathering():
+                study = _Study(load_study(_found(name, Path(origin))))
+                if self.studies.setdefault(slug(study.name), study) is not study:
+                    faults.append(f"{name}: another study is also named '{study.name}'.")
+        faults.raise_any()
 
-    def check_recordings(self, pending_jobs: list[Any]) -> None:
-        """Before any job starts, look into the recordings of the studies that will be read."""
-        names = {job.wildcards.study for job in pending_jobs if job.name in ("prepare", "measure")}
-        faults = Faults()
-        for study in (self.studies[name].loaded for name in sorted(names)):
-            if not study.options.simulate:
-                from photic.intake.check import check
-
-                findings = check(study)
-                faults += findings.faults
-                for warning in findings.warnings:
-                    print(f"photic: warning: {warning}", file=sys.stderr)
-        with _refusing():
-            faults.raise_any()
-
-    # Code
+    def to_check(self, pending_jobs: Iterable[Any]) -> dict[str, Path]:
+        """The files, by name, of the studies whose own recordings these jobs will read."""
+        read = {job.wildcards.study for job in pending_jobs if job.name in ("prepare", "measure")}
+        studies = [self.studies[name].loaded for name in sorted(read)]
+        return {study.options.name: study.path for study in studies if not study.options.simulate}
 
     def code(self, rule: str) -> Callable[[Any], str]:
-        """The digest of a rule's script, and of the modules that it loads by name."""
-
         @cache
-        def digest(study: str | None, topic: str | None) -> str:
-            own = self.studies.get(study or "")
-            chosen = own.measures_of(topic) if own else []
-            names = [f"measures.{name}" for name in chosen]
-            if rule == "simulate" and own and own.loaded.options.simulate:
-                names = [f"simulate.{own.loaded.options.simulate.model}"]
-            elif rule == "calibrate":
-                names = [f"simulate.{m}" for m in CALIBRATED] + [
-                    f"measures.{m}" for m in measures.TITLES
-                ]
-            elif rule in ("tables", "figures"):
-                names.append(f"{rule}.{topic}")
-            elif rule in ("prepare", "download"):
-                names = []
-            files = [
-                layout.REPOSITORY / "scripts" / f"{rule}.py",
-                *filter(None, (module_file(f"photic.{n}") for n in names)),
-            ]
-            if rule in ("claims", "calibrate"):
-                files.append(_PACKAGE / "analysis" / "claims.yaml")
-            if rule == "calibrate":
-                files += [BUILT_IN / f"{model}.yaml" for model in CALIBRATED]
-            if rule.endswith("page"):
-                files += sorted((_PACKAGE / "report" / "templates").iterdir())
-            return code_digest(*files)
+        def of(name: str, topic: str | None) -> str:
+            study = self.studies.get(name)
+            simulation = study and study.loaded.options.simulate
+            used = study.measures_of(topic) if study else []
+            return digest(rule, used, topic, simulation.model if simulation else None)
 
-        return lambda w: digest(w.get("study"), w.get("measure") or w.get("topic"))
+        return lambda w: of(w.get("study"), w.get("measure") or w.get("topic"))
 
     # One subject
 
@@ -152,20 +131,25 @@ class Plan:
     def recordings(self, w: Any) -> list[str]:
         study, subject = self._subject(w)
         folder = study.source_folder(subject)
-        # Snakemake would read braces as wildcards. Such files are followed by their stamps alone.
-        return (
-            [str(folder)]
-            if folder
-            else [str(f) for f in self._own_files(w) if not {*"{}"} & {*str(f)}]
-        )
+        if folder:
+            return [str(folder)]
+        # Their stamps say when they change, even to an older file, or to one dated in the future.
+        # Snakemake would read braces as wildcards, so it is not told of such files.
+        return [ancient(str(f)) for f in self._own_files(w) if not {*"{}"} & {*str(f)}]
 
     def stamps(self, w: Any) -> str:
-        """They also catch a recording that is replaced by an older file."""
         return "\n".join(map(_stamp, self._own_files(w)))
 
     def subject_plan(self, w: Any) -> str:
         study, subject = self._subject(w)
         return study.subject_plan(subject).model_dump_json()
+
+    def counts(self, w: Any) -> list[str]:
+        """Every subject's count of trials, if all must keep as many as the one with fewest."""
+        study = self.studies[w.study]
+        if study.loaded.options.preprocess.equalise_trials is not True:
+            return []
+        return [f"results/{w.study}/subjects/{s}/trials.json" for s in study.subjects]
 
     def measure_options(self, w: Any) -> str:
         return self.studies[w.study].options[w.measure]
@@ -190,14 +174,18 @@ class Plan:
         """What a topic's tables and figures, or the claims, are made from."""
         study, topic = self.studies[w.study], w.get("topic")
         files = [f"results/{w.study}/{name}.nc" for name in study.measures_of(topic)]
-        # Single trials serve for examples, for checks, and as the units of a study of one subject.
-        if topic in (*study.options, "quality") or len(study.subjects) == 1:
-            files += self.signals(w)
+        # Single trials serve for examples, checks and reliability, and as the units of a few.
+        if topic or len(study.subjects) <= _FEW_SUBJECTS:
             files += [part for name in study.measures_of(topic) for part in study.parts(name)]
-        return files
+        return files + self.signals(w)
 
     def design(self, *left_out: str) -> Callable[[Any], str]:
-        """The study's design without these parts, and with only the job's own measures."""
+        """The study's design with only the job's own measures, and without these parts.
+
+        Leaving out `description` leaves out all that is only words for the pages.
+        """
+        if "description" in left_out:
+            left_out += _WORDS
 
         def as_json(w: Any) -> str:
             study = self.studies[w.study]
@@ -218,7 +206,7 @@ class Plan:
         return self._tables(w.study)
 
     def _tables(self, study: str) -> list[str]:
-        names = [*self.studies[study].topics, "claims.tsv", "claim_parts.tsv"]
+        names = [*self.studies[study].topics, *_CLAIM_TABLES]
         return [f"results/{study}/tables/{name}" for name in names]
 
     def figures(self, w: Any) -> list[str]:
@@ -235,12 +223,3 @@ class Plan:
 
     def all_tables(self) -> list[str]:
         return [table for study in self.studies for table in self._tables(study)]
-
-    def calibration_cohorts(self, w: Any) -> str:
-        """Each cohort's effect and number, for one batch."""
-        size = self.config.calibration
-        effects = [0.0] * size.null_cohorts + [
-            e for e in size.effects for _ in range(size.cohorts_per_effect)
-        ]
-        numbered = [(effect, number) for number, effect in enumerate(effects)]
-        return json.dumps(numbered[int(w.batch) :: CALIBRATION_BATCHES])

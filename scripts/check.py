@@ -1,0 +1,12 @@
+"""Look into a study's recordings, before any job reads them."""
+
+from photic.intake.check import check
+from photic.study.load import load_study
+from photic.workflow.job import Job
+
+
+def main(job: Job) -> None:
+    findings = check(load_study(job.inputs[0]))
+    for warning in findings.warnings:
+        print(f"warning: {warning}")
+    findings.faults.raise_any()

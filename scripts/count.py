@@ -1,0 +1,13 @@
+"""Count the trials that one subject would keep in each condition."""
+
+import json
+
+from photic.files import write_text
+from photic.recordings.prepare import count_trials
+from photic.study.preparation import SubjectPlan
+from photic.workflow.job import Job
+
+
+def main(job: Job) -> None:
+    counts = count_trials(SubjectPlan.model_validate_json(job.params["plan"]))
+    write_text(job.output, json.dumps(counts))

@@ -1,0 +1,23 @@
+"""What the calibration's rules ask."""
+
+import json
+from typing import Any
+
+from photic.workflow.plan import Plan
+
+CALIBRATED = ("chromatic", "clinical", "suppression")
+BATCHES = 2
+
+
+class CalibrationPlan:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+
+    def cohorts(self, w: Any) -> str:
+        """Each cohort's effect and number, for one batch."""
+        size = self.plan.config.calibration
+        effects = [0.0] * size.null_cohorts + [
+            e for e in size.effects for _ in range(size.cohorts_per_effect)
+        ]
+        numbered = [(effect, number) for number, effect in enumerate(effects)]
+        return json.dumps(numbered[int(w.batch) :: BATCHES])

@@ -1,0 +1,50 @@
+from photic.workflow.calibration import BATCHES, CALIBRATED, CalibrationPlan
+
+calibration = CalibrationPlan(plan)
+
+
+rule calibration:
+    """Measure each family of tests' false-positive rate and power."""
+    input:
+        "reports/calibration/rates.html",
+    localrule: True
+
+
+rule calibrate:
+    """Put a batch of small simulated cohorts through the analysis."""
+    output:
+        "results/calibration/batches/{model}-{batch}.tsv",
+    log:
+        "results/logs/calibrate/{model}-{batch}.log",
+    resources:
+        mem_mb=memory(0),
+        runtime=runtime(1, minutes=60),
+    params:
+        cohorts=calibration.cohorts,
+        code=plan.code("calibrate"),
+    run:
+        launch(locals())
+
+
+rule calibration_page:
+    """Sum the batches into rates with intervals."""
+    input:
+        expand(
+            "results/calibration/batches/{model}-{batch}.tsv",
+            model=CALIBRATED,
+            batch=range(BATCHES),
+        ),
+    output:
+        rates="results/calibration/rates.tsv",
+        contradictions="results/calibration/contradictions.tsv",
+        page="reports/calibration/rates.html",
+        figure=multiext("reports/calibration/rates", ".png", ".pdf"),
+    log:
+        "results/logs/calibration_page.log",
+    resources:
+        mem_mb=memory(0),
+        runtime=runtime(1),
+    params:
+        code=plan.code("calibration_page"),
+    run:
+        launch(locals())
