@@ -1,20 +1,81 @@
-"""Which files are recordings, and which other files belong to them. Needs no MNE."""
+"""Which other files belong to a recording. Needs no MNE."""
 
 import glob
 import re
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
+from photic.recordings.formats.registry import format_of, suffix
+from photic.recordings.formats.signatures import head
 from photic.study.preparation import Row
 
-ARRAYS = (".npy", ".mat", ".csv", ".txt", ".tsv")
-NATIVE = (".fif", ".fif.gz", ".edf", ".bdf", ".gdf", ".vhdr", ".set", ".eeg", ".ds")
 # Written into simulated files, so that the label follows them into any study.
 SIMULATED_MARK = "photic-simulated"
-_COMPANIONS = {".set": (".fdt",), ".eeg": (".pnt", ".log", ".21e"), ".vhdr": (".eeg", ".vmrk")}
+_BRAINVISION_PARTS = {"DataFile": (".eeg", ".dat", ".seg"), "MarkerFile": (".vmrk", ".amrk")}
 
 
-def suffix(path: Path) -> str:
-    return ".fif.gz" if path.name.lower().endswith(".fif.gz") else path.suffix.lower()
+def decode(text: bytes) -> str:
+    """Most formats ask for UTF-8, but many machines write Latin-1."""
+    try:
+        return text.decode("utf-8")
+    except UnicodeDecodeError:
+        return text.decode("latin-1")
+
+
+def header_text(path: Path) -> str:
+    return decode(head(path, 10**7)).replace("\r", "")
+
+
+def _existing(path: Path, endings: tuple[str, ...] | list[str]) -> list[Path]:
+    spelt = (path.with_suffix(s) for ending in endings for s in (ending, ending.upper()))
+    return [file for file in spelt if file.is_file()]
+
+
+def _named_in(header: Path, key: str) -> Path | None:
+    found = re.search(rf"^{key}=(.+?)\s*$", header_text(header), re.M | re.I)
+    if not found:
+        return None
+    name = found[1].replace("$b", header.stem)
+    typed = header.parent / name
+    return typed if typed.is_file() else header.parent / PureWindowsPath(name).name
+
+
+def brainvision_part(header: Path, key: str) -> tuple[Path | None, Path | None]:
+    """The file that a header names under a key, which may not exist, and the one that shares
+    the header's name. Renaming a recording's three files makes them differ."""
+    return _named_in(header, key), next(iter(_existing(header, _BRAINVISION_PARTS[key])), None)
+
+
+def _fif_parts(path: Path) -> list[Path]:
+    if path.stat().st_size <= 1e6:  # too small to have been split
+        return []
+    ending = suffix(path)
+    stem = glob.escape(path.name[: -len(ending)])
+    patterns = [f"{stem}-[0-9]", f"{stem}-[0-9][0-9]"]
+    if "split-01" in stem:
+        patterns = [stem.replace("split-01", "split-*")]
+    return [file for pattern in patterns for file in sorted(path.parent.glob(pattern + ending))]
+
+
+def companions(path: Path) -> list[Path]:
+    """The other files that exist and are parts of this recording."""
+    known = format_of(path)
+    if path.is_dir():
+        found: list[Path | None] = [*sorted(path.rglob("*"))]
+    elif known is None or not path.is_file():
+        return []
+    elif known.name == "BrainVision":
+        found = [file for key in _BRAINVISION_PARTS for file in brainvision_part(path, key)]
+    elif known.name == "FIF":
+        found = [*_fif_parts(path)]
+    elif known.name == "BTi":
+        found = [path.with_name("config"), path.with_name("hs_file")]
+    elif known.name == "Neuralynx":
+        found = [*sorted(path.parent.glob("*.ncs"))]
+    elif known.name == "Persyst":
+        found = [_named_in(path, "File")]
+    else:
+        found = [*_existing(path, known.parts.split())]
+    return list(dict.fromkeys(f for f in found if f and f != path and f.is_file()))
 
 
 def events_file(row: Row) -> Path | None:
@@ -22,35 +83,26 @@ def events_file(row: Row) -> Path | None:
     if row.events:
         return row.events
     whole = row.file.name[: -len(suffix(row.file)) or None]
-    stem = re.sub(r"[-_](raw|eeg|meg|ieeg)$", "", whole)
+    stem = re.sub(r"(_split-01)?[-_](raw|eeg|meg|ieeg)$", "", whole)
     names = (f"{whole}-eve.fif", f"{stem}-eve.fif", f"{stem}_eve.fif", f"{stem}_events.tsv")
     return next((path for name in names if (path := row.file.with_name(name)).is_file()), None)
 
 
 def channels_file(row: Row) -> Path | None:
     """The BIDS `channels.tsv` of the row's recording, if it has one."""
-    beside = row.file.with_name(row.file.name.rpartition("_")[0] + "_channels.tsv")
+    stem = row.file.name.rpartition("_")[0].removesuffix("_split-01")
+    beside = row.file.with_name(f"{stem}_channels.tsv")
     return row.channels or (beside if beside.is_file() else None)
+
+
+def description_file(path: Path) -> Path | None:
+    """The BIDS sidecar that names an EEG recording's reference."""
+    beside = path.with_suffix(".json")
+    return beside if path.stem.endswith(("_eeg", "_ieeg")) and beside.is_file() else None
 
 
 def files_read(row: Row) -> list[Path]:
     """Every file that exists and whose content can change what is read for this row."""
-    path, kind = row.file, suffix(row.file)
-    others = [
-        path.with_suffix(s)
-        for ending in _COMPANIONS.get(kind, ())
-        for s in (ending, ending.upper())
-    ]
-    if path.is_dir():
-        others += sorted(path.rglob("*"))
-    elif kind == ".vhdr" and path.is_file():
-        named = re.findall(r"^(?:Data|Marker)File=(.+?)\s*$", path.read_text("latin-1"), re.M)
-        others += [path.parent / name for name in named]
-    elif kind == ".fif" and path.is_file() and path.stat().st_size > 1e6:  # may be split
-        pattern = glob.escape(path.stem)
-        split = (
-            pattern.replace("split-01", "split-*") if "split-01" in pattern else f"{pattern}-[0-9]"
-        )
-        others += sorted(path.parent.glob(f"{split}.fif"))
-    found = [path, *others, events_file(row), channels_file(row)]
+    sidecars = [events_file(row), channels_file(row), description_file(row.file)]
+    found = [row.file, *companions(row.file), *sidecars]
     return list(dict.fromkeys(file for file in found if file and file.is_file()))

@@ -1,11 +1,13 @@
 """One shape for every recording: stretches of samples on a clock, and events on that clock."""
 
+import math
 import re
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import accumulate, pairwise
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Self
 
 import mne
 import numpy as np
@@ -13,7 +15,13 @@ import numpy as np
 from photic.recordings.guesses import Guess
 
 # The name of a channel that follows the lamp.
-PHOTIC = re.compile(r"phot|strobe|flash|\bips\b", re.I)
+PHOTIC = re.compile(r"phot|foto|strobe|flash|diode|\b(ips|pho)\b", re.I)
+# Stored trials are laid on one clock this far apart, so that no epoch can reach the next.
+SECONDS_APART = 1e5
+# A mark where the recording was paused or cut: MNE's, EEGLAB's, ERPLAB's and BrainVision's.
+PAUSE = re.compile(r"(edge|bad)[ _]boundary|boundary$|-99(\.0)?$|new segment", re.I)
+# From channel indices, the first sample and the sample after the last, within one piece.
+Reader = Callable[[Sequence[int], int, int], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -45,6 +53,16 @@ class Acquisition:
     ctf_grade: int | None = None
     maxwell: bool | None = None
 
+    @classmethod
+    def of_filters(cls, highpass: float | None, lowpass: float | None, rate: float) -> Self:
+        """Rounded, so that a filter is the same whichever format stored it. An edge at 0 Hz or at
+        half the rate is no filter."""
+        high, low = (
+            float(f"{edge:.4g}") if edge and edge < 0.4999 * rate else None
+            for edge in (highpass, lowpass)
+        )
+        return cls(highpass=high, lowpass=low)
+
 
 @dataclass
 class Recording:
@@ -54,8 +72,7 @@ class Recording:
     rate: float
     kind: Literal["continuous", "trials", "averages"]
     pieces: list[Piece]
-    # Channel indices, first sample, and the sample after the last, within one piece.
-    read: Callable[[Sequence[int], int, int], np.ndarray]
+    read: Reader
     annotations: list[Event]
     # Stored trials have one event each, in the order of their pieces.
     stored: list[Event] = field(default_factory=list)
@@ -66,14 +83,51 @@ class Recording:
     guesses: list[Guess] = field(default_factory=list)
     # Only for a file whose channels differ in rate: each one's own, and how to read at it.
     own_rates: list[float] = field(default_factory=list)
-    reopen_at: Callable[[float], "Recording"] | None = None
+    reader_at: Callable[[float, list[Piece]], Reader] | None = None
 
     def rate_of(self, channel: int) -> float:
         return self.own_rates[channel] if self.own_rates else self.rate
 
     def at(self, rate: float) -> "Recording":
-        """The same channels, clock and marks, with the samples of the channels of this rate."""
-        return self.reopen_at(rate) if self.reopen_at and rate != self.rate else self
+        """The same channels, clock and marks, on the samples of the channels of this rate.
+        A channel of another rate is resampled."""
+        if not self.reader_at or rate == self.rate:
+            return self
+        pieces = []
+        for piece in self.pieces:
+            ends = (piece.first, piece.first + piece.samples)
+            first, stop = (math.ceil(sample * rate / self.rate - 1e-6) for sample in ends)
+            start = piece.start + first / rate - piece.first / self.rate
+            pieces.append(Piece(first, stop - first, start))
+        return replace(self, rate=rate, pieces=pieces, read=self.reader_at(rate, pieces))
+
+    def split_at(self, times: Iterable[float]) -> "Recording":
+        """The same recording with a gap at each of these times. A time halfway between two
+        samples, as EEGLAB gives it, parts those two."""
+        cuts: dict[Piece, set[int]] = {piece: {0, piece.samples} for piece in self.pieces}
+        for time in times:
+            piece = self.piece_at(time)
+            sample = math.floor((time - piece.start) * self.rate + 0.51)
+            cuts[piece].add(min(max(sample, 0), piece.samples))
+        pieces = [
+            Piece(piece.first + a, b - a, piece.start + a / self.rate)
+            for piece, edges in cuts.items()
+            for a, b in pairwise(sorted(edges))
+        ]
+        read = self.reader_at(self.rate, pieces) if self.reader_at else self.read
+        return replace(self, pieces=pieces, read=read)
+
+    def split_at_marks(self, pause: re.Pattern[str] = PAUSE) -> "Recording":
+        """The same recording with a gap in place of each annotation of a pause."""
+        times, kept = [], []
+        for event in self.annotations:
+            if pause.match(event.labels[0]):
+                times.append(event.onset)
+                continue
+            kept.append(event)
+            if event.labels[0].upper() == "BAD_ACQ_SKIP":
+                times += [event.onset, event.onset + event.duration]
+        return replace(self.split_at(times), annotations=kept)
 
     def piece_at(self, time: float) -> Piece:
         """The last piece to start by this time, or else the first."""
@@ -84,6 +138,13 @@ class Recording:
         piece = self.pieces[max(bisect_right(self.pieces, sample, key=lambda p: p.first) - 1, 0)]
         return piece.start + (sample - piece.first) / self.rate
 
+    def excerpt(self, picks: Sequence[int], most: int, share: float = 0.5) -> np.ndarray:
+        """Up to so many samples, from about this share of the way through."""
+        piece = self.pieces[int(share * len(self.pieces))]
+        count = min(piece.samples, most)
+        start = piece.first + int(share * (piece.samples - count))
+        return self.read(picks, start, start + count)
+
     def whole_channel(self, index: int) -> np.ndarray:
         """Read a minute at a time, since some readers load every channel to return one."""
         step, parts = round(60 * self.rate), []
@@ -93,3 +154,30 @@ class Recording:
                 self.read([index], at, min(at + step, end)) for at in range(piece.first, end, step)
             ]
         return np.hstack(parts)[0]
+
+
+@dataclass(frozen=True)
+class Stored:
+    """One trial or average that is held in memory."""
+
+    data: np.ndarray  # (channel, time)
+    start: float  # seconds from its event
+    labels: tuple[str, ...]
+    averaged: int = 1
+
+
+def from_stored(
+    path: Path, info: mne.Info, kind: Literal["trials", "averages"], stored: list[Stored]
+) -> Recording:
+    firsts = [0, *accumulate(one.data.shape[1] for one in stored)]
+    pieces = [
+        Piece(firsts[k], one.data.shape[1], SECONDS_APART * k + one.start, one.averaged)
+        for k, one in enumerate(stored)
+    ]
+    events = [Event(SECONDS_APART * k, one.labels) for k, one in enumerate(stored)]
+
+    def read(picks: Sequence[int], start: int, stop: int) -> np.ndarray:
+        k = bisect_right(firsts, start) - 1
+        return stored[k].data[list(picks), start - firsts[k] : stop - firsts[k]]
+
+    return Recording(path, info, float(info["sfreq"]), kind, pieces, read, [], events)

@@ -1,0 +1,70 @@
+"""Formats that need nothing but MNE's reader, called with the right arguments."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from photic.errors import InputError
+from photic.recordings.formats.from_mne import from_mne
+from photic.recordings.formats.recording import Recording
+from photic.recordings.formats.signatures import bti_files
+from photic.study.preparation import Preparation
+
+
+def open_any(path: Path, options: Preparation) -> Recording:
+    """For a format that MNE knows by its ending."""
+    return from_mne(path, mne.io.read_raw(path))
+
+
+def open_artemis(path: Path, options: Preparation) -> Recording:
+    return from_mne(path, mne.io.read_raw_artemis123(path, add_head_trans=False))
+
+
+def open_bci2000(path: Path, options: Preparation) -> Recording:
+    return from_mne(path, mne.io.read_raw_bci2k(path, preload=True))
+
+
+def open_besa(path: Path, options: Preparation) -> Recording:
+    return from_mne(path, mne.io.read_evoked_besa(path))
+
+
+def open_bti(path: Path, options: Preparation) -> Recording:
+    """BIDS names the folder of a run, and the scanner a file in it."""
+    run = bti_files(path)[0] if path.is_dir() else path
+    config = run.with_name("config").absolute()
+    if not config.is_file():
+        raise InputError(f"{path}: the scanner's file `config` is missing. Put it beside this one.")
+    # The scanner's names stay, since MNE's would count only the channels that were saved.
+    raw = mne.io.read_raw_bti(run, config, head_shape_fname=None, rename_channels=False)
+    return from_mne(path, raw)
+
+
+def open_eximia(path: Path, options: Preparation) -> Recording:
+    """MNE gives its microvolts as volts."""
+    recording = from_mne(path, mne.io.read_raw_eximia(path))
+    factors = np.where(np.equal(recording.info.get_channel_types(), "stim"), 1, 1e-6)
+
+    def read(picks: Sequence[int], start: int, stop: int) -> np.ndarray:
+        return recording.read(picks, start, stop) * factors[list(picks), None]
+
+    return replace(recording, read=read)
+
+
+def open_fil(path: Path, options: Preparation) -> Recording:
+    return from_mne(path, mne.io.read_raw_fil(path))
+
+
+def open_neuralynx(path: Path, options: Preparation) -> Recording:
+    """Each channel is a file, and the first of them stands for the folder."""
+    return from_mne(path, mne.io.read_raw_neuralynx(path.parent))
+
+
+def open_nicolet(path: Path, options: Preparation) -> Recording:
+    return from_mne(path, mne.io.read_raw_nicolet(path, ch_type="eeg"))
+
+
+def open_nsx(path: Path, options: Preparation) -> Recording:
+    return from_mne(path, mne.io.read_raw_nsx(path))

@@ -1,0 +1,125 @@
+"""MATLAB files: a plain array, or FieldTrip's continuous data, trials or average.
+
+MNE reads FieldTrip's only with the original recording at hand, so it is read here.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+from pymatreader import read_mat
+
+from photic.errors import InputError, listing
+from photic.recordings.formats.arrays import array_options, from_array
+from photic.recordings.formats.from_mne import from_mne
+from photic.recordings.formats.recording import Recording, Stored, from_stored
+from photic.recordings.guesses import Guess
+from photic.study.preparation import Preparation
+
+_KINDS = {"megmag": "mag", "meggrad": "mag", "megaxial": "mag", "megplanar": "grad"}
+_KINDS |= {"trigger": "stim", "digital trigger": "stim", "analog trigger": "stim"}
+_KINDS |= {kind: kind for kind in ("eeg", "eog", "ecg", "emg", "seeg", "ecog", "dbs")}
+_KINDS |= {"unknown": "eeg"}
+_UNITS = {"V": 1, "mV": 1e-3, "uV": 1e-6, "T": 1, "fT": 1e-15, "T/m": 1, "T/cm": 100}
+_UNITS |= {"fT/cm": 1e-13}
+_NOSE_ALONG_X = ("ctf", "4d", "bti", "eeglab", "als")
+_NOSE_ALONG_Y = ("neuromag", "itab", "ras", "mni", "acpc")
+
+
+def _is_fieldtrip(value: Any) -> bool:
+    keys = value.keys() if isinstance(value, dict) else ()
+    return "label" in keys and "time" in keys and ("trial" in keys or "avg" in keys)
+
+
+def _listed(value: Any) -> list[Any]:
+    """A cell array of one is read as its content."""
+    return value if isinstance(value, list) else [value]
+
+
+def _by_label(data: dict[str, Any], field: str) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for part in (data.get(name) for name in ("hdr", "elec", "grad")):
+        if isinstance(part, dict) and field in part and "label" in part:
+            found |= dict(zip(_listed(part["label"]), _listed(part[field]), strict=False))
+    return found
+
+
+def _info(data: dict[str, Any], rate: float) -> mne.Info:
+    labels, kinds = _listed(data["label"]), _by_label(data, "chantype")
+    info = mne.create_info(labels, rate, [_KINDS.get(kinds.get(n, "eeg"), "misc") for n in labels])
+    for part in (data.get("elec"), data.get("grad")):
+        system = isinstance(part, dict) and "chanpos" in part and part.get("coordsys")
+        if isinstance(part, dict) and system in _NOSE_ALONG_X + _NOSE_ALONG_Y:
+            places = np.atleast_2d(part["chanpos"])
+            for label, (x, y, z) in zip(_listed(part["label"]), places, strict=True):
+                if label in labels:
+                    place = (-y, x, z) if system in _NOSE_ALONG_X else (x, y, z)
+                    info["chs"][labels.index(label)]["loc"][:3] = place
+    return info
+
+
+def _factors(
+    data: dict[str, Any], info: mne.Info, block: np.ndarray, guesses: list[Guess]
+) -> np.ndarray:
+    """From each channel's unit to volts or tesla. FieldTrip seldom says, and mostly has µV."""
+    units = _by_label(data, "chanunit")
+    factors = np.array([_UNITS.get(units.get(name, ""), 1.0) for name in info.ch_names])
+    electric = np.isin(info.get_channel_types(), ["eeg", "eog", "seeg", "ecog", "dbs"])
+    if electric.any():  # `elec` gives volts by default, whatever the samples are in
+        in_microvolts = np.nanmedian(block[electric].std(1)) > 0.05
+        factors[electric] = 1e-6 if in_microvolts else 1
+        text = f"by their size, its voltages are taken to be in {'µV' if in_microvolts else 'V'}."
+        guesses.append(Guess(text, "channels.scale"))
+    return factors[:, None]
+
+
+def _from_fieldtrip(path: Path, data: dict[str, Any]) -> Recording:
+    channels, guesses = len(_listed(data["label"])), list[Guess]()
+    trials = data["trial"] if "trial" in data else data["avg"]
+    if isinstance(trials, np.ndarray) and trials.ndim == 3:
+        trials = list(trials)
+    blocks = [np.asarray(block, float).reshape(channels, -1) for block in _listed(trials)]
+    times = [np.ravel(time) for time in _listed(data["time"])]
+    times *= len(blocks) // len(times)
+    rate = float(f"{(len(times[0]) - 1) / (times[0][-1] - times[0][0]):.9g}")
+    info = _info(data, rate)
+    factors = _factors(data, info, blocks[0], guesses)
+    if "trial" not in data:
+        averaged = int(np.max(data.get("dof", 1)))
+        average = Stored(blocks[0] * factors, float(times[0][0]), ("1",), averaged)
+        recording = from_stored(path, info, "averages", [average])
+    elif len(blocks) == 1 and times[0][0] >= 0:
+        recording = from_mne(path, mne.io.RawArray(blocks[0] * factors, info))
+    else:
+        table = np.asarray(data.get("trialinfo", []))
+        numeric = table.dtype.kind in "fiu" and table.size
+        codes = np.reshape(table, (len(blocks), -1))[:, 0] if numeric else np.ones(len(blocks))
+        stored = [
+            Stored(block * factors, float(time[0]), (f"{code:.10g}",))
+            for block, time, code in zip(blocks, times, codes, strict=True)
+        ]
+        recording = from_stored(path, info, "trials", stored)
+        if numeric:
+            guesses.append(Guess("its trials are named by the first column of `trialinfo`."))
+    recording.guesses += guesses
+    return recording
+
+
+def open_matlab(path: Path, options: Preparation) -> Recording:
+    content: dict[str, Any] = read_mat(path, ignore_fields=["previous"])
+    arrays = [k for k, v in content.items() if isinstance(v, np.ndarray) and v.size > 1]
+    structures = [k for k, v in content.items() if _is_fieldtrip(v)]
+    if not arrays and not structures:
+        raise InputError(f"{path}: holds neither an array of numbers nor FieldTrip's data.")
+    if not structures:
+        array_options(path, options)
+    variable = options.arrays and options.arrays.variable
+    likely = (arrays if options.arrays else structures) or structures
+    if variable not in arrays + structures and (variable or len(likely) != 1):
+        found = listing(arrays + structures)
+        raise InputError(f"{path}: set `arrays: {{variable: ...}}` to one of {found}.")
+    name = variable or likely[0]
+    if name in structures:
+        return _from_fieldtrip(path, content[name])
+    return from_array(path, content[name], [], options)

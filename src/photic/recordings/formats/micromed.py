@@ -1,0 +1,67 @@
+"""Micromed `.trc` files, through Neo."""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from photic.recordings.formats.faults import reading, truncated
+from photic.recordings.formats.recording import Acquisition, Event, Piece, Recording
+from photic.recordings.formats.signatures import head
+from photic.study.preparation import Preparation
+
+_VOLTS = {"nV": 1e-9, "uV": 1e-6, "mV": 1e-3}
+
+
+def _marks(source: Any, segments: int, rate: float) -> Iterator[Event]:
+    """Triggers, notes, and the spans that Micromed calls events A and B."""
+    zero = round(source.segment_t_start(0, 0) * rate)
+    for number, track in enumerate(source.header["event_channels"]):
+        for segment in range(segments):
+            samples, lengths, labels = source.get_event_timestamps(0, segment, number)
+            for k, label in enumerate(labels.tolist()):
+                onset, text = (int(samples[k]) - zero) / rate, label.split("\0")[0].strip()
+                if lengths is None:
+                    yield Event(onset, (text,))
+                else:
+                    yield Event(onset, (str(track["name"]),), int(lengths[k]) / rate)
+
+
+def open_micromed(path: Path, options: Preparation) -> Recording:
+    from neo.rawio import MicromedRawIO
+
+    # Where the samples start, and the bytes of one sample of all channels.
+    offset, frame = (int.from_bytes(head(path, n, at), "little") for n, at in ((4, 138), (2, 144)))
+    size = path.stat().st_size - offset
+    if not frame or size <= 0 or size % frame:
+        raise truncated(path)
+    source = MicromedRawIO(str(path))
+    source.parse_header()
+    channels, rate = source.header["signal_channels"], float(source.get_signal_sampling_rate(0))
+    kinds = ["eeg" if unit in _VOLTS else "misc" for unit in channels["units"]]
+    info = mne.create_info([name.strip() for name in channels["name"].tolist()], rate, kinds)
+    volts = np.array([_VOLTS.get(unit, 1.0) for unit in channels["units"]])
+    # A file that was reduced to its parts of interest has a segment for each.
+    lengths = [int(source.get_signal_size(0, k, 0)) for k in range(source.segment_count(0))]
+    if min(lengths) < 0:
+        raise truncated(path)
+    firsts = [0, *accumulate(lengths)]
+    pieces = [Piece(firsts[k], n, firsts[k] / rate) for k, n in enumerate(lengths) if n]
+
+    def read(picks: Sequence[int], start: int, stop: int) -> np.ndarray:
+        k, rows = bisect_right(firsts, start) - 1, list(picks)
+        with reading(path):
+            counts = source.get_analogsignal_chunk(0, k, start - firsts[k], stop - firsts[k], 0)
+        values = counts[:, rows] * channels["gain"][rows] + channels["offset"][rows]
+        return np.ascontiguousarray((values * volts[rows]).T)
+
+    marks = sorted(_marks(source, len(lengths), rate), key=lambda mark: mark.onset)
+    signals = source.raw_annotations["blocks"][0]["segments"][0]["signals"][0]
+    grounds = Counter(signals["__array_annotations__"]["ground"].tolist())
+    acquisition = Acquisition(reference=grounds.most_common(1)[0][0].strip() or None)
+    return Recording(path, info, rate, "continuous", pieces, read, marks, acquisition=acquisition)

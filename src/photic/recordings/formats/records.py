@@ -1,0 +1,177 @@
+"""Files of fixed data records, in which each channel has its own rate: EDF, BDF and GDF.
+
+MNE stretches every channel to the fastest one's rate, and reads the whole file to find its
+annotations. So these three formats are read here.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, partial
+from itertools import accumulate
+from pathlib import Path
+
+import mne
+import numpy as np
+from scipy.signal import resample_poly
+
+from photic.errors import InputError, listing
+from photic.recordings.formats.faults import reading
+from photic.recordings.formats.recording import Acquisition, Event, Piece, Reader, Recording
+from photic.recordings.guesses import Guess
+
+INT24 = "V3"
+_TRIGGERS = ("status", "trigger")
+_FILTER_REACH = 12  # of `resample_poly`, in samples of the slower rate
+
+
+@dataclass(frozen=True)
+class Signal:
+    label: str
+    samples: int  # in a record
+    dtype: str
+    physical: tuple[float, float]
+    digital: tuple[float, float]
+    volts: float  # in one of its units; 1 if it is no voltage
+    highpass: float | None = None
+    lowpass: float | None = None
+
+    @property
+    def is_trigger(self) -> bool:
+        return self.label.lower() in _TRIGGERS
+
+    @property
+    def has_scale(self) -> bool:
+        spans = np.array([np.ptp(self.physical), np.ptp(self.digital)])
+        return bool(np.isfinite(spans).all() and spans.all())
+
+    def values(self, stored: bytes) -> np.ndarray:
+        if self.dtype == INT24:
+            counts = np.ndarray(len(stored) // 3, "<i4", b"\0" + stored, strides=3) >> 8
+        else:
+            counts = np.frombuffer(stored, self.dtype)
+        # BioSemi's Status holds bits, whatever range its header gives.
+        if self.is_trigger and self.dtype == INT24 and self.physical[0] < 0:
+            return (counts & 0x1FFFF).astype(float)
+        (low, high), (least, most) = self.physical, self.digital
+        step = (high - low or 1) / (most - least or 1)
+        values = counts.astype(float) * step + (low - least * step)
+        return values if self.is_trigger else values * self.volts
+
+
+@dataclass(frozen=True)
+class Records:
+    path: Path
+    offset: int  # of the first record, in bytes
+    seconds: float
+    signals: list[Signal]
+
+    @cached_property
+    def edges(self) -> list[int]:
+        """Where each signal starts within a record, and at last the record's size, in bytes."""
+        return [0, *accumulate(s.samples * np.dtype(s.dtype).itemsize for s in self.signals)]
+
+    @property
+    def held(self) -> int:
+        """How many whole records the file has room for."""
+        return (self.path.stat().st_size - self.offset) // self.edges[-1]
+
+    def stored(self, signal: int, first: int, stop: int) -> list[bytes]:
+        """One signal's bytes in each of some records."""
+        size, parts = self.edges[signal + 1] - self.edges[signal], []
+        with self.path.open("rb", buffering=0) as stream:
+            for record in range(first, stop):
+                stream.seek(self.offset + record * self.edges[-1] + self.edges[signal])
+                parts.append(stream.read(size))
+        return parts
+
+    def read(self, signals: list[int], start: int, stop: int) -> np.ndarray:
+        """Samples of signals that share a rate."""
+        each = self.signals[signals[0]].samples
+        first, last = start // each, -(-stop // each)
+        if len(signals) == 1:
+            stored = [b"".join(self.stored(signals[0], first, last))]
+        else:
+            size = self.edges[-1]
+            at = self.offset + first * size
+            block = np.fromfile(self.path, np.uint8, (last - first) * size, offset=at)
+            block = block.reshape(last - first, size)
+            stored = [block[:, self.edges[k] : self.edges[k + 1]].tobytes() for k in signals]
+        data = np.empty((len(signals), stop - start))
+        for row, (k, content) in enumerate(zip(signals, stored, strict=True)):
+            data[row] = self.signals[k].values(content)[start - first * each : stop - first * each]
+        return data
+
+    def resampled(self, signal: int, each: int, piece: Piece, start: int, stop: int) -> np.ndarray:
+        """One signal at `each` samples a record, from within one piece alone."""
+        up, down = Fraction(each, self.signals[signal].samples).as_integer_ratio()
+        if self.signals[signal].is_trigger:
+            held = np.arange(start, stop) * down // up
+            return self.read([signal], held[0], held[-1] + 1)[0, held - held[0]]
+        # Both rates have a sample at every multiple of `up` and of `down`.
+        reach = _FILTER_REACH * -(-max(up, down) // down)
+        first = max(start - reach, piece.first) // up
+        last = -(-min(stop + reach, piece.first + piece.samples) // up)
+        own = self.read([signal], first * down, last * down)[0]
+        level = own.mean()  # an offset would leave a ripple
+        result = resample_poly(own - level, up, down, padtype="edge") + level
+        return result[start - first * up : stop - first * up]
+
+
+def _reader(records: Records, channels: list[int], rate: float, pieces: list[Piece]) -> Reader:
+    each = round(rate * records.seconds)
+
+    def read(picks: Sequence[int], start: int, stop: int) -> np.ndarray:
+        signals = [channels[pick] for pick in picks]
+        own = [row for row, k in enumerate(signals) if records.signals[k].samples == each]
+        data = np.empty((len(signals), stop - start))
+        with reading(records.path):
+            if own:
+                data[own] = records.read([signals[row] for row in own], start, stop)
+            for row in set(range(len(signals))) - set(own):
+                piece = next(p for p in reversed(pieces) if p.first <= start)
+                data[row] = records.resampled(signals[row], each, piece, start, stop)
+        return data
+
+    return read
+
+
+def _acquisition(signals: list[Signal], rate: float) -> Acquisition:
+    """The filters of most channels."""
+    voltages = [signal for signal in signals if signal.volts != 1] or signals
+    filters = Counter((signal.highpass, signal.lowpass) for signal in voltages)
+    return Acquisition.of_filters(*filters.most_common(1)[0][0], rate)
+
+
+def from_records(
+    records: Records, channels: list[int], runs: list[tuple[int, int, float]], marks: list[Event]
+) -> Recording:
+    """`channels` are the signals that hold samples. Each of `runs` is a stretch without a gap:
+    its first record, the record after its last, and its time."""
+    signals = [records.signals[k] for k in channels]
+    if not signals:
+        raise InputError(
+            f"{records.path}: holds annotations, but no signal. Name the file with the signals."
+        )
+    each = max(signal.samples for signal in signals)
+    rates = [signal.samples / records.seconds for signal in signals]
+    kinds = ["stim" if signal.is_trigger else "eeg" for signal in signals]
+    info = mne.create_info([signal.label for signal in signals], max(rates), kinds)
+    pieces = [Piece(first * each, (stop - first) * each, time) for first, stop, time in runs]
+    reader_at = partial(_reader, records, channels)
+    read = reader_at(max(rates), pieces)
+    recording = Recording(records.path, info, max(rates), "continuous", pieces, read, [])
+    recording.acquisition = _acquisition(signals, max(rates))
+    if len(set(rates)) > 1:
+        recording.own_rates, recording.reader_at = rates, reader_at
+    if unscaled := [s.label for s in signals if not s.has_scale and not s.is_trigger]:
+        text = f"its header gives no scale for {listing(unscaled)}, so their size is arbitrary."
+        recording.guesses.append(Guess(text, "channels.bad", warning=True))
+    end = pieces[-1].start + pieces[-1].samples / recording.rate
+    inside = [mark for mark in marks if -mark.duration <= mark.onset <= end]
+    if lost := len(marks) - len(inside):
+        text = f"{lost} of its annotations lie outside its samples, and are left out."
+        recording.guesses.append(Guess(text, warning=True))
+    recording.annotations = sorted(inside, key=lambda mark: (mark.onset, mark.duration))
+    return recording.split_at_marks()

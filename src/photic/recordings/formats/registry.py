@@ -1,0 +1,72 @@
+"""The formats that are read. A format is a line here and a function that opens it. Needs no MNE."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from photic.recordings.formats import signatures as looks
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    endings: str
+    # `module.function` in this package, from a path and the study's options to a `Recording`.
+    opener: str
+    # The endings of the files beside it that belong to it.
+    parts: str = ""
+    # The package of `photic[formats]` that its reader imports.
+    needs: str | None = None
+    # For an ending that several formats share.
+    fits: Callable[[Path], bool] = lambda path: True
+
+
+_CURRY_7 = ".dap .rs3 .cef .ceo"
+_CURRY_8 = ".cdt.dpa .cdt.dpo .cdt.cef .cdt.ceo .cdt.hpi"
+FORMATS = (
+    Format("FIF", ".fif .fif.gz", "fif.open_fif"),
+    Format("EDF", ".edf .bdf .rec", "edf.open_edf", fits=looks.like_edf),
+    Format("GDF", ".gdf", "gdf.open_gdf"),
+    Format("BrainVision", ".vhdr .ahdr", "brainvision.open_brainvision", ".eeg .vmrk .amrk"),
+    Format("EEGLAB", ".set", "eeglab.open_eeglab", ".fdt"),
+    Format("Nihon Kohden", ".eeg", "nihon.open_nihon", ".pnt .log .21e", fits=looks.like_nihon),
+    Format("Micromed", ".trc", "micromed.open_micromed", needs="neo"),
+    Format("ANT", ".cnt", "cnt.open_ant", ".evt .seg .trg", "antio", looks.like_ant),
+    Format("Neuroscan", ".cnt", "cnt.open_neuroscan"),
+    Format("CTF", ".ds", "ctf.open_ctf"),
+    Format("KIT", ".sqd .con .raw", "kit.open_kit", fits=looks.like_kit),
+    Format("EGI", ".raw", "egi.open_simple", fits=looks.like_egi),
+    Format("EGI MFF", ".mff", "egi.open_mff", needs="mffpy"),
+    Format("Curry", ".cdt", "curry.open_curry", _CURRY_8, "curryreader"),
+    Format("Curry", ".dat", "curry.open_curry", _CURRY_7, "curryreader", looks.beside(".dap")),
+    Format("BCI2000", ".dat", "general.open_bci2000", fits=looks.like_bci2000),
+    Format("Persyst", ".lay", "persyst.open_persyst", ".dat"),
+    Format("Nicolet", ".data", "general.open_nicolet", ".head"),
+    Format("eXimia", ".nxe", "general.open_eximia"),
+    Format("NEDF", ".nedf", "general.open_any", needs="defusedxml"),
+    Format("Blackrock", ".ns1 .ns2 .ns3 .ns4 .ns5 .ns6", "general.open_nsx"),
+    Format("Neuralynx", ".ncs", "general.open_neuralynx", needs="neo"),
+    Format("MEF3", ".mefd", "general.open_any", needs="pymef"),
+    Format("FIL OPM", ".bin", "general.open_fil", ".json", fits=looks.beside(".json")),
+    Format("Artemis 123", ".bin", "general.open_artemis", ".txt", fits=looks.beside(".txt")),
+    Format("BESA", ".avr .mul", "general.open_besa", ".elp"),
+    Format("BTi", "", "general.open_bti", fits=looks.like_bti),
+    Format("MATLAB", ".mat", "matlab.open_matlab"),
+    Format("NumPy", ".npy", "arrays.open_numpy"),
+    Format("text", ".csv .tsv .txt .csv.gz .tsv.gz .txt.gz", "arrays.open_text"),
+)
+
+ARRAYS = tuple(ending for known in FORMATS[-3:] for ending in known.endings.split())
+NATIVE = tuple(dict.fromkeys(ending for known in FORMATS[:-3] for ending in known.endings.split()))
+
+
+def suffix(path: Path) -> str:
+    """The ending that tells the format, in lower case, such as `.edf` or `.csv.gz`."""
+    last = path.suffix.lower()
+    return Path(path.stem).suffix.lower() + last if last == ".gz" else last
+
+
+def format_of(path: Path) -> Format | None:
+    ending = suffix(path)
+    named = (f for f in FORMATS if not f.endings or ending in f.endings.split())
+    return next((known for known in named if known.fits(path)), None)

@@ -1,0 +1,121 @@
+"""Numbers in a text file, as spreadsheets, R and pandas write them."""
+
+import gzip
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from photic.errors import InputError
+from photic.study.text import decode, number, read_text
+
+MOST_TEXT_MEGABYTES = 500
+_MISSING = ("", "na", "n/a")
+_Line = tuple[int, str]
+
+
+@dataclass(frozen=True)
+class Table:
+    values: np.ndarray
+    # A name for each column, or none. The name of a column of row labels is empty.
+    header: list[str]
+
+
+def _text_of(path: Path) -> str:
+    if path.suffix.lower() != ".gz":
+        return read_text(path, MOST_TEXT_MEGABYTES)
+    most = MOST_TEXT_MEGABYTES * 10**6
+    with gzip.open(path) as stream:
+        content = stream.read(most + 1)
+    if len(content) > most:
+        raise InputError(f"{path}: unpacks to more than the limit of {MOST_TEXT_MEGABYTES} MB.")
+    try:
+        text = decode(content)
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: not text in a known encoding. Save it as UTF-8.") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _separator(path: Path, lines: list[_Line]) -> str | None:
+    """Commas separate cells unless something else does, and then they are decimal commas.
+    None stands for spaces."""
+    last = lines[-1][1].strip()
+    for separator in ("\t", ";"):
+        if separator in last:
+            return separator
+    if re.search(r'\d"?\s+[-+\d]', last):
+        return None
+    has_header = re.fullmatch(r"[^,]*,[^,]*[a-df-z][^,]*", lines[0][1], re.I)
+    doubtful = (re.fullmatch(r"-?\d+,\d+(e[-+]?\d+)?", t.strip(), re.I) for _, t in lines[-50:])
+    if all(doubtful) and not has_header:
+        raise InputError(f"{path}: '{last}' may be one number or two. Save it with decimal points.")
+    return ","
+
+
+def _cells(text: str, separator: str | None) -> list[str]:
+    return [cell.strip(' "') for cell in text.split(separator)]
+
+
+def _value(cell: str) -> float:
+    return np.nan if cell.lower() in _MISSING else number(cell)
+
+
+def _is_data(cells: list[str]) -> bool:
+    """A row with a decimal fraction is data even if another of its cells is broken."""
+    if any(re.fullmatch(r"[-+]?\d*[.,]\d+", cell) for cell in cells):
+        return True
+    try:
+        [_value(cell) for cell in cells]
+    except ValueError:
+        return False
+    return True
+
+
+def _numbers_its_columns(cells: list[str], below: list[str]) -> bool:
+    """pandas heads the columns of a frame without names 0, 1, 2."""
+    if not cells[0]:
+        return bool(below[0]) and cells[1:] == [str(k) for k in range(len(cells) - 1)]
+    fractions_below = any("." in cell for cell in below)
+    return fractions_below and len(cells) > 1 and cells == [str(k) for k in range(len(cells))]
+
+
+def _numbers(path: Path, lines: list[_Line], separator: str | None) -> np.ndarray:
+    texts = [text if separator == "," else text.replace(",", ".") for _, text in lines]
+    try:
+        return np.loadtxt(texts, delimiter=separator, quotechar='"', comments=None, ndmin=2)
+    except ValueError:
+        pass  # Go through it slowly, to read missing values or name the broken line.
+    rows: list[list[float]] = []
+    for line, text in lines:
+        try:
+            rows.append([_value(cell) for cell in _cells(text, separator)])
+        except ValueError:
+            raise InputError(f"{path}, line {line}: a cell is not a number. Mend it.") from None
+        if len(rows[-1]) != len(rows[0]):
+            raise InputError(f"{path}, line {line}: has {len(rows[-1])} cells, not {len(rows[0])}.")
+    return np.array(rows)
+
+
+def read_numbers(path: Path) -> Table:
+    numbered = enumerate(_text_of(path).split("\n"), 1)
+    lines = [(n, t) for n, t in numbered if t.strip(" \t,;") and not t.startswith(("# ", "%"))]
+    if not any(re.match(r'\s*[-+"]?[\d.]', text) for _, text in lines):
+        raise InputError(f"{path}: holds no row of numbers.")
+    separator = _separator(path, lines)
+    if all(text.rstrip().endswith((",", ";")) or text.endswith("\t") for _, text in lines[-50:]):
+        lines = [(n, text.rstrip(" \t,;")) for n, text in lines]
+    if separator == "\t" and lines[-1][1].startswith("\t"):
+        lines = [(n, text.lstrip()) for n, text in lines]
+    first = next((k for k, (_, t) in enumerate(lines) if _is_data(_cells(t, separator))), None)
+    if first is None:
+        raise InputError(f"{path}, line {lines[-1][0]}: a cell is not a number. Mend it.")
+    # The longest line above the numbers: not a title above it, nor units below.
+    header = max((_cells(text, separator) for _, text in lines[:first]), key=len, default=[])
+    top, last = _cells(lines[first][1], separator), _cells(lines[-1][1], separator)
+    if not first and len(lines) > 1 and _numbers_its_columns(top, last):
+        first, header = 1, [cell and f"sensor {int(cell) + 1}" for cell in top]
+    values = _numbers(path, lines[first:], separator)
+    if len(header) == values.shape[1] - 1 > 0 and (np.diff(values[:, 0]) == 1).all():
+        header = ["", *header]  # R gives its row numbers no cell in the header
+    return Table(values, header if len(header) == values.shape[1] else [])
