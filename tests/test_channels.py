@@ -15,7 +15,7 @@ from support import (
     write_study,
 )
 
-from photic.recordings.channels.montage import standard_names
+from photic.recordings.channels.names import standard_names
 from photic.recordings.channels.positions import neuromag_122
 from photic.recordings.trials.cleaning import unusable_channels
 from photic.sensors import default_regions, site_name

@@ -1,7 +1,7 @@
 """Sensor names and scalp regions."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 _ROWS = "N Fp AFp AF AFF F FFT FFC FT FC FTT FCC T C TTP CCP TP CP TPP CPP P PPO PO POO O OI I"
 _SPELLING = {row.casefold(): row for row in _ROWS.split()}
@@ -35,6 +35,18 @@ def electrode(name: str) -> str | None:
 def standard_name(name: str) -> str:
     """A sensor as results name it, from a name typed in a study file."""
     return electrode(name) or name
+
+
+def as_named(name: str, sensors: Collection[str]) -> str:
+    """The one of `sensors` that a name in a study stands for, or else its standard spelling.
+
+    T3 is the scalp's T7, unless the sensors are depth contacts, which keep such names.
+    """
+    if name in sensors:
+        return name
+    if alike := [sensor for sensor in sensors if sensor.casefold() == name.casefold()]:
+        return alike[0]
+    return name if _RENAMED.keys() & set(sensors) else electrode(name) or name
 
 
 def natural_order(name: str) -> list[tuple[str, int]]:

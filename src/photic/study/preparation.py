@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from photic.study.options import Name, Names, Options, Sensor, Sensors, Span
+from photic.study.options import Name, Names, Options, Span
 
 ChannelType = Literal["grad", "mag", "eeg", "seeg", "ecog", "dbs", "misc"]
 # The one condition of a study that names none.
@@ -48,11 +48,11 @@ class Segment(Span):
 class Channels(Options):
     type: ChannelType | None = None
     """The kind of channel to analyse; by default the first of these that the file has."""
-    include: Sensors = []
+    include: Names = []
     """Keep only these sensors. Referencing and the Laplacian still use all good channels."""
-    bad: Sensors = []
+    bad: Names = []
     """Channels to leave out, besides those that are marked bad, flat or clipped."""
-    rename: dict[Name, Sensor] = {}
+    rename: dict[Name, Name] = {}
     """New names for channels, by their name in the file."""
     scale: PositiveFloat = 1.0
     """A factor for the analysed and EOG channels: 1e-6 if microvolts were read as volts."""
@@ -106,7 +106,7 @@ class Preprocess(Options):
     """The sampling rate, in Hz, to bring every recording to."""
     interpolate: bool = False
     """Fill in EEG channels that are marked bad, flat or clipped, by spherical splines."""
-    reference: Sensors = []
+    reference: Names = []
     """`average`, or the channels whose mean becomes the reference."""
     reject: Rejection = Rejection()
     """Peak-to-peak limits, applied to single trials after filtering and referencing."""

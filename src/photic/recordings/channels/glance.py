@@ -4,6 +4,7 @@ import hashlib
 
 import numpy as np
 
+from photic.errors import listing
 from photic.recordings.channels.montage import Montage
 from photic.recordings.formats.recording import Recording
 from photic.recordings.guesses import Guess
@@ -13,23 +14,38 @@ UNITS = {"grad": "T/m", "mag": "T", "misc": "1"}
 _PLAUSIBLE = {"grad": (1e-15, 1e-9), "mag": (1e-16, 1e-10), "eeg": (5e-8, 1e-3)}
 
 
-def glance(recording: Recording, montage: Montage, scale: float) -> tuple[str | None, list[Guess]]:
-    """A fingerprint of a few seconds of samples, and a warning if their size is implausible."""
-    piece = recording.pieces[len(recording.pieces) // 2]
-    count = min(piece.samples, 2048)
-    start = piece.first + (piece.samples - count) // 2
+def _flatness(recording: Recording, montage: Montage, flat: np.ndarray) -> list[Guess]:
+    """A warning if most channels are flat near the start, the middle and the end."""
     rows = montage.picks[: len(montage.names)]
-    data = np.nan_to_num(recording.read(rows, start, start + count)) if rows else np.zeros((1, 1))
-    spread = data.std(1)[np.ptp(data, axis=1) > 0] * scale
-    if not spread.size:
-        return None, []
-    low, high = _PLAUSIBLE.get(montage.kind, (0, np.inf))
-    warning = (
-        f"amplitudes of about {np.median(spread):.2g} {UNITS.get(montage.kind, 'V')} are "
-        "implausible. If the unit is wrong, set `channels: {scale: ...}`; only amplitude limits "
-        "and absolute powers depend on it."
+    for share in (0.1, 0.9):
+        if 2 * flat.sum() > len(rows):
+            flat = flat & (np.ptp(np.nan_to_num(recording.excerpt(rows, 2048, share)), axis=1) == 0)
+    if 2 * flat.sum() <= len(rows):
+        return []
+    text = (
+        f"{flat.sum()} of its {len(rows)} channels are flat, and will be left out: "
+        f"{listing(np.array(montage.names)[flat], 6)}. Was the cap plugged in?"
     )
-    fingerprint = hashlib.sha256(data.astype(np.float32).tobytes()).hexdigest()
-    return fingerprint, [] if low <= np.median(spread) <= high else [
-        Guess(warning, "channels.scale", warning=True)
-    ]
+    return [Guess(text, "channels.bad", warning=True)]
+
+
+def glance(recording: Recording, montage: Montage, scale: float) -> tuple[str | None, list[Guess]]:
+    """A fingerprint of a few seconds of samples, and warnings if they are implausible."""
+    rows = montage.picks[: len(montage.names)]
+    if not rows:
+        return None, []
+    data = np.nan_to_num(recording.excerpt(rows, 2048))
+    flat = np.ptp(data, axis=1) == 0
+    guesses = _flatness(recording, montage, flat)
+    if flat.all():
+        return None, guesses
+    spread = np.median(data.std(1)[~flat]) * scale
+    low, high = _PLAUSIBLE.get(montage.kind, (0, np.inf))
+    if not low <= spread <= high:
+        text = (
+            f"amplitudes of about {spread:.2g} {UNITS.get(montage.kind, 'V')} are "
+            "implausible. If the unit is wrong, set `channels: {scale: ...}`; only amplitude "
+            "limits and absolute powers depend on it."
+        )
+        guesses.append(Guess(text, "channels.scale", warning=True))
+    return hashlib.sha256(data.astype(np.float32).tobytes()).hexdigest(), guesses

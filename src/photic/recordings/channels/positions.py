@@ -6,8 +6,6 @@ from functools import cache
 import mne
 import numpy as np
 
-from photic.sensors import electrode
-
 _HELMET_RIM = 0.95
 
 
@@ -16,9 +14,13 @@ def _standard() -> dict[str, np.ndarray]:
     return mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"]
 
 
-def is_standard_cap(names: Sequence[str]) -> bool:
-    """Whether most names are 10-05 ones. In a cap labelled A1 to H32 a few are so by chance."""
-    return 2 * sum(electrode(name) is not None for name in names) >= len(names)
+def has_standard_place(name: str) -> bool:
+    return name in _standard()
+
+
+def known(locations: np.ndarray) -> np.ndarray:
+    """Which of these positions a file has filled in."""
+    return np.isfinite(locations).all(1) & locations.any(1)
 
 
 def _unit(vectors: np.ndarray) -> np.ndarray:
@@ -27,12 +29,12 @@ def _unit(vectors: np.ndarray) -> np.ndarray:
 
 def _from_file(locations: np.ndarray) -> np.ndarray:
     """Directions from the centre of the best sphere, whatever the positions' unit."""
-    known = np.isfinite(locations).all(1) & locations.any(1)
+    placed = known(locations)
     directions = np.full(locations.shape, np.nan)
-    if known.sum() >= 4:
-        points = locations[known]
+    if placed.sum() >= 4:
+        points = locations[placed]
         terms = np.column_stack([2 * points, np.ones(len(points))])
-        directions[known] = _unit(points - np.linalg.lstsq(terms, (points**2).sum(1))[0][:3])
+        directions[placed] = _unit(points - np.linalg.lstsq(terms, (points**2).sum(1))[0][:3])
     return directions
 
 

@@ -55,12 +55,6 @@ def unusable_channels(data: np.ndarray) -> dict[int, str]:
     return found
 
 
-def reference_rows(montage: Montage, options: Preparation) -> list[int]:
-    wanted = options.preprocess.reference
-    names = [*montage.names, *montage.spare]
-    return [] if "average" in wanted else [names.index(name) for name in wanted]
-
-
 def stored_as_zeros(recording: Recording, montage: Montage, rows: list[int]) -> list[int]:
     """Those of these rows that are zero all along the file, as its own reference is.
 
@@ -100,7 +94,7 @@ class Cleaner:
 
     @cached_property
     def _reference(self) -> list[int]:
-        return reference_rows(self.montage, self.options)
+        return self.montage.reference_rows
 
     @cached_property
     def _zeros(self) -> list[int]:

@@ -1,0 +1,37 @@
+"""What each channel measures. Most formats call every channel EEG, so its label must tell."""
+
+import re
+
+from photic.recordings.formats.recording import PHOTIC
+
+OTHER = "other"
+DEPTH = ("seeg", "ecog", "dbs")
+_EOG = re.compile(r"eog|\b[lr]oc\b", re.I)
+_BODY_OR_TRIGGER = re.compile(
+    r"e[ck]g|emg|s[ap]?o2|co2|pleth|puls|resp|airflow|thor|abdo|chin|snore|temp\b|trig|status"
+    r"|event|mark|stim|annot|\bdc ?\d|\bexg|\baux|\bibi\b|\bbursts?\b|suppr|\bhr\b|\bgsr|^time\b",
+    re.I,
+)
+_HOUSEKEEPING = re.compile(
+    r"counter|gyro|accel|\bacc ?[xyz]\b|\b[xyz] dir\b|\b[ce]q\b|quality|impedance|interpolated"
+    r"|battery|time ?stamp|^times?\b|packet|rssi|validation|^(mot|pow|pm)\.|\bmkr|\berg[12]\b"
+    r"|\bppg|\bhsi\b|^(sample( index| number)?|index|unnamed.*|seconds?|epoch|cms|drl)$",
+    re.I,
+)
+_DECLARED_BRAIN = ("eeg", *DEPTH)
+
+
+def kind_of(label: str, stored: str, declared: str) -> str:
+    """`stored` is the file's type for the channel, and `declared` that of a BIDS sidecar."""
+    declared = declared.casefold()
+    if stored in ("grad", "mag", "stim", "ref_meg"):
+        return stored
+    if _EOG.search(f"{label} {declared}"):
+        return "eog"
+    if PHOTIC.search(label) or _BODY_OR_TRIGGER.search(label):
+        return OTHER
+    if stored not in DEPTH and _HOUSEKEEPING.search(label.replace("_", " ")):
+        return OTHER
+    if declared.startswith("meg") or declared in ("n/a", ""):
+        return stored
+    return declared if declared in _DECLARED_BRAIN else OTHER

@@ -1,0 +1,79 @@
+"""What a channel's label says: its electrode, and what that was measured against."""
+
+import re
+from collections import Counter
+
+from photic.sensors import EARS, electrode
+
+_PREFIX = re.compile(r"^(EEG|POL)[ _:.-]*", re.I)
+# The ways to spell each reference that is no single electrode.
+_REFERENCES = {
+    "Ref": r"ref|org|common|reference",
+    "average": r"avg?|avr|c?ar|averef|(common )?average( ref\w*)?",
+    "LE (A1+A2)": r"le|a12|a1\W*(and )?a2|(linked|both)[ _-]ear\w*",
+    "M1+M2": r"m1\W*(and )?m2|(linked|both)[ _-]mastoids?",
+    "CMS": r"cms(\W*drl)?",
+}
+_SUFFIX = re.compile(r"ref|le|re|avg?|avr|ar|car|cms|gnd|g2|org|([am][12]\+?)+|a12", re.I)
+BIPOLAR = "none (bipolar)"
+
+
+def bare(label: str) -> str:
+    """Without `EEG `, and without the number that MNE gives to each of two like labels."""
+    name = _PREFIX.sub("", label.strip()).strip(". ")
+    return re.sub(r"(?<=[^\d-])-\d$|(?<=[a-z]\d)-\d$", "", name, flags=re.I)
+
+
+def _split(label: str) -> tuple[str, str | None]:
+    """A label's electrode and its reference. Any other label stays whole."""
+    first, *rest = re.split(r"\s*[-:_ ]\s*", bare(label), maxsplit=1)
+    name = electrode(first.rstrip("."))
+    if name and (not rest or _SUFFIX.fullmatch(rest[0]) or electrode(rest[0])):
+        return name, rest[0] if rest else None
+    return label.strip(), rest[0] if rest and _SUFFIX.fullmatch(rest[0]) else None
+
+
+def _scalp_electrode(reference: str | None) -> str | None:
+    return None if not reference or _SUFFIX.fullmatch(reference) else electrode(reference)
+
+
+def standard_names(labels: list[str]) -> list[str]:
+    """`EEG O1-Ref` is O1, and so is `O1-Cz` if all share Cz. `P3-O1` in a chain stays bipolar."""
+    parts = [(name, _scalp_electrode(reference)) for name, reference in map(_split, labels)]
+    derived = [against for _, against in parts if against]
+    common = len(set(derived)) == 1 and len(derived) > 1
+    return [name if common or not against else f"{name}-{against}" for name, against in parts]
+
+
+def contact_name(label: str) -> str:
+    """A depth contact may be called T3 by chance, so only `EEG ` and `-Ref` are taken off."""
+    if _split(label)[0] == label.strip() or _scalp_electrode(_split(label)[1]):
+        return label.strip()
+    return re.split(r"[-:_ .]", bare(label))[0]
+
+
+def is_bipolar(name: str) -> bool:
+    return "-" in name and all(map(electrode, name.split("-")))
+
+
+def without_serial(label: str) -> str:
+    """CTF adds the scanner's number to each name, as in `MLO11-4408`."""
+    return re.sub(r"-\d{3,4}$", "", label.strip())
+
+
+def reference_name(text: str) -> str:
+    """One spelling for each reference."""
+    text = text.strip()
+    known = (name for name, spelt in _REFERENCES.items() if re.fullmatch(spelt, text, re.I))
+    return next(known, None) or electrode(text) or text
+
+
+def references_in(labels: list[str]) -> Counter[str]:
+    """How many of these labels name each reference."""
+    suffixes = [reference_name(suffix) for _, suffix in map(_split, labels) if suffix]
+    found = Counter(suffixes)
+    if sum(_scalp_electrode(name) is not None for name in found) > 1:
+        return Counter({BIPOLAR: len(suffixes)})
+    if len(found) == 2 and set(found) <= set(EARS):
+        return Counter({" and ".join(sorted(found)) + ", by side": len(suffixes)})
+    return found

@@ -1,0 +1,189 @@
+"""A file's channels, as the file, its sidecar and the study describe them."""
+
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+
+from photic.errors import InputError, listing
+from photic.recordings.channels import cap
+from photic.recordings.channels.kinds import DEPTH, OTHER, kind_of
+from photic.recordings.channels.names import (
+    contact_name,
+    is_bipolar,
+    standard_names,
+    without_serial,
+)
+from photic.recordings.formats.recording import Recording
+from photic.recordings.guesses import Guess
+from photic.sensors import EARS, as_named, electrode, natural_order
+from photic.study.preparation import Channels, ChannelType
+from photic.study.table_file import read_table
+
+_SCALP = "channels.scalp"
+
+
+@dataclass
+class Roster:
+    """Lists are by channel. `chosen` are those of the study's kind that may become sensors."""
+
+    labels: list[str]
+    names: list[str]
+    kinds: list[str]
+    locations: np.ndarray
+    kind: str = "eeg"
+    chosen: list[int] = field(default_factory=list)
+    standard: bool = False  # whether they form a 10-05 cap
+    bad: set[int] = field(default_factory=set)
+    left_out: dict[str, str] = field(default_factory=dict)
+    guesses: list[Guess] = field(default_factory=list)
+
+    def find(self, wanted: str) -> list[int]:
+        """The channels that a name in a study or a sidecar stands for."""
+        name, short = as_named(wanted, self.names), without_serial(wanted).casefold()
+        pairs = enumerate(zip(self.labels, self.names, strict=True))
+        exact = [k for k, (label, own) in pairs if wanted == label or name == own]
+        return exact or [
+            k for k, label in enumerate(self.labels) if without_serial(label).casefold() == short
+        ]
+
+    def matching(self, pattern: str) -> list[int]:
+        if "*" not in pattern and "?" not in pattern:
+            return self.find(pattern)
+        return [
+            k
+            for k, both in enumerate(zip(self.labels, self.names, strict=True))
+            if any(fnmatchcase(text.casefold(), pattern.casefold()) for text in both)
+        ]
+
+    def leave_out(self, channels: list[int], why: str) -> None:
+        self.left_out |= {self.labels[k]: why for k in channels}
+        self.chosen = [k for k in self.chosen if k not in channels]
+
+
+def _take_named_scalp(roster: Roster, path: Path, patterns: list[str]) -> None:
+    """A pattern leaves EOG, ECG and the like out, but a channel that is named in full is taken."""
+    scalp = {
+        k
+        for pattern in patterns
+        for k in roster.matching(pattern)
+        if roster.kinds[k] in (roster.kind, "misc") or not {"*", "?"} & set(pattern)
+    }
+    if not scalp:
+        raise InputError(f"{path}: `channels.scalp` names none of {listing(roster.labels)}.")
+    roster.leave_out([k for k in roster.chosen if k not in scalp], "not in channels.scalp")
+    roster.chosen = sorted(scalp)
+    for k in scalp:
+        roster.kinds[k] = roster.kind
+        roster.left_out.pop(roster.labels[k], None)
+
+
+def _guess_scalp(roster: Roster, included: set[int]) -> None:
+    """Leave out what the file calls EEG, but is not part of its cap."""
+    labels, names = roster.labels, roster.names
+    if roster.standard:
+        on_scalp = [(electrode(n) and n not in EARS) or is_bipolar(n) for n in names]
+        extras = [k for k in roster.chosen if not on_scalp[k] and k not in included]
+        roster.leave_out(extras, "not a scalp electrode of the 10-05 system")
+        doubtful = [k for k in extras if not cap.is_spare(labels[k]) and names[k] not in EARS]
+        if len(doubtful) > len(roster.chosen):
+            text = (
+                f"only the {len(roster.chosen)} channels with 10-05 names are taken to be on the "
+                f"scalp, and not {listing((labels[k] for k in doubtful), 4)}. If those are too, "
+                "name them all under `channels: {scalp: ...}`."
+            )
+            roster.guesses.append(Guess(text, _SCALP, warning=True))
+        elif extras:
+            text = "only the channels with 10-05 names are taken to be on the scalp."
+            roster.guesses.append(Guess(text, _SCALP))
+        return
+    spare = cap.spare_inputs([labels[k] for k in roster.chosen])
+    extras = [k for k, idle in zip(roster.chosen, spare, strict=True) if idle and k not in included]
+    roster.leave_out(extras, "a spare input of the amplifier")
+    text = "the channels form no 10-05 cap, so all that may be EEG are taken to be on the scalp."
+    roster.guesses.append(Guess(text, _SCALP))
+
+
+def _take_contacts(roster: Roster, renamed: list[str]) -> None:
+    """EDF and most other formats cannot say that a channel is a depth contact."""
+    eeg = [k for k, kind in enumerate(roster.kinds) if kind == "eeg"]
+    names = [roster.names[k] for k in eeg]
+    on_scalp = cap.telling([renamed[k] for k in eeg], names)
+    if not any(name in ("Fz", "Cz", "Pz") for name in names):  # then there is no cap as well
+        on_scalp = [False] * len(eeg)
+    for k, skip in zip(eeg, on_scalp, strict=True):
+        roster.kinds[k] = "eeg" if skip else roster.kind
+    text = f"it marks no channel as {roster.kind}, so those that it calls EEG are taken for that."
+    roster.guesses.append(Guess(text, _SCALP))
+
+
+def _choose(roster: Roster, path: Path, renamed: list[str], options: Channels) -> None:
+    if roster.kind in DEPTH and roster.kind not in roster.kinds:
+        _take_contacts(roster, renamed)
+    roster.chosen = [k for k, kind in enumerate(roster.kinds) if kind == roster.kind]
+    others = [k for k, kind in enumerate(roster.kinds) if kind == OTHER]
+    roster.leave_out(others, "not a brain channel")
+    named = bool(options.scalp) and roster.kind not in ("grad", "mag")
+    if named:
+        _take_named_scalp(roster, path, options.scalp)
+    elif others:
+        text = "channels named like ECG, a trigger or a counter are taken for no brain channels."
+        roster.guesses.append(Guess(text, _SCALP))
+    if not roster.chosen:
+        present = [kind for kind in get_args(ChannelType) if kind in roster.kinds]
+        cure = f"type: {present[0]}" if present else "scalp: ..."
+        raise InputError(
+            f"{path}: no {roster.kind} channel among {listing(roster.labels)}. "
+            f"Set `channels: {{{cure}}}`."
+        )
+    labels, names = ([texts[k] for k in roster.chosen] for texts in (renamed, roster.names))
+    if roster.kind == "eeg":
+        # Giving a few channels of a numbered cap new names does not make the others idle.
+        stored = [roster.labels[k] for k in roster.chosen]
+        roster.standard = cap.mostly_standard(labels, names) or (
+            not named
+            and cap.outnumbered(stored, standard_names(stored), roster.locations[roster.chosen])
+        )
+    contacts = roster.kind in DEPTH or (not roster.standard and cap.only_by_chance(labels, names))
+    for k, kind in enumerate(roster.kinds):
+        if kind in DEPTH or (contacts and kind == roster.kind):
+            roster.names[k] = contact_name(renamed[k])
+    if roster.kind == "eeg" and not named:
+        _guess_scalp(roster, {k for name in options.include for k in roster.find(name)})
+    roster.chosen.sort(key=lambda k: natural_order(roster.names[k]))
+
+
+def _mark_bad(roster: Roster, stored: list[str], described: dict[str, dict[str, str]]) -> None:
+    roster.bad = {k for k, label in enumerate(roster.labels) if label in stored}
+    marked = [name for name, row in described.items() if row.get("status", "").lower() == "bad"]
+    for name in marked:
+        roster.bad.update(
+            [roster.labels.index(name)] if name in roster.labels else roster.find(name)
+        )
+    if unknown := [name for name in marked if not roster.find(name)]:
+        text = f"its channels.tsv marks {listing(unknown)} bad, but no channel has such a name."
+        roster.guesses.append(Guess(text, "channels.bad", warning=True))
+
+
+def read_roster(recording: Recording, options: Channels, sidecar: Path | None) -> Roster:
+    info, labels = recording.info, recording.info.ch_names
+    described = {row["name"]: row for _, row in read_table(sidecar, ["name"])} if sidecar else {}
+    declared = {without_serial(name): row.get("type", "") for name, row in described.items()}
+    renamed = [options.rename.get(label, label) for label in labels]
+    kinds = [
+        kind_of(label, stored, declared.get(without_serial(label), ""))
+        for label, stored in zip(labels, info.get_channel_types(), strict=True)
+    ]
+    locations = np.array([channel["loc"][:3] for channel in info["chs"]])
+    roster = Roster(labels, standard_names(renamed), kinds, locations)
+    present = [kind for kind in get_args(ChannelType) if kind in kinds]
+    roster.kind = options.type or (present or ["eeg"])[0]
+    if not options.type and len(set(present) - {"misc"}) > 1:
+        text = f"of its kinds of channel ({listing(present)}), {roster.kind} is analysed."
+        roster.guesses.append(Guess(text, "channels.type"))
+    _choose(roster, recording.path, renamed, options)
+    _mark_bad(roster, info["bads"], described)
+    roster.bad.update(k for name in options.bad for k in roster.find(name))
+    return roster
