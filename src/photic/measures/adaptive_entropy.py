@@ -68,13 +68,13 @@ def compute(prepared: xr.Dataset, options: AdaptiveOptions) -> xr.Dataset:
     def kernel(x: np.ndarray) -> tuple[np.ndarray, ...]:
         return tuple(map(np.stack, zip(*(_one_sensor(s, options) for s in x), strict=True)))
 
-    signal = vector_sum(prepared["signal"])
     return apply_kernel(
         kernel,
-        signal.chunk(trial=-1, sensor=1),
+        vector_sum(prepared["signal"]),
         core=("trial", "time"),
         outputs=dict.fromkeys(sample_entropy.OUTPUTS, ("trial", "direction", "scale")),
         coords={"direction": list(DIRECTIONS), "scale": range(1, options.scales + 1)},
+        slow=True,
     ).transpose("trial", ...)
 
 

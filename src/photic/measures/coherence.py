@@ -108,11 +108,12 @@ def compute(prepared: xr.Dataset, options: CoherenceOptions) -> xr.Dataset:
         ]
         return apply_kernel(
             kernel,
-            x.chunk(trial=1).drop_vars("sensor"),
+            x.drop_vars("sensor"),
             xr.DataArray(seeds, dims=("trial", "pair")),
             core=("channel", "time"),
             outputs=outputs,
             coords=coords,
+            slow=True,
         )
 
     result = by_segment(prepared, on_segment).assign_coords(pair=names)

@@ -1,48 +1,90 @@
 """Helpers that measures share for running kernels on labelled arrays."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
+import dask
 import numpy as np
 import xarray as xr
+from dask.utils import parse_bytes
 
 from photic.kernels.reasons import Reason
 from photic.study.options import Span
 
+Kernel = Callable[..., Sequence[np.ndarray]]
+Arrays = tuple[np.ndarray, ...]
+
+
+def _in_chunks(kernel: Kernel, cores: list[int], slow: bool, *arrays: np.ndarray) -> Arrays:
+    """The kernel's results, from one dask task for each chunk of the first two axes.
+
+    `cores` counts each array's core axes. Dask's arrays would do the same, but for a kernel with
+    many outputs they take longer to build a graph than a small signal takes to measure.
+    """
+    loops = arrays[0].shape[: arrays[0].ndim - cores[0]]
+    arrays = tuple(
+        np.broadcast_to(x, loops + x.shape[x.ndim - core :])
+        for x, core in zip(arrays, cores, strict=True)
+    )
+    size = parse_bytes(dask.config.get("array.chunk-size"))
+    rows = 1 if slow else max(1, size // arrays[0][0].nbytes)
+    places: list[list[tuple[slice, ...]]] = []
+    for row in range(0, loops[0], rows):
+        if len(loops) == 1:
+            places.append([(slice(row, row + rows),)])
+        else:
+            step = max(1, size // arrays[0][0, 0].nbytes)
+            places.append([np.s_[row : row + rows, k : k + step] for k in range(0, loops[1], step)])
+
+    @dask.delayed
+    def task(place: tuple[slice, ...]) -> Sequence[np.ndarray]:
+        return kernel(*(x[place] for x in arrays))
+
+    (done,) = dask.compute([[task(place) for place in row] for row in places])
+    joined = [_joined(row, axis=1) for row in done]
+    return _joined(joined, axis=0)
+
+
+def _joined(results: Sequence[Sequence[np.ndarray]], axis: int) -> Arrays:
+    if len(results) == 1:
+        return tuple(results[0])
+    return tuple(np.concatenate(output, axis) for output in zip(*results, strict=True))
+
 
 def apply_kernel(
-    kernel: Callable[..., Sequence[np.ndarray]],
+    kernel: Kernel,
     *arrays: xr.DataArray,
     core: Sequence[str] = ("time",),
     outputs: Mapping[str, Sequence[str]],
     coords: Mapping[str, Sequence[object] | np.ndarray] | None = None,
+    slow: bool = False,
 ) -> xr.Dataset:
-    """Run a kernel over the `core` dimensions, chunk by chunk if the arrays are chunked.
+    """Run a kernel over the `core` dimensions, in chunks of the first array's other dimensions.
 
     The kernel returns one array for each of `outputs`, ending in the dimensions named there.
     `coords` labels those dimensions. Outputs named `...reason` are codes; others are floats.
+    A `slow` kernel gets the smallest chunks, so that threads share its work evenly.
     """
-    coords = coords or {}
+    cores = [[dim for dim in core if dim in array.dims] for array in arrays]
     results = xr.apply_ufunc(
-        kernel,
-        *arrays,
-        input_core_dims=[[dim for dim in core if dim in array.dims] for array in arrays],
+        partial(_in_chunks, kernel, [len(dims) for dims in cores], slow),
+        *(array.variable for array in arrays),
+        input_core_dims=cores,
         output_core_dims=list(outputs.values()),
-        dask="parallelized",
-        output_dtypes=[np.int8 if name.endswith("reason") else float for name in outputs],
-        dask_gufunc_kwargs={
-            "output_sizes": {dim: len(labels) for dim, labels in coords.items()},
-            "allow_rechunk": True,
-        },
         keep_attrs=False,
     )
-    return xr.Dataset(dict(zip(outputs, results, strict=True))).assign_coords(coords)
+    dims = {dim for result in results for dim in result.dims}
+    labels = {n: c.variable for n, c in arrays[0].coords.items() if dims.issuperset(c.dims)}
+    return xr.Dataset(dict(zip(outputs, results, strict=True)), {**labels, **(coords or {})})
 
 
 def vector_sum(signal: xr.DataArray) -> xr.DataArray:
     """One series a site: for a gradiometer pair, the length of its two components."""
     if "component" not in signal.dims:
         return signal
-    return (signal**2).sum("component", skipna=False) ** 0.5
+    pairs = signal.transpose(..., "component", "time").values
+    squares = np.einsum("...ct,...ct->...t", pairs, pairs)  # with no copy of the whole signal
+    return signal.isel(component=0, drop=True).copy(data=np.sqrt(squares, out=squares))
 
 
 def with_components(signal: xr.DataArray) -> xr.DataArray:

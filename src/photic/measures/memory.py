@@ -35,7 +35,7 @@ def compute(prepared: xr.Dataset, options: MemoryOptions) -> xr.Dataset:
     result["lag"].attrs = described("lag", "s")
     if signal.sizes["time"] < memory.SHORTEST:
         return result
-    shown = first_trials(signal).compute()
+    shown = first_trials(signal)
     w = memory.orthogonal_variables(shown.values, step)[..., :_EXAMPLE_SAMPLES]
     return result.assign(
         orthogonal=(("example", "sensor", "order", "time"), w),

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import dask
 import numpy as np
 import xarray as xr
 
@@ -19,13 +20,6 @@ REASON_ATTRIBUTES: dict[str, Any] = {
     "flag_values": np.array(list(Reason), np.int8),
     "flag_meanings": " ".join(reason.name.lower() for reason in Reason),
 }
-
-
-def _chunked(prepared: xr.Dataset, chunk_bytes: int) -> xr.Dataset:
-    signal = prepared["signal"]
-    series = max(1, chunk_bytes // signal[0, 0].nbytes)
-    sensors = min(series, signal.sizes["sensor"])
-    return prepared.assign(signal=signal.chunk(trial=series // sensors, sensor=sensors))
 
 
 def _explained(
@@ -76,6 +70,9 @@ def take_measure(
         return xr.Dataset(attrs=attributes)
     if problems := list(options.problems(attributes["sampling_rate"], prepared.sizes["time"])):
         raise InputError(*(f"{attributes['subject']}: {problem}" for problem in problems))
-    result = measure.compute(_chunked(prepared, chunk_bytes), options)
-    result = result.compute(scheduler="threads" if threads > 1 else "sync", num_workers=threads)
+    scheduler = "threads" if threads > 1 else "sync"
+    with dask.config.set(
+        {"array.chunk-size": chunk_bytes}, scheduler=scheduler, num_workers=threads
+    ):
+        result = measure.compute(prepared, options)
     return _explained(result, measure, attributes["signal_unit"], left_out).assign_attrs(attributes)

@@ -69,7 +69,7 @@ def compute(prepared: xr.Dataset, options: EntropyOptions) -> xr.Dataset:
     result = apply_kernel(
         lambda x: entropies(x, options), signal, outputs=dict.fromkeys(OUTPUTS, ())
     )
-    shown, dims = first_trials(signal).compute(), ("example", "sensor", "time")
+    shown, dims = first_trials(signal), ("example", "sensor", "time")
     windows, times = (
         sliding_windows(array.values, options.window_samples, options.step_samples)
         for array in (shown, shown["time"])
