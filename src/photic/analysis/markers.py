@@ -1,30 +1,42 @@
-"""Every measure's headline value on the same comparisons, beside plain driven power."""
+"""Every measure's headline value on the same comparisons, beside driven power and the spectrum."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from photic.analysis import beyond_spectrum
 from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.analysis.compare import estimate_columns
 from photic.analysis.quantity import Quantity, by_subject, by_trial, markers_of
 from photic.stats import estimates
 from photic.stats.classification import held_out_accuracy, roc_area
 from photic.stats.correction import holm
+from photic.stats.groups import group_difference
 
 FEWEST_FOR_ROC = 5
-BASELINE = "phase_clustering"
+BASELINES = ("phase_clustering", "spectrum")
+MOST_SHOWN_SINGLY = 3
 CHOSEN = "Best marker, chosen without the tested subject"
 
 
 @dataclass(frozen=True)
 class Contrast:
-    """A group against the controls in one condition, or else a condition against the reference."""
+    """A group against the controls in one condition, or else a condition against the reference.
+
+    The units are subjects, or the trials of a study's only subject or of the one named here.
+    """
 
     condition: str
     group: str | None = None
+    subject: str | None = None
+
+    def by_trials_of(self, cohort: Cohort) -> str | None:
+        return self.subject or (cohort.subjects[0] if len(cohort.subjects) == 1 else None)
 
     def label(self, cohort: Cohort) -> str:
         if self.group:
@@ -38,25 +50,26 @@ class Contrast:
             a, b = (
                 values.sel(subject=cohort.members(g)).values for g in (self.group, cohort.controls)
             )
-        elif len(cohort.subjects) == 1:
-            a, b = (
-                by_trial(cohort, quantity, cohort.subjects[0], c, self.condition)
-                for c in conditions
-            )
+        elif subject := self.by_trials_of(cohort):
+            a, b = (by_trial(cohort, quantity, subject, c, self.condition) for c in conditions)
         else:
             a, b = (by_subject(cohort, quantity, c, self.condition).values for c in conditions)
         return a, b
 
     def is_paired(self, cohort: Cohort) -> bool:
-        return not self.group and len(cohort.subjects) > 1
+        return not self.group and not self.by_trials_of(cohort)
 
     def tested(self, cohort: Cohort, a: np.ndarray, b: np.ndarray) -> dict[str, Any]:
         paired = self.is_paired(cohort)
-        estimate = estimates.level(a - b) if paired else estimates.difference(a, b)
-        test = "paired t" if paired else "Crawford-Howell" if len(a) == 1 else "Student"
+        if paired:
+            estimate, test = estimates.level(a - b), "paired t"
+        else:
+            groups = (self.group, cohort.controls) if self.group else ()
+            covariates = (cohort.covariates(cohort.members(group)) for group in groups)
+            estimate, test = group_difference(a, b, *covariates)
         counts = [int(np.isfinite(x).sum()) for x in ([a - b] * 2 if paired else [a, b])]
-        columns = {k: float(v) for k, v in estimate_columns(estimate, len(a) == 1).items()}
-        unit = "trial" if len(cohort.subjects) == 1 else "subject"
+        columns = {k: float(v) for k, v in estimate_columns(estimate, counts[0] == 1).items()}
+        unit = "trial" if self.by_trials_of(cohort) else "subject"
         return {"unit": unit, "n": counts[0], "n_against": counts[1], "test": test, **columns}
 
 
@@ -75,7 +88,7 @@ def main_contrast(cohort: Cohort) -> Contrast:
 
 
 def all_markers(cohort: Cohort) -> dict[str, Quantity]:
-    names = sorted(cohort.design.measures, key=lambda name: name != BASELINE)
+    names = sorted(cohort.design.measures, key=lambda name: name not in BASELINES)
     return {label: quantity for name in names for label, quantity in markers_of(name).items()}
 
 
@@ -97,19 +110,40 @@ def _rows(cohort: Cohort, contrast: Contrast) -> Iterator[dict[str, Any]]:
             row |= dict(zip(("roc_area", "roc_low", "roc_high"), area, strict=True))
             row["held_out_accuracy"] = held_out_accuracy(columns[-1][:, None], is_case, units)
         if np.isfinite(row["p"]):
+            if row["unit"] == "subject":
+                row |= beyond_spectrum.columns(cohort, quantity, contrast.condition, contrast.group)
             yield row
     if len(columns) > 1:
         accuracy = held_out_accuracy(np.column_stack(columns), is_case, units)
         yield {"marker": CHOSEN, "held_out_accuracy": accuracy}
 
 
-def compare_markers(cohort: Cohort) -> pd.DataFrame:
+def _table(cohort: Cohort, chosen: list[Contrast]) -> pd.DataFrame:
     rows = [
-        {"comparison": c.label(cohort), **row}
-        for c in contrasts(cohort)
+        ({"subject": c.subject} if c.subject else {}) | {"comparison": c.label(cohort), **row}
+        for c in chosen
         for row in _rows(cohort, c)
     ]
     if not rows:
         raise NotPossibleError("it needs two groups or two conditions, with some variation")
     table = pd.DataFrame(rows)
-    return table.assign(p_holm=table.groupby("comparison")["p"].transform(holm))
+    families = [table[name] for name in ("subject", "comparison") if name in table]
+    return table.assign(p_holm=table["p"].groupby(families).transform(holm))
+
+
+def compare_markers(cohort: Cohort) -> pd.DataFrame:
+    return beyond_spectrum.concluded(_table(cohort, contrasts(cohort)))
+
+
+def within_each_subject(cohort: Cohort) -> pd.DataFrame:
+    """Each condition against the reference, by trials, for each subject apart."""
+    tables = []
+    for subject in cohort.subjects:
+        # Every marker and contrast reads the same few parts.
+        own = Cohort(cohort.design, cohort.result, cache(cohort.parts))
+        others = [name for name in cohort.conditions if name != cohort.reference_condition]
+        with suppress(NotPossibleError):
+            tables.append(_table(own, [Contrast(name, subject=subject) for name in others]))
+    if not tables:
+        raise NotPossibleError("it needs several trials in each of two conditions")
+    return pd.concat(tables, ignore_index=True)

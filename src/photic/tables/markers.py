@@ -1,7 +1,13 @@
-"""The table that compares markers."""
+"""The tables that compare markers."""
 
 from photic.analysis.cohort import Cohort
-from photic.analysis.markers import FEWEST_FOR_ROC, compare_markers
+from photic.analysis.markers import (
+    FEWEST_FOR_ROC,
+    MOST_SHOWN_SINGLY,
+    compare_markers,
+    within_each_subject,
+)
+from photic.analysis.reliability import reliability
 from photic.tables.table import Table, Tables
 
 
@@ -9,13 +15,40 @@ def comparison(cohort: Cohort) -> Tables:
     """Markers compared."""
     yield Table(
         "markers",
-        "Each measure's headline value on the same comparisons, driven power first. Intervals are "
-        "95%, and p_holm corrects over markers. With "
-        f"{FEWEST_FOR_ROC} or more on each side: the ROC "
-        "area (under 0.5 if the marker is lower), and the balanced accuracy on subjects who were "
-        "left out when its direction and threshold were chosen.",
+        "Each measure's headline value on the same comparisons, the plain baselines first. "
+        "Intervals are 95%, and p_holm corrects over markers. "
+        f"With {FEWEST_FOR_ROC} or more on each side: the ROC area (under 0.5 if the marker is "
+        "lower), and the balanced accuracy on subjects who were left out when its direction and "
+        "threshold were chosen. spectrum_r2 is the share of the marker's variance between subjects "
+        "that band powers, alpha peak and exponent explain; with few subjects, read the adjusted "
+        "one. A marker adds to the spectrum if its group difference remains with those as "
+        "covariates, after correction.",
         compare_markers(cohort),
     )
 
 
-MAKERS = [comparison]
+def each_subject(cohort: Cohort) -> Tables:
+    """Markers in each subject."""
+    if 1 < len(cohort.subjects) <= MOST_SHOWN_SINGLY:
+        yield Table(
+            "each_subject",
+            "So few subjects say little as a group, so here each one's conditions are compared, "
+            "with trials as the units. A row holds for that subject alone. p_holm corrects over "
+            "markers.",
+            within_each_subject(cohort),
+        )
+
+
+def reliabilities(cohort: Cohort) -> Tables:
+    """Reliability of the markers."""
+    yield Table(
+        "reliability",
+        "How well each marker tells subjects apart on being measured again: the one-way intraclass "
+        "correlation with its 95% interval, over the subjects of all groups. Split-half compares "
+        "odd with even trials, and icc_all_trials steps that up to the full number (Spearman-"
+        "Brown). Between sessions, it is the reliability of one session. Under 0.5 is poor.",
+        reliability(cohort),
+    )
+
+
+MAKERS = [comparison, each_subject, reliabilities]

@@ -1,0 +1,89 @@
+"""Each marker's reliability: between halves of a subject's trials, and between its sessions."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from photic import measures
+from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.markers import all_markers
+from photic.analysis.quantity import by_subject, markers_of
+from photic.measures.collect import collect
+from photic.stats.reliability import doubled, intraclass_correlation
+
+FEWEST_SUBJECTS = 5
+HALVES, SESSIONS = "split-half", "between sessions"
+_BATCH_BYTES = 50_000_000
+# A subject's trials, divided in one of the two ways: (kind, subject, which part).
+Repeats = dict[tuple[str, str, str], xr.Dataset]
+
+
+def _divided(cohort: Cohort, measure: str, subject: str) -> Repeats:
+    trials = cohort.trials(measure, subject)
+    sessions = trials["session"].values
+    masks = {(HALVES, str(k)): trials["number"].values % 2 == k for k in (0, 1)}
+    if len(names := np.unique(sessions)) > 1:
+        masks |= {(SESSIONS, str(name)): sessions == name for name in names}
+    return {(kind, subject, k): trials.isel(trial=m) for (kind, k), m in masks.items() if m.any()}
+
+
+def _batches(cohort: Cohort, measure: str) -> Iterator[Repeats]:
+    batch: Repeats = {}
+    size = 0
+    for subject in cohort.subjects:
+        with suppress(NotPossibleError):
+            batch |= (own := _divided(cohort, measure, subject))
+            size += sum(part.nbytes for part in own.values())
+        if batch and (size > _BATCH_BYTES or subject == cohort.subjects[-1]):
+            yield batch
+            batch, size = {}, 0
+
+
+def _as_cohort(cohort: Cohort, name: str, repeats: Repeats) -> Cohort:
+    """A cohort with each repeat as a subject, so that its markers are taken just as theirs are."""
+    measure, parts = measures.get(name), {str(k): part for k, part in enumerate(repeats.values())}
+    wanted = {marker.variable for marker in markers_of(name).values()}
+    measure = replace(measure, variables={v: measure.variables[v] for v in wanted})
+    groups = dict.fromkeys(parts, cohort.controls)
+    result = collect(measure, groups, cohort.conditions, lambda k, _: [parts[k]]).compute()
+    other = Cohort(cohort.design.model_copy(update={"groups": groups}), lambda _: result)
+    other.shared_windows = cohort.shared_windows
+    return other
+
+
+def _repeated_values(cohort: Cohort, measure: str) -> Iterator[tuple[str, str, str, str, float]]:
+    """The marker, condition, kind, subject and value of every repeat."""
+    for repeats in _batches(cohort, measure):
+        divided = _as_cohort(cohort, measure, repeats)
+        for label, marker in markers_of(measure).items():
+            for condition in cohort.conditions:
+                with suppress(NotPossibleError):
+                    values = by_subject(divided, marker, condition).values
+                    for (kind, subject, _), value in zip(repeats, values, strict=True):
+                        yield label, condition, kind, subject, value
+
+
+def reliability(cohort: Cohort) -> pd.DataFrame:
+    found: dict[tuple[str, str, str], dict[str, list[float]]] = defaultdict(dict)
+    for measure in cohort.design.measures:
+        # Most studies of averages or of single trains end here, with no part read.
+        if (cohort.result(measure)["trials"].values > 1).sum(0).max() >= FEWEST_SUBJECTS:
+            for label, condition, kind, subject, value in _repeated_values(cohort, measure):
+                found[label, condition, kind].setdefault(subject, []).append(value)
+    rows, order = [], list(all_markers(cohort))
+    for label, condition, kind in sorted(found, key=lambda key: order.index(key[0])):
+        values = pd.DataFrame(found[label, condition, kind].values()).to_numpy(float)
+        own = intraclass_correlation(values)
+        if own.n >= FEWEST_SUBJECTS and np.isfinite(own.icc):
+            row = {"marker": label, "condition": condition, "kind": kind, **own._asdict()}
+            rows.append(row | {"icc_all_trials": doubled(own.icc) if kind == HALVES else np.nan})
+    if not rows:
+        raise NotPossibleError(
+            f"it needs {FEWEST_SUBJECTS} subjects with several trials or sessions of a condition"
+        )
+    return pd.DataFrame(rows)
