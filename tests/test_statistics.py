@@ -5,13 +5,17 @@ from scipy import stats
 from statsmodels.stats.anova import AnovaRM
 from statsmodels.stats.meta_analysis import effectsize_smd
 from statsmodels.stats.multitest import multipletests
+from statsmodels.stats.power import TTestIndPower, TTestPower
 
-from photic.stats import estimates
+from photic.stats import estimates, power
 from photic.stats.anova import repeated_measures
 from photic.stats.classification import held_out_accuracy, roc_area
 from photic.stats.correction import false_discovery, holm
+from photic.stats.groups import group_difference
 from photic.stats.permutation import permutation_p
-from photic.stats.shares import Share
+from photic.stats.regression import adjusted_difference, coded
+from photic.stats.shares import Share, overlap_tail
+from photic.stats.standardised import bootstrap_gap, effect_gap
 
 
 def normal(*shape, seed=0):
@@ -136,3 +140,79 @@ def test_choosing_among_many_noise_markers_does_not_beat_chance():
     assert np.mean(chance) == pytest.approx(0.5, abs=0.08)
     planted = normal(20, 50) - 8 * np.outer(is_case, np.arange(50) == 7)
     assert held_out_accuracy(planted, is_case, subjects) == 1
+
+
+@pytest.mark.parametrize(("sizes", "sd"), [((3, 3), 1), ((4, 5), 1), ((5, 5), 1), ((5, 20), 2)])
+@pytest.mark.parametrize("effect", [0, 1, 4])
+def test_hedges_interval_covers_in_small_groups(sizes, sd, effect):
+    pooled = np.sqrt(np.average([sd**2, 1], weights=np.subtract(sizes, 1)))
+    a, b = sd * normal(sizes[0], 1000) + effect * pooled, normal(sizes[1], 1000, seed=1)
+    _, low, high = group_difference(a, b)[0].hedges_g()
+    assert 0.925 < ((low < effect) & (effect < high)).mean() < (0.975 if sd == 1 else 1)
+
+
+def test_a_small_group_with_the_larger_spread_keeps_the_level():
+    a, b = 2 * normal(5, 4000), normal(20, 4000, seed=1)
+    estimate, test = group_difference(a, b)
+    assert test == "Welch's t"
+    assert (estimate.p < 0.05).mean() < 0.07 < 0.15 < (estimates.difference(a, b).p < 0.05).mean()
+
+
+def test_redundant_covariates_and_a_lone_category_change_nothing():
+    y, age = normal(16), 30 + 5 * normal(16, 1, seed=1)
+    plain = adjusted_difference(y[:7], y[7:15], age[:7], age[7:15])
+    more = np.column_stack([age, age * 1e-9, np.ones(16), np.arange(16) == 15])
+    padded = adjusted_difference(y[:7], y[7:], more[:7], more[7:])
+    assert (padded.value, padded.p) == pytest.approx((plain.value, plain.p))
+
+
+@pytest.mark.parametrize("first", [1, 6])
+def test_a_covariate_that_tells_the_groups_apart_gives_no_test(first):
+    y, site = normal(14), coded([["a"] * first + ["b"] * (14 - first)], 14)
+    assert np.isnan(adjusted_difference(y[:first], y[first:], site[:first], site[first:]).p)
+
+
+def test_a_share_passes_an_open_bound():
+    assert Share(6, 6).p_below(np.inf) == Share(0, 6).p_above(-np.inf) == 0
+
+
+def test_overlaps_of_several_subjects_add_up():
+    rng, pools = np.random.default_rng(0), [9, 20]
+    shared = sum(rng.hypergeometric(5, pool - 5, 5, 20_000) for pool in pools)
+    counted = [(shared >= k).mean() for k in range(11)]
+    assert overlap_tail(5, pools) == pytest.approx(counted, abs=0.01)
+
+
+@pytest.mark.parametrize("effect", [0.1, 0.5, 0.959, 2])
+def test_power_equals_statsmodels(effect):
+    for samples, model in ((1, TTestPower()), (2, TTestIndPower())):
+        size = power.units_needed(effect, samples)
+        assert model.power(effect, size - 1, 0.05) < 0.8 <= model.power(effect, size, 0.05) + 1e-4
+    found = power.detectable_t(18) * np.sqrt(2 / 10)
+    assert TTestIndPower().power(found, 10, 0.05) == pytest.approx(0.8, abs=1e-4)
+
+
+def test_the_subjects_needed_for_a_margin_reach_it_four_times_in_five():
+    size = power.units_needed(0.8, 2, equivalence=True)
+    low, high = estimates.welch(normal(size, 3000), normal(size, 3000, seed=1)).interval()
+    assert ((low > -0.8) & (high < 0.8)).mean() == pytest.approx(0.81, abs=0.03)
+
+
+def test_the_detectable_share_is_found_four_times_in_five():
+    assert stats.binom.sf(14, 20, power.detectable_share(20, 0.5)) == pytest.approx(0.8)
+    assert np.isnan(power.detectable_share(5, 0.5))
+
+
+@pytest.mark.parametrize("effect", [0, 8])
+def test_equal_standardised_effects_are_seldom_told_apart(effect):
+    def p(x):
+        x = x @ np.array([[1, 0.8 * 5], [0, 0.6 * 5]])  # SDs of 1 and 5, correlated by 0.8
+        case, controls = x[:1] + effect * np.array([1, 5]), x[1:]
+        return effect_gap(controls, lambda w: estimates.difference(case @ w, controls @ w)).p
+
+    assert 0.01 < np.mean([p(x) < 0.05 for x in normal(400, 10, 2)]) < 0.075
+
+
+def test_the_bootstrap_of_two_effects_has_the_known_error():
+    a, b = (normal(150, 2, seed=s) @ np.array([[1, 0.6], [0, 0.8]]) for s in (0, 1))
+    assert bootstrap_gap(a, b, 0).error == pytest.approx(np.sqrt(2 * 0.4 * 2 / 150), rel=0.1)

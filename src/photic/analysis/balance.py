@@ -70,7 +70,8 @@ def _settings(acquisitions: list[dict[str, Any]], steps: dict[str, Any]) -> dict
         return ", ".join([f"{low:.3g} to {high:.3g} Hz", *more])
 
     redone = steps.get("reference") or steps.get("laplacian")
-    references = {(own["reference"] or "not stated").casefold() for own in acquisitions}
+    stated = ((own["reference"] or "ref").casefold() for own in acquisitions)
+    references = {"not stated" if name == "ref" else name for name in stated}
     return {
         REFERENCE: "the study's own" if redone else " and ".join(sorted(references)),
         FILTERS: " and ".join(sorted(set(map(filters, acquisitions)))),

@@ -3,14 +3,17 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
+from itertools import groupby, product
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 from photic.analysis import compare
-from photic.analysis.claims import CONTRADICTED, SUPPORTED, UNTESTABLE, declared_claims, judge
+from photic.analysis.claims import CONTRADICTED, SUPPORTED, UNTESTABLE, verdicts_only
 from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.declared import declared_claims
 from photic.analysis.in_memory import measured_cohort
 from photic.analysis.quantity import by_subject, log_size, markers_of
 from photic.recordings.formats.readers import from_mne
@@ -24,11 +27,11 @@ from photic.study.yaml_file import read_yaml
 from photic.tables.sample_entropy import trial_tests
 
 _FIRST_SEED = 1000  # clear of the built-in studies' own
-# What makes each built-in study small. None removes an option.
+# What makes each built-in study small. None removes an option, and only these measures are taken.
 _SMALLER: dict[str, dict[str, Any]] = {
     "chromatic": {
         "simulate": {"sensor_step": 6},
-        "measures": {"memory": {"max_lag": 0.1}, "sample_entropy": None, "phase_clustering": None},
+        "measures": {"wavelet": {}, "memory": {"max_lag": 0.1}},
     },
     "clinical": {
         "simulate": {
@@ -40,13 +43,38 @@ _SMALLER: dict[str, dict[str, Any]] = {
         "conditions": dict.fromkeys(["3Hz", "5Hz", "20Hz", "40Hz"]),
         "measures": {
             "coherence": {"order": 20, "surrogates": 19, "resolution": 0.5},
-            "phase_clustering": None,
         },
     },
     "suppression": {
         "simulate": {"trials": 32},
-        "measures": {"adaptive_entropy": {"projections": 16, "scales": 6}},
+        "measures": {"sample_entropy": {}, "adaptive_entropy": {"projections": 16, "scales": 6}},
     },
+}
+# The built-in signals lack what two of the papers report. These add it to a built-in model.
+_PLANTED: dict[str, tuple[str, dict[str, Any]]] = {
+    # Slow waves give everyone a long memory, which fast activity shortens in the patient. The
+    # gains are reckoned to give about the published ratios of λ1, and of the W in the foci.
+    "restless": (
+        "chromatic",
+        {
+            "simulate": {
+                "sensor_step": 3,
+                "slow_waves": 3,
+                "groups": {
+                    "child": None,
+                    "medicated": None,
+                    "unmedicated": {"restless": 3, "foci": 1.8, "repeats": None},
+                },
+            },
+            "roles": {"children": None},
+            "measures": {"memory": {"max_lag": 0.1}},
+        },
+    ),
+    # Larger bursts set more of SampEn's tolerance, while VarEn leans on the windows between them.
+    "bursts": (
+        "suppression",
+        {"simulate": {"bursts": 4}, "measures": _SMALLER["suppression"]["measures"]},
+    ),
 }
 
 
@@ -61,9 +89,12 @@ def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
 
 
 def small_cohort(model: str, effect: float, seed: int) -> Cohort:
-    path = BUILT_IN / f"{model}.yaml"
+    built_in, changes = _PLANTED.get(model) or (model, _SMALLER[model])
+    path = BUILT_IN / f"{built_in}.yaml"
+    options = _merged(read_yaml(path), changes)
+    options["measures"] = {name: options["measures"][name] for name in changes["measures"]}
     drawn = {"simulate": {"effect": effect, "seed": seed}, "statistics": {"permutations": 1999}}
-    study = from_options(path, Study(**_merged(_merged(read_yaml(path), _SMALLER[model]), drawn)))
+    study = from_options(path, Study(**_merged(options, drawn)))
 
     @cache
     def prepared(subject: str) -> xr.Dataset:
@@ -104,8 +135,8 @@ def _clinical(cohort: Cohort) -> Iterator[tuple[str, float]]:
     table = compare.against_controls(cohort, peaks)
     onset = table[(table["condition"] == cohort.main_condition) & (table["segment"] == "onset")]
     for test, column in (
-        ("Student's t", "p"),
-        ("Welch's t", "p_welch"),
+        ("Student's t", "p_student"),
+        ("Welch's t", "p"),
         ("Permutation", "p_permutation"),
     ):
         yield f"{test}, gamma peaks", onset[column].min()
@@ -130,19 +161,20 @@ def _suppression(cohort: Cohort) -> Iterator[tuple[str, float]]:
 _FAMILIES = {"chromatic": _chromatic, "clinical": _clinical, "suppression": _suppression}
 
 
-def _outcomes(cohort: Cohort, model: str) -> Iterator[tuple[str, str, bool]]:
+def _outcomes(cohort: Cohort, model: str, effect: float) -> Iterator[tuple[str, str, bool]]:
     """The kind and name of each test, and whether it was positive."""
-    with suppress(NotPossibleError):
-        yield from (("test", family, p < LEVEL) for family, p in _FAMILIES[model](cohort))
-    verdicts = judge(cohort)[0].set_index("claim")
-    differences = verdicts.loc[[claim.name for claim in declared_claims() if claim.is_difference]]
-    tested = differences[differences["verdict"] != UNTESTABLE]
-    for paper, own in tested.groupby("paper", sort=False):
-        yield "test", f"Any difference of {paper} supported", (own["verdict"] == SUPPORTED).any()
-    for verdict in (SUPPORTED, CONTRADICTED):
-        yield from (
-            (verdict, str(claim), own == verdict) for claim, own in tested["verdict"].items()
-        )
+    if model in _FAMILIES:
+        with suppress(NotPossibleError):
+            yield from (("test", family, p < LEVEL) for family, p in _FAMILIES[model](cohort))
+    verdicts, label = verdicts_only(cohort), f" ({model})" * (model in _PLANTED)
+    tested = [claim for claim in declared_claims() if verdicts[claim.name] != UNTESTABLE]
+    differences = [claim for claim in tested if claim.is_difference]
+    for paper, own in groupby(differences, lambda claim: claim.paper):
+        found = any(verdicts[claim.name] == SUPPORTED for claim in own)
+        yield "test", f"Any difference of {paper} supported{label}", found
+    # The others can be true without an effect, so they have a power but no false positives.
+    for verdict, claim in product((SUPPORTED, CONTRADICTED), tested if effect else differences):
+        yield verdict, claim.name + label, verdicts[claim.name] == verdict
 
 
 def run_cohorts(model: str, cohorts: Iterable[tuple[float, int]]) -> pd.DataFrame:
@@ -151,7 +183,7 @@ def run_cohorts(model: str, cohorts: Iterable[tuple[float, int]]) -> pd.DataFram
         (model, effect, number, kind, family, int(positive))
         for effect, number in cohorts
         for kind, family, positive in _outcomes(
-            small_cohort(model, effect, _FIRST_SEED + number), model
+            small_cohort(model, effect, _FIRST_SEED + number), model, effect
         )
     ]
     return pd.DataFrame(rows, columns=["model", "effect", "cohort", "kind", "family", "positive"])
@@ -163,5 +195,5 @@ def rates(outcomes: pd.DataFrame) -> pd.DataFrame:
     table = grouped.agg(cohorts="size", positive="sum").reset_index()
     shares = [Share(*counts) for counts in zip(table["positive"], table["cohorts"], strict=True)]
     table["rate"] = [share.value for share in shares]
-    table[["low", "high"]] = [share.interval() for share in shares]
+    table[["low", "high"]] = np.reshape([share.interval() for share in shares], (-1, 2))
     return table

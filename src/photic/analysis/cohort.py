@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 import dask
 import numpy as np
@@ -64,6 +64,7 @@ class Cohort:
         self.parts = parts or (lambda measure, subject: read_parts(design, measure, subject))
         self.signal = signal or (lambda subject: open_result(layout.signal(design.name, subject)))
         self.shared_windows = cache(self._shared_windows)
+        self.trials = lru_cache(maxsize=2)(self._trials)
         # Small reductions of the results, none of which depends on who is in which group.
         self.reduced: dict[Hashable, xr.DataArray] = {}
 
@@ -82,7 +83,7 @@ class Cohort:
             raise NotPossibleError(f"the study does not take the measure `{measure}`")
         return self._collected(measure)
 
-    def trials(self, measure: str, subject: str) -> xr.Dataset:
+    def _trials(self, measure: str, subject: str) -> xr.Dataset:
         """One subject's single-trial values, in all conditions."""
         parts = [p.drop_dims("example", errors="ignore") for p in self.parts(measure, subject)]
         if not (parts := [part for part in parts if part.data_vars]):

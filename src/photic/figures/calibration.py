@@ -1,37 +1,36 @@
-"""False positives and power on simulated cohorts."""
+"""False positives, and power where an effect was planted."""
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from photic.figures.style import COLOURS, GREY, grid, legend, look, wrapped
+from photic.figures.style import GREY, INK, grid, legend, look, wrapped
 from photic.stats.estimates import LEVEL
+
+
+def _power(figure: Figure, axes: Axes, planted: pd.DataFrame) -> None:
+    ladder = planted.groupby("effect")
+    for index, (_, rung) in enumerate(ladder):
+        rows, style = rung["row"] + 0.2 * (index - (len(ladder) - 1) / 2), look(index)
+        axes.hlines(rows, 100 * rung["low"], 100 * rung["high"], style["color"], linewidth=0.6)
+        axes.plot(100 * rung["rate"], rows, linestyle="", markersize=3, **style)
+    axes.set(xlabel="Power (%)", xlim=(-3, 103))
+    legend(figure, [f"effect {effect:g}" for effect, _ in ladder])
 
 
 def calibration_figure(rates: pd.DataFrame) -> Figure:
     """`rates` holds the families of tests, without the single claims."""
     names = list(dict.fromkeys(rates["family"]))
-    figure, ((null, power),) = grid(1, 2, height=0.6 + 0.3 * len(names), sharey=True)
     rates = rates.assign(row=rates["family"].map(names.index))
-    own = rates[rates["effect"] == 0]
+    own, planted = rates[rates["effect"] == 0], rates[rates["effect"] > 0]
+    width, row = (36, 0.3) if len(planted) else (70, 0.2)
+    figure, (axes,) = grid(1, 1 + bool(len(planted)), height=0.6 + row * len(names), sharey=True)
+    null = axes[0]
     null.axvline(100 * LEVEL, color=GREY, linestyle=":", linewidth=0.8)
-    null.hlines(own["row"], 100 * own["low"], 100 * own["high"], "black", linewidth=1)
-    null.plot(100 * own["rate"], own["row"], "o", color="black", markersize=3.5)
-    null.set_yticks(range(len(names)), [wrapped(name, 36) for name in names])
-    null.set(xlabel="False positives (%)", ylim=(len(names) - 0.5, -0.5))
-    ladder = rates[rates["effect"] > 0].groupby("effect")
-    for index, (_, rung) in enumerate(ladder):
-        offset = 0.2 * (index - (len(ladder) - 1) / 2)
-        power.hlines(
-            rung["row"] + offset,
-            100 * rung["low"],
-            100 * rung["high"],
-            COLOURS[index % len(COLOURS)],
-            linewidth=0.6,
-        )
-        power.plot(
-            100 * rung["rate"], rung["row"] + offset, linestyle="", markersize=3, **look(index)
-        )
-    power.set(xlabel="Power (%)", xlim=(-3, 103))
-    if len(ladder):
-        legend(figure, [f"effect {effect:g}" for effect, _ in ladder])
+    null.hlines(own["row"], 100 * own["low"], 100 * own["high"], INK, linewidth=1)
+    null.plot(100 * own["rate"], own["row"], "o", color=INK, markersize=3.5)
+    null.set_yticks(range(len(names)), [wrapped(name, width) for name in names])
+    null.set(xlabel="False positives (%)", ylim=(max(len(names), 1) - 0.5, -0.5))
+    if len(planted):
+        _power(figure, axes[1], planted)
     return figure

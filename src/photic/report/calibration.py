@@ -1,4 +1,4 @@
-"""The calibration page."""
+"""The calibration pages: of simulated cohorts, and of a study's own recordings."""
 
 from pathlib import Path
 
@@ -12,32 +12,43 @@ from photic.stats.estimates import LEVEL
 
 _TABLES = {
     "test": "Families of tests: positive",
-    SUPPORTED: "Claimed differences: supported",
-    CONTRADICTED: "Claimed differences: contradicted (a claimed size should be, at effect 0)",
+    SUPPORTED: "Claims: supported",
+    CONTRADICTED: "Claims: contradicted (a claimed size should be, at effect 0)",
 }
 
 
-def _by_effect(rates: pd.DataFrame) -> pd.DataFrame:
+def _by_effect(rates: pd.DataFrame, relabelled: bool) -> pd.DataFrame:
     cells = [
         f"{r.positive}/{r.cohorts} ({100 * r.low:.1f}–{r.high:.1%})" for r in rates.itertuples()
     ]
     wide = rates.assign(cell=cells).pivot(index="family", columns="effect", values="cell")
-    wide = wide.loc[rates["family"].unique()].fillna("").rename(columns="effect {:g}".format)
-    return wide.reset_index()
+    heading = "false positives" if relabelled else "effect {:g}"
+    return (
+        wide.loc[rates["family"].unique()].fillna("").rename(columns=heading.format).reset_index()
+    )
 
 
-def write_calibration(rates: pd.DataFrame, page: Path) -> None:
-    stem = page.with_name("rates")
-    save_figure(calibration_figure(rates[rates["kind"] == "test"]), stem, simulated=True, dpi=150)
+def write_calibration(
+    rates: pd.DataFrame, page: Path, study: str | None = None, simulated: bool = True
+) -> None:
+    """`study` names the study whose subjects were relabelled, if these are its rates."""
+    stem, tests = page.with_suffix(""), rates[rates["kind"] == "test"]
+    save_figure(calibration_figure(tests), stem, simulated=simulated, dpi=150)
     false_positives = rates[(rates["effect"] == 0) & (rates["kind"] != CONTRADICTED)]
+    kinds = {title: rates[rates["kind"] == kind] for kind, title in _TABLES.items()}
+    folder = page.parent.name
     write_page(
         page,
         "calibration.html",
-        simulated=True,
+        simulated=simulated,
+        study=study,
         image=embedded(stem.with_suffix(".png")),
+        pdf=f"{stem.name}.pdf",
+        tsv=f"../../results/{folder}/{stem.name}.tsv",
         excessive=false_positives.loc[false_positives["low"] > LEVEL, "family"].tolist(),
         tables={
-            title: table_view(_by_effect(rates[rates["kind"] == kind]))
-            for kind, title in _TABLES.items()
+            title: table_view(_by_effect(own, bool(study)))
+            for title, own in kinds.items()
+            if len(own)
         },
     )

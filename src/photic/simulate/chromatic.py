@@ -25,6 +25,7 @@ _BACKGROUND, _ALPHA, _SENSOR_NOISE, _TRANSIENT, _DRIVEN, _BLINK = 50, 40, 45, 25
 _HARMONICS = (1.0, 0.35, 0.15)
 _WIDTH, _LEFT = 0.4, 0.2
 _BLINK_SHARE, _BLINK_VOLTS = 0.08, 250e-6
+_SLOW_HZ, _FOCAL_HZ, _FOCI = 2.0, 30.0, 5
 _POLE, _EYES = (0.0, -0.75), (0.0, 0.95)
 
 
@@ -62,7 +63,17 @@ class _Head:
         draws, shape = self.draws, (len(self.sites), 2, self.t.size)
         alpha = self.alpha * draws.rhythm(self.t.size, hertz=self.alpha_hz)
         sensors = _SENSOR_NOISE * draws.rng.standard_normal(shape)
-        return self.background * draws.background(*shape) + sensors + self.field(_POLE, 0.5, alpha)
+        group = self.subject.group
+        restless, foci = self.subject.scaled(group.restless), self.subject.scaled(group.foci)
+        fast = self.background * draws.background(*shape) + sensors
+        noise = restless * fast + self.field(_POLE, 0.5, alpha)
+        if size := self.subject.simulation.slow_waves:
+            noise += size * self.background * draws.rhythm(*shape, hertz=_SLOW_HZ)
+        if foci > 1:
+            sites = (2 * np.arange(_FOCI) + 1) * len(self.sites) // (2 * _FOCI)
+            focal = draws.rhythm(_FOCI, *shape[1:], hertz=_FOCAL_HZ, width=4)
+            noise[sites] = foci * (noise[sites] + (foci - 1) * restless * self.background * focal)
+        return noise
 
     def info(self, eog: bool) -> mne.Info:
         names = [f"MEG {2 * site + k:03}" for site in self.sites for k in (1, 2)]

@@ -37,7 +37,9 @@ def sessions(subject: SimulatedSubject) -> Iterator[mne.EpochsArray]:
     microvolts = (
         draws.personal(25) * draws.background(count, t.size, exponent=2)
         + draws.personal(5) * gains[which, None] * fast
-        + draws.personal(50) * bursts * draws.rhythm(count, t.size, hertz=ALPHA_HZ, width=2)
+        + draws.personal(50 * simulation.bursts)
+        * bursts
+        * draws.rhythm(count, t.size, hertz=ALPHA_HZ, width=2)
         + draws.personal(60) * transient(t)
     )
     info = simulated_info(["V4"], RATE, "seeg")

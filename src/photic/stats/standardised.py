@@ -32,7 +32,9 @@ def effect_gap(reference: np.ndarray, effect: Callable[[np.ndarray], Estimate]) 
     correlation = ((reference - mean) * scale).prod(1).sum() / df
     gap = effect(scale * [1, -1])
     first, second = (effect(scale * weights).value for weights in np.eye(2))
-    spreads = abs(first * second) * (1 - min(correlation**2, 1)) / df
+    # The second term is Crawford and Garthwaite's (2005), for effects that are themselves noise.
+    squared = abs(first * second) + 2 * ratio(gap.error, gap.spread) ** 2
+    spreads = squared * (1 - min(correlation**2, 1)) / (df - 1)
     variance = gap.error**2 + spreads
     error = np.sqrt(variance)
     # The spread that would give this error, so that power is reckoned with it too.

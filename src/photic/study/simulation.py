@@ -17,6 +17,11 @@ class SimulatedGroup(Options):
     """How many times wider the response grows from the occipital pole (`chromatic`)."""
     persistence: PositiveFloat = 1.0
     """How many times more of the response is left once it has adapted."""
+    restless: PositiveFloat = 1.0
+    """How many times larger the fast, irregular background is in every site (`chromatic`)."""
+    foci: PositiveFloat = 1.0
+    """Above 1, how many times larger the background is in five sites, which also gain a rhythm
+    near 30 Hz (`chromatic`)."""
     seconds: PositiveFloat = 3.0
     """How long the flicker lasts (`chromatic`)."""
     repeats: Names = []
@@ -40,6 +45,10 @@ class Simulation(Options):
     activity between bursts."""
     variation: NonNegativeFloat = 0.15
     """The standard deviation between subjects of each log amplitude."""
+    slow_waves: NonNegativeFloat = 0.0
+    """The size of a 2 Hz rhythm in every site, relative to the background (`chromatic`)."""
+    bursts: PositiveFloat = 1.0
+    """The relative size of the slow bursts that hide the fast activity (`suppression`)."""
     trials: PositiveInt = 87
     """Trials in each average (`chromatic`), or in all (`suppression`)."""
     raw_trials: bool = False

@@ -7,6 +7,8 @@ from photic.analysis.items import Maker
 from photic.analysis.quantity import by_subject, markers_of
 from photic.tables.table import Table, Tables
 
+_COLUMNS = ["subject", "group", "condition", "trials", "marker", "value", "ppr_left_out"]
+
 
 def headline_values(cohort: Cohort, measure: str) -> xr.DataArray:
     """(marker, condition, subject)."""
@@ -22,12 +24,15 @@ def makers(measure: str) -> list[Maker]:
     def by_subjects(cohort: Cohort) -> Tables:
         """Headline values by subject."""
         frame = headline_values(cohort, measure).to_dataframe("value").reset_index()
-        trials = cohort.result(measure)["trials"].to_dataframe()[["group", "trials"]].reset_index()
-        frame = trials.merge(frame).loc[
-            :, ["subject", "group", "condition", "trials", "marker", "value"]
-        ]
+        result = cohort.result(measure)
+        lost = result.get("ppr_left_out", 0 * result["trials"])
+        lost = lost.sum([dim for dim in lost.dims if dim == "segment"])
+        counts = xr.Dataset({"trials": result["trials"], "ppr_left_out": lost}).to_dataframe()
         yield Table(
-            "subjects", "The measure's headline values for each subject and condition.", frame
+            "subjects",
+            "The measure's headline values for each subject and condition. `ppr_left_out` counts "
+            "the trials, or their segments, that the measure did not see because of a PPR.",
+            counts.reset_index().merge(frame)[_COLUMNS],
         )
 
     return [by_subjects]
