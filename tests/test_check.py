@@ -1,5 +1,6 @@
 import json
 import os
+import re
 from dataclasses import replace
 
 import mne
@@ -137,6 +138,29 @@ def test_a_measure_that_will_lose_trials_to_a_ppr_says_so(here):
     for options in ({"span": "early"}, {"span": early}, {"include_ppr": True}):
         assert not warnings_of(study(**options))
     assert "span: there is no segment 'erly'. Did you mean 'early'?" in refusal(study(span="erly"))
+
+
+def test_channels_may_be_named_in_any_spelling_but_not_misspelt(here):
+    raw = make_raw(["EEG O1-Ref", "EEG T3-Ref", "EEG Cz-Ref", "EEG Pz-Ref"])
+    channels = {"include": ["o1", "T3", "EEG Cz-Ref"], "bad": "pz"}
+    assert not warnings_of(write_study(here, {"a": raw}, channels=channels))
+    message = refusal(
+        write_study(here, {"a": raw}, channels={"include": ["O1", "Czz"], "bad": "Q"})
+    )
+    assert "include: no recording has a usable channel 'Czz'" in message
+    assert "bad: no recording has a usable channel 'Q'" in message
+
+
+def test_references_and_flat_channels_are_told_from_the_files(here):
+    flat, sound = noise(4, 26 * 256), noise(4, 26 * 256, seed=1)
+    flat[1:] = 0
+    raws = {
+        subject: make_raw([f"{name}-{against}" for name in ("O1", "O2", "P3", "P4")], data=data)
+        for subject, against, data in (("a", "Fz", flat), ("b", "AVG", sound))
+    }
+    said = warnings_of(write_study(here, raws))
+    assert re.search(r"reference differs: Fz \(a\); av\w+ \(b\)", said, re.I)
+    assert "3 of its 4 channels are flat" in said
 
 
 def test_spans_of_one_file_are_no_twins_but_a_copy_is(here):

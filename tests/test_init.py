@@ -114,6 +114,8 @@ def test_each_recording_gets_one_row_and_each_other_file_a_reason(here, init):
     make_raw(seed=4, seconds=400).save(folder / "c_meg.fif", split_size="2MB")
     assert (folder / "c_meg-1.fif").is_file()
     mne.write_events(folder / "c-eve.fif", np.array([[512, 0, 1], [2048, 0, 1], [4096, 0, 2]]))
+    saved(make_raw(seed=5, seconds=200), folder / "e_raw.fif").rename(folder / "e.fif")
+    saved(make_raw(seed=6), folder / "e_raw.fif").rename(folder / "e-1.fif")  # and no part of it
     shutil.copy(folder / "a_raw_tsss.fif", folder / "d_raw.fif")
     (folder / "gone.edf").symlink_to("nowhere")
     (folder / "loop").symlink_to(".")
@@ -124,6 +126,8 @@ def test_each_recording_gets_one_row_and_each_other_file_a_reason(here, init):
         ("a", "a_raw_tsss.fif"),
         ("b", "b.vhdr"),
         ("c", "c_meg.fif"),
+        ("e-1", "e-1.fif"),
+        ("e", "e.fif"),
     ]
     for line in (
         "a_raw.fif: a Maxwell-filtered copy",
@@ -131,7 +135,7 @@ def test_each_recording_gets_one_row_and_each_other_file_a_reason(here, init):
         "gone.edf: a link to a file that is not there",
         "ct_sparse.fif, sss_cal.dat: a calibration",
         "skipped broken.edf: ",
-        "other.xyz: not of a format",
+        "other.xyz: not a known kind",
         "notes.pdf: no recording",
     ):
         assert line in said

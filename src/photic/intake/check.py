@@ -12,6 +12,7 @@ from photic.intake.grouping import Crowd, counted, merged, printable
 from photic.intake.parallel import each
 from photic.intake.readings import FileReading, Reading, read_subject
 from photic.recordings.survey import mixed_kinds, mixed_rates
+from photic.sensors import as_named
 from photic.study.load import LoadedStudy
 
 
@@ -53,22 +54,28 @@ def _unknown_names(study: LoadedStudy, crowd: Crowd) -> Iterator[str]:
     """Names that no subject has are slips; a name that only some lack is not."""
     options = study.options
     sensors = set(crowd.by(lambda file: file.sensors))
-    channels = sensors | set(crowd.by(lambda file: [*file.channels, *file.left_out]))
+    labels = set(crowd.by(lambda file: file.channels))
+    channels = sensors | labels | set(crowd.by(lambda file: file.left_out))
+    used_labels = crowd.by(lambda file: set(file.channels) - set(file.left_out))
+    nowhere = set.intersection(*(set(file.unknown_names) for _, file in crowd.files))
     as_sensors = {
-        "channels.include": options.channels.include,
+        "channels.include": [name for name in options.channels.include if name not in used_labels],
         "figures.sensors": options.figures.sensors,
         **{f"regions.{name}": members for name, members in options.regions.items()},
         **{f"measures.{name}": o.wanted_sensors() for name, o in study.measures.items()},
     }
-    as_channels = {
-        "channels.bad": options.channels.bad,
-        "channels.rename": [*options.channels.rename],
-    }
-    for places, known in ((as_sensors, sensors), (as_channels, channels)):
-        for place, names in places.items():
-            for name in (name for name in names if name not in known):
-                hint = suggestion(name, sorted(known or channels))
-                yield f"{place}: no recording has a usable channel '{name}'. {hint}"
+    slips = [
+        (place, name, sensors or channels)
+        for place, names in as_sensors.items()
+        for name in names
+        if as_named(name, sensors) not in sensors
+    ]
+    slips += [("channels.bad", n, channels) for n in options.channels.bad if n in nowhere]
+    slips += [("channels.scalp", n, channels) for n in options.channels.scalp if n in nowhere]
+    slips += [("channels.rename", n, labels) for n in options.channels.rename if n not in channels]
+    for place, name, known in slips:
+        hint = suggestion(name, sorted(known))
+        yield f"{place}: no recording has a usable channel '{name}'. {hint}"
     matched, first = crowd.by(lambda file: file.conditions), crowd.files[0][1]
     events = listing(f"'{label}' ({n})" for label, n in Counter(first.events).most_common())
     for name in (name for name in study.conditions if name not in matched):
@@ -97,7 +104,8 @@ def _losses(study: LoadedStudy, crowd: Crowd) -> Iterator[str]:
     wanted = {sensor for options in study.measures.values() for sensor in options.wanted_sensors()}
     lacking: dict[str, list[str]] = {}
     for reading in crowd.readings:
-        if absent := wanted - set(reading.positions):
+        own = reading.positions
+        if absent := [name for name in wanted if as_named(name, own) not in own]:
             lacking.setdefault(listing(sorted(absent)), []).append(reading.subject)
     yield from (f"{crowd.who(subjects)}: lacks {names}." for names, subjects in lacking.items())
 
@@ -119,4 +127,7 @@ def check(study: LoadedStudy) -> Findings:
     warnings = [*study.doubts(), *differences(crowd, study)]
     warnings += [f"{where}: {guess.text}" for where, guess in crowd.guesses(warning=True)]
     warnings += _losses(study, crowd)
+    labels = crowd.by(lambda file: file.channels)
+    if labels and (idle := [n for n in study.options.channels.rename if n not in labels]):
+        warnings.append(f"channels.rename: no file has a channel labelled exactly {listing(idle)}.")
     return Findings(readings, Faults(map(printable, faults)), [*map(printable, warnings)], pending)

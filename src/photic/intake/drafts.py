@@ -21,7 +21,7 @@ from photic.intake.looks import Look
 from photic.intake.naming import roles
 from photic.intake.proposal import Proposal
 from photic.recordings.channels.montage import FEWEST_FOR_LAPLACIAN
-from photic.sensors import electrode, natural_order
+from photic.sensors import as_named, electrode, natural_order
 from photic.study import sheet
 from photic.study.preparation import Row
 
@@ -112,7 +112,7 @@ def _measures(looks: list[Look], proposal: Proposal) -> Iterator[str]:
             given = {"span": "onset"}  # the epoch also holds the time before the train, and any PPR
         options = kind(**given).for_flickers(flickers)
         chosen = name not in _SLOW and not (proposal.trains and kind.whole_epoch)
-        chosen &= set(options.wanted_sensors()) <= sensors
+        chosen &= all(as_named(sensor, sensors) in sensors for sensor in options.wanted_sensors())
         if looks[0].kind != "array":
             chosen &= not any(options.problems(rate, round(seconds * rate)))
         chosen &= bool(flickers) or name != "phase_clustering"

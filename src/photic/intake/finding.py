@@ -13,17 +13,9 @@ from photic.study.preparation import Row
 # Why each file is not used.
 Skipped = dict[Path, str]
 NO_RECORDING = "no recording"
-_DOCUMENT = re.compile(
-    r"(readme|licen[cs]e|changes|sha\d+sums|thumbs\.db|desktop\.ini).*"
-    r"|.*\.(md|rst|pdf|docx?|xlsx?|pptx?|html?|json|ya?ml|toml|png|jpe?g|svg|py|ipynb|m|r|sh)",
-    re.I,
-)
 _NOT_OF_A_SUBJECT = {
     "a calibration or crosstalk file": r"acq-(crosstalk|calibration)|sss_cal|ct_sparse|crosstalk",
     "a recording of the empty room": r"empty[ _-]?room|(?<![a-z])erm(?![a-z])|task-noise",
-    "a product of MNE that holds no recording": (
-        r"[-_](eve|cov|trans|fwd|inv|proj|ica|annot|src|bem|sol|fiducials|head|morph)\.fif"
-    ),
 }
 _MAXWELL = re.compile(r"[-_](proc-)?t?sss(?![a-z])([-_](mc|trans))*", re.I)
 _KIND_IN_NAME = re.compile(r"([-_](raw|epo|ave|eeg|meg|ieeg))+$", re.I)
@@ -32,10 +24,6 @@ _KIND_IN_NAME = re.compile(r"([-_](raw|epo|ave|eeg|meg|ieeg))+$", re.I)
 def stem(path: Path) -> str:
     """A file's name without its ending."""
     return path.name[: -len(formats.suffix(path)) or None]
-
-
-def _is_recording(path: Path) -> bool:
-    return formats.suffix(path) in formats.NATIVE
 
 
 def _walk(folder: Path, skipped: Skipped, seen: set[Path]) -> Iterator[Path]:
@@ -51,7 +39,7 @@ def _walk(folder: Path, skipped: Skipped, seen: set[Path]) -> Iterator[Path]:
             skipped[path] = "a link to a file that is not there"
         elif not path.name.isprintable() or path.name != path.name.strip():
             skipped[path] = "its name cannot stand in a sheet; rename it"
-        elif not path.is_dir() or _is_recording(path):
+        elif not path.is_dir() or formats.identify(path).role != "other":
             yield path
         elif (path / "subjects").is_dir() and any(path.glob("subjects/*/signal.nc")):
             skipped[path] = "photic's own results"
@@ -76,15 +64,11 @@ def _why_not(path: Path, folder: Path) -> str | None:
     for reason, pattern in _NOT_OF_A_SUBJECT.items():
         if re.search(pattern, path.relative_to(folder).as_posix(), re.I):
             return reason
-    if _is_recording(path):
-        return None
-    if _DOCUMENT.fullmatch(path.name):
-        return NO_RECORDING
-    if formats.suffix(path) not in formats.ARRAYS:
-        return "not of a format that photic reads; export it as EDF"
-    if formats.suffix(path) in (".npy", ".mat") or _is_table_of_samples(path):
-        return None
-    return NO_RECORDING
+    identity = formats.identify(path)
+    if identity.role == "array":
+        is_text = formats.suffix(path) not in (".npy", ".mat")
+        return NO_RECORDING if is_text and not _is_table_of_samples(path) else None
+    return {"recording": None, "other": NO_RECORDING}.get(identity.role, identity.reason)
 
 
 def _copies(files: list[Path]) -> Iterator[tuple[Path, str]]:
@@ -108,7 +92,9 @@ def find_files(folder: Path, skipped: Skipped) -> list[Path]:
     reasons = {path: _why_not(path, folder) for path in paths}
     parts: set[Path] = set()
     for path in (path for path in paths if reasons[path] is None):
-        parts |= set(formats.files_read(Row(subject="any", file=path))) - {path}
+        own = formats.files_read(Row(subject="any", file=path))
+        # `a-1.fif` may be a recording of its own, and no part of `a.fif`.
+        parts |= {f for f in own if f != path and (reasons.get(f) or f.suffix != ".fif")}
     skipped |= {path: why for path, why in reasons.items() if why and path not in parts}
     files = [path for path in paths if not reasons[path] and path not in parts]
     skipped |= _copies(files)

@@ -25,6 +25,8 @@ class FileReading:
     channels: list[str]
     sensors: list[str]
     left_out: dict[str, str]
+    # Those in the study's `channels` that stand for nothing here.
+    unknown_names: list[str]
     # The fields of `Acquisition`.
     acquisition: dict[str, str | float | bool | None]
     event_sources: list[str]
@@ -74,7 +76,8 @@ def _file_reading(take: Take) -> FileReading:
         channel_type=montage.kind,
         channels=list(recording.info.ch_names),
         sensors=list(montage.sensors),
-        left_out=montage.left_out,
+        left_out=montage.left_out | montage.unused,
+        unknown_names=montage.unknown,
         acquisition={k: v for k, v in take.acquisition.items() if k not in ("file", "rate")},
         event_sources=timeline.sources,
         events=dict(Counter(event.labels[0] for event in timeline.events)),
