@@ -6,8 +6,29 @@ calibration = CalibrationPlan(plan)
 rule calibration:
     """Measure each family of tests' false-positive rate and power."""
     input:
-        "reports/calibration/rates.html",
+        calibration.pages(),
     localrule: True
+
+
+rule relabel:
+    """Count each family's false positives on a study's own signals."""
+    input:
+        plan.results,
+    output:
+        rates="results/{study}/calibration.tsv",
+        page="reports/{study}/calibration.html",
+        figure=multiext("reports/{study}/calibration", ".png", ".pdf"),
+    log:
+        "results/{study}/logs/relabel.log",
+    resources:
+        mem_mb=memory(3, most=1200),
+        runtime=runtime(1, minutes=20),
+    params:
+        design=plan.design("description", "figures"),
+        relabellings=str(plan.config.calibration.null_cohorts),
+        code=plan.code("relabel"),
+    run:
+        launch(locals())
 
 
 rule calibrate:

@@ -2,10 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from photic.analysis.declared import Claim, Part, Quantity, declared_claims
-from photic.sensors import default_regions
+from photic.sensors import as_named, default_regions
 from photic.study.analysis import Design
 
 Places = Mapping[str, Sequence[float]]  # flat positions by sensor
@@ -64,7 +64,8 @@ def segment_roles(quantity: Quantity) -> list[str]:
 
 def regions(design: Design, places: Places) -> dict[str, list[str]]:
     """The regions that have any of these sensors."""
-    every = design.regions or default_regions(places)
+    typed = {name: {as_named(s, places) for s in own} for name, own in design.regions.items()}
+    every: Mapping[str, Collection[str]] = typed or default_regions(places)
     present = {name: [s for s in places if s in members] for name, members in every.items()}
     return {name: members for name, members in present.items() if members}
 
@@ -84,7 +85,8 @@ def sensors_in(design: Design, places: Places, region: str) -> list[str]:
 
 def _check_sensors(design: Design, part: Part, quantity: Quantity, places: Places) -> None:
     if wanted := design.measures[quantity.measure].get("sensors"):
-        places = {name: place for name, place in places.items() if name in wanted}
+        named = {as_named(name, places) for name in wanted}
+        places = {name: place for name, place in places.items() if name in named}
     if quantity.region:
         sensors_in(design, places, quantity.region)
     if part.test == "overlap" and len(places) < FEWEST_RANKED:

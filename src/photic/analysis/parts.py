@@ -68,6 +68,8 @@ def _in_words(part: Part, needed: _Range, published: _Range) -> str:
         words = f"below {high}" if math.isinf(needed.low) else f"above {low}"
     if part.must_overlap:
         words += f", reaching {least}" + f" to {most}" * (least != most)
+    elif part.any_of:
+        words += f" in one {part.any_of}; it fails if none reaches {least}"
     return words
 
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from photic.analysis.beyond_spectrum import spectral_covariates
 from photic.analysis.claims import CONTRADICTED, SUPPORTED, UNTESTABLE, verdicts_only
 from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.analysis.declared import declared_claims
@@ -13,7 +14,7 @@ from photic.analysis.quantity import by_subject, markers_of
 from photic.stats import estimates
 from photic.stats.anova import repeated_measures
 from photic.stats.correction import holm
-from photic.stats.estimates import LEVEL
+from photic.stats.estimates import FEWEST_FOR_OWN_SPREAD, LEVEL
 from photic.stats.groups import group_difference
 from photic.stats.permutation import permutation_p
 
@@ -28,6 +29,7 @@ class _Values:
     def __init__(self, cohort: Cohort) -> None:
         self.by_condition: dict[str, np.ndarray] = {}
         self.by_sensor: dict[str, np.ndarray] = {}
+        self.spectral: dict[str, np.ndarray] = {}
         self.main = cohort.conditions.index(cohort.main_condition)
         for measure in cohort.design.measures:
             label, marker = next(iter(markers_of(measure).items()))
@@ -39,7 +41,12 @@ class _Values:
                 if measure == "memory" and cohort.result(measure).sizes["sensor"] > 1:
                     sensors = by_subject(cohort, marker, cohort.main_condition, keep="sensor")
                     self.by_sensor[label] = sensors.values
-        self.markers = np.column_stack([x[:, self.main] for x in self.by_condition.values()])
+                if measure != "spectrum":
+                    self.spectral[label] = spectral_covariates(
+                        cohort, marker, cohort.main_condition
+                    )
+        main = [x[:, self.main] for x in self.by_condition.values()]
+        self.markers = np.reshape(main, (-1, len(cohort.subjects))).T
 
 
 def _shuffled(cohort: Cohort, rng: np.random.Generator) -> Cohort:
@@ -54,7 +61,7 @@ def _shuffled(cohort: Cohort, rng: np.random.Generator) -> Cohort:
 
 
 def _least(p: np.ndarray) -> float:
-    return float(np.fmin.reduce(p, axis=None))
+    return float(np.fmin.reduce(p, axis=None, initial=np.nan))
 
 
 def _between_groups(cohort: Cohort, values: _Values, rng: np.random.Generator) -> Tests:
@@ -78,6 +85,12 @@ def _between_groups(cohort: Cohort, values: _Values, rng: np.random.Generator) -
         a, b = values.markers[own], values.markers[controls]
         largest = permutation_p(a, b, _PERMUTATIONS, int(rng.integers(2**31)))[1]
         yield "Two groups, max-statistic over these markers", _least(largest)
+        given = []
+        for label, spectral in values.spectral.items():
+            x, terms = values.by_condition[label][:, values.main], np.hstack([spectral, covariates])
+            given.append(group_difference(x[own], x[controls], terms[own], terms[controls])[0].p)
+        if given:
+            yield "Two groups, given the spectrum, Holm over markers", _least(holm(given))
 
 
 def _between_conditions(cohort: Cohort, values: _Values, rng: np.random.Generator) -> Tests:
@@ -105,10 +118,10 @@ def _claims(cohort: Cohort) -> Iterator[tuple[str, bool]]:
 
 def relabel(cohort: Cohort, count: int) -> pd.DataFrame:
     """One row for each family of tests in each relabelling in which it could be tested."""
-    rows = []
-    values = _Values(cohort) if len(cohort.subjects) > 2 else None
-    for number in range(count if values else 0):
-        assert values
+    if len(cohort.subjects) < FEWEST_FOR_OWN_SPREAD:
+        return pd.DataFrame(columns=COLUMNS)
+    rows, values = [], _Values(cohort)
+    for number in range(count):
         rng = np.random.default_rng([cohort.design.statistics.seed, number])
         shuffled = _shuffled(cohort, rng)
         tests = [*_between_groups(shuffled, values, rng), *_between_conditions(cohort, values, rng)]

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from photic.analysis.claims import CONTRADICTED, SUPPORTED
+from photic.analysis.cohort import Cohort
 from photic.figures.calibration import calibration_figure
 from photic.figures.style import save_figure
 from photic.report.html import embedded, table_view, write_page
@@ -28,10 +29,10 @@ def _by_effect(rates: pd.DataFrame, relabelled: bool) -> pd.DataFrame:
     )
 
 
-def write_calibration(
-    rates: pd.DataFrame, page: Path, study: str | None = None, simulated: bool = True
-) -> None:
-    """`study` names the study whose subjects were relabelled, if these are its rates."""
+def write_calibration(rates: pd.DataFrame, page: Path, relabelled: Cohort | None = None) -> None:
+    """The rates are those of the simulated cohorts, unless they come from relabelling this one."""
+    study = relabelled.design.name if relabelled else None
+    simulated = relabelled.simulated if relabelled else True
     stem, tests = page.with_suffix(""), rates[rates["kind"] == "test"]
     save_figure(calibration_figure(tests), stem, simulated=simulated, dpi=150)
     false_positives = rates[(rates["effect"] == 0) & (rates["kind"] != CONTRADICTED)]
@@ -42,6 +43,7 @@ def write_calibration(
         "calibration.html",
         simulated=simulated,
         study=study,
+        measures=list(relabelled.design.measures) if relabelled else [],
         image=embedded(stem.with_suffix(".png")),
         pdf=f"{stem.name}.pdf",
         tsv=f"../../results/{folder}/{stem.name}.tsv",

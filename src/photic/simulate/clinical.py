@@ -6,7 +6,7 @@ import mne
 import numpy as np
 
 from photic.recordings.channels.positions import on_sphere
-from photic.sensors import standard_name
+from photic.sensors import electrode
 from photic.simulate.signals import ALPHA_HZ, Draws, adapting, bump, simulated_info, transient
 from photic.study.simulation import SimulatedSubject
 
@@ -23,7 +23,7 @@ class _Head:
 
     def __init__(self, subject: SimulatedSubject) -> None:
         self.subject, self.draws = subject, (draws := Draws(subject, RATE))
-        self.names = [standard_name(label) for label in _LABELS]
+        self.names = [electrode(label) or label for label in _LABELS]
         places = on_sphere(self.names, np.empty(0), standard=True)
         self.distance = np.linalg.norm(places[:, None] - places, axis=-1)
         seconds = PAUSE_SECONDS + (TRAIN_SECONDS + PAUSE_SECONDS) * len(subject.flicker_hz)

@@ -5,13 +5,23 @@ from typing import Any
 
 from photic.workflow.plan import Plan
 
-CALIBRATED = ("chromatic", "clinical", "suppression")
+CALIBRATED = ("chromatic", "clinical", "suppression", "restless", "bursts")
 BATCHES = 2
 
 
 class CalibrationPlan:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
+
+    def pages(self) -> list[str]:
+        """Real recordings are relabelled; simulated studies stand for the simulated cohorts."""
+        pages = [
+            "reports/calibration/rates.html"
+            if study.loaded.options.simulate
+            else f"reports/{name}/calibration.html"
+            for name, study in self.plan.studies.items()
+        ]
+        return list(dict.fromkeys(pages))
 
     def cohorts(self, w: Any) -> str:
         """Each cohort's effect and number, for one batch."""

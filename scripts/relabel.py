@@ -1,0 +1,15 @@
+"""Count each family's false positives on a study's own signals."""
+
+from photic.analysis.calibration import rates
+from photic.analysis.cohort import Cohort
+from photic.analysis.relabelling import relabel
+from photic.report.calibration import write_calibration
+from photic.tables.table import write_tsv
+from photic.workflow.job import Job
+
+
+def main(job: Job) -> None:
+    cohort = Cohort.from_json(job.params["design"])
+    table = rates(relabel(cohort, int(job.params["relabellings"])))
+    write_tsv(table, job.outputs["rates"], cohort.simulated)
+    write_calibration(table, job.outputs["page"], cohort)
