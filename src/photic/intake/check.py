@@ -8,7 +8,7 @@ from pathlib import Path
 
 from photic.errors import Faults, listing, suggestion
 from photic.intake.differences import differences
-from photic.intake.grouping import Crowd, counted, merged, printable
+from photic.intake.grouping import Crowd, counted, merged, printable, with_option
 from photic.intake.parallel import each
 from photic.intake.readings import FileReading, Reading, read_subject
 from photic.recordings.survey import mixed_kinds, mixed_rates
@@ -125,7 +125,7 @@ def check(study: LoadedStudy) -> Findings:
             reasons = listing(_dropped(crowd))
             faults.append(f"{study.path}: every trial is dropped ({reasons}). Check `epoch`.")
     warnings = [*study.doubts(), *differences(crowd, study)]
-    warnings += [f"{where}: {guess.text}" for where, guess in crowd.guesses(warning=True)]
+    warnings += [f"{where}: {with_option(guess)}" for where, guess in crowd.guesses(warning=True)]
     warnings += _losses(study, crowd)
     labels = crowd.by(lambda file: file.channels)
     if labels and (idle := [n for n in study.options.channels.rename if n not in labels]):

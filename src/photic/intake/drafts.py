@@ -50,7 +50,8 @@ def _trials(looks: list[Look], proposal: Proposal) -> Iterator[str]:
         remark = f"  # {proposal.remarks[name]}" if name in proposal.remarks else ""
         return f"{indent}{flow(name)}:{'' if value is None else f' {flow(value)}'}{remark}"
 
-    events = Counter(event.labels[0] for look in looks for event in look.timeline.events)
+    marked = [look for look in looks if look.kind != "array"]
+    events = Counter(event.labels[0] for look in marked for event in look.timeline.events)
     found = listing((f"'{label}' ({count})" for label, count in events.most_common()), 40)
     yield from _comment(f"Events found: {found}.")
     if proposal.conditions:

@@ -23,6 +23,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
+def with_option(guess: Guess) -> str:
+    """Its text, and the option that overrides it unless the text names one."""
+    return (
+        f"{guess.text} [{guess.option}]" if guess.option and "`" not in guess.text else guess.text
+    )
+
+
 class Crowd:
     """The subjects that could be read."""
 

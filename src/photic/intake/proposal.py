@@ -58,8 +58,8 @@ def _down(seconds: float) -> float:
     return max(math.floor(seconds * digits + 0.2), 1) / digits
 
 
-def _is_common(subjects: set[str], looks: list[Look]) -> bool:
-    return len(subjects) >= len({look.row.subject for look in looks}) / 4
+def _is_common(subjects: set[str], looks: list[Look], share: float = 0.25) -> bool:
+    return len(subjects) >= share * len({look.row.subject for look in looks})
 
 
 def _train_length(looks: list[Look], proposal: Proposal) -> float:
@@ -157,11 +157,14 @@ def propose(looks: list[Look]) -> Proposal:
     if _is_common({look.row.subject for look in looks if look.timeline.trains}, looks):
         return _of_trains(looks)
     if looks[0].kind != "array" and (stimuli := _stimuli(looks)):
-        return _of_events(looks, stimuli)
+        proposal = _of_events(looks, stimuli)
+        served = {look.row.subject for look in looks if proposal.fits(look)}
+        if _is_common(served, looks, share=0.5):
+            return proposal
     long_enough = statistics.median(look.seconds for look in looks) >= 2 * _USUAL_SECONDS
     whole = looks[0].kind == "continuous" or all(look.stretches == 1 for look in looks)
     if looks[0].kind in ("trials", "averages") or not (whole and long_enough):
         return Proposal()
-    remark = "no event marks trials; `from_s` and `to_s` in the sheet choose the part to cut"
+    remark = "even cuts, from the sheet's `from_s` to `to_s`"
     epoch = {"start": 0, "stop": _USUAL_SECONDS, "every": _USUAL_SECONDS}
     return Proposal(epoch=epoch, remarks={"epoch": remark})

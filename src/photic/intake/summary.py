@@ -11,7 +11,7 @@ from photic.errors import listing
 from photic.intake.check import Findings
 from photic.intake.differences import UNSTATED
 from photic.intake.frequencies import nominal
-from photic.intake.grouping import Crowd, counted, printable
+from photic.intake.grouping import Crowd, counted, printable, with_option
 from photic.intake.readings import FileReading, Reading
 from photic.sensors import natural_order
 from photic.study.load import LoadedStudy
@@ -143,8 +143,7 @@ def _epoch(crowd: Crowd) -> Iterator[str]:
 def _guesses(crowd: Crowd) -> Iterator[str]:
     for where, guess in crowd.guesses(warning=False):
         everyone = len(crowd.readings) == 1 or where == crowd.who(s for s, _ in crowd.files)
-        option = f" [{guess.option}]" if guess.option else ""
-        yield f"{'' if everyone else f'{where}: '}{guess.text}{option}"
+        yield f"{'' if everyone else f'{where}: '}{with_option(guess)}"
 
 
 def _runs(claims: list[str]) -> str:
