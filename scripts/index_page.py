@@ -1,6 +1,6 @@
 """Write the page that links the studies."""
 
-from photic.report.study import write_index
+from photic.report.index import write_index
 from photic.workflow.job import Job
 
 

@@ -9,7 +9,7 @@ from photic.report.html import read_folder, table_view, write_page
 from photic.tables.table import read_tsv
 from photic.workflow.job import Job
 
-# Without these, the effects fit on the page.
+# These would only hide the effects.
 LEFT_IN_THE_FILE = [
     "comparison",
     "is_study_setting",
@@ -39,5 +39,6 @@ def main(job: Job) -> None:
         study=study,
         folder=slug(study),
         sections=sections,
+        measures=list(sections),
         simulated=cohort.simulated,
     )

@@ -13,4 +13,4 @@ def main(job: Job) -> None:
     with whole(job.outputs["cases"]) as folder:
         write_case_pages(cohort, folder)
     options = Preparation.model_validate_json(job.params["preparation"])
-    write_report(cohort, options, job.outputs["page"], job.outputs["summary"])
+    write_report(cohort, options, *(job.outputs[n] for n in ("page", "summary", "picture")))

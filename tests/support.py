@@ -172,8 +172,14 @@ def run_here(study, figures=True):
             run("figures", f"{reports}/figures/{topic}", [], {"topic": topic}, design=design)
     tables = {"claims": "claims", "parts": "claim_parts", "balance": "balance"}
     run("claims", {k: f"{results}/tables/{file}.tsv" for k, file in tables.items()}, design=design)
+    run("photosensitivity", f"{results}/tables/photosensitivity.tsv", design=design)
     if figures:
-        pages = {"page": "index.html", "summary": "summary.json", "cases": "cases"}
+        pages = {
+            "picture": "claims",
+            "page": "index.html",
+            "summary": "summary.json",
+            "cases": "cases",
+        }
         run("study_page", {key: f"{reports}/{file}" for key, file in pages.items()}, **whole)
         run("index_page", "reports/index.html")
     return own.design

@@ -3,15 +3,13 @@
 import contextlib
 import json
 from pathlib import Path
-from urllib.parse import unquote, urlparse
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from browser import inspect_pages, needs_browser
+from browser import faults_of, needs_browser
 from scipy import stats
-from snakemake.iocontainers import Namedlist
 from support import CAP, make_raw, marks, noise, run_here, script, table, write_study
 
 from photic import layout, measures
@@ -20,6 +18,7 @@ from photic.analysis.calibration import run_cohorts
 from photic.analysis.claims import judge
 from photic.analysis.cohort import Cohort
 from photic.errors import InputError
+from photic.report.links import refresh_links
 from photic.store import load_result, save
 from photic.tables import wavelet
 from photic.tables.table import read_tsv, write_tsv
@@ -134,16 +133,8 @@ def further_pages(awkward):
     with contextlib.chdir(folder):
         curves, given = f"reports/{FOLDER}/robustness/coherence", design.model_dump_json()
         outputs = {"table": f"results/{FOLDER}/robustness/coherence.tsv", "figures": curves}
-        script(
-            "specifications", Namedlist(fromdict={"measure": "coherence"}), outputs, design=given
-        )
-        script(
-            "robustness_page",
-            None,
-            f"reports/{FOLDER}/robustness.html",
-            Namedlist(fromdict={"curves": [curves]}),
-            design=given,
-        )
+        script("specifications", {"measure": "coherence"}, outputs, design=given)
+        script("robustness_page", None, f"reports/{FOLDER}/robustness.html", [curves], design=given)
         write_tsv(run_cohorts("suppression", [(0.0, 0), (1.0, 1)]), "results/batch.tsv", True)
         outputs = {
             "rates": "results/calibration/rates.tsv",
@@ -151,6 +142,7 @@ def further_pages(awkward):
             "page": "reports/calibration/rates.html",
         }
         script("calibration_page", None, outputs, ["results/batch.tsv"])
+        refresh_links()
     return folder
 
 
@@ -169,19 +161,22 @@ def test_the_studys_own_specification_repeats_its_marker(awkward, further_pages)
 def test_pages_are_self_contained_and_fit_a_desktop_and_a_phone(further_pages):
     pages = sorted((further_pages / "reports").rglob("*.html"))
     assert len(pages) == 6
-    for page in inspect_pages(pages):
-        assert "photic" in page["title"]
-        assert (page["overflow"], page["broken"], page["fetched"]) == (0, 0, 0), page["source"]
-        for link in map(urlparse, page["links"]):
-            assert link.scheme == "file"
-            assert Path(unquote(link.path)).is_file() or link.path.endswith("manifest.json")
+    (further_pages / "results" / FOLDER / "manifest.json").touch()  # its rule has not run
+    assert not list(faults_of(pages))
+    report = (further_pages / "reports" / FOLDER / "index.html").read_text()
+    assert 'href="robustness.html"' in report
+    assert 'href="../calibration/rates.html"' in report
 
 
 @needs_browser
 def test_the_browser_check_notices_a_faulty_page(tmp_path):
-    (tmp_path / "a.html").write_text('<img src="gone.png"><div style="width: 900px">wide</div>')
-    phone = next(page for page in inspect_pages([tmp_path / "a.html"]) if page["width"] == 360)
-    assert min(phone["overflow"], phone["broken"], phone["fetched"]) > 0
+    (tmp_path / "a.html").write_text(
+        "<style>@keyframes k {to {opacity: 0}} a {animation: k 99s}</style>"
+        '<img src="gone.png"><div style="width: 900px">wide</div><a href="#nowhere">link</a>'
+        '<div class="scroll" style="overflow: auto"><p style="width: 2000px">table</p></div>'
+    )
+    kinds = {fault[2] for fault in faults_of([tmp_path / "a.html"])}
+    assert kinds == {"overflow", "broken", "fetched", "moving", "wide_tables", "dead link"}
 
 
 def test_one_subject_with_one_trial_gets_a_report_that_says_what_is_left_out(here):

@@ -23,10 +23,29 @@ rule tables:
         launch(locals())
 
 
+rule photosensitivity:
+    """Find the lowest and highest frequency at which each subject has a marked PPR."""
+    input:
+        plan.results,
+    output:
+        "results/{study}/tables/photosensitivity.tsv",
+    log:
+        "results/{study}/logs/photosensitivity.log",
+    resources:
+        mem_mb=memory(1, most=1200),
+        runtime=runtime(1),
+    params:
+        design=plan.design("description", "figures"),
+        code=plan.code("photosensitivity"),
+    run:
+        launch(locals())
+
+
 rule figures:
     """Draw a topic's figures, as PDF and PNG."""
     input:
         plan.results,
+        branch(lambda w: w.topic == "markers", "results/{study}/tables/markers"),
     output:
         report(
             directory("reports/{study}/figures/{topic}"),
@@ -57,6 +76,14 @@ rule study_page:
     output:
         page="reports/{study}/index.html",
         summary="reports/{study}/summary.json",
+        picture=report(
+            directory("reports/{study}/claims"),
+            patterns=["{name}.png"],
+            caption="../report/claims_picture.rst",
+            category="{study}",
+            subcategory="verdicts",
+            labels={"kind": "figure", "name": "{name}"},
+        ),
         cases=directory("reports/{study}/cases"),
     log:
         "results/{study}/logs/study_page.log",
@@ -72,7 +99,7 @@ rule study_page:
 
 
 rule index_page:
-    """Link the studies, and each published figure to ours."""
+    """Show the studies side by side, and link each published figure to ours."""
     input:
         plan.for_each_study("reports/{study}/summary.json"),
     output:

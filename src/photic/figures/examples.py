@@ -8,6 +8,7 @@ import xarray as xr
 from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.analysis.quantity import in_region
 from photic.figures.style import shown_unit
+from photic.sensors import as_named
 
 
 class Example(NamedTuple):
@@ -24,6 +25,12 @@ def subjects_with(cohort: Cohort, measure: str, condition: str) -> list[str]:
     return [subject for subject, count in zip(cohort.subjects, counts, strict=True) if count]
 
 
+def chosen_sensors(cohort: Cohort, present: list[str]) -> list[str]:
+    """Those of the study's `figures.sensors` that are present."""
+    named = (as_named(name, present) for name in cohort.design.figures.sensors)
+    return [name for name in named if name in present]
+
+
 def example_trace(cohort: Cohort, measure: str) -> Example:
     """The first trial of the main condition, at a chosen sensor or else an occipital one."""
     condition = cohort.main_condition
@@ -35,9 +42,7 @@ def example_trace(cohort: Cohort, measure: str) -> Example:
     central = occipital.values[
         np.argsort(np.hypot(occipital["x"].values, occipital["y"].values + 0.8))
     ]
-    sensor = next(
-        s for s in [*cohort.design.figures.sensors, *central] if s in result["sensor"].values
-    )
+    sensor = [*chosen_sensors(cohort, result["sensor"].values.tolist()), *central][0]
     with cohort.signal(subjects[0]) as prepared:
         first = np.flatnonzero(prepared["condition"].values == condition)[0]
         signal = prepared["signal"].isel(trial=first).sel(sensor=sensor).load()

@@ -1,7 +1,9 @@
 """The markers' effect sizes side by side."""
 
-from photic.analysis.cohort import Cohort
-from photic.analysis.markers import CHOSEN, compare_markers, contrasts
+from photic import layout
+from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.markers import BASELINES, CHOSEN, contrasts
+from photic.analysis.quantity import markers_of
 from photic.figures.style import (
     GREY,
     Plate,
@@ -12,13 +14,20 @@ from photic.figures.style import (
     panels,
     wrapped,
 )
+from photic.tables.table import read_tsv
 
 _MOST_PANELS = 12
+_EFFECT = ["effect", "effect_low", "effect_high"]
 
 
 def effect_sizes(cohort: Cohort) -> Plates:
     """Markers compared."""
-    table = compare_markers(cohort).query("marker != @CHOSEN", local_dict={"CHOSEN": CHOSEN})
+    path = layout.results(cohort.design.name) / "tables" / "markers" / "markers.tsv"
+    if not path.is_file():
+        raise NotPossibleError("it needs two groups or two conditions, with some variation")
+    table = read_tsv(path).query("marker != @CHOSEN", local_dict={"CHOSEN": CHOSEN})
+    table[_EFFECT] = table[_EFFECT].replace("", "nan").astype(float)
+    baselines = [name for measure in BASELINES for name in markers_of(measure)]
     names, order = list(dict.fromkeys(table["marker"])), by_frequency(cohort)
     tested = [c for c in contrasts(cohort) if (table["comparison"] == c.label(cohort)).any()]
     shown = sorted(
@@ -26,13 +35,13 @@ def effect_sizes(cohort: Cohort) -> Plates:
         key=lambda c: (cohort.groups.index(c.group or cohort.controls), order.index(c.condition)),
     )
     figure, axes = panels(
-        len(shown), height=0.75 + 0.19 * len(names), sharex="row", sharey=True, width=6
+        len(shown), height=0.7 + 0.16 * len(names), sharex="row", sharey=True, width=6
     )
     for ax, contrast in zip(axes, shown, strict=True):
         own = table[table["comparison"] == contrast.label(cohort)]
         group, rows = contrast.group, own["marker"].map(names.index)
         style = group_look(cohort, group) if group else condition_look(cohort, contrast.condition)
-        faces = ["white" if name.startswith("Driven") else style["color"] for name in own["marker"]]
+        faces = ["white" if name in baselines else style["color"] for name in own["marker"]]
         ax.axvline(0, color=GREY, linewidth=0.6)
         ax.hlines(rows, own["effect_low"], own["effect_high"], style["color"], linewidth=1.2)
         ax.scatter(
@@ -49,8 +58,8 @@ def effect_sizes(cohort: Cohort) -> Plates:
     axes[0].set_ylim(len(names) - 0.5, -0.5)
     figure.supxlabel("Effect size (standard deviations)", size="medium")
     caption = (
-        "Each marker's effect size with its 95% interval: Hedges' g, or z for a single case. Plain "
-        "driven power, where the study measures it, is the baseline to beat (hollow)."
+        "Each marker's effect size with its 95% interval: Hedges' g, or z for a single case. "
+        "Hollow marks are the baselines to beat: the plain spectrum and the driving response."
     )
     yield Plate("effect_sizes", figure, caption)
 

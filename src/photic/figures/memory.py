@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.analysis.quantity import distance_from_controls, log_size
 from photic.figures import marks
-from photic.figures.examples import subjects_with
+from photic.figures.examples import chosen_sensors, subjects_with
 from photic.figures.style import (
     Plate,
     Plates,
@@ -61,7 +61,7 @@ def _shown(cohort: Cohort) -> _Shown:
     if distance.empty:
         raise NotPossibleError("the case and the control share no sensor")
     ranked = distance.sort_values(ascending=False, kind="stable").index.tolist()
-    chosen = [sensor for sensor in cohort.design.figures.sensors if sensor in ranked] or ranked
+    chosen = chosen_sensors(cohort, ranked) or ranked
     return _Shown(subjects, [chosen[0], chosen[-1]], condition)
 
 

@@ -41,6 +41,7 @@ class _Scale(Artist):
         super().__init__()
         self.axis, self.places, self.labels = axis, places, labels
         self.along = 0 if isinstance(axis, XAxis) else 1
+        self.pixels_a_point = axis.axes.figure.dpi / 72
         self.set_clip_on(False)
         self.marks = axis.majorTicks[0].tick1line
         self.marks.set_data(*[places, np.zeros_like(places)][:: 1 - 2 * self.along])
@@ -60,17 +61,17 @@ class _Scale(Artist):
         frame, across = self.axis.axes.bbox, 1 - self.along
         boxes = [frame, *(text.get_window_extent(renderer) for text in self._texts())]
         self._overhang = Bbox.union(boxes).get_points() - frame.get_points()
-        mark = renderer.points_to_pixels(self.marks.get_markersize()) * bool(len(self.places))
+        mark = self.marks.get_markersize() * self.pixels_a_point if len(self.places) else 0
         return float(max(-self._overhang[0, across], mark))
 
     def place_label(self, depth: float, renderer: RendererBase) -> None:
         label, ax, across = self.axis.label, self.axis.axes, 1 - self.along
         if label.get_text():
-            depth += renderer.points_to_pixels(self.axis.labelpad)
+            depth += self.axis.labelpad * self.pixels_a_point
             middle, shift = np.zeros((2, 2))
             middle[self.along], shift[across] = 0.5, -depth / ax.figure.dpi
-            outward = ScaledTranslation(*shift, ax.figure.dpi_scale_trans)
-            self.axis.set_label_coords(*middle, ax.transAxes + outward)
+            outward = ScaledTranslation(shift[0], shift[1], ax.figure.dpi_scale_trans)
+            self.axis.set_label_coords(middle[0], middle[1], ax.transAxes + outward)
             depth += label.get_window_extent(renderer).size[across]
         self._overhang[0, across] = -depth
 

@@ -2,31 +2,22 @@
 
 import base64
 import json
-import re
 from pathlib import Path
 from typing import Any
 
 import jinja2
-import pandas as pd
+from markupsafe import Markup
+from PIL import Image
 
 from photic.analysis.items import CONTENTS
 from photic.files import write_text
+from photic.report.links import links_from
+from photic.report.tables import short_number, table_view
 from photic.tables.table import read_tsv
 
-MOST_ROWS = 120
-_LABELS = ("subject", "case", "group", "condition", "against", "sensor", "segment", "channel", "n")
+__all__ = ["embedded", "read_folder", "table_view", "write_page"]
 
-
-def short_number(text: Any) -> str:
-    """Three significant digits, for reading; the TSV has six."""
-    if not re.fullmatch(r"-?\d+(\.\d+|(\.\d+)?e[-+]\d+)", str(text)):
-        return str(text)
-    value = float(text)
-    return (f"{value:.0f}" if 100 <= abs(value) < 1e6 else f"{value:.3g}").replace(
-        "-", "−", value < 0
-    )
-
-
+_PIXELS_AN_INCH = 132  # a figure's type is then about the size of its caption's
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
     autoescape=True,
@@ -35,27 +26,24 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.filters["number"] = short_number
+_TEMPLATES.filters["percent"] = "{:.2%}".format
+_TEMPLATES.filters["sentence"] = lambda text: f"{text[:1].upper()}{text[1:].rstrip('.')}."
 
 
 def write_page(target: Path | str, template: str, **values: Any) -> None:
-    write_text(target, _TEMPLATES.get_template(template).render(**values))
-
-
-def table_view(frame: pd.DataFrame) -> dict[str, Any]:
-    shown = frame.drop(columns="data", errors="ignore").head(MOST_ROWS)
-    cells = {
-        name: column if name in _LABELS else column.map(short_number)
-        for name, column in shown.items()
-    }
-    return {
-        "columns": list(cells),
-        "rows": list(zip(*cells.values(), strict=True)),
-        "total": len(frame),
-    }
+    links = Markup(links_from(Path(target)))
+    write_text(target, _TEMPLATES.get_template(template).render(links=links, **values))
 
 
 def embedded(png: Path) -> str:
     return "data:image/png;base64," + base64.b64encode(png.read_bytes()).decode()
+
+
+def _size(png: Path) -> list[int]:
+    """On the page. With it, a link can go to its place before the pictures above are decoded."""
+    with Image.open(png) as picture:
+        scale = _PIXELS_AN_INCH / picture.info.get("dpi", (150,))[0]
+        return [round(side * scale) for side in picture.size]
 
 
 def read_folder(folder: Path) -> dict[str, Any]:
@@ -63,7 +51,8 @@ def read_folder(folder: Path) -> dict[str, Any]:
     contents = json.loads((folder / CONTENTS).read_text("utf-8"))
     for item in contents["items"]:
         if "published" in item:
-            item["image"] = embedded(folder / f"{item['name']}.png")
+            png = folder / f"{item['name']}.png"
+            item |= {"image": Markup(embedded(png)), "size": _size(png)}
         else:
             item |= table_view(read_tsv(folder / f"{item['name']}.tsv"))
     return dict(contents)

@@ -28,7 +28,9 @@ def _steps(options: Preparation) -> Iterator[str]:
 
 
 def _preparation(options: Preparation, rate: float, unit: str) -> Iterator[str]:
-    if options.epoch:
+    if (epoch := options.epoch) and epoch.every:
+        yield f"An epoch of {epoch.stop - epoch.start:g} s was cut every {epoch.every:g} s."
+    elif options.epoch:
         yield (
             f"Epochs ran from {options.epoch.start:g} to {options.epoch.stop:g} s after each event."
         )
@@ -40,7 +42,12 @@ def _preparation(options: Preparation, rate: float, unit: str) -> Iterator[str]:
     named = [f"{limits.amplitude} {unit} in any channel"] * bool(limits.amplitude)
     if named := named + [f"{limits.eog} V in the EOG"] * bool(limits.eog):
         yield f"Single trials that spanned more than {' or '.join(named)} were rejected."
-    yield "Flat, clipped and marked-bad channels were left out."
+    treated = "filled in by spherical splines" if options.preprocess.interpolate else "left out"
+    yield f"Flat, clipped and marked-bad channels were {treated}."
+    if options.min_trials > 1:
+        yield f"A subject's condition with fewer than {options.min_trials} trials was left out."
+    if options.preprocess.equalise_trials:
+        yield "The same number of trials was drawn at random from each subject and condition."
     for name, segment in options.segments.items():
         origin = "the PPR" if segment.anchor == "ppr" else "the event"
         others = "".join(
@@ -67,10 +74,12 @@ def methods_paragraphs(cohort: Cohort, options: Preparation) -> list[str]:
     statistics = (
         f"The {unit} was the unit of analysis, and tests were two-sided at 5%. Where the design "
         "allowed, one case was compared with controls by Crawford and Howell's test, two groups by "
-        "Student's t, conditions by repeated-measures ANOVA and paired t, and one subject's trials "
+        "Welch's t, conditions by repeated-measures ANOVA and paired t, and one subject's trials "
         f"by up to {design.statistics.permutations} permutations. "
         "Verdicts were corrected by Holm's "
         "method over each paper's claims."
     )
+    if covariates := design.statistics.covariates:
+        statistics += f" Comparisons between groups were adjusted for {', '.join(covariates)}."
     prepared = _preparation(options, first.attrs["sampling_rate"], first.attrs["signal_unit"])
     return [" ".join(prepared), " ".join(described), statistics]

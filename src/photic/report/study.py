@@ -1,20 +1,29 @@
 """A study's report, and its summary for the index."""
 
 import json
+import shutil
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from photic import layout, measures
 from photic.analysis.cohort import Cohort
-from photic.files import slug, write_text
+from photic.figures.style import by_frequency
+from photic.files import slug, whole, write_text
 from photic.provenance import versions
-from photic.report.html import read_folder, write_page
+from photic.report import first_screen
+from photic.report.claims import read_claims, save_picture, testable
+from photic.report.html import read_folder, table_view, write_page
+from photic.report.markers import main_rows, overview
 from photic.report.methods import methods_paragraphs
 from photic.study.analysis import ROLE_KINDS
 from photic.study.preparation import Preparation
 from photic.tables.table import read_tsv
 
+_VALUES = ("marker", "condition", "value")
 PAPERS = {
     "wavelet": "Bhagat et al. 2009",
     "memory": "Yulmetyev et al.",
@@ -38,13 +47,18 @@ def _topic(study: str, name: str, title: str) -> dict[str, Any]:
     }
 
 
-def _claims(study: str) -> list[dict[str, Any]]:
-    folder = layout.results(study) / "tables"
-    parts = read_tsv(folder / "claim_parts.tsv").groupby("claim")
-    claims = read_tsv(folder / "claims.tsv").to_dict("records")
-    return [
-        claim | {"parts": parts.get_group(claim["claim"]).to_dict("records")} for claim in claims
-    ]
+def _table(study: str, name: str, columns: Sequence[str] = ()) -> pd.DataFrame:
+    """One that had to be left out has these columns, and no rows."""
+    path = layout.results(study) / "tables" / f"{name}.tsv"
+    return read_tsv(path) if path.is_file() else pd.DataFrame(columns=list(columns))
+
+
+def _marker_values(cohort: Cohort) -> dict[str, Any]:
+    name = cohort.design.name
+    rows = pd.concat([_table(name, f"{m}/subjects", _VALUES) for m in cohort.design.measures])
+    means = pd.to_numeric(rows["value"]).groupby([rows["marker"], rows["condition"]], sort=False)
+    texts = means.mean().map("{:.6g}".format).replace("nan", "no value")
+    return table_view(texts.reset_index())
 
 
 def _facts(cohort: Cohort) -> dict[str, str]:
@@ -53,7 +67,8 @@ def _facts(cohort: Cohort) -> dict[str, str]:
     roles = [(role, getattr(design.roles, role)) for kind in ROLE_KINDS.values() for role in kind]
     conditions = [
         f"{name} ({hz:g} Hz)" if hz and name.replace(" ", "") != f"{hz:g}Hz" else name
-        for name, hz in design.flicker_hz.items()
+        for name in by_frequency(cohort)
+        for hz in [design.flicker_hz[name]]
     ]
     facts = {
         "Subjects": ", ".join(f"{len(cohort.members(group))} {group}" for group in cohort.groups),
@@ -65,38 +80,15 @@ def _facts(cohort: Cohort) -> dict[str, str]:
         "Roles in the papers": "; ".join(f"{role}: {name}" for role, name in roles if name)
         or "none",
     }
+    if design.statistics.covariates:
+        facts["Adjusted for"] = ", ".join(design.statistics.covariates)
     if len(cohort.groups) > 1 and not design.roles.controls:
         facts["Compared with"] = f"{cohort.controls}, the largest group; set `roles` to choose"
     return facts
 
 
-def write_report(cohort: Cohort, options: Preparation, page: Path, summary: Path) -> None:
-    design, study = cohort.design, cohort.design.name
-    sections = [_topic(study, name, measures.TITLES[name]) for name in design.measures]
-    claims = _claims(study)
-    shared = {
-        "study": study,
-        "description": design.description,
-        "simulated": cohort.simulated,
-        "verdicts": Counter(claim["verdict"] for claim in claims),
-    }
-    write_page(
-        page,
-        "study.html",
-        **shared,
-        folder=slug(study),
-        facts=_facts(cohort),
-        claims=claims,
-        margins=dict(design.statistics.margins),
-        markers=_topic(study, "markers", "Markers compared"),
-        sections=sections,
-        quality=_topic(study, "quality", "Quality control"),
-        cases={case: slug(case) for case in cohort.cases},
-        methods=methods_paragraphs(cohort, options),
-        versions=versions(),
-        digests={name: cohort.result(name).attrs["code_digest"] for name in design.measures},
-    )
-    published = [
+def _published(sections: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return [
         {
             "paper": section["paper"],
             "number": number,
@@ -107,17 +99,71 @@ def write_report(cohort: Cohort, options: Preparation, page: Path, summary: Path
         for figure in section["figures"]
         for number in figure["published"]
     ]
-    write_text(summary, json.dumps(shared | {"published": published}, ensure_ascii=False, indent=1))
 
 
-def write_index(page: Path) -> None:
-    """Link every study that has a report here, whichever run made it."""
-    summaries = sorted(page.parent.glob("*/summary.json"))
-    studies = [
-        json.loads(path.read_text("utf-8")) | {"folder": path.parent.name} for path in summaries
-    ]
-    figures: dict[str, dict[int, list[Any]]] = {paper: {} for paper in PAPERS.values()}
-    for study in studies:
-        for figure in study["published"]:
-            figures[figure["paper"]].setdefault(figure["number"], []).append((study, figure))
-    write_page(page, "index.html", studies=studies, figures=figures, simulated=False)
+def _remove_former_figures(cohort: Cohort) -> None:
+    """People pass the whole folder on, and these would go with it as if they were current."""
+    for name in measures.TITLES.keys() - cohort.design.measures.keys():
+        shutil.rmtree(layout.reports(cohort.design.name) / "figures" / name, ignore_errors=True)
+
+
+def write_report(
+    cohort: Cohort, options: Preparation, page: Path, summary: Path, picture: Path
+) -> None:
+    """`picture` is the folder for the picture of the claims."""
+    design, study = cohort.design, cohort.design.name
+    _remove_former_figures(cohort)
+    sections = [_topic(study, name, measures.TITLES[name]) for name in design.measures]
+    markers = _topic(study, "markers", "Markers compared")
+    anchors = [f"{s['name']}-{figure['name']}" for s in sections for figure in s["figures"]]
+    claims = read_claims(cohort, [*anchors, *design.measures])
+    tested = testable(claims)
+    with whole(picture) as folder:
+        save_picture(cohort, tested, folder)
+    balance = _table(study, "balance", ["aspect", "differs", "says"])
+    differences = balance.loc[balance["differs"] == "True", "says"].unique().tolist()
+    ranges = _table(study, "photosensitivity")
+    cautions = list(first_screen.cautions(cohort, tested, balance, _table(study, "quality/notes")))
+    opening = markers["figures"].pop(0) if markers["figures"] and not tested else None
+    compared = main_rows(cohort, _table(study, "markers/markers"))
+    reliability = _table(study, "markers/reliability", ["marker", "condition", "kind"])
+    shared = {
+        "study": study,
+        "description": design.description,
+        "simulated": cohort.simulated,
+        "cohort": first_screen.cohort_line(cohort),
+        "verdicts": Counter(claim["verdict"] for claim in claims),
+        "findings": list(first_screen.marker_findings(compared)),
+    }
+    pages = {path.name for path in page.with_name("cases").glob("*.html")}
+    write_page(
+        page,
+        "study.html",
+        **shared,
+        measures=list(design.measures),
+        folder=slug(study),
+        cautions=cautions,
+        extension=design.extension,
+        facts=_facts(cohort),
+        claims=claims,
+        tested=tested,
+        opening=opening,
+        values=None if tested or opening else _marker_values(cohort),
+        subject_count=len(cohort.subjects),
+        balance=table_view(balance.drop(columns="says")) | {"differences": differences},
+        photosensitivity=table_view(ranges) | {"says": first_screen.ppr_finding(ranges)},
+        cases={name: slug(name) for name in cohort.subjects if f"{slug(name)}.html" in pages},
+        margins=dict(design.statistics.margins),
+        markers=markers | {"overview": overview(cohort, compared, reliability)},
+        sections=sections,
+        quality=_topic(study, "quality", "Quality control"),
+        methods=methods_paragraphs(cohort, options),
+        versions=versions(),
+        digests={name: cohort.result(name).attrs["code_digest"] for name in design.measures},
+    )
+    card = {
+        "claims": {claim["claim"]: claim["verdict"] for claim in tested},
+        "cautions": [text for text, _ in cautions],
+        "published": _published(sections),
+    }
+    write_text(summary, json.dumps(shared | card, ensure_ascii=False, indent=1))

@@ -206,7 +206,7 @@ class Plan:
         return self._tables(w.study)
 
     def _tables(self, study: str) -> list[str]:
-        names = [*self.studies[study].topics, *_CLAIM_TABLES]
+        names = [*self.studies[study].topics, *_CLAIM_TABLES, "photosensitivity.tsv"]
         return [f"results/{study}/tables/{name}" for name in names]
 
     def figures(self, w: Any) -> list[str]:

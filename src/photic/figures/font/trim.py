@@ -9,7 +9,7 @@ from pathlib import Path
 from fontTools import subset
 from matplotlib import font_manager
 
-CHARACTERS = "".join(map(chr, range(32, 127))) + "°±²³¹µ·×–—‘’“”…₀₁₂₃→−≤≥Δαβγδηθλστ"
+CHARACTERS = "".join(map(chr, range(32, 127))) + "°±²³¹µ·×–—‘’“”…†₀₁₂₃→−≤≥Δαβγδηθλστ"
 
 if __name__ == "__main__":
     options = subset.Options(legacy_kern=True, notdef_outline=True, name_IDs=[0, 1, 2, 4, 6])

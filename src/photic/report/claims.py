@@ -1,0 +1,73 @@
+"""The claims as a study's page shows them: a row of the picture, and the evidence behind it."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from photic import layout
+from photic.analysis.claims import UNTESTABLE
+from photic.analysis.cohort import Cohort
+from photic.figures.claims import claims_figure, places
+from photic.figures.style import save_figure
+from photic.files import slug
+from photic.report.tables import short_number
+from photic.tables.table import read_tsv
+
+# The figure in which each claim can be seen. `{}` is the main condition.
+_FIGURES = {
+    "wavelet-time_course_{}": "W1 W2 W3 W4 W8",
+    "wavelet-regions": "W5 W6",
+    "wavelet-variation": "W7",
+    "wavelet-topographies": "W9",
+    "wavelet-conditions_by_region": "W10 W11",
+    "memory-relaxation_by_subject": "M1",
+    "memory-planes_outstanding": "M2 M3",
+    "memory-memory_functions": "M4",
+    "memory-relaxation_by_sensor": "M5",
+    "memory-topography": "M6",
+    "sample_entropy-by_condition": "V1",
+    "adaptive_entropy-coarse_to_fine": "V2",
+    "adaptive_entropy-fine_to_coarse": "V3",
+    "coherence-autospectra": "C1",
+    "coherence-peak_counts": "C2 C3 C6 C7",
+    "coherence-beta_coherence": "C4",
+    "coherence-spectra": "C5",
+}
+
+
+def _rows(path: Path) -> list[dict[str, Any]]:
+    """A column that an earlier release did not write reads as empty."""
+    rows = [defaultdict(str, row) for row in read_tsv(path).to_dict("records")]
+    for row in rows:
+        interval = f" ({short_number(row['low'])} to {short_number(row['high'])})"
+        row["result"] = short_number(row["estimate"]) + interval * bool(row["low"])
+    return list(rows)
+
+
+def read_claims(cohort: Cohort, anchors: Collection[str]) -> list[dict[str, Any]]:
+    """`anchors` are the page's figures and sections."""
+    folder = layout.results(cohort.design.name) / "tables"
+    claims, parts = _rows(folder / "claims.tsv"), _rows(folder / "claim_parts.tsv")
+    figures = {
+        name: anchor.format(slug(cohort.main_condition))
+        for anchor, names in _FIGURES.items()
+        for name in names.split()
+    }
+    for claim in claims:
+        figure = figures.get(claim["claim"], "")
+        claim["figure"] = next((a for a in (figure, figure.split("-")[0]) if a in anchors), "")
+        claim["parts"] = [part for part in parts if part["claim"] == claim["claim"]]
+        claim["places"] = places(claim)
+    return claims
+
+
+def testable(claims: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return [claim for claim in claims if claim["verdict"] != UNTESTABLE]
+
+
+def save_picture(cohort: Cohort, claims: list[dict[str, Any]], folder: Path) -> None:
+    folder.mkdir()
+    if claims:
+        dpi = cohort.design.figures.dpi
+        save_figure(claims_figure(claims), folder / "claims", cohort.simulated, dpi)

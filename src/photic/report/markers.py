@@ -1,0 +1,46 @@
+"""One short table that sets the markers side by side, on the study's main comparison."""
+
+from contextlib import suppress
+from typing import Any
+
+import pandas as pd
+
+from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.markers import main_contrast
+from photic.report.tables import short_number, table_view
+
+
+def main_rows(cohort: Cohort, markers: pd.DataFrame) -> pd.DataFrame:
+    """Those of `markers.tsv` that test the main comparison."""
+    with suppress(NotPossibleError):
+        if "p_holm" in markers:
+            main = markers["comparison"] == main_contrast(cohort).label(cohort)
+            return markers[main & (markers["p_holm"] != "")]
+    return pd.DataFrame()
+
+
+def with_interval(row: Any, name: str) -> str:
+    value, low, high = (short_number(row[name + end]) for end in ("", "_low", "_high"))
+    return f"{value} ({low} to {high})" if low else value
+
+
+def overview(
+    cohort: Cohort, rows: pd.DataFrame, reliability: pd.DataFrame
+) -> dict[str, Any] | None:
+    if rows.empty:
+        return None
+    rows = rows.set_index("marker")
+    columns = {
+        "Effect size": rows.apply(with_interval, axis=1, name="effect"),
+        "p, Holm": rows["p_holm"],
+    }
+    if "spectrum_r2" in rows:
+        shares = rows["spectrum_r2"].map(lambda share: share and f"{float(share):.0%}")
+        columns["Variance that the spectrum explains"] = shares
+        columns["Adds to the spectrum"] = rows["adds_to_spectrum"]
+    own = reliability[reliability["condition"] == main_contrast(cohort).condition]
+    for kind, table in own.set_index("marker").groupby("kind", sort=False):
+        columns[f"Reliability, {kind}"] = table.apply(with_interval, axis=1, name="icc")
+    frame = pd.DataFrame(columns, rows.index).fillna("")
+    frame = frame.loc[:, (frame != "").any()].reset_index(names="Marker")
+    return table_view(frame) | {"comparison": rows["comparison"].iloc[0]}
