@@ -3,14 +3,12 @@ import mne
 import numpy as np
 import pytest
 from support import (
-    DATA,
     ONSETS,
     RATE,
     expected_trials,
     log_of,
     make_raw,
     marks,
-    needs_data,
     noise,
     prepared,
     refusal,
@@ -18,9 +16,7 @@ from support import (
     write_study,
 )
 
-from photic.recordings.events.marks import _from_table
-from photic.recordings.events.trains import find_trains
-from photic.recordings.formats.recording import Event
+from photic.recordings.events.triggers import trigger_onsets
 
 SIGNAL = noise(2, 6656)
 PAIR = ["O1", "O2"]
@@ -101,55 +97,88 @@ def test_flash_marks_give_the_same_epochs(tmp_path):
     assert_same_epochs(prepared(tmp_path, make_raw(PAIR, data=SIGNAL, notes=notes), **TRAINS))
 
 
-def trains_of(notes):
-    events = [Event(at, (label,), length) for at, length, label in sorted(notes)]
-    return [
-        (t.onset, t.hertz, t.seconds and round(t.seconds, 3)) for t in find_trains(events, [], 500)
-    ]
+def triggered(*runs, wanted=()):
+    """The (sample, code) of each event on a channel made of (code, samples)."""
+    codes = np.repeat(*zip(*runs, strict=True))
+    return [tuple(onset) for onset in trigger_onsets(codes, 500, set(wanted), [])]
 
 
-def test_labels_give_frequency_and_length():
-    notes = [
-        (1, 0, "Photic On - 3.0 Hz"),
-        (11, 0, "Photic Off"),
-        (20, 4, "IPS 7,5Hz"),
-        (30, 0, "PHOTO 5Hz"),
-        (40, 0, "LP 70 Hz"),
-    ]
-    assert trains_of(notes) == [(1, 3, 10), (20, 7.5, 4), (30, 5, None)]
-
-
-def test_flashes_part_adjoining_trains_and_bridge_a_missed_flash():
-    flashes = [1 + k / 10 for k in range(30) if k != 12] + [4.05 + k / 20 for k in range(40)] + [9]
-    assert trains_of([(at, 0, "flash") for at in flashes]) == [(1, 10, 3), (4.05, 20, 2)]
-
-
-@needs_data
 @pytest.mark.parametrize(
-    ("subject", "hertz"),
+    ("runs", "wanted", "onsets"),
     [
-        *enumerate(
-            [
-                [5, 10, 15, 20],
-                [5, 10, 15, 20, 5],
-                [15, 20, 15],
-                [5, 10, 15, 20, 5],
-                [10, 15, 20, 25, 5],
-                [5, 10, 15, 20, 25, 5],
-            ],
-            1,
-        )
+        ([(0, 9), (2, 1), (6, 9), (4, 1), (0, 9), (2, 9), (0, 9)], [2, 6], [(9, 6), (29, 2)]),
+        ([(0, 9), (8, 1), (9, 1), (11, 9), (3, 1), (1, 1), (0, 9)], [], [(9, 11)]),
+        ([(0, 9), (3, 50), (7, 1), (5, 50), (4, 1), (6, 9)], [], [(9, 3), (59, 5), (110, 6)]),
+        ([(0, 9), (4, 1), (0, 1), (5, 1), (0, 9)], [], [(9, 4), (11, 5)]),
+        # Buttons, in the high byte or the low one, during a trigger or before it.
+        ([(0, 9), (2, 9), (514, 9), (2, 9), (0, 9)], [2], [(9, 2), (18, 512)]),
+        ([(0, 9), (64, 9), (67, 9), (3, 9), (0, 9)], [3], [(9, 64), (18, 3)]),
+        (
+            [(0, 9), (2, 9), (10, 9), (2, 9), (10, 9), (2, 9), (0, 9)],
+            [2],
+            [(9, 2), (18, 8), (36, 8)],
+        ),
+        ([(0, 9), (259, 9), (3, 9), (5, 9)], [3, 5], [(9, 3), (9, 256), (27, 5)]),
+        ([(0, 9), (44, 9), (300, 9), (0, 9)], [44, 300], [(9, 44), (18, 300)]),
+        # Codes held until the next, and bits that stay set.
+        ([(2, 9), (6, 9), (2, 9), (10, 9), (2, 9)], [], [(9, 6), (27, 10)]),
+        ([(2, 9), (6, 9), (2, 9), (10, 9)], [2, 6], [(9, 6), (18, 2), (27, 10)]),
+        (
+            [(0, 9), *[(1, 9), (3, 9)] * 2, (1, 9)],
+            [1, 3],
+            list(zip(range(9, 50, 9), [1, 3, 1, 3, 1], strict=True)),
+        ),
+        ([(0, 9), (7, 9), (3, 9), (1, 9), (0, 9)], [], [(9, 7), (18, 3), (27, 1)]),
+        ([(128, 9), (129, 9), (128, 9)], [1], [(9, 1)]),
+        ([(128, 9), (129, 9), (128, 9)], [129], [(9, 129)]),
+        ([(0xFF00, 9), (0xFF02, 9), (0xFF00, 9)], [0xFF02], [(9, 0xFF02)]),
     ],
 )
-def test_all_trains_of_real_clinical_files_are_found(subject, hertz):
-    events = _from_table(
-        next((DATA / "clinical-events" / f"sub-00{subject}").rglob("*_events.tsv"))
-    )
-    trains = find_trains(events, [], 500)
-    assert [train.hertz for train in trains] == pytest.approx(hertz, abs=0.02)
-    marked = sum(event.labels == ("Photo/HV mark",) for event in events)
-    assert sum(round(train.seconds * train.hertz) for train in trains) == marked
-    assert [train.onset_seen for train in trains] == [subject != 3] + [True] * (len(hertz) - 1)
+def test_a_trigger_channel_gives_one_event_for_each_stimulus(runs, wanted, onsets):
+    assert triggered(*runs, wanted=wanted) == onsets
+
+
+@pytest.mark.parametrize(
+    "pause", ["boundary\t4", "n/a\t-99", "Boundary\t-99.0", "New Segment/\t9", "EDGE boundary\t"]
+)
+def test_a_pause_in_a_table_is_a_gap_that_no_filter_spans(tmp_path, pause):
+    rows = f"3\t0\tgo\t1\n{10 - 0.5 / RATE}\t500\t{pause}\n10\t0\tgo\t1\n9\t0\tgo\t1\n"
+    (tmp_path / "e.tsv").write_text(f"onset\tduration\ttrial_type\tvalue\n{rows}")
+    raw = make_raw(PAIR, data=SIGNAL + 2e-3 * (np.arange(6656) >= 10 * RATE), notes=[])
+    signal = prepared(tmp_path, raw, {"events": "e.tsv"}, preprocess={"band": {"low": 0.5}})
+    assert log_of(signal, "trials") == [("rest", "kept", 2), ("rest", "spans a gap", 1)]
+    assert abs(signal["signal"]).max() < 2e-4
+
+
+@pytest.mark.parametrize("name", ["{}", "Stimulus/S  {}"])
+def test_a_name_that_is_a_number_outranks_the_value_beside_it(tmp_path, name):
+    named = [(at, label, 1 + 2 * (label == "2")) for at, _, label in marks()] + [(0.5, "15", 2)]
+    rows = "".join(f"{at}\t{name.format(label)}\t{value}\n" for at, label, value in named)
+    (tmp_path / "e.tsv").write_text(f"onset\ttrial_type\tvalue\n{rows}")
+    raw = make_raw(PAIR, data=SIGNAL, notes=[])
+    assert_same_epochs(prepared(tmp_path, raw, {"events": "e.tsv"}))
+
+
+def test_onsets_in_milliseconds_are_warned_of(tmp_path):
+    (tmp_path / "e.tsv").write_text("onset\tvalue\n12\t1\n4012\t1\n")
+    signal = prepared(tmp_path, make_raw(), {"events": "e.tsv"})
+    assert "Onsets must be seconds" in log_of(signal, "notes")[0][0]
+
+
+def test_a_delay_moves_the_events_but_not_what_was_marked_on_the_eeg(tmp_path):
+    notes = [(at - 0.25, 0, label) for at, _, label in marks()]
+    raw, events = make_raw(PAIR, data=SIGNAL, notes=notes), {"delay": 0.25}
+    assert_same_epochs(prepared(tmp_path, raw, events=events))
+    mne.Epochs(raw, tmin=0, tmax=2.5, baseline=None).save(tmp_path / "a-epo.fif", fmt="double")
+    assert_same_epochs(prepared(tmp_path, "a-epo.fif", events=events))
+    assert prepared(tmp_path, "a-epo.fif", events=events, epoch=None)["time"][0] == -0.25
+    raw.annotations.append([3.9, 7.9], 0.05, ["PPR", "BAD_move"])
+    assert prepared(tmp_path, raw, events=events).sizes["trial"] == 4
+
+
+def test_an_event_for_each_flash_is_warned_of(tmp_path):
+    raw = make_raw(notes=[(at, 0, "1") for at in FLASHES])
+    assert "may mark single flashes" in log_of(prepared(tmp_path, raw), "notes")[0][0]
 
 
 def test_no_matching_event_is_refused_with_the_events_found(tmp_path):

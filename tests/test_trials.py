@@ -17,6 +17,7 @@ from support import (
     write_study,
 )
 
+from photic.intake.check import check
 from photic.recordings.prepare import count_trials, prepare
 from photic.study.load import load_study
 
@@ -129,14 +130,18 @@ def test_counts_are_evened_across_subjects_after_rejection(tmp_path, option, kep
 
 def test_bad_electrodes_are_filled_in_as_mne_does(tmp_path):
     raw = make_raw(CAP)
-    raw["O1"] = 0
+    raw["O1"], raw["F3", 600:700], raw.info["bads"] = 0, np.nan, ["F3"]
     signal = prepared(tmp_path, raw, preprocess={"interpolate": True, "reference": "average"})
-    raw.set_montage("spherical_1005").info["bads"] = ["O1"]
+    raw.set_montage("spherical_1005").info["bads"] = ["O1", "F3"]
+    raw["F3"] = 0
     centre = mne.bem.fit_sphere_to_headshape(raw.info, dig_kinds="eeg", verbose="error")[1]
     raw.interpolate_bads(origin=centre).set_eeg_reference("average")
     expected = expected_trials(raw.get_data(list(signal["sensor"].values)))
     np.testing.assert_allclose(signal["signal"], expected, atol=2e-8)
-    assert log_of(signal, "channels") == [("0_raw.fif", "O1", "flat; interpolated", 6)]
+    assert log_of(signal, "channels") == [
+        ("0_raw.fif", "F3", "marked bad; interpolated", 6),
+        ("0_raw.fif", "O1", "flat; interpolated", 6),
+    ]
     study = write_study(tmp_path, {"a": pair(marks())}, preprocess={"interpolate": True})
     assert "interpolation needs 5" in refusal(study)
 
@@ -158,6 +163,27 @@ def test_a_reference_that_drops_out_is_not_taken_for_zero(tmp_path):
     raw = make_raw(["O1", "M1", "M2"], data=data)
     signal = prepared(tmp_path, raw, preprocess={"reference": ["M1", "M2"]})
     assert ("flicker", "its reference is flat or clipped", 1) in log_of(signal, "trials")
+
+
+def test_check_says_where_an_array_holds_nan(tmp_path):
+    data = noise(5, 2, 512)
+    data[3, 1, 40:43] = np.nan
+    np.save(tmp_path / "a.npy", data)
+    arrays = {"sampling_rate": RATE, "axes": ["trial", "sensor", "time"], "sensors": PAIR}
+    options = {"arrays": arrays, "conditions": None}
+    warnings = check(load_study(write_study(tmp_path, {"a": "a.npy"}, **options))).warnings
+    assert any("3 samples of O2 are NaN" in warning for warning in warnings)
+    signal = prepared(tmp_path, "a.npy", **options)
+    assert np.array_equal(signal["signal"], data[[0, 1, 2, 4]])
+
+
+def test_a_trial_with_a_ppr_is_kept_if_a_measure_asks_for_it(tmp_path):
+    notes = [(2, 5, "IPS 10Hz"), (3, 0, "PPR"), (10, 1, "IPS 10Hz"), (10.5, 0, "PPR")]
+    study = write_study(tmp_path, {"a": pair(notes)}, conditions={"f": {"flicker_hz": 10}})
+    signal = prepare(load_study(study).subject_plan("a").model_copy(update={"keep_ppr": True}))
+    assert log_of(signal, "trials") == [("f", "kept", 1), ("f", "its train is too short", 1)]
+    assert signal["ppr"].sum() == RATE
+    assert np.isnan(signal["segment_start"]).all()
 
 
 def test_the_samples_of_a_ppr_are_marked(tmp_path):

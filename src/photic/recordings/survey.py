@@ -17,7 +17,7 @@ from photic.recordings.formats.readers import open_recording
 from photic.recordings.formats.recording import Recording
 from photic.recordings.guesses import Guess
 from photic.recordings.trials.choice import Trial, as_continuous, find_trials, row_span
-from photic.recordings.trials.cleaning import FEWEST_TO_INTERPOLATE_FROM
+from photic.recordings.trials.cleaning import FEWEST_TO_INTERPOLATE_FROM, holes
 from photic.recordings.trials.counts import kept_counts
 from photic.recordings.trials.judging import judge
 from photic.study.options import Span
@@ -85,17 +85,20 @@ class Survey:
 
 def _take(row: Row, plan: SubjectPlan, opener: Opener | None) -> Take:
     recording = opener(row) if opener else open_recording(row.file, plan)
-    recording = as_continuous(recording, row, plan)
+    stored, recording = recording.kind != "continuous", as_continuous(recording, row, plan)
     faults, own = Faults(), list[Guess]()
     sampled = recording
     with faults.gathering():
         montage = choose_channels(recording, plan, formats.channels_file(row))
         sampled = recording.at(montage.rate)
     with faults.gathering():
-        timeline = read_timeline(recording, plan.events, formats.events_file(row))
+        wanted = [label for condition in plan.conditions.values() for label in condition.event]
+        timeline = read_timeline(recording, plan.events, formats.events_file(row), wanted)
+        sampled = sampled.split_at(timeline.pauses)
         trials = find_trials(sampled, timeline, row, plan, own)
     faults.raise_any()
     fingerprint, seen = glance(sampled, montage, plan.channels.scale)
+    own += holes(sampled, montage) if stored else []
     if trials[0].condition == EVERYTHING and len({e.labels for e in recording.stored}) > 1:
         text = "its trials have different labels, but no `conditions` part them."
         own.append(Guess(text, "conditions", warning=True))

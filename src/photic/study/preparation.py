@@ -73,7 +73,15 @@ class Events(Options):
     """The channel with a pulse for each flash; by default one named like `Photic`."""
     flash: Names = []
     """The code or annotation that marks single flashes; by default one like `Photo/HV mark`."""
-    ppr: Names = ["PPR"]
+    train: Names = []
+    """Your own words for a train: a label with one of them and a frequency starts one. By default,
+    words like `Photic`, `IPS` or `SLI`, in nine languages."""
+    train_end: Names = []
+    """Your own words for the end of a train; by default words like `off`, `stop` or `fin`."""
+    delay: float = Field(default=0.0, ge=-1, le=1)
+    """The seconds by which the screen lags its trigger. Events and trains move later by it;
+    PPRs, bad spans and gaps stay."""
+    ppr: Names = ["PPR", "photoparoxysmal"]
     """Annotations that contain one of these words mark a photoparoxysmal response (PPR)."""
 
 
@@ -151,8 +159,9 @@ class Preparation(Options):
     conditions: dict[Name, Condition] = {}
     """The conditions, by name. May be left out if the sheet has a `condition` column."""
     segments: dict[Name, Segment] = {}
-    """Named parts of the epoch, for `coherence` and `phase_clustering`; by default the whole.
-    A segment that includes a PPR, or outlasts its train, is dropped and counted."""
+    """Named parts of the epoch, for `coherence`, `phase_clustering`, `spectrum` and a measure's
+    `span`; by default the whole. A segment that includes a PPR, or outlasts its train, is dropped
+    and counted."""
     min_trials: PositiveInt = 1
     """A subject's condition with fewer kept trials, over all sessions, is left out and counted."""
     channels: Channels = Channels()
@@ -194,3 +203,5 @@ class SubjectPlan(Preparation):
 
     subject: Name
     rows: list[Row]
+    # A measure asks for PPRs, so a single trial is not dropped for holding one.
+    keep_ppr: bool = False

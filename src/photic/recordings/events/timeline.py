@@ -1,15 +1,23 @@
 """What happened when, in one recording."""
 
-import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 
-from photic.recordings.events.marks import find_events, photic_pulses
-from photic.recordings.events.trains import Train, find_trains
-from photic.recordings.formats.recording import Event, Piece, Recording
+import numpy as np
+
+from photic.errors import InputError, suggestion
+from photic.recordings.events import photodiode, trains, wording
+from photic.recordings.events.marks import answers_to, label_key, tally, unescaped
+from photic.recordings.events.tables import from_file
+from photic.recordings.events.trains import Train
+from photic.recordings.events.triggers import trigger_onsets
+from photic.recordings.formats.recording import PHOTIC, Event, Recording
 from photic.recordings.guesses import Guess
 from photic.study.preparation import Events
+
+_COMBINED_TRIGGERS = ("STI101", "STI 101", "STI 014", "STI014", "Status", "UPPT001")
 
 
 @dataclass(frozen=True)
@@ -22,6 +30,8 @@ class Timeline:
     bad: list[Event]
     # Where no trial or filter may cross. A pause of unknown length starts where it stops.
     gaps: list[tuple[float, float]]
+    # Those of the gaps that only a file of events tells of.
+    pauses: list[float] = field(default_factory=list)
     # The labels of the events that mark single flashes.
     flash_labels: frozenset[tuple[str, ...]] = frozenset()
     # Where the events came from, in words, such as `annotations` or `channel STI 014`.
@@ -33,19 +43,167 @@ def is_bad(event: Event) -> bool:
     return any(label.lower().startswith("bad") for label in event.labels)
 
 
-def _gaps(pieces: list[Piece], rate: float) -> list[tuple[float, float]]:
-    return [(a.start + a.samples / rate, b.start) for a, b in pairwise(pieces)]
+def _readable(events: Sequence[Event]) -> list[Event]:
+    return [
+        replace(e, labels=tuple(map(unescaped, e.labels))) if "&#" in "".join(e.labels) else e
+        for e in events
+    ]
 
 
-def read_timeline(recording: Recording, options: Events, file: Path | None = None) -> Timeline:
-    """`file` is a file of events, which replaces the recording's own."""
-    events = find_events(recording, options, file)
-    marks = list(dict.fromkeys([*events, *recording.annotations]))
-    words = "|".join(map(re.escape, options.ppr)) or "(?!)"
-    named = re.compile(rf"(?<!no )(?<![a-z])({words})(?![a-z])(?![ _](end|off|stop))", re.I)
-    pprs = [event for event in marks if any(map(named.search, event.labels))]
-    bad = [event for event in marks if is_bad(event)]
-    if recording.kind != "continuous":
-        return Timeline(events, [], pprs, bad, [])
-    trains = find_trains(events, photic_pulses(recording, options), recording.rate, options.flash)
-    return Timeline(events, trains, pprs, bad, _gaps(recording.pieces, recording.rate))
+@dataclass
+class _Reader:
+    recording: Recording
+    options: Events
+    wanted: Sequence[str]
+    sources: list[str] = field(default_factory=list)
+    guesses: list[Guess] = field(default_factory=list)
+
+    def channel(self, name: str) -> tuple[np.ndarray, Recording]:
+        """A channel's samples at its own rate, and the recording that counts them."""
+        names = self.recording.info.ch_names
+        if name not in names:
+            hint = suggestion(name, names)
+            raise InputError(f"{self.recording.path}: no channel '{name}'. {hint}")
+        own = self.recording.at(self.recording.rate_of(names.index(name)))
+        return own.whole_channel(names.index(name)), own
+
+    def triggers(self) -> list[Event]:
+        info, options = self.recording.info, self.options
+        kinds = dict(zip(info.ch_names, info.get_channel_types(), strict=True))
+        stims = [n for n in kinds if kinds[n] == "stim" and not PHOTIC.search(n)]
+        stims = [name for name in stims if name != options.photic_channel]
+        combined = [name for name in _COMBINED_TRIGGERS if name in stims][:1]
+        chosen = [options.stim_channel] if options.stim_channel else combined or stims
+        if len(stims) > len(chosen) and not options.stim_channel:
+            text = f"of several trigger channels, only {chosen[0]} is read."
+            self.guesses.append(Guess(text, "events.stim_channel"))
+        events = []
+        for name in chosen:
+            # Among several channels a bare code would be ambiguous.
+            prefix = f"{name}/" if len(chosen) > 1 else ""
+            named = [*self.wanted, *options.flash, *options.ppr]
+            keys = [label_key(label).removeprefix(prefix.casefold()) for label in named]
+            wanted = {int(key) for key in keys if key.isdecimal() and len(key) < 12}
+            level, own = self.channel(name)
+            codes = np.rint(np.nan_to_num(level, posinf=0, neginf=0)).astype(np.int64)
+            onsets = trigger_onsets(codes & options.mask, own.rate, wanted, self.guesses)
+            events += [Event(own.time_of(at), (f"{prefix}{code}",)) for at, code in onsets]
+            self.sources += [f"channel {name}"] if onsets else []
+        return events
+
+    def flash_labels(self, events: list[Event]) -> frozenset[tuple[str, ...]]:
+        kinds = {event.labels for event in events}
+        if named := self.options.flash:
+            return frozenset(labels for labels in kinds if answers_to(Event(0, labels), named))
+        return frozenset(labels for labels in kinds if any(map(wording.is_flash, labels)))
+
+    def flashed(self, marks: list[Event]) -> tuple[list[Train], np.ndarray]:
+        """The trains of flashes, and the time of every flash."""
+        recording, options, times = self.recording, self.options, [mark.onset for mark in marks]
+        found = trains.from_flashes(times, recording.rate)
+        if found and not options.photic_channel:
+            if not options.flash:
+                text = f"each '{marks[0].labels[0]}' is taken for a flash."
+                self.guesses.append(Guess(text, "events.flash"))
+            return found, np.array(times)
+        name = options.photic_channel or next(filter(PHOTIC.search, recording.info.ch_names), None)
+        if name is None:
+            return found, np.array(times)
+        level, own = self.channel(name)
+        samples, heights = photodiode.pulses(level, own.rate)
+        pulses = np.array([own.time_of(at) for at in samples.tolist()]) + options.delay
+        seen = trains.from_pulses(pulses, heights, own.rate, len(level) / own.rate)
+        if not seen:
+            text = f"the channel {name} shows no train of flashes."
+            self.guesses.append(Guess(text, "events.photic_channel", bool(options.photic_channel)))
+            return found, np.array(times)
+        self.sources.append(f"flashes on channel {name}")
+        if not options.photic_channel:
+            text = f"each pulse of the channel {name} is taken for a flash."
+            self.guesses.append(Guess(text, "events.photic_channel"))
+        return seen, pulses
+
+    def trains(self, events: list[Event], flashes: list[Event]) -> list[Train]:
+        flashed, times = self.flashed(flashes)
+        labelled, unread = trains.from_labels(events, self.options, self.guesses)
+        if unread := [event for event in unread if not answers_to(event, self.wanted)]:
+            settings = all(wording.SETTING.search(wording.plain(e.labels[0])) for e in unread)
+            text = f"these labels hold a frequency, but are not taken for trains: {tally(unread)}."
+            self.guesses.append(Guess(text, "events.train", warning=not settings))
+        found = trains.combined(flashed, labelled, times, self.guesses)
+        if any(train.seconds is None and not train.fault for train in found):
+            text = "a train whose end is not marked is taken to be long enough."
+            self.guesses.append(Guess(text, "events.train_end"))
+        return found
+
+    def pprs(self, marks: list[Event]) -> list[Event]:
+        """Each PPR, with its duration if it has one or an end mark."""
+        words, pprs, doubtful = tuple(self.options.ppr), list[Event](), []
+        for mark in sorted(marks, key=lambda mark: mark.onset):
+            kinds = {wording.ppr_mark(label, words) for label in mark.labels}
+            if "start" in kinds:
+                pprs.append(mark)
+            elif "end" in kinds and pprs and not pprs[-1].duration:
+                pprs[-1] = replace(pprs[-1], duration=mark.onset - pprs[-1].onset)
+            elif "end" not in kinds and any(map(wording.may_mean_ppr, mark.labels)):
+                doubtful.append(mark)
+        if doubtful and words:
+            text = f"these labels are not taken for PPRs: {tally(doubtful)}."
+            self.guesses.append(Guess(text, "events.ppr", warning=True))
+        return pprs
+
+
+def _gaps(recording: Recording, pauses: list[float]) -> list[tuple[float, float]]:
+    pieces = recording.split_at(pauses).pieces
+    return [(a.start + a.samples / recording.rate, b.start) for a, b in pairwise(pieces)]
+
+
+def _after_gap(train: Train, gaps: list[tuple[float, float]]) -> Train:
+    period = 1 / train.hertz
+    cut = any(stop - start > period and 0 <= train.onset - stop < period for start, stop in gaps)
+    return replace(train, fault="its train began in a gap") if cut else train
+
+
+def _past_the_end(events: list[Event], recording: Recording) -> list[Guess]:
+    last = recording.pieces[-1]
+    end = last.start + last.samples / recording.rate
+    if not any(event.onset > end + 1 for event in events):
+        return []
+    text = "some listed events lie past the end. Onsets must be seconds from the file's start."
+    return [Guess(text, "events", warning=True)]
+
+
+def read_timeline(
+    recording: Recording, options: Events, file: Path | None = None, wanted: Sequence[str] = ()
+) -> Timeline:
+    """A `file` of events replaces the recording's own, since it is usually their corrected form.
+    `wanted` are the events that the study names."""
+    reader, own = _Reader(recording, options, wanted), _readable(recording.annotations)
+    continuous, delay, pauses = recording.kind == "continuous", options.delay, list[float]()
+    if not continuous:
+        events, delay = _readable(recording.stored), round(delay * recording.rate) / recording.rate
+        reader.sources.append(f"stored {recording.kind}")
+    elif file:
+        events, pauses = from_file(file, recording, options.mask)
+        events = _readable(events)
+        reader.sources.append("a file of events")
+        reader.guesses += _past_the_end(events, recording)
+    else:
+        reader.sources += ["annotations"] if own else []
+        events = own + reader.triggers()
+    # These were marked on the EEG itself, so no screen delays them.
+    marks = list(dict.fromkeys([*events, *own]))
+    pprs, bad = reader.pprs(marks), [mark for mark in marks if is_bad(mark)]
+    if delay:
+        fixed = {*bad, *(ppr for ppr in pprs if continuous)}
+        events = [e if e in fixed else replace(e, onset=e.onset + delay) for e in events]
+    if not continuous:
+        return Timeline(events, [], pprs, bad, [], sources=reader.sources, guesses=reader.guesses)
+    events = sorted(events, key=lambda event: event.onset)
+    labels, gaps = reader.flash_labels(events), _gaps(recording, pauses)
+    found = reader.trains(events, [event for event in events if event.labels in labels])
+    found = [_after_gap(train, gaps) if train.source == "flashes" else train for train in found]
+    # A label that never comes as a train is an event like any other.
+    labels = labels if any(train.source != "label" for train in found) else frozenset()
+    guesses = list(dict.fromkeys(reader.guesses))
+    return Timeline(events, found, pprs, bad, gaps, pauses, labels, reader.sources, guesses)

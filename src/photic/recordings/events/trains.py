@@ -1,22 +1,21 @@
-"""Photic trains, with their frequency and length, from labels or from single flashes."""
+"""Photic trains, with their frequency and length, from labels and from single flashes."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from photic.recordings.events.marks import answers_to
-from photic.recordings.formats.recording import Event
-from photic.study.text import number
+import numpy as np
 
-_WORD = r"(?:phot|ips\b|strob|flash|flicker)"
-_HERTZ = re.compile(r"(\d+(?:[.,]\d+)?)[ _]*hz", re.I)
-_START = re.compile(rf"{_WORD}|^\W*(comment/)?[\d.,]+ *hz\W*$", re.I)
-_END = re.compile(rf"{_WORD}.*(\b|_)(off|end|stop)", re.I)
-_FLASH = re.compile(r"(comment/)?(phot\S*[ _]?(mark|stim|flash|pulse|trig\w*)?|flash|strobe)", re.I)
-_FEWEST_FLASHES = 4
-_SLOWEST_PERIOD = 2.1
-# Machines write a label up to this long before or after the first flash.
-LABEL_SECONDS = 0.5
+from photic.errors import listing
+from photic.recordings.events.flashes import Series, find_series
+from photic.recordings.events.wording import Meaning, meaning
+from photic.recordings.formats.recording import Event
+from photic.recordings.guesses import Guess
+from photic.study.preparation import Events
+
+# Machines write a label up to this long before or after the first flash, and people this early.
+LABEL_SECONDS, _TYPED_SECONDS = 0.5, 3.0
+_USUAL_SECONDS = 10.0
+_MAINS, _LONGEST_AT_MAINS = (50, 60, 100, 120), 30.0
 
 
 @dataclass(frozen=True)
@@ -27,76 +26,168 @@ class Train:
     seconds: float | None
     # False if the recording may have started during the train.
     onset_seen: bool = True
+    # `flashes`, `label`, or `both`.
+    source: str = "flashes"
+    # Why none of its trials can be used.
+    fault: str | None = None
+
+    @property
+    def end(self) -> float:
+        return self.onset + (self.seconds or 0)
 
 
 def same_frequency(a: float, b: float) -> bool:
+    """As far as a lamp keeps to its nominal frequency."""
     return abs(a - b) <= max(0.1, 0.02 * b)
 
 
+def _train(times: np.ndarray, series: Series) -> Train:
+    onset, period = float(times[series.first]), series.period
+    seconds = float(times[series.last]) - onset + period
+    return Train(onset, round(1 / period, 2), seconds, onset_seen=onset >= period)
+
+
 def from_flashes(times: Sequence[float], rate: float) -> list[Train]:
-    """Runs of evenly spaced flashes. A single missed flash does not end one."""
-    trains, first = [], 0
-    while first + _FEWEST_FLASHES <= len(times):
-        period, cycles, last = times[first + 1] - times[first], 1, first + 1
-        while 0 < period <= _SLOWEST_PERIOD and last + 1 < len(times):
-            slack = max(1.5 / rate, 0.003, 0.04 * period)
-            step = times[last + 1] - times[last]
-            resumes = (
-                last + 2 < len(times) and abs(times[last + 2] - times[last + 1] - period) <= slack
-            )
-            if abs(step - period) <= slack:
-                cycles += 1
-            elif abs(step - 2 * period) <= slack and resumes:
-                cycles += 2
-            else:
-                break
-            last += 1
-            period = (times[last] - times[first]) / cycles
-        if last - first + 1 < _FEWEST_FLASHES:
-            first += 1
-            continue
-        seen = times[first] >= period
-        trains.append(Train(times[first], round(1 / period, 2), (cycles + 1) * period, seen))
-        first = last + 1
-    return trains
+    ordered = np.unique(times)
+    # One flash may be there twice, as an annotation and as a trigger.
+    ordered = ordered[np.diff(ordered, prepend=-np.inf) > min(1.5 / rate, 0.005)]
+    return [_train(ordered, series) for series in find_series(ordered, rate)]
 
 
-def _from_labels(events: Sequence[Event]) -> list[Train]:
-    trains: list[Train] = []
+def _beyond_chance(times: np.ndarray, heights: np.ndarray, rate: float) -> bool:
+    """Noise, or EEG that leaks in, makes short runs that are uneven in both time and height."""
+    seconds, steps = times[-1] - times[0], np.diff(times)
+    spread = np.ptp(np.quantile(heights, [0.1, 0.9])) / np.median(heights)
+    steady = np.ptp(steps) < 2.1 / rate and seconds > 0.9
+    long = seconds > 3 and len(times) > 20 and (spread < 0.3 or steps.std() < 0.25 * steps.mean())
+    return bool(steady or long or (spread < 0.1 and seconds > 0.3))
+
+
+def _without_hum(trains: dict[Train, float], rate: float, seconds: float) -> list[Train]:
+    """`trains` have their heights. A lamp too may flash at 50 Hz, but brightly and not for long."""
+    # Sampling folds the mains' frequency down if the channel is slow.
+    lines = [abs(line - rate * round(line / rate)) for line in _MAINS]
+    mains = [train for train in trains if any(abs(train.hertz - line) < 0.5 for line in lines)]
+    others = [height for train, height in trains.items() if train not in mains]
+    endless = sum(train.end - train.onset for train in mains) > 0.75 * seconds
+    hum = [
+        train
+        for train in mains
+        if endless
+        or train.end - train.onset > _LONGEST_AT_MAINS
+        or trains[train] < 0.3 * min(others, default=0)
+    ]
+    return [train for train in trains if train not in hum]
+
+
+def from_pulses(times: np.ndarray, heights: np.ndarray, rate: float, seconds: float) -> list[Train]:
+    """The trains of a photic channel that lasts so long, without those that noise or hum makes."""
+    found, stray = find_series(times, rate), np.ones(len(times), bool)
+    trains = {}
+    for series in found:
+        own = slice(series.first, series.last + 1)
+        stray[own] = not _beyond_chance(times[own], heights[own], rate)
+    for series in found:
+        train, height = _train(times, series), np.median(heights[series.first : series.last + 1])
+        rivals = heights >= 0.5 * height
+        clear = 2 * (rivals & stray).sum() <= rivals.sum()
+        if clear and train.hertz < 0.48 * rate:  # no lamp shows in every other sample
+            trains[train] = float(height)
+    return _without_hum(trains, rate, seconds)
+
+
+def _alternates(meanings: list[Meaning]) -> bool:
+    """Whether two wordings take turns at each frequency, as a start and an end would."""
+    firsts, seconds = meanings[::2], meanings[1::2]
+    wordings = [{m.wording for m in half} for half in (firsts, seconds)]
+    paired = [m.hertz for m in firsts] == [m.hertz for m in seconds]
+    return paired and len(wordings[0]) == len(wordings[1]) == 1 and wordings[0] != wordings[1]
+
+
+def from_labels(
+    events: Sequence[Event], options: Events, guesses: list[Guess]
+) -> tuple[list[Train], list[Event]]:
+    """The trains, and the labels with a frequency that were taken for no start or end of one."""
+    trains, unread, starts = list[Train](), [], []
+    words = tuple(options.train), tuple(options.train_end)
     for event in events:
-        hertz = next(
-            (m for t in event.labels if _START.search(t) and (m := _HERTZ.search(t))), None
-        )
-        if any(map(_END.search, event.labels)):
-            if trains and trains[-1].seconds is None:
-                trains[-1] = replace(trains[-1], seconds=event.onset - trains[-1].onset)
-        elif hertz and number(hertz[1]) > 0:
+        said, last = meaning(event.labels, *words), trains[-1] if trains else None
+        during = last and event.onset < last.onset + (last.seconds or _USUAL_SECONDS) + 1
+        if said.ends and last:
+            if last.seconds is None and event.onset > last.onset:
+                trains[-1] = replace(last, seconds=event.onset - last.onset)
+        elif said.starts and not (said.remark and during):
             lasts = event.duration if event.duration > LABEL_SECONDS else None
-            trains.append(Train(event.onset, number(hertz[1]), lasts))
-    return trains
+            train = Train(event.onset, said.hertz[0], lasts, source="label")
+            if last and last.hertz == train.hertz and event.onset - last.onset < LABEL_SECONDS:
+                trains[-1] = replace(last, seconds=last.seconds or lasts)  # marked twice
+            else:
+                trains.append(train)
+                starts.append(said)
+        elif said.hertz and not said.remark:
+            unread.append(event)
+    if _alternates(starts) and not any(train.seconds for train in trains):
+        text = f"labels like '{starts[1].wording.strip()}' are taken for starts, but may be ends."
+        guesses.append(Guess(text, "events.train_end", warning=True))
+    return trains, unread
 
 
-def find_trains(
-    events: Sequence[Event], pulses: Sequence[float], rate: float, flash: Sequence[str] = ()
+def _flashes_of(label: Train, trains: list[Train]) -> int | None:
+    """Which of the trains of flashes a label belongs to."""
+    ranks = []
+    for k, train in enumerate(trains):
+        lead, alike = train.onset - label.onset, same_frequency(train.hertz, label.hertz)
+        at_start = abs(lead) <= LABEL_SECONDS
+        inside = train.onset < label.onset < train.end - LABEL_SECONDS
+        if at_start or inside or (alike and 0 < lead <= _TYPED_SECONDS):
+            ranks.append((not alike, not at_start, abs(lead), k))
+    return min(ranks)[-1] if ranks else None
+
+
+def combined(
+    flashed: list[Train], labelled: list[Train], times: np.ndarray, guesses: list[Guess]
 ) -> list[Train]:
     """Flashes time a train best, and its label gives the nominal frequency."""
-    marks = {
-        event.onset
-        for event in events
-        if (answers_to(event, flash) if flash else any(map(_FLASH.fullmatch, event.labels)))
-    }
-    trains = from_flashes(sorted(marks), rate) or from_flashes(pulses, rate)
-    labelled = []
-    for label in _from_labels(events):
-        for k, train in enumerate(trains):
-            if (
-                train.onset - LABEL_SECONDS
-                <= label.onset
-                < train.onset + (train.seconds or 0) - LABEL_SECONDS
-            ):
-                if same_frequency(train.hertz, label.hertz):
-                    trains[k] = replace(train, hertz=label.hertz, onset_seen=True)
-                break
+    trains, alone, disputed = list(flashed), [], []
+    for label in labelled:
+        if (k := _flashes_of(label, flashed)) is None:
+            # Too few flashes for a train of their own still show that the lamp fired.
+            lag = times - label.onset
+            fired = ((lag > -LABEL_SECONDS) & (lag < LABEL_SECONDS + 2 / label.hertz)).sum() > 1
+            fault = "its train has a label but no flashes" if flashed and not fired else None
+            alone.append(replace(label, fault=fault))
+        elif same_frequency(flashed[k].hertz, label.hertz):
+            seen = flashed[k].onset_seen or label.onset < flashed[k].onset + LABEL_SECONDS
+            trains[k] = replace(flashed[k], hertz=label.hertz, onset_seen=seen, source="both")
         else:
-            labelled.append(label)
-    return sorted(trains + labelled, key=lambda train: train.onset)
+            disputed.append(f"{label.hertz:g} Hz flashed at {flashed[k].hertz:.3g} Hz")
+    if disputed:
+        text = f"flashes overrule their labels: {listing(dict.fromkeys(disputed))}."
+        guesses.append(Guess(text, "conditions", warning=True))
+    return sorted(trains + alone, key=lambda train: train.onset)
+
+
+def at_frequency(trains: list[Train], wanted: float, guesses: list[Guess]) -> list[Train]:
+    """The trains of a condition. Trains that were meant to differ are never pooled."""
+    near = [train for train in trains if same_frequency(train.hertz, wanted)]
+    if not near:
+        return []
+    best = min((train.hertz for train in near), key=lambda hertz: abs(hertz - wanted))
+    labels = {train.hertz for train in near if train.source != "flashes"}
+    label = min(labels, key=lambda hertz: abs(hertz - wanted), default=None)
+    if label and abs(label - wanted) > max(0.051, 0.003 * wanted):
+        # One may be the other, rounded: to a half in the study, or to a whole in the label.
+        rounded = len(labels) == 1 and (wanted == round(2 * label) / 2 or label == round(wanted))
+        if rounded:
+            text = f"trains labelled {label:g} Hz are taken for {wanted:g} Hz."
+            guesses.append(Guess(text, "conditions", warning=True))
+        else:
+            label = None
+
+    def belongs(train: Train) -> bool:
+        if train.source != "flashes":
+            return train.hertz == label
+        frame = 0.025 / (train.seconds or 1)  # a short train's frequency is known less well
+        return abs(train.hertz - best) <= max(0.01, frame) * best + 0.011
+
+    return [train for train in near if belongs(train)]

@@ -3,11 +3,12 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 
 from photic.errors import InputError, listing
 from photic.recordings.events.marks import answers_to, tally
 from photic.recordings.events.timeline import Timeline, is_bad
-from photic.recordings.events.trains import LABEL_SECONDS, Train, same_frequency
+from photic.recordings.events.trains import LABEL_SECONDS, Train, at_frequency, same_frequency
 from photic.recordings.formats.recording import Piece, Recording
 from photic.recordings.guesses import Guess
 from photic.study.options import Span
@@ -106,12 +107,12 @@ class _Chooser:
         if not (wanted := conditions[name].flicker_hz):
             return []
         rivals = [c.flicker_hz for c in conditions.values() if c.flicker_hz and not c.event]
-        return [
-            _Block(name, train.onset, train.seconds)
-            for train in trains
-            if same_frequency(train.hertz, wanted)
-            and wanted == min(rivals, key=lambda hertz: abs(hertz - train.hertz))
-        ]
+        nearest = [t for t in trains if wanted == min(rivals, key=lambda hz: abs(hz - t.hertz))]
+        own = at_frequency(nearest, wanted, self.guesses)
+        if near := {t.hertz for t in nearest if same_frequency(t.hertz, wanted) and t not in own}:
+            text = f"trains at {listing(sorted(near))} Hz are not pooled with those of {name}."
+            self.guesses.append(Guess(text, "conditions"))
+        return [_Block(name, train.onset, train.seconds) for train in own]
 
     def blocks(self, start: float, stop: float) -> list[_Block]:
         conditions, epoch, timeline = self.options.conditions, self.options.epoch, self.timeline
@@ -129,9 +130,7 @@ class _Chooser:
         if not continuous:
             return [_Block(name, event.onset) for event in timeline.events]
         whole, own = [_Block(name, start, stop - start)], conditions.get(name, Condition())
-        trains = [
-            t for t in timeline.trains if start < t.onset + (t.seconds or 0) and t.onset < stop
-        ]
+        trains = [t for t in timeline.trains if start <= t.end and t.onset < stop]
         if epoch is None:
             return whole
         if own.event or (own.flicker_hz and trains):
@@ -170,6 +169,9 @@ class _Chooser:
                 f"{self.row.file}: `epoch.every` is under one sample, or gives more than the "
                 f"limit of {MOST_TRIALS:,} trials. Give it in seconds."
             )
+        near = (t for t in self.timeline.trains if abs(t.onset - block.onset) <= LABEL_SECONDS)
+        if fault := next((train.fault for train in near), None):
+            return [Trial(block.condition, start, recording.piece_at(start), dropped=fault)]
         if last < first and start < stop:
             why = "its stretch is shorter than the epoch"
             return [Trial(block.condition, start, recording.piece_at(start), dropped=why)]
@@ -204,6 +206,17 @@ class _Chooser:
         return trials
 
 
+def _crowded(trials: list[Trial], options: Preparation) -> list[Guess]:
+    """A warning if an event comes so often that it seems to mark flashes."""
+    steps = sorted(b.onset - a.onset for a, b in pairwise(trials) if a.condition == b.condition)
+    if not options.epoch or len(steps) < 10:
+        return []
+    if steps[len(steps) // 2] > min(0.4, (options.epoch.stop - options.epoch.start) / 2):
+        return []
+    text = "most trials overlap the next few, so their events may mark single flashes."
+    return [Guess(text, "events.flash", warning=True)]
+
+
 def find_trials(
     recording: Recording, timeline: Timeline, row: Row, options: Preparation, guesses: list[Guess]
 ) -> list[Trial]:
@@ -216,6 +229,7 @@ def find_trials(
             guesses.append(Guess(text, "epoch.every", warning=True))
     else:
         trials = chooser.single(blocks, span)
+        guesses += _crowded(trials, options)
     if not trials:
         where = f" from {span[0]:g} to {span[1]:g} s" if blocks else ""
         trains = listing(dict.fromkeys(f"{train.hertz:g} Hz" for train in timeline.trains))

@@ -5,8 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from photic.errors import listing
 from photic.recordings.channels.montage import FEWEST_FOR_LAPLACIAN, Montage
 from photic.recordings.formats.recording import Recording
+from photic.recordings.guesses import Guess
 from photic.recordings.trials.choice import Trial
 from photic.recordings.trials.filtering import Filters
 from photic.recordings.trials.splines import interpolation_matrix, laplacian_matrix
@@ -55,6 +57,26 @@ def unusable_channels(data: np.ndarray) -> dict[int, str]:
     return found
 
 
+def holes(recording: Recording, montage: Montage) -> list[Guess]:
+    """A warning if the analysed channels hold NaN. It reads every sample."""
+    rows = [row for row in range(len(montage.names)) if row not in montage.bad_rows]
+    picks, holed, count = [montage.picks[row] for row in rows], np.zeros(len(rows), bool), 0
+    step = _BLOCK_VALUES // max(len(rows), 1)
+    for piece in recording.pieces if rows else []:
+        end = piece.first + piece.samples
+        for start in range(piece.first, end, step):
+            missing = ~np.isfinite(recording.read(picks, start, min(start + step, end)))
+            holed, count = holed | missing.any(1), count + int(missing.sum())
+    if not count:
+        return []
+    names = listing(montage.names[rows[k]] for k in np.flatnonzero(holed))
+    text = (
+        f"{count} samples of {names} are NaN or infinite. A trial that includes some is dropped, "
+        "and a channel that has no others is left out of it."
+    )
+    return [Guess(text, "channels.bad", warning=True)]
+
+
 def stored_as_zeros(recording: Recording, montage: Montage, rows: list[int]) -> list[int]:
     """Those of these rows that are zero all along the file, as its own reference is.
 
@@ -62,11 +84,7 @@ def stored_as_zeros(recording: Recording, montage: Montage, rows: list[int]) -> 
     """
     if not rows:
         return []
-    parts = []
-    for share in (0.1, 0.5, 0.9):
-        piece = recording.pieces[int(share * len(recording.pieces))]
-        start = piece.first + int(share * max(piece.samples - 1024, 0))
-        parts.append(recording.read(montage.picks, start, start + min(piece.samples, 1024)))
+    parts = [recording.excerpt(montage.picks, 1024, share) for share in (0.1, 0.5, 0.9)]
     data = np.nan_to_num(np.hstack(parts))
     small = 0.05 * np.median(data[: len(montage.names)].std(1))
     return [row for row in rows if not np.ptp(data[row]) and abs(data[row, 0]) <= small]
@@ -93,12 +111,8 @@ class Cleaner:
         return Filters(self.options.preprocess, self.recording.rate, mirror)
 
     @cached_property
-    def _reference(self) -> list[int]:
-        return self.montage.reference_rows
-
-    @cached_property
     def _zeros(self) -> list[int]:
-        return stored_as_zeros(self.recording, self.montage, self._reference)
+        return stored_as_zeros(self.recording, self.montage, self.montage.reference_rows)
 
     def clean(self, trial: Trial) -> tuple[np.ndarray, dict[int, str]]:
         """(row, time) with NaN in the rows that are unusable in this trial, and why they are."""
@@ -140,7 +154,9 @@ class Cleaner:
         data = self._samples(piece.first + start, piece.first + stop, piece.first + piece.samples)
         data = data * self.options.channels.scale
         lead = first - start
+        data[self.montage.bad_rows] = 0
         unusable = unusable_channels(data[:, lead : lead + count])
+        unusable |= dict.fromkeys(self.montage.bad_rows, "marked bad")
         if not set(range(len(self.montage.names))) - set(unusable):
             raise DroppedTrialError("has no usable channel")
         data[list(unusable)] = 0
@@ -163,18 +179,18 @@ class Cleaner:
             unusable[row] += "; interpolated"
 
     def _referenced(self, data: np.ndarray, unusable: dict[int, str]) -> np.ndarray:
-        analysed = data[: len(self.montage.names)]
+        analysed, rows = data[: len(self.montage.names)], self.montage.reference_rows
         if "average" in self.options.preprocess.reference:
             return analysed - np.nanmean(analysed, 0)
         zeros = [row for row in self._zeros if unusable.get(row) == "flat"]
-        if len(zeros) == len(self._reference):  # no reference, or the one that it already has
+        if len(zeros) == len(rows):  # no reference, or the one that it already has
             return analysed
         data[zeros] = 0
         for row in zeros:
             del unusable[row]
-        if np.isnan(data[self._reference]).any():
+        if np.isnan(data[rows]).any():
             raise DroppedTrialError("its reference is flat or clipped")
-        return analysed - data[self._reference].mean(0)
+        return analysed - data[rows].mean(0)
 
     def _reject(self, analysed: np.ndarray, eog: np.ndarray) -> None:
         limits = self.options.preprocess.reject

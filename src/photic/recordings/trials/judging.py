@@ -4,23 +4,27 @@ from photic.recordings.events.timeline import Timeline
 from photic.recordings.formats.recording import Event, Recording
 from photic.recordings.trials.choice import Trial, segments_of
 from photic.study.options import Span
-from photic.study.preparation import Preparation, Segment
+from photic.study.preparation import Segment, SubjectPlan
+
+_PPR = "includes a PPR"
 
 
 def judge(
-    recording: Recording, timeline: Timeline, trials: list[Trial], epoch: Span, options: Preparation
+    recording: Recording, timeline: Timeline, trials: list[Trial], epoch: Span, options: SubjectPlan
 ) -> None:
     """Fill in each trial's segments, and why it is dropped if it is."""
     for trial in trials:
         trial.pprs = _pprs(timeline, trial, epoch)
         trial.ppr_onset = min((start for start, _ in trial.pprs if start >= 0), default=None)
         trial.segments = {
-            name: _place(recording, timeline, trial, segment, epoch)
+            name: _place(recording, timeline, trial, segment, epoch, options.keep_ppr)
             for name, segment in segments_of(options, epoch).items()
             if trial.condition in (segment.conditions or [trial.condition])
         }
         trial.dropped = trial.dropped or _fault(recording, trial, epoch, timeline.bad)
         lost = [why for why in trial.segments.values() if isinstance(why, str)]
+        if options.keep_ppr and options.signal == "trials":
+            lost = [why for why in lost if why != _PPR]
         if lost and (not options.segments or options.signal == "evoked"):
             trial.dropped = trial.dropped or lost[0]
 
@@ -35,7 +39,7 @@ def _pprs(timeline: Timeline, trial: Trial, epoch: Span) -> list[tuple[float, fl
         elif start >= min(epoch.start, 0):
             stop = end
         else:
-            ends = [t.onset + (t.seconds or 0) for t in timeline.trains if t.onset <= ppr.onset]
+            ends = [t.end for t in timeline.trains if t.onset <= ppr.onset]
             stop = max([ppr.onset, *ends]) - trial.onset
         if start < end and stop >= min(epoch.start, 0):
             spans.append((start, stop))
@@ -50,6 +54,8 @@ def _fault(recording: Recording, trial: Trial, epoch: Span, bad: list[Event]) ->
         return "spans a gap" if inner and trial.piece != pieces[0] else "starts before the file"
     if first + round((epoch.stop - epoch.start) * rate) > trial.piece.samples:
         return "spans a gap" if inner and trial.piece != pieces[-1] else "ends after the file"
+    if trial.train and trial.train.fault:
+        return trial.train.fault
     if trial.train and not trial.train.onset_seen:
         return "its train began before the file"
     start, stop = trial.onset + epoch.start, trial.onset + epoch.stop
@@ -64,6 +70,7 @@ def _place(
     trial: Trial,
     segment: Segment,
     epoch: Span,
+    keep_ppr: bool,
 ) -> float | str:
     origin = trial.ppr_onset if segment.anchor == "ppr" else 0.0
     if origin is None:
@@ -77,12 +84,13 @@ def _place(
         return "lies outside the epoch"
     if segment.anchor == "ppr" and start < -slack:
         return "would start before the flicker"
-    if any(start < end - slack and begin < stop - slack for begin, end in trial.pprs):
-        return "includes a PPR"
+    ppr = any(start < end - slack and begin < stop - slack for begin, end in trial.pprs)
+    if ppr and not keep_ppr:
+        return _PPR
     if trial.train and trial.train.seconds and stop > trial.train.seconds + 0.05:
         return "its train is too short"
-    others = [t for t in timeline.trains if trial.train and t is not trial.train]
+    others = [t for t in timeline.trains if trial.train and t is not trial.train and not t.fault]
     for begin, train in ((t.onset - trial.onset, t) for t in others):
         if begin < stop - slack and begin + (train.seconds or 0) > start + 1 / train.hertz:
             return "includes another train"
-    return start
+    return _PPR if ppr else start

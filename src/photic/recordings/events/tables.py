@@ -1,0 +1,101 @@
+"""Files of events: tables, as in BIDS, and MNE's own."""
+
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import mne
+
+from photic.errors import InputError
+from photic.recordings.events.marks import keys_of, label_key
+from photic.recordings.formats.faults import reading
+from photic.recordings.formats.recording import PAUSE, Event, Recording
+from photic.study.table_file import read_table
+from photic.study.text import number
+
+_LABEL_COLUMNS = ("trial_type", "trial type", "value", "description", "event", "label")
+# Read only if the table has none of the above.
+_OTHER_LABEL_COLUMNS = ("event_type", "type", "annotation", "marker", "trigger", "code")
+_FREQUENCY_COLUMNS = ("flicker_hz", "flicker_frequency", "stim_frequency", "frequency")
+_NOTHING = ("", "n/a", "nan", "#n/a")
+
+
+def _is_pause(label: str) -> bool:
+    return bool(PAUSE.match(re.sub(r"^[-−]99[.,]?0*$", "-99", label)))
+
+
+def _seconds(cells: dict[str, str], place: str) -> tuple[float, float]:
+    length = cells.get("duration", "")
+    try:
+        onset = number(cells["onset"])
+        duration = 0.0 if length.casefold() in (*_NOTHING, "na", "-") else number(length)
+    except ValueError:
+        onset = duration = math.nan
+    if not math.isfinite(onset + duration):
+        raise InputError(f"{place}: onset and duration must be seconds, or n/a.")
+    return onset, max(duration, 0.0)
+
+
+def _without_rival_ids(events: list[Event]) -> list[Event]:
+    """MNE-BIDS numbers names in the order of their text, so the name 10 may have the value 2.
+    Where a number could then mean two kinds of event, it means the name."""
+    names = {key for event in events for key in keys_of(event.labels[0]) if key.isdecimal()}
+    rivals = any(
+        label_key(label) in names - keys_of(event.labels[0])
+        and any(key.isdecimal() for key in keys_of(event.labels[0]))
+        for event in events
+        for label in event.labels[1:]
+    )
+
+    def named(event: Event) -> Event:
+        others = [label for label in event.labels[1:] if not label_key(label).isdecimal()]
+        return replace(event, labels=(event.labels[0], *others))
+
+    return [named(event) for event in events] if rivals else events
+
+
+def from_table(path: Path) -> list[Event]:
+    events = []
+    for line, cells in read_table(path, ["onset"]):
+        columns = [c for c in _LABEL_COLUMNS if c in cells]
+        others = [c for c in _OTHER_LABEL_COLUMNS if c in cells]
+        if not columns and not others:
+            raise InputError(f"{path}: no column names the events. Call one `trial_type`.")
+        labels = [cells[c] for c in columns or others if cells[c].casefold() not in _NOTHING]
+        labels += [cells[c] for c in others if columns and _is_pause(cells[c])]
+        if cells["onset"].casefold() in _NOTHING[1:] or not labels:
+            continue
+        for column in _FREQUENCY_COLUMNS:
+            if re.fullmatch(r"\d+([.,]\d+)?", cells.get(column, "")):
+                labels.append(f"{labels[0]} {cells[column]} Hz")
+        onset, duration = _seconds(cells, f"{path}, line {line}")
+        events.append(Event(onset, tuple(labels), duration))
+    return _without_rival_ids(events)
+
+
+def from_file(path: Path, recording: Recording, mask: int) -> tuple[list[Event], list[float]]:
+    """The events, and the times at which the recording was paused."""
+    if not path.is_file():
+        raise InputError(f"{path}: no such file. Check the path.")
+    if path.name.lower().endswith((".fif", ".fif.gz", ".eve", ".lst", "eve.txt")):
+        with reading(path):
+            rows = mne.read_events(path).tolist()
+        listed = [
+            Event(
+                recording.time_of(sample - recording.first_sample),
+                (str(code if code == -99 else code & mask),),
+            )
+            for sample, _, code in rows
+        ]
+    else:
+        listed = from_table(path)
+    events, pauses = [], []
+    for event in listed:
+        if any(map(_is_pause, event.labels)):  # its duration is that of what was cut out
+            pauses.append(event.onset)
+            continue
+        events.append(event)
+        if "bad_acq_skip" in map(label_key, event.labels):  # filled with zeros, and marked bad
+            pauses += [event.onset, event.onset + event.duration]
+    return events, pauses

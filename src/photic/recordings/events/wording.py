@@ -1,0 +1,140 @@
+"""What a label says of the flicker, in the languages of the clinics."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from photic.study.text import number
+
+
+def _words(whole: str = "", parts: str = "") -> re.Pattern[str]:
+    """Any of `whole` as a word of its own, or any of `parts` within a word."""
+    alone = [rf"(?<![a-zа-я])(?:{'|'.join(whole.split())})(?![a-zа-я])"] if whole else []
+    return re.compile("|".join(alone + parts.split()))
+
+
+# All as `plain` leaves them: in lower case, without accents, and with `и` for `й`.
+_PHOTIC = _words(
+    "ips ils sli eli fei efi рфс фс ифс luz luce свет light(?!.sleep)",
+    "phot foto fotic strob estrobo flash flicker flacker flimmer blitz licht flits lumi eclair "
+    "destello lampej lampi фото вспыш светов строб 闪光 閃光 光刺激 闪烁 閃爍 点滅 フラッシュ "
+    "ストロボ フォティック フリッカ",
+)
+# These mean other things too, such as the sampling frequency.
+_PERHAPS_PHOTIC, _FASTEST_FOR_THEM = _words("fs ps pps fe"), 60
+_END = _words(
+    "off offset end ends ended stop stops stopped finish finished done aus ende stopp beendet "
+    "schluss fin arret arrete termine terminee fine spento spenta terminata fim final termino "
+    "parada parar apagado apagada desligado desligada terminada stopt einde uit конец стоп",
+    r"(?<=photic)(?:off|end|stop) (?<=photo)(?:off|end|stop) stimulationsende оконч выкл заверш "
+    "останов прекращ 结束 結束 停止 关闭 關閉 关$ 終了 终止 終わ オフ ストップ",
+)
+_START = _words(
+    "on onset start begin an ein beginn anfang debut inicio inizio начало старт вкл",
+    "开始 開始 オン",
+)
+_FILLER = re.compile(r"comment/|stimulus/|stim\w*|train|[\W_]")
+# What a reader notes of the EEG, often with the frequency of the flicker or of the discharge.
+_REMARK = _words(
+    "ppr rpp sw gsw",
+    "parox paross пароксизм driving drive spike pointe punta myo respons antwort repons "
+    "respuesta risposta resposta entrain arrastre trascin усвоен реакц 反应 反応 驱动 駆動 突発",
+)
+SETTING = _words(
+    "lp hp lf hf lff hff tc", "filt фильтр notch sampl abtast pass(?!i) cut 滤波 フィルタ"
+)
+_UNIT = r"(?:hz|hertz|гц|герц|赫兹|赫茲|赫|ヘルツ|c/s|cps|fps|(?:f|flashe?s?|次|回)? ?/ ?(?:s|秒))"
+_NUMBER = r"(?<![\d.,])(\d+(?:[.,]\d+)?)"
+_HERTZ = re.compile(rf"{_NUMBER}[ _-]*{_UNIT}(?![a-z])|{_NUMBER}[ _-]*hz")
+_HERTZ_FIRST = re.compile(r"(?:hz|гц|freq\w*|частота)[ _=:)\]]*(\d+(?:[.,]\d+)?)")
+_RANGE = re.compile(rf"(?<![\w.,]){_NUMBER}(?:[-–~]| to | bis | a ){_NUMBER} ?{_UNIT}")
+_FLASH = re.compile(
+    r"(comment/|stimulus/)?((phot|foto)\S*[ _]?(mark|stim|flash|pulse|trig\w*)?|flash|strobe"
+    r"|blitz|eclair|destello|вспышка|闪光|閃光|フラッシュ)"
+)
+
+
+@lru_cache(4096)
+def plain(label: str) -> str:
+    """In lower case, with words apart, and without accents or wide forms."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", label)
+    letters = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced.casefold()))
+    text = " ".join(unicodedata.normalize("NFC", letters).split())
+    text = re.sub(
+        r"(?<=[^\W\d])[.,](?=\d)", " ", text
+    )  # the point in `stim.14 Hz` is no decimal one
+    return re.sub(r"(?<=\d)p(?=\d+ ?hz)", ".", text)  # but `7p5Hz` has one
+
+
+def _has_any(text: str, words: Sequence[str]) -> bool:
+    return any(plain(word) in text for word in words)
+
+
+@dataclass(frozen=True)
+class Meaning:
+    # Each frequency that the label holds.
+    hertz: tuple[float, ...]
+    starts: bool = False
+    ends: bool = False
+    remark: bool = False
+    # The label without its frequency.
+    wording: str = ""
+
+
+def _frequencies(text: str) -> tuple[float, ...]:
+    if sweep := _RANGE.search(text):
+        return number(sweep[1]), number(sweep[2])
+    found = [a or b for a, b in _HERTZ.findall(text)] or _HERTZ_FIRST.findall(text)
+    return tuple(dict.fromkeys(hertz for hertz in map(number, found) if hertz > 0))
+
+
+@lru_cache(4096)
+def meaning(labels: tuple[str, ...], own: tuple[str, ...], own_ends: tuple[str, ...]) -> Meaning:
+    """`own` are the study's words for a train, which replace ours, and `own_ends` for its end."""
+    texts = [plain(label) for label in labels]
+    text = " | ".join(texts)
+    hertz, wording = _frequencies(text), _HERTZ.sub("", text)
+    bare = [not _FILLER.sub("", _END.sub("", _START.sub("", _HERTZ.sub("", t)))) for t in texts]
+    ours = bool(_PHOTIC.search(text)) and not SETTING.search(text)
+    ours |= bool(_PERHAPS_PHOTIC.search(text)) and max(hertz, default=0) <= _FASTEST_FOR_THEM
+    theirs = _has_any(text, own)
+    if theirs and not hertz and len(numbers := re.findall(_NUMBER, texts[0])) == 1:
+        hertz = tuple(filter(None, [number(numbers[0])]))
+    remark = bool(_REMARK.search(text))
+    if own_ends:
+        ends = _has_any(text, own_ends)
+    else:
+        ends = bool(_END.search(text)) and (ours or theirs or any(bare))
+    alone = any(b and _HERTZ.search(t) for b, t in zip(bare, texts, strict=True))
+    starts = len(hertz) == 1 and not ends and (theirs if own else ours or alone)
+    return Meaning(hertz, starts, ends and not remark, remark, wording)
+
+
+def is_flash(label: str) -> bool:
+    return bool(_FLASH.fullmatch(plain(label))) and not _END.search(plain(label))
+
+
+_DENIED = r"no|not|non|without|kein\w*|ohne|pas d[e']|sans|sin|sem|senza|nessun\w*|нет|без|无|無"
+_ABSENT = r"none|absent\w*|negativ\w*|neg|no$|nein|nicht|нет|なし|無し|阴性|陰性|\(-\)"
+
+
+@lru_cache(4096)
+def ppr_mark(label: str, words: tuple[str, ...]) -> str | None:
+    """`start` or `end` if the label marks that of a PPR."""
+    text = plain(label)
+    for word in (re.escape(plain(word)) for word in words):
+        denied = rf"(?<![a-zа-я])({_DENIED})[ _-]*{word}|{word}( response)?[ _:=-]*({_ABSENT})"
+        if re.search(rf"(?<![a-z]){word}s?(?![a-z])", text) and not re.search(denied, text):
+            # `PPR at the end of the train` is no end mark.
+            rest = _FILLER.sub("", re.sub(rf"{word}|response|\b(of|de|del|der|da)\b", "", text))
+            ends = _END.fullmatch(rest) or re.search(rf"{word}[ _](end|off|stop)", text)
+            return "end" if ends else "start"
+    return None
+
+
+def may_mean_ppr(label: str) -> bool:
+    return bool(
+        re.search(r"(ph|f)oto.?(paro|convuls)|фотопарокс|光突発|光阵发|\brpp\b", plain(label))
+    )
