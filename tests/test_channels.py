@@ -1,3 +1,6 @@
+import json
+from pathlib import Path
+
 import mne
 import numpy as np
 import pytest
@@ -12,13 +15,18 @@ from support import (
     noise,
     prepared,
     refusal,
+    saved,
     write_study,
 )
 
+from photic.recordings.channels.glance import glance
+from photic.recordings.channels.montage import choose_channels
 from photic.recordings.channels.names import standard_names
 from photic.recordings.channels.positions import neuromag_122
+from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.trials.cleaning import unusable_channels
 from photic.sensors import default_regions, site_name
+from photic.study.preparation import Preparation
 
 
 @pytest.mark.parametrize(
@@ -157,3 +165,157 @@ def test_a_standard_cap_gets_regions_from_its_names(tmp_path):
     assert regions["occipital"] == ["O1", "O2"]
     assert regions["left temporal"] == ["P7", "T7"]
     assert regions["right parietal"] == ["P4"]
+
+
+def montage_of(names, kinds="eeg", sidecar=None, data=None, **options):
+    raw = make_raw(names, seconds=2, notes=[], kinds=kinds, data=data)
+    recording = from_mne(Path("a.fif"), raw)
+    montage = choose_channels(recording, Preparation(**options), sidecar)
+    warnings = [g.text for g in montage.guesses + glance(recording, montage, 1)[1] if g.warning]
+    return montage, warnings
+
+
+def series(prefix, last, first=1):
+    return [f"{prefix}{k}" for k in range(first, last + 1)]
+
+
+HEADSET = ["AF3", "F7", "O1", "O2", "F8", "AF4"]
+STATES = ["COUNTER", "GYROX", "GyroY", "Accel Z", "RAW_CQ", "Battery", "Timestamp", "ACC_X"]
+BIOSEMI = [name for bundle in "ABCD" for name in series(bundle, 32)]
+
+
+@pytest.mark.parametrize(
+    ("scalp", "extras", "warned"),
+    [
+        (HEADSET, STATES + [f"CQ_{name}" for name in HEADSET], False),
+        (HEADSET, [f"{name} link" for name in HEADSET] + ["Roll", "Pitch", "Yaw"], True),
+        (CAP, [f"POL X{k}" for k in range(1, 40)] + ["POL $A1"], False),
+        (CAP, series("Ch", 64, 20), True),
+        (CAP, series("E", 30), True),
+        (["O1", "O2"], series("BIP", 24), False),
+        (["Oz"], series("X", 6), False),
+        (series("E", 16), series("X", 24) + STATES, False),
+        (["left", "right"], STATES, False),
+        (BIOSEMI, [*series("EXG", 8), "Erg1", "GSR1"], False),
+        ([*series("E", 128), "Cz"], [], False),
+        ([f"EEG {k:03d}" for k in range(1, 61)], [], False),
+        ([{70: "O1", 75: "Oz", 83: "O2"}.get(k, f"E{k}") for k in range(1, 129)], [], False),
+    ],
+)
+def test_only_the_scalp_enters_the_average_reference(scalp, extras, warned):
+    order = np.random.default_rng(len(extras)).permutation(scalp + extras).tolist()
+    montage, warnings = montage_of(order, preprocess={"reference": "average"})
+    assert {order[k] for k in montage.picks} == set(scalp)
+    assert set(montage.left_out) == set(extras)
+    assert bool(warnings) == warned
+    assert {guess.option for guess in montage.guesses} <= {"channels.scalp"}
+
+
+def test_the_study_can_name_the_scalp():
+    names = ["O1", "O2", *series("E", 8), "ECG", "Marker1", "T9"]
+    montage, warnings = montage_of(names, channels={"scalp": ["E*", "o1", "Marker1", "Qz"]})
+    assert montage.names == [*series("E", 8), "Marker1", "O1"]
+    assert (set(montage.left_out), montage.unknown, warnings) == ({"O2", "ECG", "T9"}, ["Qz"], [])
+
+
+def test_renaming_some_of_a_numbered_cap_keeps_the_others():
+    montage, _ = montage_of(series("E", 12), channels={"rename": {"E1": "O1", "E2": "t5"}})
+    assert montage.names == [*series("E", 12, 3), "O1", "P7"]
+
+
+def test_nameless_counters_are_pointed_out():
+    data = np.vstack([noise(2, 512), np.arange(512) % 128 * 1e-6, np.arange(512) // 99 * 1e-6])
+    assert "s3, s4 look like counters" in montage_of(series("s", 4), data=data)[1][0]
+
+
+def test_every_channel_that_is_no_sensor_has_a_reason():
+    names = ["O1", "O2", "Oz", "A1", "VEOG", "ECG", "STI 014", "MEG 0111", "knob"]
+    kinds = ["eeg"] * 6 + ["stim", "mag", "misc"]
+    montage, _ = montage_of(names, kinds, channels={"type": "eeg", "include": "o1", "bad": "OZ"})
+    assert [*montage.sensors] == ["O1"]
+    assert sorted([*montage.left_out, *montage.unused]) == sorted(names[1:])
+
+
+@pytest.mark.parametrize(
+    ("labels", "reference"),
+    [
+        (["EEG O1-LE", "EEG T3-LE", "EKG-REF"], "LE (A1+A2)"),
+        (["O1-A1A2", "O2-A1+A2"], "LE (A1+A2)"),
+        (["O1-CZ", "O2-Cz"], "Cz"),
+        (["O1-AVG", "O2-avg"], "average"),
+        (["EEG O1-REF", "EEG O2-Ref"], "Ref"),
+        (["O1-M2", "O2-M1"], "M1 and M2, by side"),
+        (["P3-O1", "P4-O2"], "none (bipolar)"),
+        (["E1-AVG", "E2-AVG"], "average"),
+        (["O1", "O2"], None),
+    ],
+)
+def test_labels_name_the_reference(labels, reference):
+    montage, warnings = montage_of(labels)
+    assert (montage.reference, warnings) == (reference, [])
+
+
+def test_labels_that_name_several_references_warn():
+    assert "different references" in montage_of(["O1-AVG", "O2-Cz", "P3-Cz"])[1][0]
+
+
+def test_samples_show_the_reference():
+    data = noise(19, 512)
+    assert montage_of(CAP, data=data - data.mean(0))[0].reference == "average"
+    assert montage_of(CAP, data=data - data[CAP.index("Cz")])[0].reference == "Cz"
+    data[CAP.index("P3")] = 0  # more likely broken
+    assert montage_of(CAP, data=data)[0].reference is None
+
+
+def test_a_bids_sidecar_names_the_reference(tmp_path):
+    (tmp_path / "sub-1_eeg.json").write_text('{"EEGReference": "linked mastoids"}')
+    signal = prepared(tmp_path, saved(make_raw(), tmp_path / "sub-1_eeg.edf"))
+    assert json.loads(signal.attrs["log"])["acquisition"][0]["reference"] == "M1+M2"
+
+
+@pytest.mark.parametrize(("flat", "warned"), [(4, False), (10, True), (19, True)])
+def test_mostly_flat_channels_warn(flat, warned):
+    data = noise(19, 512)
+    data[:flat] = 3e-6
+    warnings = montage_of(CAP, data=data)[1]
+    assert [f"{flat} of its 19 channels are flat" in text for text in warnings] == [True] * warned
+
+
+@pytest.mark.parametrize(
+    ("kinds", "options"), [("seeg", {}), ("ecog", {}), ("eeg", {"type": "seeg"}), ("eeg", {})]
+)
+def test_depth_contacts_keep_their_names(kinds, options):
+    names = series("FP", 4) + series("T", 8)
+    assert montage_of(names, kinds, channels=options)[0].names == names
+    chosen = options | {"include": ["T3", "t4", "T5"], "bad": "T5"}
+    montage, _ = montage_of(names, kinds, channels=chosen, preprocess={"reference": "T6"})
+    assert (montage.names, montage.spare, montage.reference_rows) == (["T3", "T4"], ["T6"], [2])
+
+
+def test_old_names_of_the_scalp_stand_for_the_new_ones():
+    names = ["Cz", *series("T", 6)]
+    montage, _ = montage_of(names, channels={"include": ["T3", "P8", "t5"], "bad": "P7"})
+    assert montage.names == ["P8", "T7"]
+
+
+@pytest.mark.parametrize(("stored", "marked"), [("", "-2908"), ("-2908", ""), ("-2908", "-2908")])
+def test_ctf_channels_are_marked_bad_with_or_without_the_scanners_number(tmp_path, stored, marked):
+    sidecar = tmp_path / "channels.tsv"
+    sidecar.write_text(f"name\ttype\tstatus\nMRO22{marked}\tMEGGRADAXIAL\tbad\n")
+    names = [f"{name}{stored}" for name in ("MLO22", "MRO22", "MZO01")]
+    montage, _ = montage_of(names, "mag", sidecar, channels={"bad": f"MZO01{marked}"})
+    assert montage.names == names[:1]
+
+
+def test_a_bad_mark_that_matches_no_channel_warns(tmp_path):
+    (tmp_path / "channels.tsv").write_text("name\tstatus\nT5\tbad\nQ7\tbad\n")
+    montage, warnings = montage_of(["EEG T5-Ref", "EEG O1-Ref"], "eeg", tmp_path / "channels.tsv")
+    assert montage.names == ["O1"]
+    assert "marks Q7 bad" in warnings[0]
+
+
+def test_bad_channels_stay_only_to_be_interpolated():
+    options = {"channels": {"bad": "Pz", "include": "Pz"}, "preprocess": {"interpolate": True}}
+    montage, _ = montage_of(CAP, **options)
+    assert (len(montage.names), [*montage.sensors], montage.left_out) == (19, ["Pz"], {})
+    assert montage.bad_rows == [montage.names.index("Pz")]

@@ -1,9 +1,11 @@
+import csv
 import re
 import struct
 
 import edfio
 import mne
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.io
 from support import (
@@ -21,6 +23,7 @@ from support import (
     write_bids,
     write_study,
 )
+from vendor_files import write_ctf, write_nihon_kohden
 
 from photic import measures
 from photic.measures.run import take_measure
@@ -87,21 +90,6 @@ def test_gdf(tmp_path):
     )
 
 
-def write_nihon_kohden(path, blocks):
-    """Blocks of (channel, time) counts on O1, O2, CZ and the two mark channels, at 256 Hz."""
-    content = bytearray(6142)
-    content[:16] = content[129:145] = b"EEG-1100A V01.00"
-    struct.pack_into("<BI", content, 145, 1, 1024)
-    content[1024 + 17] = len(blocks)
-    for number, counts in enumerate(blocks):
-        struct.pack_into("<I", content, 1024 + 18 + 20 * number, len(content))
-        head = bytearray(39 + 50)
-        head[0], head[38], head[39::10] = 1, 5, [8, 9, 17, 76, 77]
-        struct.pack_into("<HI", head, 26, 256, counts.shape[1] * 10 // 256)
-        content += head + (np.pad(counts, [(0, 3), (0, 0)]) + 32768).T.astype("<u2").tobytes()
-    path.write_bytes(content)
-
-
 def test_nihon_kohden_keeps_its_midline_and_its_pauses(tmp_path):
     counts = np.round(noise(3, 6656) * 1e7).astype(int)
     write_nihon_kohden(tmp_path / "a.EEG", np.split(counts, [11 * 256], axis=1))
@@ -111,25 +99,6 @@ def test_nihon_kohden_keeps_its_midline_and_its_pauses(tmp_path):
     volts = counts[[2, 0, 1]] * 6400e-6 / 65536
     assert signal["signal"].values == pytest.approx(expected_trials(volts, [2, 14]), abs=1e-9)
     assert ("rest", "spans a gap", 1) in log_of(signal, "trials")
-
-
-def write_ctf(folder, counts, trials, pretrigger=0):
-    """Two axial gradiometers, a reference and a trigger at 256 Hz, stored as `trials` blocks."""
-    channels = {"MLO11-4408": 5, "MRO11-4408": 5, "BG1-4408": 0, "UPPT001": 11}
-    samples, head = counts.shape[1] // trials, bytearray(1846)
-    head[:7] = b"MEG42RS"
-    sizes = (samples, len(channels), RATE, counts.shape[1] / RATE, trials, pretrigger)
-    struct.pack_into(">ih2xddh2xi", head, 1288, *sizes)
-    head += b"".join(name.encode().ljust(32, b"\0") for name in channels)
-    for place, kind in enumerate(channels.values()):
-        gain = 1 if kind == 11 else 1e15
-        coil = struct.pack(">7d", place, -9, -20, 0, 0, 0, 1)
-        head += (struct.pack(">h6xdd24x", kind, gain, 1) + coil).ljust(1328, b"\0")
-    head += struct.pack(">h32s4s4xh1550s400x", 1, b"MLO11-4408", b"G1BR", 1, b"BG1-4408")
-    folder.mkdir(parents=True)
-    (folder / f"{folder.stem}.res4").write_bytes(head)
-    blocks = counts.reshape(len(channels), trials, samples).swapaxes(0, 1).astype(">i4")
-    (folder / f"{folder.stem}.meg4").write_bytes(b"MEG41CP\0" + blocks.tobytes())
 
 
 def ctf_counts():
@@ -285,3 +254,51 @@ def test_an_array_without_its_rate_or_axes_is_refused(tmp_path):
 def test_a_doubtful_text_array_is_refused(tmp_path, text, message):
     (tmp_path / "a.csv").write_text(text)
     assert message in refusal(write_study(tmp_path, {"a": "a.csv"}, arrays={"sampling_rate": 256}))
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("pandas.csv.gz", {}),
+        ("r.csv", {"quoting": csv.QUOTE_NONNUMERIC}),
+        ("r.txt", {"sep": " ", "index_label": False}),
+        ("named.tsv.gz", {"sep": "\t", "index_label": "n"}),
+        ("german.csv", {"sep": ";", "decimal": ","}),
+        ("bare.csv", {"header": False}),
+    ],
+)
+def test_a_first_column_of_row_numbers_is_no_sensor(tmp_path, name, options):
+    pd.DataFrame(TRIALS[0].T, range(1, 301), NAMES).to_csv(tmp_path / name, **options)
+    arrays = {"sampling_rate": 256}
+    if "header" in options:
+        arrays |= {"axes": ["time", "sensor"], "sensors": NAMES}
+    signal = prepared(tmp_path, name, arrays=arrays, **ONE_TRIAL)
+    assert signal["sensor"].values.tolist() == NAMES
+    assert np.array_equal(signal["signal"], TRIALS[:1])
+
+
+@pytest.mark.parametrize("index", [True, False])
+def test_the_numbers_that_pandas_puts_over_columns_are_no_samples(tmp_path, index):
+    pd.DataFrame(TRIALS[:, 0]).to_csv(tmp_path / "a.csv", index=index)
+    arrays = {"sampling_rate": 256, "axes": ["trial", "time"]}
+    signal = prepared(tmp_path, "a.csv", arrays=arrays, **ONE_TRIAL)
+    assert np.array_equal(signal["signal"], TRIALS[:, :1])
+
+
+@pytest.mark.parametrize(("rate", "warnings"), [(250, 0), (256, 1)])
+def test_a_column_of_times_is_no_sensor_and_checks_the_rate(tmp_path, rate, warnings):
+    frame = pd.DataFrame(TRIALS[0].T, 4 * np.arange(300), ["left", "mid", "right"])
+    frame.to_csv(tmp_path / "a.csv", index_label="ms")
+    signal = prepared(tmp_path, "a.csv", arrays={"sampling_rate": rate}, **ONE_TRIAL)
+    assert signal["sensor"].values.tolist() == ["left", "mid", "right"]
+    assert len(log_of(signal, "notes")) == warnings
+
+
+@needs_data
+def test_a_real_headsets_table_gives_its_fourteen_electrodes(tmp_path):
+    path = DATA / "epilepsy-rest/EEGs_Guinea-Bissau/signal-2.csv.gz"
+    options = {"arrays": {"sampling_rate": 128}, "preprocess": {"reference": "average"}}
+    signal = prepared(tmp_path, path, **options, **ONE_TRIAL)["signal"]
+    scalp = pd.read_csv(path).iloc[:, 1:15]
+    assert signal.sizes["sensor"] == 14
+    assert np.allclose(signal.sel(sensor="O1")[0], scalp["O1"] - scalp.mean(axis=1))

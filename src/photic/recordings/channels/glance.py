@@ -8,6 +8,7 @@ from photic.errors import listing
 from photic.recordings.channels.montage import Montage
 from photic.recordings.formats.recording import Recording
 from photic.recordings.guesses import Guess
+from photic.sensors import electrode
 
 UNITS = {"grad": "T/m", "mag": "T", "misc": "1"}
 # The range in which a channel's standard deviation is believable, averages included.
@@ -29,6 +30,22 @@ def _flatness(recording: Recording, montage: Montage, flat: np.ndarray) -> list[
     return [Guess(text, "channels.bad", warning=True)]
 
 
+def _counters(montage: Montage, data: np.ndarray) -> list[Guess]:
+    """A warning of channels without a telling name that mostly keep their level or their slope."""
+    if montage.kind != "eeg" or data.shape[1] < 100:
+        return []
+    bends = np.abs(np.diff(data, 2)) > 1e-9 * np.ptp(data, axis=1, keepdims=True)
+    share = bends.mean(1)
+    odd = [n for n, s in zip(montage.names, share, strict=True) if 0 < s < 0.1 and not electrode(n)]
+    if not odd or share.max() < 0.5:
+        return []
+    text = (
+        f"{listing(odd, 6)} look like counters or states, not like EEG, but are taken for sensors. "
+        "Name the scalp's channels under `channels: {scalp: ...}`."
+    )
+    return [Guess(text, "channels.scalp", warning=True)]
+
+
 def glance(recording: Recording, montage: Montage, scale: float) -> tuple[str | None, list[Guess]]:
     """A fingerprint of a few seconds of samples, and warnings if they are implausible."""
     rows = montage.picks[: len(montage.names)]
@@ -36,7 +53,7 @@ def glance(recording: Recording, montage: Montage, scale: float) -> tuple[str | 
         return None, []
     data = np.nan_to_num(recording.excerpt(rows, 2048))
     flat = np.ptp(data, axis=1) == 0
-    guesses = _flatness(recording, montage, flat)
+    guesses = _flatness(recording, montage, flat) + _counters(montage, data)
     if flat.all():
         return None, guesses
     spread = np.median(data.std(1)[~flat]) * scale

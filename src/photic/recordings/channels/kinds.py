@@ -13,9 +13,10 @@ _BODY_OR_TRIGGER = re.compile(
     re.I,
 )
 _HOUSEKEEPING = re.compile(
-    r"counter|gyro|accel|\bacc ?[xyz]\b|\b[xyz] dir\b|\b[ce]q\b|quality|impedance|interpolated"
-    r"|battery|time ?stamp|^times?\b|packet|rssi|validation|^(mot|pow|pm)\.|\bmkr|\berg[12]\b"
-    r"|\bppg|\bhsi\b|^(sample( index| number)?|index|unnamed.*|seconds?|epoch|cms|drl)$",
+    r"counter|gyro|accel|\bacc ?[xyz]\b|\b[xyz] dir\b|\bcq(?![a-z])|\beq\b|quality"
+    r"|impedance|interpolated|battery|time ?stamp|^times?\b|packet|rssi|validation|^(mot|pow|pm)\."
+    r"|\bmkr|\berg[12]\b|\bppg|\bhsi\b"
+    r"|^(sample( index| number)?|index|unnamed.*|seconds?|epoch|cms|drl)$",
     re.I,
 )
 _DECLARED_BRAIN = ("eeg", *DEPTH)

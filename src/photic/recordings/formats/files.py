@@ -72,7 +72,8 @@ def companions(path: Path) -> list[Path]:
     elif known.name == "Neuralynx":
         found = [*sorted(path.parent.glob("*.ncs"))]
     elif known.name == "Persyst":
-        found = [_named_in(path, "File")]
+        named = _named_in(path, "File")
+        found = [named if named and named.is_file() else path.with_suffix(".dat")]
     else:
         found = [*_existing(path, known.parts.split())]
     return list(dict.fromkeys(f for f in found if f and f != path and f.is_file()))

@@ -23,10 +23,6 @@ def open_artemis(path: Path, options: Preparation) -> Recording:
     return from_mne(path, mne.io.read_raw_artemis123(path, add_head_trans=False))
 
 
-def open_bci2000(path: Path, options: Preparation) -> Recording:
-    return from_mne(path, mne.io.read_raw_bci2k(path, preload=True))
-
-
 def open_besa(path: Path, options: Preparation) -> Recording:
     return from_mne(path, mne.io.read_evoked_besa(path))
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from photic.recordings.formats import signatures
-from photic.recordings.formats.files import companions
+from photic.recordings.formats.files import companions, header_text
 from photic.recordings.formats.registry import ARRAYS, FORMATS, Format, format_of, suffix
 
 SHIELDED = (
@@ -99,6 +99,8 @@ def _fault(path: Path, known: Format) -> str | None:
             "markers": _MARKERS,
             "average": "a KIT average, which no reader here opens. Name the continuous file.",
         }.get(signatures.kit_content(path))
+    if known.name == "Persyst" and "filetype=interleaved" not in header_text(path).lower():
+        return "a layout without samples of its own. Name the recording that it describes."
     if known.name == "EGI" and signatures.head(path, 4)[3] % 2:
         return "a segmented EGI file, which no reader here opens. Export it unsegmented, or as MFF."
     return None

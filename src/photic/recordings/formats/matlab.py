@@ -37,19 +37,19 @@ def _listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def _by_label(data: dict[str, Any], field: str) -> dict[str, str]:
+def _by_label(data: dict[str, Any], field: str, *parts: str) -> dict[str, str]:
     found: dict[str, str] = {}
-    for part in (data.get(name) for name in ("hdr", "elec", "grad")):
+    for part in (data.get(name) for name in parts):
         if isinstance(part, dict) and field in part and "label" in part:
             found |= dict(zip(_listed(part["label"]), _listed(part[field]), strict=False))
     return found
 
 
 def _info(data: dict[str, Any], rate: float) -> mne.Info:
-    labels, kinds = _listed(data["label"]), _by_label(data, "chantype")
+    labels, kinds = _listed(data["label"]), _by_label(data, "chantype", "hdr", "elec", "grad")
     info = mne.create_info(labels, rate, [_KINDS.get(kinds.get(n, "eeg"), "misc") for n in labels])
     for part in (data.get("elec"), data.get("grad")):
-        system = isinstance(part, dict) and "chanpos" in part and part.get("coordsys")
+        system = isinstance(part, dict) and "chanpos" in part and str(part.get("coordsys"))
         if isinstance(part, dict) and system in _NOSE_ALONG_X + _NOSE_ALONG_Y:
             places = np.atleast_2d(part["chanpos"])
             for label, (x, y, z) in zip(_listed(part["label"]), places, strict=True):
@@ -63,10 +63,10 @@ def _factors(
     data: dict[str, Any], info: mne.Info, block: np.ndarray, guesses: list[Guess]
 ) -> np.ndarray:
     """From each channel's unit to volts or tesla. FieldTrip seldom says, and mostly has µV."""
-    units = _by_label(data, "chanunit")
+    units = _by_label(data, "chanunit", "hdr")
     factors = np.array([_UNITS.get(units.get(name, ""), 1.0) for name in info.ch_names])
     electric = np.isin(info.get_channel_types(), ["eeg", "eog", "seeg", "ecog", "dbs"])
-    if electric.any():  # `elec` gives volts by default, whatever the samples are in
+    if electric.any():  # a header may say V or µV whatever the samples are in
         in_microvolts = np.nanmedian(block[electric].std(1)) > 0.05
         factors[electric] = 1e-6 if in_microvolts else 1
         text = f"by their size, its voltages are taken to be in {'µV' if in_microvolts else 'V'}."
@@ -111,7 +111,10 @@ def open_matlab(path: Path, options: Preparation) -> Recording:
     arrays = [k for k, v in content.items() if isinstance(v, np.ndarray) and v.size > 1]
     structures = [k for k, v in content.items() if _is_fieldtrip(v)]
     if not arrays and not structures:
-        raise InputError(f"{path}: holds neither an array of numbers nor FieldTrip's data.")
+        raise InputError(
+            f"{path}: none of its variables is an array of numbers or one FieldTrip structure. "
+            "Save the recording as a variable of its own, outside any cell array."
+        )
     if not structures:
         array_options(path, options)
     variable = options.arrays and options.arrays.variable
