@@ -7,6 +7,7 @@ import pandas as pd
 
 from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.analysis.quantity import Quantity, by_subject, markers_of
+from photic.sensors import as_named
 from photic.stats.correction import holm
 from photic.stats.estimates import LEVEL
 from photic.stats.groups import group_difference
@@ -21,8 +22,11 @@ _NUMBERS += [f"{name}_given_spectrum" for name in ("n", "difference", "low", "hi
 def _sensors_of(cohort: Cohort, marker: Quantity) -> list[str]:
     """The sensors of the spectrum that the marker's measure has too."""
     result, options = cohort.result(marker.measure), cohort.design.measures[marker.measure]
-    own = result["sensor"].values if "sensor" in result.dims else np.ravel(options.get("pairs", []))
     sensors = cohort.result("spectrum")["sensor"].values
+    if "sensor" in result.dims:
+        own = result["sensor"].values.tolist()
+    else:
+        own = [as_named(name, sensors.tolist()) for pair in options["pairs"] for name in pair]
     return sensors[np.isin(sensors, own)].tolist() or sensors.tolist()
 
 

@@ -33,7 +33,9 @@ def _in_segment(cohort: Cohort) -> str:
 def _unit(cohort: Cohort) -> tuple[float, str]:
     """What to add to a log density for the unit shown, and that unit."""
     factor, unit = style.shown_unit(cohort.result("spectrum").attrs["signal_unit"])
-    return 2 * np.log10(factor), f"({unit})²/Hz" if "/" in unit or "." in unit else f"{unit}²/Hz"
+    if unit == "a.u.":
+        return 0, unit
+    return 2 * np.log10(factor), f"({unit})²/Hz" if "/" in unit else f"{unit}²/Hz"
 
 
 def _log_spectra(cohort: Cohort) -> xr.DataArray:
@@ -60,7 +62,7 @@ def group_spectra(cohort: Cohort) -> Plates:
             half = special.stdtrit(enough - 1, 1 - LEVEL / 2) * standard_error(own.values)
             marks.mean_line(ax, own["frequency"].values, own.values, index, half)
         ax.set(title=wrapped(condition), xlim=(0, None))
-    for ax in axes[-axes[0].get_gridspec().ncols :]:
+    for ax in {ax.get_position().x0: ax for ax in axes}.values():  # the lowest of each column
         ax.set_xlabel("Frequency (Hz)")
         ax.tick_params(labelbottom=True)
     figure.supylabel(f"Power (log₁₀ {_unit(cohort)[1]})", size="medium")
@@ -128,11 +130,12 @@ def maps(cohort: Cohort) -> Plates:
     condition = cohort.design.roles.rest or cohort.main_condition
     values = spectral_values(cohort).sel(condition=condition, segment=_segment(cohort))
     where = f"in {condition}{_in_segment(cohort)}"
-    shift, unit = _unit(cohort)
-    bands = marks.with_values(values.sel(variable=list(BANDS)) + shift, "variable")
-    titles, label = bands["variable"].values.tolist(), f"Power (log₁₀ {unit})"
-    figure = marks.topographies(cohort, bands, "variable", titles, label)
-    yield Plate("band_maps", figure, f"Each group's mean log band power {where}.")
+    bands = marks.with_values(values.sel(variable=list(BANDS)), "variable")
+    decibels = 10 * (bands - bands.mean(["subject", "sensor"]))
+    titles = bands["variable"].values.tolist()
+    figure = marks.topographies(cohort, decibels, "variable", titles, "Relative power (dB)")
+    caption = f"Each group's band power {where}, against its mean over all subjects and sensors."
+    yield Plate("band_maps", figure, caption)
     exponents = marks.with_values(values.sel(variable=["exponent"]), "variable")
     figure = marks.topographies(cohort, exponents, "variable", [condition], "Exponent χ")
     yield Plate("exponent_maps", figure, f"Each group's mean aperiodic exponent {where}.")

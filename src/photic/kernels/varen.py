@@ -3,12 +3,18 @@
 import numpy as np
 
 
+def _weighted(entropy: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each segment's weighted entropy and its weight. Both are 0 if it is undefined."""
+    usable = np.isfinite(entropy) & (variance > 0)
+    weights = np.divide(1, variance, out=np.zeros(usable.shape), where=usable)
+    return weights * np.where(usable, entropy, 0), weights
+
+
 def inverse_variance_mean(entropy: np.ndarray, variance: np.ndarray) -> np.ndarray:
     """Variance entropy of segments along the last axis. Undefined segments are left out."""
-    usable = np.isfinite(entropy) & (variance > 0)
-    weight = np.divide(1, variance, out=np.zeros(usable.shape), where=usable)
-    total = weight.sum(-1)
-    return (weight * np.where(usable, entropy, 0)).sum(-1) / np.where(total > 0, total, np.nan)
+    terms, weights = _weighted(entropy, variance)
+    total = weights.sum(-1)
+    return terms.sum(-1) / np.where(total > 0, total, np.nan)
 
 
 def bootstrap_error(entropy: np.ndarray, variance: np.ndarray, draws: int, seed: int) -> np.ndarray:
@@ -17,6 +23,9 @@ def bootstrap_error(entropy: np.ndarray, variance: np.ndarray, draws: int, seed:
     if count < 2:
         return np.full(entropy.shape[:-1], np.nan)
     picks = np.random.default_rng(seed).integers(count, size=(draws, count))
-    values = np.array([inverse_variance_mean(entropy[..., p], variance[..., p]) for p in picks])
-    spread = np.ma.masked_invalid(values).std(0, ddof=1)
+    times_picked = np.zeros((count, draws))
+    np.add.at(times_picked, (picks, np.arange(draws)[:, None]), 1)
+    terms, totals = (x @ times_picked for x in _weighted(entropy, variance))
+    values = terms / np.where(totals > 0, totals, np.nan)
+    spread = np.ma.masked_invalid(values).std(-1, ddof=1)
     return np.where(np.isfinite(entropy).sum(-1) > 1, np.ma.filled(spread, np.nan), np.nan)

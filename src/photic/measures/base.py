@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 import xarray as xr
 from pydantic import field_validator
 
+from photic.sensors import as_named
 from photic.study.options import Name, Options, Sensors, Span
 
 
@@ -16,6 +17,10 @@ class MeasureOptions(Options):
 
     def for_flickers(self, flicker_hz: Sequence[float]) -> Self:
         """These options, with any default that depends on the study's flickers filled in."""
+        return self
+
+    def named_as(self, sensors: Sequence[str]) -> Self:
+        """These options, with each sensor under the name that it has among `sensors`."""
         return self
 
     def problems(self, rate: float, samples: int) -> Iterator[str]:
@@ -40,6 +45,9 @@ class MeasureOptions(Options):
 class SensorOptions(MeasureOptions):
     sensors: Sensors = []
     """Measure only these sensors."""
+
+    def named_as(self, sensors: Sequence[str]) -> Self:
+        return self.model_copy(update={"sensors": [as_named(s, sensors) for s in self.sensors]})
 
     def wanted_sensors(self) -> list[str]:
         return self.sensors

@@ -1,6 +1,7 @@
 """Coherence from bivariate autoregressive models (Varotto et al.)."""
 
 import zlib
+from collections.abc import Sequence
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -12,6 +13,7 @@ from photic.kernels.reasons import Reason
 from photic.measures.base import Measure, MeasureOptions
 from photic.measures.labelled import apply_kernel, by_segment, reason_or, vector_sum
 from photic.measures.selection import pass_band
+from photic.sensors import as_named
 from photic.study.options import Sensor
 
 # Each band excludes its lower edge, so that no peak counts twice.
@@ -66,6 +68,10 @@ class CoherenceOptions(MeasureOptions):
     @property
     def orders(self) -> tuple[int, int]:
         return (self.min_order, self.max_order) if self.order == "fpe" else (self.order, self.order)
+
+    def named_as(self, sensors: Sequence[str]) -> Self:
+        pairs = [(as_named(a, sensors), as_named(b, sensors)) for a, b in self.pairs]
+        return self.model_copy(update={"pairs": pairs})
 
     def wanted_sensors(self) -> list[str]:
         return list(dict.fromkeys(sensor for pair in self.pairs for sensor in pair))

@@ -61,6 +61,7 @@ def take_measure(
     chunk_bytes: int = CHUNK_BYTES,
 ) -> xr.Dataset:
     """The measure on each trial of one condition, or of all. Without trials it is empty."""
+    options = options.named_as(prepared["sensor"].values.tolist())
     attributes = {name: prepared.attrs[name] for name in ("subject", *SHARED_ATTRIBUTES)}
     attributes["parameters"] = as_attribute(options.model_dump(mode="json"))
     attributes["preparation"] = prepared.attrs["parameters"]

@@ -42,7 +42,7 @@ def _in_span(prepared: xr.Dataset, options: MeasureOptions) -> tuple[xr.Dataset,
     seconds = prepared["ppr"].attrs.get("filter_reach", 0) if "ppr" in prepared else 0
     reach = round(seconds * rate)
     touched = _ppr_samples(prepared)[:, max(cut.start - reach, 0) : cut.stop + reach].any(1)
-    return prepared.isel(time=cut), touched
+    return prepared.isel(time=cut), np.asarray(touched)
 
 
 def _in_segment(prepared: xr.Dataset, name: str) -> tuple[xr.Dataset, np.ndarray]:
