@@ -97,7 +97,7 @@ def test_each_trace_shows_the_spike_of_its_own_ppr(clinic, monkeypatch):
         x, y = np.array([point.split(",") for point in line.split()], float).T
         seconds = np.interp(x[y.argmin()] / 10, [panel["ticks"][s] for s in "23"], [2, 3])
         assert seconds == pytest.approx(SPIKE_AFTER, abs=0.01)
-        assert y.min() < np.median(y) - 300
+        assert y.min() < np.median(y) - 200
 
 
 def stimulation_of(*lines):

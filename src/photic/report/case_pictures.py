@@ -65,7 +65,8 @@ def _path(x: np.ndarray, y: np.ndarray) -> str:
 
 
 def _excerpt(signal: xr.DataArray, train: Train, centre: float) -> xr.DataArray | None:
-    """(sensor, time) from the trial that best covers `centre`, with time in the file."""
+    """(sensor, time) from the trial that best covers `centre`, about its median, with
+    time in the file."""
     time = signal["time"].values
     covering = [(i, at) for i, at in train.trials if time[0] <= centre - at <= time[-1]]
     if not (usable := covering or ([] if train.pprs else train.trials[:1])):
@@ -73,14 +74,18 @@ def _excerpt(signal: xr.DataArray, train: Train, centre: float) -> xr.DataArray 
     index, event = min(usable, key=lambda trial: abs(trial[1] + time.mean() - centre))
     start = max(centre - event - _BEFORE, time[0])
     own = signal.isel(trial=index).sel(time=slice(start, start + _BEFORE + _AFTER)).load()
-    return own.assign_coords(time=own["time"].values + event).dropna("sensor")
+    values = own.values - np.median(own.values, axis=1, keepdims=True)
+    centred = xr.DataArray(
+        values, {"sensor": own["sensor"].values, "time": own["time"].values + event}
+    )
+    return centred[np.isfinite(values).all(1)]
 
 
 def _panel(train: Train, excerpt: xr.DataArray, spacing: float) -> dict[str, Any]:
     time, values = excerpt["time"].values, excerpt.values
     start, stop = time[0], time[-1]
     rows = 100 * (np.arange(len(values)) + 0.5) / len(values)
-    heights = rows[:, None] - 100 / len(values) * (values - np.median(values, 1)[:, None]) / spacing
+    heights = rows[:, None] - 100 / len(values) * values / spacing
     seconds = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(
         start - train.onset, stop - train.onset
     )
@@ -107,7 +112,7 @@ def traces(cohort: Cohort, prepared: xr.Dataset, trains: Sequence[Train]) -> dic
     signal = signal.sel(sensor=sensors[:_MOST_SENSORS])
     excerpts = [(k, at, _excerpt(signal, trains[k], at)) for k, at in sorted(moments)]
     shown = [(k, at, e) for k, at, e in excerpts if e is not None and e.size > 1]
-    spacing = max((np.ptp(e.values, axis=1).max() for *_, e in shown), default=0) or 1
+    spacing = max((2 * abs(e.values).max() for *_, e in shown), default=0) or 1
     factor, unit = shown_unit(signal.attrs["units"])
     return {
         "panels": [
@@ -128,7 +133,9 @@ def driving(labels: Sequence[str], case: np.ndarray, controls: np.ndarray) -> di
     if not np.isfinite(case).any():
         return None
     every = np.append(case, controls)
-    ticks = MaxNLocator(4).tick_values(min(np.nanmin(every), 0), np.nanmax(every))
+    ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(
+        min(np.nanmin(every), 0), np.nanmax(every)
+    )
 
     def height(value: Any) -> float:
         return float(_percent(value, ticks[-1], ticks[0]))

@@ -86,4 +86,5 @@ def ppr_finding(ranges: pd.DataFrame) -> str:
         return f"No PPR is marked during a train, in {tested}."
     ends = positive["lowest_hz"].astype(float).min(), positive["highest_hz"].astype(float).max()
     hertz = " to ".join(f"{end:g}" for end in dict.fromkeys(ends))
-    return f"A PPR is marked in {len(positive)} of {tested}, at {hertz} Hz."
+    whom = f" in {len(positive)} of {tested}," * (len(ranges) > 1)
+    return f"A photoparoxysmal response (PPR) is marked{whom} at {hertz} Hz."

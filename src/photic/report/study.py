@@ -71,7 +71,7 @@ def _facts(cohort: Cohort) -> dict[str, str]:
         for hz in [design.flicker_hz[name]]
     ]
     facts = {
-        "Subjects": ", ".join(f"{len(cohort.members(group))} {group}" for group in cohort.groups),
+        "Groups": ", ".join(f"{group} ({len(cohort.members(group))})" for group in cohort.groups),
         "Conditions": ", ".join(conditions),
         "Sampling rate": f"{results[0].attrs['sampling_rate']:g} Hz",
         "Sensors measured": str(
