@@ -140,6 +140,22 @@ def test_a_measure_that_will_lose_trials_to_a_ppr_says_so(here):
     assert "span: there is no segment 'erly'. Did you mean 'early'?" in refusal(study(span="erly"))
 
 
+def test_a_trial_with_a_ppr_is_kept_only_for_a_measure_that_asks_for_it(here):
+    raw = make_raw(notes=[*marks(), (7, 0.5, "PPR")])
+    for asked in (False, True):
+        study = write_study(here, {"a": raw}, measures={"memory": {"include_ppr": asked}})
+        assert check(load_study(study)).readings[0].trials["flicker"] == 2 + asked
+
+
+def test_nan_in_an_array_is_told(here):
+    samples = noise(5, 600)
+    samples[2, 17] = np.nan
+    np.save(here / "a.npy", samples)
+    arrays = {"sampling_rate": 200, "axes": ["trial", "time"]}
+    study = write_study(here, {"a": "a.npy"}, arrays=arrays, epoch=None, conditions=None)
+    assert "NaN" in warnings_of(study)
+
+
 def test_channels_may_be_named_in_any_spelling_but_not_misspelt(here):
     raw = make_raw(["EEG O1-Ref", "EEG T3-Ref", "EEG Cz-Ref", "EEG Pz-Ref"])
     channels = {"include": ["o1", "T3", "EEG Cz-Ref"], "bad": "pz"}

@@ -13,6 +13,7 @@ from photic.intake.check import check
 from photic.intake.drafts import flow
 from photic.intake.frequencies import nominal
 from photic.intake.naming import subjects_and_groups
+from photic.recordings.events.trains import Train
 from photic.recordings.prepare import prepare
 from photic.study.load import load_study
 from photic.study.text import tidy
@@ -72,8 +73,9 @@ def test_any_text_survives_as_yaml():
 
 
 def test_measured_frequencies_become_round_and_labelled_ones_stay():
-    found = nominal([14.03, 13.97, 14.0, 12.2, 12.4, 7.49, 7.52, 8.57, 8.58, 59.8, 60.3])
-    assert found == [14, 14, 14, 12.2, 12.4, 7.5, 7.5, 8.6, 8.6, 60, 60]
+    measured = [Train(0, hz, 5) for hz in (14.03, 13.97, 12.2, 12.4, 7.49, 8.56, 59.8, 60.3)]
+    labelled = [Train(0, hz, 5, source="label") for hz in (8.57, 30.1, 30.2)]
+    assert nominal(measured + labelled) == [14, 14, 12.2, 12.4, 7.5, 8.57, 60, 60, 8.57, 30.1, 30.2]
 
 
 def test_trains_are_used_whole_and_group_folders_get_roles(here, init):

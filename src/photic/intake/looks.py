@@ -1,7 +1,7 @@
 """A first look at each recording, with no study to say how, and which can share a study."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from photic.errors import InputError
 from photic.intake.finding import Skipped
@@ -53,7 +53,7 @@ def _look_with(row: Row, options: Preparation) -> Look:
         channel_type=montage.kind,
         sensors=list(montage.sensors),
         left_out=list(montage.left_out),
-        timeline=timeline,
+        timeline=replace(timeline, trains=[t for t in timeline.trains if not t.fault]),
         fingerprint=fingerprint,
         warnings=[guess.text for guess in (*timeline.guesses, *guesses) if guess.warning],
     )

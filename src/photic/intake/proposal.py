@@ -78,7 +78,7 @@ def _train_length(looks: list[Look], proposal: Proposal) -> float:
 def _of_trains(looks: list[Look]) -> Proposal:
     proposal = Proposal(trains=True)
     trains = [train for look in looks for train in look.timeline.trains]
-    for hertz, count in sorted(Counter(nominal([train.hertz for train in trains])).items()):
+    for hertz, count in sorted(Counter(nominal(trains)).items()):
         proposal.conditions[f"{hertz:g}Hz"] = {"flicker_hz": hertz}
         proposal.remarks[f"{hertz:g}Hz"] = f"{count} train{'s' * (count > 1)}"
     stop = _train_length(looks, proposal)

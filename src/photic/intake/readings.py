@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from photic.errors import InputError
 from photic.measures.labelled import samples_in
+from photic.recordings.events.trains import Train
 from photic.recordings.guesses import Guess
 from photic.recordings.survey import Survey, Take, survey
 from photic.study.load import LoadedStudy
@@ -31,8 +32,7 @@ class FileReading:
     acquisition: dict[str, str | float | bool | None]
     event_sources: list[str]
     events: dict[str, int]
-    # Each train's onset, hertz and seconds.
-    trains: list[dict[str, float | None]]
+    trains: list[Train]
     pprs: int
     gaps: int
     conditions: list[str]
@@ -81,10 +81,7 @@ def _file_reading(take: Take) -> FileReading:
         acquisition={k: v for k, v in take.acquisition.items() if k not in ("file", "rate")},
         event_sources=timeline.sources,
         events=dict(Counter(event.labels[0] for event in timeline.events)),
-        trains=[
-            {"onset": train.onset, "hertz": train.hertz, "seconds": train.seconds}
-            for train in timeline.trains
-        ],
+        trains=timeline.trains,
         pprs=len(timeline.pprs),
         gaps=len(timeline.gaps),
         conditions=list(dict.fromkeys(trial.condition for trial in take.trials)),

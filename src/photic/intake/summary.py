@@ -116,11 +116,13 @@ def _trains(crowd: Crowd) -> Iterator[str]:
     trains = [train for _, file in crowd.files for train in file.trains]
     if not trains:
         return
-    counts = Counter(nominal([train["hertz"] or 0 for train in trains]))
+    counts = Counter(nominal(trains))
     yield listing((f"{hertz:g} Hz ({count})" for hertz, count in sorted(counts.items())), 30)
-    lengths = [seconds for train in trains if (seconds := train["seconds"])]
+    lengths = [seconds for train in trains if (seconds := train.seconds)]
     parts = [f"{_range(lengths)} s long"] if lengths else []
     parts += [f"{len(trains) - len(lengths)} of unknown length"] * (len(lengths) < len(trains))
+    timers = Counter("labels" if train.source == "label" else "flashes" for train in trains)
+    parts.append("timed by " + " and ".join(f"{name} ({n})" for name, n in timers.items()))
     if pprs := crowd.by(lambda file: [True] * bool(file.pprs)):
         count = sum(file.pprs for _, file in crowd.files)
         parts.append(f"{counted(count, 'PPR')} ({crowd.who(pprs[True])})")

@@ -119,6 +119,7 @@ class LoadedStudy:
             }
             return row.model_copy(update={"group": EVERYTHING, **moved})
 
+        shared["keep_ppr"] = any(options.sees_ppr() for options in self.measures.values())
         return SubjectPlan(**shared, subject=subject, rows=[for_prepare(row) for row in rows])
 
     @cached_property
