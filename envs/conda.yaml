@@ -1,4 +1,5 @@
-# The locked packages, for conda. Install photic into it with `pip install --no-deps .`
+# Python from conda, then the locked packages and this clone. conda runs pip in this folder.
+#   conda env create -f envs/conda.yaml && conda activate photic && snakemake --cores 8
 name: photic
 channels:
   - conda-forge
@@ -7,4 +8,5 @@ dependencies:
   - python =3.11
   - pip
   - pip:
-      - -r requirements.txt
+      - --requirement requirements.txt
+      - --editable ..

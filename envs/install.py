@@ -28,6 +28,7 @@ def main() -> None:
         if subprocess.run([*install, *what], stdout=sys.stderr).returncode:
             sys.exit("The installation failed; pip's message is above. Run again to retry.")
     subprocess.run([python, "-m", "compileall", "-q", ROOT / "src"], check=True)
+    subprocess.run([python, "-m", "photic.workflow.warm"], check=True)  # compiles the kernels
     STAMP.write_text(wanted)
 
 

@@ -31,6 +31,17 @@ def test_counts_equal_a_brute_force_count_with_ties_at_r(m):
             assert match_counts(x, m, r).tolist() == [brute_force(row, m, r) for row in x]
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_rounding_to_steps_never_decides_a_close_pair(seed):
+    rng = np.random.default_rng(seed)
+    near_r = rng.integers(0, 3, 150) + rng.choice([0, 1e-15, -1e-15, 1e-6, -1e-4], 150)
+    spiked = np.r_[near_r, 1e7, near_r[:20]]
+    for x in (near_r, near_r + 1e9, spiked, near_r * 1e-310, np.r_[near_r, 1e308, -1e308]):
+        for r in (0, 1e-310, 1, 1 + 1e-6, 1e300):
+            with np.errstate(over="ignore"):
+                assert match_counts(x, 2, r).tolist() == brute_force(x, 2, r)
+
+
 @pytest.mark.parametrize(("length", "m"), [(200, 2), (1000, 2), (1000, 3), (6000, 2)])
 def test_it_equals_antropy(length, m):
     x = np.random.default_rng(length).standard_normal(length).cumsum()

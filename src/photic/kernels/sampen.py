@@ -1,22 +1,24 @@
 """Exact sample entropy.
 
-Matches are counted 64 pairs at a time. Once a series is sorted, the samples within r of
-sample i are one run of ranks. The runs of a block of 64 samples have 128 ends, so "which of the
-block match sample i" is one of 129 words, found by how many ends lie at or below i's rank.
-Templates match where the words of samples i, i+1, ... agree after shifting. Memory is linear
-in the length.
+Matches are found 64 lags at a time, on samples rounded to 15 bits. That settles every pair but
+those within a step or two of the tolerance, which are compared in full. Templates match where the
+words of samples i, i+1, ... agree. Memory is linear in the length.
 """
+
+import math
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from photic.kernels.jit import compiled
-from photic.kernels.reasons import Reason, screen
+from photic.kernels.reasons import Reason
+from photic.kernels.simd import within
 
 _ZERO, _ONE, _ALL = np.uint64(0), np.uint64(1), np.uint64(2**64 - 1)
 _PAIRS, _NIBBLES = np.uint64(0x5555555555555555), np.uint64(0x3333333333333333)
 _BYTES, _SUM = np.uint64(0x0F0F0F0F0F0F0F0F), np.uint64(0x0101010101010101)
+_STEPS = 32_000
 
 
 @compiled
@@ -28,121 +30,108 @@ def _ones(word: np.uint64) -> np.uint64:
 
 
 @compiled
-def _runs(x: np.ndarray, order: np.ndarray, r: float, first: np.ndarray, stop: np.ndarray) -> None:
-    """For each rank, the run of ranks whose values are within r of it."""
-    n = x.size
-    values = np.full(n + 4, np.inf)
-    for rank in range(n):
-        values[rank] = x[order[rank]]
-    first[:] = 0
-    high = _ZERO
-    for rank in range(n):
-        value = values[rank]
-        while True:  # four at a time, so that the branch is nearly always predicted
-            ahead = 0
-            for offset in range(4):
-                ahead += values[high + np.uint64(offset)] - value <= r
-            high += np.uint64(ahead)
-            if ahead < 4:
-                break
-        stop[rank] = high
-        first[high] = rank + 1
-    # Matching is symmetric: a run starts after the last rank whose own run ended before it.
-    low = first[0]
-    for rank in range(n):
-        low = max(low, first[rank])
-        first[rank] = low
+def _round(x: np.ndarray, r: float, steps: np.ndarray) -> tuple[np.int16, np.int16]:
+    """Fill `steps`. Return the distances in steps up to which a pair must match, and may."""
+    low = high = x[0]
+    for i in range(x.size):
+        low, high = min(low, x[i]), max(high, x[i])
+    scale = _STEPS / (high - low)
+    if not 0 < scale < np.inf:  # every pair will be compared in full
+        steps[:] = 0
+        return np.int16(-1), np.int16(0)
+    for i in range(x.size):
+        steps[i] = np.int32((x[i] - low) * scale)
+    reach = min(r * scale, _STEPS + 2)
+    return np.int16(np.floor(reach - 1.01)), np.int16(reach + 1.01)
 
 
 @compiled
-def _block_matches(
-    ranks: np.ndarray,
-    first: np.ndarray,
-    stop: np.ndarray,
-    block: int,
-    packed: np.ndarray,
-    table: np.ndarray,
+def _matches(
+    x: np.ndarray,
+    r: float,
+    steps: np.ndarray,
+    limits: tuple[np.int16, np.int16],
+    lag: int,
     words: np.ndarray,
 ) -> None:
-    """Bit b of words[i] says whether sample i matches sample 64 * block + b."""
-    members = ranks[64 * block : 64 * block + 64]
-    passed = packed.view(np.uint8)  # for each rank, the ends at or below it
-    packed[:] = 0
-    for rank in members:
-        passed[first[rank]] += 1
-        passed[stop[rank]] += 1
-    carried = _ZERO
-    for k in range(packed.size):  # one product gives the running sum of eight bytes
-        sums = packed[k] * _SUM
-        packed[k] = sums + carried * _SUM
-        carried += sums >> np.uint64(56)
-    table[:] = 0
-    for bit in range(members.size):
-        table[passed[first[members[bit]]]] ^= _ONE << np.uint64(bit)
-        table[passed[stop[members[bit]]]] ^= _ONE << np.uint64(bit)
-    word = _ZERO
-    for k in range(table.size):
-        word ^= table[k]
-        table[k] = word
+    """Bit b of words[i] says whether sample i matches sample i + lag + b, if there is one."""
     for i in range(words.size):
-        words[i] = table[passed[ranks[i]]]
+        word = within(steps, i + lag, steps[i], limits[0])
+        doubtful = within(steps, i + lag, steps[i], limits[1]) ^ word
+        while doubtful:
+            bit = doubtful & (_ZERO - doubtful)
+            other = i + lag + np.int64(_ones(bit - _ONE))
+            if other < x.size and abs(x[other] - x[i]) <= r:
+                word |= bit
+            doubtful ^= bit
+        words[i] = word
 
 
 @compiled
-def _shifted(near: np.uint64, far: np.uint64, by: np.uint64) -> np.uint64:
-    return (near >> by) | ((far << (np.uint64(63) - by)) << _ONE)
+def _tally(words: np.ndarray, m: int) -> tuple[np.uint64, np.uint64]:
+    """The matches of m + 1 and of m samples in one block of lags. It overwrites `words`."""
+    for _ in range(1, m):
+        for i in range(words.size - 1):
+            words[i] &= words[i + 1]
+    templates = words.size - m
+    longer = shorter = _ZERO
+    clear = max(templates - 63, 0)  # up to here, every bit's partner is a template too
+    for i in range(clear):
+        shorter += _ones(words[i])
+        longer += _ones(words[i] & words[i + 1])
+    ends = words[clear:]
+    for i in range(templates - clear):
+        word = ends[i] & (_ALL >> np.uint64(64 + clear + i - templates))
+        shorter += _ones(word)
+        longer += _ones(word & ends[i + 1])
+    return longer, shorter
 
 
 @compiled
-def _count(x: np.ndarray, orders: np.ndarray, m: int, r: np.ndarray, counts: np.ndarray) -> None:
+def _count(x: np.ndarray, m: int, r: np.ndarray, counts: np.ndarray) -> None:
     n = x.shape[1]
-    templates = n - m
-    span = m // 64 + 2  # blocks that a block of templates reaches into
-    ranks, first, stop = np.empty(n, np.uint32), np.empty(n + 1, np.uint32), np.empty(n, np.uint32)
-    packed, table = np.empty(n // 8 + 1, np.uint64), np.empty(129, np.uint64)
-    words, scratch = np.zeros((span, n), np.uint64), np.empty(n, np.uint64)
+    steps, words = np.zeros(n + 64, np.int16), np.empty(n, np.uint64)
     for series in range(x.shape[0]):
-        order = orders[series]
-        for rank in range(n):
-            ranks[order[rank]] = rank
-        _runs(x[series], order, r[series], first, stop)
-        longer = shorter = _ZERO
-        for block in range(1 - span, (templates + 63) // 64):
-            newest = block + span - 1
-            needed = words[newest % span, : min(n, 64 * (newest + 1) + m)]
-            _block_matches(ranks, first, stop, newest, packed, table, needed)
-            if block < 0:
-                continue
-            base = 64 * block
-            alive = scratch[: min(templates, base + 64)]
-            valid, own = _ALL >> np.uint64(base + 64 - alive.size), words[block % span]
-            for i in range(alive.size):
-                alive[i] = own[i] & valid
-            for i in range(base, alive.size):  # each pair once, and no self-match
-                alive[i] &= (_ALL << np.uint64(i - base)) << _ONE
-            for k in range(1, m + 1):
-                near = words[(block + k // 64) % span, k:]
-                far, by = words[(block + k // 64 + 1) % span, k:], np.uint64(k % 64)
-                if k < m:
-                    for i in range(alive.size):
-                        alive[i] &= _shifted(near[i], far[i], by)
-                else:
-                    for i in range(alive.size):
-                        shorter += _ones(alive[i])
-                        longer += _ones(alive[i] & _shifted(near[i], far[i], by))
-        counts[series, 0], counts[series, 1] = longer, shorter
+        if r[series] >= 0:
+            limits = _round(x[series], r[series], steps)
+            for lag in range(1, n - m, 64):
+                _matches(x[series], r[series], steps, limits, lag, words[: n - lag])
+                longer, shorter = _tally(words[: n - lag], m)
+                counts[series, 0] += np.int64(longer)
+                counts[series, 1] += np.int64(shorter)
+
+
+@compiled
+def _describe(x: np.ndarray, finite: np.ndarray, flat: np.ndarray, deviation: np.ndarray) -> None:
+    """NumPy would take as long over these as the counting takes for a short series."""
+    for series in range(x.shape[0]):
+        row, total, squares, infinite, different = x[series], 0.0, 0.0, 0, 0
+        for i in range(row.size):
+            total += row[i]
+            infinite += not abs(row[i]) < np.inf
+            different += row[i] != row[0]
+        mean = total / row.size
+        for i in range(row.size):
+            squares += (row[i] - mean) * (row[i] - mean)
+        finite[series], flat[series] = infinite == 0, different == 0
+        deviation[series] = np.sqrt(squares / row.size)
+
+
+def _rows(x: np.ndarray) -> np.ndarray:
+    return np.require(x.reshape(math.prod(x.shape[:-1]), x.shape[-1]), np.float64, ["C", "W"])
 
 
 def match_counts(x: np.ndarray, m: int, tolerance: ArrayLike) -> np.ndarray:
     """(..., 2): pairs among the first N - m templates that match for m + 1 and for m samples.
 
-    `x` must be finite. Distance is Chebyshev's, and a distance equal to `tolerance` matches.
+    Distance is Chebyshev's, and a distance equal to `tolerance` matches. A series must be finite,
+    unless its tolerance is NaN, which passes over it.
     """
-    rows = np.require(x.reshape(-1, x.shape[-1]), np.float64, ["C", "W"])
+    rows = _rows(x)
     r = np.array(np.broadcast_to(tolerance, x.shape[:-1]), np.float64, order="C").ravel()
     counts = np.zeros((len(rows), 2), np.int64)
     if rows.shape[1] > m + 1:
-        _count(rows, rows.argsort().view(np.uint64), int(m), r, counts)
+        _count(rows, int(m), r, counts)
     return counts.reshape(*x.shape[:-1], 2)
 
 
@@ -153,16 +142,18 @@ def entropy_and_reason(
 
     The tolerance is r times `deviation`, by default each series' own standard deviation.
     """
-    reason = screen(x, m + 2)
-    usable = reason == Reason.DEFINED
-    entropy = np.full(reason.shape, np.nan)
-    if usable.any():
-        rows = x.reshape(-1, x.shape[-1]) if usable.all() else x[usable]
-        spread = rows.std(-1) if deviation is None else deviation[usable]
-        longer, shorter = match_counts(rows, m, r * spread).T
-        entropy[usable] = np.log(np.where(longer, shorter, np.nan) / np.maximum(longer, 1))
-        reason[usable] = (longer == 0) * Reason.NO_MATCHES
-    return entropy, reason
+    rows = _rows(x)
+    finite, flat, own = np.empty(len(rows), bool), np.empty(len(rows), bool), np.empty(len(rows))
+    _describe(rows, finite, flat, own)
+    spread = own if deviation is None else np.ravel(deviation)
+    longer, shorter = match_counts(rows, m, r * np.where(finite & ~flat, spread, np.nan)).T
+    entropy = np.log(np.where(longer, shorter, np.nan) / np.maximum(longer, 1))
+    reason = np.where(longer, np.int8(Reason.DEFINED), np.int8(Reason.NO_MATCHES))
+    reason[flat] = Reason.FLAT
+    if rows.shape[1] < m + 2:
+        reason[:] = Reason.TOO_SHORT
+    reason[~finite] = Reason.NO_DATA
+    return entropy.reshape(x.shape[:-1]), reason.reshape(x.shape[:-1])
 
 
 def sample_entropy(x: ArrayLike, m: int = 2, r: float = 0.2) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Eight float64 values as one vector, for compiled code.
+"""Eight float64 values as one vector, and 64 comparisons as one word, for compiled code.
 
 LLVM guards each short loop that it vectorises with checks that cost more than the loop.
 Vectors support +, - and *, with each other and with a float on the left.
@@ -81,6 +81,30 @@ def lane_sum(_: Any, vector: Any) -> Any:
         return builder.extract_element(total, _INDEX(0))
 
     return types.float64(_VECTOR), generate
+
+
+@intrinsic
+def within(_: Any, array: Any, offset: Any, centre: Any, limit: Any) -> Any:
+    """Bit b says whether |array[offset + b] - centre| <= limit, for 64 values of an int16 array.
+
+    The differences must fit in int16. Bounds are not checked.
+    """
+    shorts = ir.VectorType(ir.IntType(16), 64)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def everywhere(value: Any) -> Any:
+            first = builder.insert_element(shorts(ir.Undefined), value, _INDEX(0))
+            return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, 64)([0] * 64))
+
+        start = context.make_array(signature.args[0])(context, builder, values[0]).data
+        address = builder.bitcast(builder.gep(start, [values[1]]), shorts.as_pointer())
+        difference = builder.sub(builder.load(address, align=2), everywhere(values[2]))
+        negative = builder.icmp_signed("<", difference, shorts([0] * 64))
+        distance = builder.select(negative, builder.sub(shorts([0] * 64), difference), difference)
+        near = builder.icmp_signed("<=", distance, everywhere(values[3]))
+        return builder.bitcast(near, ir.IntType(64))
+
+    return types.uint64(array, types.int64, types.int16, types.int16), generate
 
 
 def _define(operation: Callable[..., Any], instruction: str) -> None:

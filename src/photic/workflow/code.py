@@ -21,11 +21,11 @@ def _loaded_by_name(rule: str, topic: str | None, model: str | None) -> list[str
 def _read_as_files(rule: str) -> Iterable[Path]:
     if rule in ("count", "prepare", "calibrate"):
         yield from (_PACKAGE / "recordings").rglob("*.py")  # the formats are loaded by name
-    if rule in ("claims", "calibrate") or rule.endswith("page"):
+    if rule in ("claims", "calibrate", "relabel") or rule.endswith("page"):
         yield from (_PACKAGE / "analysis").rglob("*.yaml")
     if rule == "calibrate":
         yield from [*(_PACKAGE / "simulate").glob("*.py"), *BUILT_IN.glob("*.yaml")]
-    if rule.endswith("page"):
+    if rule == "relabel" or rule.endswith("page"):
         yield from (_PACKAGE / "report" / "templates").iterdir()
 
 

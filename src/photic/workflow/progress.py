@@ -27,7 +27,7 @@ _STAGES = {
     "Measures": ("measure", "collect"),
     "Robustness": ("specifications",),
     "Calibration": ("calibrate", "relabel"),
-    "Tables": ("tables", "claims", "manifest", "verify"),
+    "Tables": ("tables", "claims", "photosensitivity", "manifest", "verify"),
     "Figures and pages": (),
 }
 _MOST_WARNINGS = 12

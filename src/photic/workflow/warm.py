@@ -24,3 +24,8 @@ def warm_up_files() -> None:
 def warm_up_measure(name: str) -> None:
     if warm_up := measures.get(name).warm_up:
         warm_up()
+
+
+if __name__ == "__main__":
+    for measure in measures.TITLES:
+        warm_up_measure(measure)
