@@ -41,11 +41,12 @@ def write_recordings(folder: Path, count: int) -> None:
         edfio.Edf(signals, annotations=marks).write(path)
 
 
-def timed(folder: str, *words: str) -> tuple[float, str]:
-    started = time.perf_counter()
+def timed(folder: str, *words: str) -> tuple[float, float, str]:
+    """Seconds on the clock, CPU seconds, and what was printed."""
+    started, before = time.perf_counter(), sum(os.times()[2:4])
     command = [sys.executable, "-m", "photic", *words]
     done = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, text=True, check=True)
-    return time.perf_counter() - started, done.stdout
+    return time.perf_counter() - started, sum(os.times()[2:4]) - before, done.stdout
 
 
 def main() -> None:
@@ -54,14 +55,15 @@ def main() -> None:
     count = parser.parse_args().files
     with tempfile.TemporaryDirectory() as folder:
         write_recordings(Path(folder, "eeg"), count)
-        init_seconds, _ = timed(folder, "init", "eeg")
-        seconds, said = timed(folder, "check", "study.yaml", "--json")
+        init_seconds, init_cpu, _ = timed(folder, "init", "eeg")
+        seconds, cpu, said = timed(folder, "check", "study.yaml", "--json")
     trials = sum(sum(subject["trials"].values()) for subject in json.loads(said)["subjects"])
     if trials != count * len(TRAINS):
         raise SystemExit(f"check found {trials} trials, and not {count * len(TRAINS)}")
     print(f"{count} files, {trials} trains, {os.cpu_count()} cores")
-    print(f"photic check: {seconds:.1f} s, or {seconds / TARGET_SECONDS:.2f} of the target")
-    print(f"photic init, which ends with a check: {init_seconds:.1f} s")
+    share = seconds / TARGET_SECONDS
+    print(f"photic check: {seconds:.1f} s ({cpu:.1f} of CPU), or {share:.2f} of the target")
+    print(f"photic init, which ends with a check: {init_seconds:.1f} s ({init_cpu:.1f} of CPU)")
 
 
 if __name__ == "__main__":

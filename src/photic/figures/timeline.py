@@ -144,7 +144,8 @@ def _label_trains(ax: Axes, page: list[Lane], seconds: float) -> None:
         for onset, hertz in sorted(lane.trains):
             if onset >= free:
                 text = f"{hertz:.3g}"
-                ax.text(onset, 0.2 - row, f" {text}", size=5.5, va="bottom", color=INK)
+                over = {"facecolor": PALE, "linewidth": 0, "pad": 0}  # the marks of events
+                ax.text(onset, 0.21 - row, text, size=5.5, va="bottom", color=INK, bbox=over)
                 free = onset + seconds * 0.009 * (len(text) + 1)
 
 
