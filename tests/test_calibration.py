@@ -1,9 +1,12 @@
 import numpy as np
 import planted
 import pytest
+import xarray as xr
 
+from photic import measures
 from photic.analysis.calibration import rates, run_cohorts, small_cohort
 from photic.analysis.claims import judge, verdicts_only
+from photic.analysis.in_memory import measured_cohort
 from photic.analysis.relabelling import relabel
 
 
@@ -14,6 +17,13 @@ def test_an_effect_planted_in_signals_is_found_and_its_reverse_is_not(model, cla
     found, reverse = (judge(small_cohort(model, e, 7))[0].set_index("claim") for e in (1, -1))
     assert found.loc[claim, "verdict_uncorrected"] == "supported"
     assert reverse.loc[claim, "verdict_uncorrected"] == "contradicted"
+
+
+def test_subjects_that_are_measured_at_once_keep_their_own_values():
+    cohort = small_cohort("chromatic", 1, 7)
+    options = {"memory": measures.get("memory").options(**cohort.design.measures["memory"])}
+    singly = measured_cohort(cohort.design, options, cohort.signal)
+    xr.testing.assert_allclose(cohort.result("memory"), singly.result("memory"))
 
 
 def test_one_subjects_trials_show_the_direction_of_a_planted_effect():

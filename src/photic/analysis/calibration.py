@@ -103,7 +103,7 @@ def small_cohort(model: str, effect: float, seed: int) -> Cohort:
             study.subject_plan(subject), lambda row: from_mne(row.file, made[row.file.name])
         )
 
-    return measured_cohort(study.design, study.measures, prepared)
+    return measured_cohort(study.design, study.measures, prepared, small=True)
 
 
 def _marker(cohort: Cohort, measure: str) -> xr.DataArray:
@@ -121,6 +121,8 @@ def _chromatic(cohort: Cohort) -> Iterator[tuple[str, float]]:
 
     yield "Crawford-Howell, wavelet entropy", one_case(entropy.sel(main, drop=True))["p"].min()
     yield "Crawford-Howell, λ1", one_case(logs.mean("sensor"))["p"].min()
+    times = log_size(cohort.result("memory")["memory_time"].sel(main, drop=True))
+    yield "Crawford-Howell, memory time", one_case(times.mean(["sensor", "order"]))["p"].min()
     yield "Crawford-Howell over sensors, Holm", one_case(logs)["p_holm"].min()
     for family, test, column in (
         ("Repeated-measures ANOVA", compare.condition_anova, "p"),

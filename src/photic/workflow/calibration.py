@@ -5,7 +5,9 @@ from typing import Any
 
 from photic.workflow.plan import Plan
 
-CALIBRATED = ("chromatic", "clinical", "suppression", "restless", "bursts")
+# These plant what the built-in studies lack. Their tests' level is that of the others.
+_FOR_POWER = ("restless", "bursts")
+CALIBRATED = ("chromatic", "clinical", "suppression", *_FOR_POWER)
 BATCHES = 2
 
 
@@ -30,4 +32,6 @@ class CalibrationPlan:
             e for e in size.effects for _ in range(size.cohorts_per_effect)
         ]
         numbered = [(effect, number) for number, effect in enumerate(effects)]
+        if w.model in _FOR_POWER:
+            numbered = numbered[size.null_cohorts :]
         return json.dumps(numbered[int(w.batch) :: BATCHES])
