@@ -107,9 +107,8 @@ class _Flashes:
         while edge != bound:
             step = min(edge, edge + way)
             beyond = 0 <= step + way < len(self.steps) and self.fits(step + way, period)
-            if not self.fits(step, period) and not (
-                beyond and self.bridged(step, step + 1, period)
-            ):
+            missed = self.steps[step] > period and self.bridged(step, step + 1, period)
+            if not self.fits(step, period) and not (missed and beyond):
                 break
             edge += way
         return edge
