@@ -9,7 +9,6 @@ from typing import Any
 
 from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
-from snakemake.settings.types import ExecutionSettings
 
 from photic import layout
 from photic.errors import InputError
@@ -48,9 +47,6 @@ def _job(rule: Mapping[str, Any], params: Mapping[str, str]) -> Job:
 class Launcher:
     def __init__(self) -> None:
         self._start = processes.starter()
-        # Or Snakemake starts another Snakemake for each `run:`. Its --force-use-threads sets the
-        # same, but is not passed on to a cluster's group jobs.
-        ExecutionSettings.use_threads = property(lambda _: True, lambda _, ignored: None)
 
     def __call__(self, rule: Mapping[str, Any], **params: str) -> None:
         """Run a rule's script, given the rule's `locals()`. These `params` cause no rerun."""

@@ -85,13 +85,13 @@ class ForkServer:
         with self._lock:
             self._ended = True
             for outcome in self._waiting.values():
-                outcome.set_result(-signal.SIGKILL)
+                outcome.set_result(-signal.SIGTERM)
 
     def run(self, job: Job) -> int:
         outcome: Future[int] = Future()
         with self._lock:
             if self._ended:
-                return -signal.SIGKILL
+                return -signal.SIGTERM
             if not (number := next(self._numbers)):
                 self._listener.start()
             self._waiting[number] = outcome

@@ -114,7 +114,7 @@ class Progress(logging.Handler):
             self._warn(text)
         elif "pages" in fields:
             self._pages = fields["pages"]
-        elif text.startswith("Terminating processes on user request"):
+        elif text.startswith(("Terminating processes on user request", "Will exit after")):
             self._interrupted = True
         elif text.startswith("Complete log"):
             self._log = text.partition(": ")[2]
