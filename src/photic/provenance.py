@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import json
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -16,6 +17,11 @@ _OTHER = ("pandas", "statsmodels", "matplotlib", "seaborn", "snakemake")
 @cache
 def versions() -> dict[str, str]:
     return {"photic": __version__} | {n: metadata.version(n) for n in (*_NUMERICAL, *_OTHER)}
+
+
+def provenance(digest: str) -> dict[str, str]:
+    """The attributes of a result that the code with this digest made."""
+    return {"code_digest": digest, "versions": json.dumps(versions())}
 
 
 @cache

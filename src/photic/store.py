@@ -32,12 +32,18 @@ def described(long_name: str, units: str = "1") -> dict[str, str]:
     return {"long_name": long_name, "units": units}
 
 
-def save(dataset: xr.Dataset, path: Path | str, provenance: dict[str, str]) -> None:
+def finished(dataset: xr.Dataset, provenance: dict[str, str]) -> xr.Dataset:
+    """The dataset as a result file holds it."""
     dataset = dataset.drop_encoding()  # a stale encoding would truncate text labels
     for name in dataset.coords:
         default = described(*_COORDINATES.get(str(name), (str(name).replace("_", " "), "1")))
         dataset[name].attrs = default | dataset[name].attrs
     dataset.attrs = dataset.attrs | provenance | {"format_version": FORMAT_VERSION}
+    return dataset
+
+
+def save(dataset: xr.Dataset, path: Path | str, provenance: dict[str, str]) -> None:
+    dataset = finished(dataset, provenance)
     with whole(path) as draft:
         if not dataset.chunks:
             dataset.to_netcdf(draft, engine="netcdf4")

@@ -4,7 +4,6 @@ A script in `scripts/` has a `main(job)`. It may also have a `warm_up(job)`, whi
 `main` would otherwise load anew in each job, and which must start no thread and read no input.
 """
 
-import json
 import os
 import pickle
 import runpy
@@ -19,7 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from photic import layout
 from photic.errors import InputError
-from photic.provenance import versions
+from photic.provenance import provenance
 
 # A log's last line if the job succeeded; a failure's cause starts with `CAUSE`.
 DONE = "done"
@@ -45,7 +44,7 @@ class Job:
 
     @property
     def provenance(self) -> dict[str, str]:
-        return {"code_digest": self.params["code"], "versions": json.dumps(versions())}
+        return provenance(self.params["code"])
 
 
 @cache

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from photic import measures
-from photic.provenance import versions
+from photic.provenance import provenance
 from photic.store import load_result, save
 
 
@@ -16,7 +16,7 @@ from photic.store import load_result, save
 def warm_up_files() -> None:
     tiny = xr.Dataset({"a": ("trial", np.zeros(1))}, {"trial": ["a"]})
     with tempfile.TemporaryDirectory() as folder:
-        save(tiny, Path(folder, "tiny.nc"), versions())
+        save(tiny, Path(folder, "tiny.nc"), provenance(""))
         load_result(Path(folder, "tiny.nc")).chunk().compute(scheduler="sync")
 
 

@@ -1,0 +1,50 @@
+"""An xarray.DataArray as a `Recording`."""
+
+from pathlib import Path
+
+import mne
+import numpy as np
+import xarray as xr
+
+from photic.errors import InputError, listing
+from photic.recordings.formats.from_mne import from_mne
+from photic.recordings.formats.recording import Recording, Stored, from_stored
+from photic.study.preparation import Preparation
+
+_AXES = ("trial", "sensor", "time")
+
+
+def _rate(path: Path, data: xr.DataArray) -> float:
+    if "time" not in data.indexes or data["time"].dtype.kind != "f" or data.sizes["time"] < 2:
+        raise InputError(
+            f"{path}: needs a dimension `time`, with a coordinate in seconds (floats)."
+        )
+    times = data["time"].values.astype(float)
+    step = (times[-1] - times[0]) / (times.size - 1)
+    if not (np.abs(np.diff(times) - step) < 0.05 * step).all():
+        raise InputError(
+            f"{path}: its times are not evenly spaced. Resample it, or cut it at gaps."
+        )
+    return float(f"{1 / step:.9g}")
+
+
+def from_labelled(path: Path, data: xr.DataArray, options: Preparation) -> Recording:
+    rate = _rate(path, data)
+    if others := [dim for dim in data.dims if dim not in _AXES]:
+        raise InputError(f"{path}: rename or drop `{listing(others)}`; it takes {listing(_AXES)}.")
+    if data.dtype.kind not in "fiu" or not data.size:
+        raise InputError(f"{path}: holds {data.size} {data.dtype} values; it needs real numbers.")
+    start, has_trials = float(data["time"][0]), "trial" in data.dims
+    data = data.expand_dims([axis for axis in _AXES if axis not in data.dims]).transpose(*_AXES)
+    names = [f"sensor {k + 1}" for k in range(data.sizes["sensor"])]
+    if "sensor" in data.coords:
+        names = [str(name) for name in data["sensor"].values]
+    if len(set(names)) < len(names):
+        raise InputError(f"{path}: two sensors have one name. Give each its own.")
+    info = mne.create_info(names, rate, options.channels.type or "eeg")
+    values = np.asarray(data, float)
+    if not has_trials and start == 0 and "condition" not in data.coords:
+        return from_mne(path, mne.io.RawArray(values[0], info, verbose="error"))
+    labels = np.broadcast_to(data.coords.get("condition", "1"), len(values))
+    stored = [Stored(x, start, (str(label),)) for x, label in zip(values, labels, strict=True)]
+    return from_stored(path, info, "trials", stored)

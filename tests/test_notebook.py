@@ -1,0 +1,160 @@
+"""`photic.measure`, against the workflow's own scripts."""
+
+import re
+import shlex
+import subprocess
+import sys
+
+import mne
+import numpy as np
+import pytest
+import xarray as xr
+from support import BASIC, DATA, ROOT, make_raw, needs_data, refusal, script, write_study
+
+import photic
+from photic import measures
+from photic.cli import main
+from photic.store import load_result
+from photic.study.load import load_study
+
+QUICK = {
+    "coherence": {"order": 8, "surrogates": 19, "resolution": 2},
+    "adaptive_entropy": {"projections": 8, "scales": 2, "sensors": ["Oz"]},
+    "phase_clustering": {"fundamentals": [6]},
+}
+
+
+def by_workflow(folder, file, name, own, **options):
+    options = {"epoch": None, "conditions": None} | options
+    study = load_study(write_study(folder, {"data": file}, measures={name: own}, **options))
+    signal, part = folder / "signal.nc", folder / "part.nc"
+    script("prepare", {}, signal, plan=study.subject_plan("data").model_dump_json())
+    chosen = study.measures[name].model_dump_json()
+    script("measure", {"measure": name}, part, [signal], options=chosen, condition="")
+    return load_result(part)
+
+
+def assert_same(ours, theirs):
+    xr.testing.assert_equal(ours, theirs)
+    assert set(ours.attrs) == set(theirs.attrs)
+    assert all(ours[name].attrs["units"] == theirs[name].attrs["units"] for name in ours.variables)
+
+
+def epochs_of(raw):
+    events = mne.events_from_annotations(raw)[0]
+    names = {"rest": 1, "flicker": 2}
+    return mne.Epochs(raw, events, names, 0, 2 - 1 / 256, baseline=None, preload=True)
+
+
+@needs_data
+@pytest.mark.filterwarnings("ignore:.*(data|Epochs)")
+@pytest.mark.parametrize("name", measures.TITLES)
+def test_it_equals_the_workflow_on_real_epochs(name, tmp_path):
+    file, own = DATA / "face-ssvep/example-epo.fif", QUICK.get(name, {})
+    options = {"epoch": {"start": 1, "stop": 3}, "channels": {"include": ["O1", "Oz", "O2"]}}
+    ours = photic.measure(name, mne.read_epochs(file), **own, **options)
+    assert ours.sizes["trial"] == 16
+    assert_same(ours, by_workflow(tmp_path, file, name, own, **options))
+
+
+def test_raw_is_cut_cleaned_and_renamed_as_in_a_study_and_stays_as_it_was(tmp_path):
+    raw = make_raw(["EEG O1-Ref", "o2", "T3", "Pz"])
+    raw.info["bads"] = ["Pz"]
+    before = raw.copy()
+    options = {key: BASIC[key] for key in ("epoch", "conditions")}
+    options["preprocess"] = {"band": {"low": 2, "high": 40}, "reference": "average"}
+    ours = photic.measure("memory", raw, max_lag=0.1, **options)
+    assert ours["sensor"].values.tolist() == ["O1", "O2", "T7"]
+    assert_same(ours, by_workflow(tmp_path, raw, "memory", {"max_lag": 0.1}, **options))
+    assert np.array_equal(raw.get_data(), before.get_data())
+    assert not mne.utils.object_diff(raw.info, before.info)
+    assert raw.annotations == before.annotations
+
+
+def test_epochs_an_average_and_a_labelled_array_give_the_kernels_values():
+    epochs = epochs_of(make_raw(["Cz", "O1"]))
+    x, labels = epochs.get_data(), ["rest", "flicker"] * 3
+    coords = {"sensor": ["Cz", "O1"], "time": epochs.times, "condition": ("trial", labels)}
+    array = xr.DataArray(x, coords, ("trial", "sensor", "time")).transpose("time", ...)
+    array.values.flags.writeable = False
+    both = {name: {"event": name} for name in labels}
+
+    def entropy(data, **options):
+        return photic.measure("sample_entropy", data, **options)["sample_entropy"]
+
+    expected = photic.kernels.sample_entropy(x)
+    for found in (entropy(epochs, conditions=both), entropy(array)):
+        assert found.values.tolist() == expected.tolist()
+        assert found["condition"].values.tolist() == labels
+    assert entropy(array.isel(trial=0, sensor=1)).item() == expected[0, 1]
+    assert entropy(array.isel(trial=0, drop=True), epoch=EACH_SECOND).shape == (2, 2)
+    assert np.allclose(entropy(epochs.average()), photic.kernels.sample_entropy(x.mean(0)))
+    pairs = xr.concat([array, array[::-1].assign_coords(time=epochs.times)], "component")
+    lengths = np.hypot(x, x[..., ::-1])
+    assert np.allclose(entropy(pairs), photic.kernels.sample_entropy(lengths))
+    with pytest.warns(UserWarning, match="no `conditions` part them"):
+        assert set(entropy(epochs)["condition"].values) == {"all"}
+
+
+EACH_SECOND = {"start": 0, "stop": 1, "every": 1}
+
+
+@pytest.mark.parametrize(
+    ("name", "own", "shared"),
+    [
+        ("wavlet", {}, {}),
+        ("wavelet", {"levls": 3}, {}),
+        ("wavelet", {"levels": 12}, {}),
+        ("wavelet", {"sensors": ["O9"]}, {}),
+        ("memory", {}, {"preproces": {"notch": 50}}),
+        ("memory", {"span": "late"}, {}),
+    ],
+)
+def test_a_slip_gets_the_message_of_check(name, own, shared, tmp_path):
+    study = write_study(tmp_path, {"a": make_raw()}, measures={name: own}, **shared)
+    options = {key: BASIC[key] for key in ("epoch", "conditions")} | own | shared
+    with pytest.raises(ValueError, match=r"^photic\.measure: ") as caught:
+        photic.measure(name, make_raw(), **options)
+    assert str(caught.value).replace("photic.measure", str(study)) == refusal(study)
+
+
+@pytest.mark.parametrize(
+    ("array", "message"),
+    [
+        (xr.DataArray(np.ones(9), dims="time"), "a coordinate in seconds"),
+        (xr.DataArray(np.ones(9), {"time": np.arange(9)}), "a coordinate in seconds"),
+        (xr.DataArray(np.ones(9), {"time": np.arange(9.0) ** 2}), "not evenly spaced"),
+        (xr.DataArray(np.ones((1, 9)), {"run": [1], "time": np.arange(9.0)}), "drop `run`"),
+    ],
+)
+def test_an_array_whose_meaning_is_unclear_is_refused(array, message):
+    with pytest.raises(ValueError, match=message):
+        photic.measure("memory", array)
+    with pytest.raises(TypeError, match="not ndarray"):
+        photic.measure("memory", array.values)
+
+
+def test_importing_photic_loads_no_library():
+    probe = "import sys, photic; assert 'numpy' not in sys.modules and 'measure' in dir(photic)"
+    subprocess.run([sys.executable, "-c", probe], check=True)
+
+
+def test_the_tutorial_runs_and_its_two_routes_agree(here):
+    page = (ROOT / "docs/tutorial.md").read_text()
+    blocks = dict(re.findall(r"```(\w+)\n(.*?)```", page, re.S))
+    epochs_of(make_raw()).save("flicker-epo.fif")
+    names = {}
+    exec(blocks["python"], names)
+    names["plt"].close()
+    assert len(blocks["python"].splitlines()) <= 10
+    assert (here / "entropy.png").is_file()
+    (here / "recordings.csv").write_text(blocks["csv"])
+    (here / "study.yaml").write_text(blocks["yaml"])
+    checking, running = (shlex.split(line) for line in blocks["sh"].splitlines())
+    assert main(checking[1:]) == 0
+    said = subprocess.run([sys.executable, "-m", *running], capture_output=True, text=True).stderr
+    assert said.endswith(f"Report: {here}/reports/flicker/index.html\n"), said
+    assert len(said.splitlines()) <= 40
+    means = names["result"]["entropy"].groupby("condition").mean()
+    collected = load_result("results/flicker/wavelet.nc")["entropy"].sel(subject="s01")
+    assert np.allclose(collected, means.sel(condition=collected["condition"]), rtol=1e-12)
