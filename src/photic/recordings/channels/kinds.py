@@ -15,7 +15,7 @@ _BODY_OR_TRIGGER = re.compile(
 _HOUSEKEEPING = re.compile(
     r"counter|gyro|accel|\bacc ?[xyz]\b|\b[xyz] dir\b|\bcq(?![a-z])|\beq\b|quality"
     r"|impedance|interpolated|battery|time ?stamp|^times?\b|packet|rssi|validation|^(mot|pow|pm)\."
-    r"|\bmkr|\berg[12]\b|\bppg|\bhsi\b"
+    r"|\bmkr|\berg(o|[12])\b|\bppg|\bhsi\b"
     r"|^(sample( index| number)?|index|unnamed.*|seconds?|epoch|cms|drl)$",
     re.I,
 )

@@ -1,5 +1,6 @@
 """Formats that need nothing but MNE's reader, called with the right arguments."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -33,9 +34,11 @@ def open_bti(path: Path, options: Preparation) -> Recording:
     config = run.with_name("config").absolute()
     if not config.is_file():
         raise InputError(f"{path}: the scanner's file `config` is missing. Put it beside this one.")
-    # The scanner's names stay, since MNE's would count only the channels that were saved.
     raw = mne.io.read_raw_bti(run, config, head_shape_fname=None, rename_channels=False)
-    return from_mne(path, raw)
+    # MNE's own names would count only the channels that were saved, and so differ between runs.
+    names = {name: f"MEG {name[1:]:0>3}" for name in raw.ch_names if re.fullmatch(r"A\d+", name)}
+    names |= {"TRIGGER": "STI 014"} if "TRIGGER" in raw.ch_names else {}
+    return from_mne(path, raw.rename_channels(names))
 
 
 def open_eximia(path: Path, options: Preparation) -> Recording:

@@ -7,7 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 _FIF_FILE_ID, _FIF_BLOCK_START, _FIF_BLOCK_END = 100, 104, 105
-_FIF_SAMPLES = {102: "raw", 112: "raw", 119: "shielded", 104: "averages", 373: "epochs"}
+_FIF_SAMPLES = {102: "raw", 112: "raw", 119: "shielded", 104: "averages"}
+_FIF_SAMPLES |= {373: "epochs", 122: "epochs"}  # early releases of MNE wrote 122
 KIT_ACQUISITION, _KIT_COREGISTRATION = 8, 12
 
 
