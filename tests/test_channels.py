@@ -19,6 +19,8 @@ from support import (
     write_study,
 )
 
+from photic import measures
+from photic.measures.run import take_measure
 from photic.recordings.channels.glance import glance
 from photic.recordings.channels.montage import choose_channels
 from photic.recordings.channels.names import standard_names
@@ -319,3 +321,16 @@ def test_bad_channels_stay_only_to_be_interpolated():
     montage, _ = montage_of(CAP, **options)
     assert (len(montage.names), [*montage.sensors], montage.left_out) == (19, ["Pz"], {})
     assert montage.bad_rows == [montage.names.index("Pz")]
+
+
+@pytest.mark.parametrize(("kind", "pair"), [("seeg", "T3-T5"), ("eeg", "T7-P7")])
+def test_a_measures_sensors_are_named_as_the_recording_has_them(tmp_path, kind, pair):
+    names = series("T", 6) + (["T7"] if kind == "seeg" else ["Cz"])
+    data = noise(7, 6656)
+    data[4] += 3 * data[2]
+    signal, coherence = (
+        prepared(tmp_path, make_raw(names, data=data, kinds=kind)),
+        measures.get("coherence"),
+    )
+    options = coherence.options(pairs=[["t3", "T5"]], order=2, surrogates=19, resolution=2)
+    assert take_measure(coherence, signal, options)["coherence"].sel(pair=pair).mean() > 0.9

@@ -296,6 +296,14 @@ def test_edf_and_bdf_equal_mnes_reading(tmp_path, ending):
     assert (ours.acquisition.highpass, ours.acquisition.lowpass) == (0.5, 70)
 
 
+def test_a_gdf_channel_of_another_type_and_rate(tmp_path):
+    recording = opened(vendor.write_gdf_2(tmp_path, COUNTS, EVENTS))
+    assert np.allclose(
+        recording.at(recording.rate_of(4)).whole_channel(4), VOLTS[0, ::5], atol=1e-12
+    )
+    assert (recording.acquisition.highpass, recording.acquisition.lowpass) == (0.5, 100)
+
+
 def test_a_biosemi_pause_is_a_gap(tmp_path):
     status = np.full(24 * FS, -(2**23) + 2**20)  # an ActiveTwo Mk2, with its CMS in range
     status[:FS] += 2**16

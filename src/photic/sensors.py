@@ -33,8 +33,9 @@ def electrode(name: str) -> str | None:
 
 
 def standard_name(name: str) -> str:
-    """A sensor as results name it, from a name typed in a study file."""
-    return electrode(name) or name
+    """A name typed in a study file, in its standard spelling. T3 stays T3 until `as_named`
+    knows whether the sensors are depth contacts."""
+    return name.upper() if name.upper() in _RENAMED else electrode(name) or name
 
 
 def as_named(name: str, sensors: Collection[str]) -> str:
