@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+from scipy.spatial.distance import pdist
 
 import photic.report
 from photic.figures import claims, style
@@ -99,3 +101,30 @@ def test_pages_use_the_figures_colours_and_nothing_that_moves():
     assert all(colour in text for colour in shared)
     assert not [colour for colour in style.COLOURS if colour in text]  # those mean groups
     assert not re.search("ANIMAT|TRANSITION|KEYFRAMES|MARQUEE|SCROLL-BEHAVIOR", text)
+
+
+# On linear RGB: normal sight, then protanopia, deuteranopia and tritanopia (Machado et al. 2009).
+SIGHTS = [
+    np.eye(3),
+    [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],
+    [[0.367, 0.861, -0.228], [0.280, 0.673, 0.047], [-0.012, 0.043, 0.969]],
+    [[1.256, -0.077, -0.179], [-0.078, 0.931, 0.148], [0.005, 0.691, 0.304]],
+]
+
+
+def least_difference(colours):
+    """In CIELAB, under the worst of the sights; 2 can just be seen."""
+    rgb = np.array([to_rgb(colour) for colour in colours]) ** 2.2
+    to_xyz = np.array([[0.434, 0.376, 0.190], [0.213, 0.715, 0.072], [0.018, 0.109, 0.873]])
+    to_lab = np.array([[0, 116, 0], [500, -500, 0], [0, 200, -200]])
+    seen = [(rgb @ np.transpose(sight)).clip(0, 1) for sight in SIGHTS]
+    return min(pdist(np.cbrt(own @ to_xyz.T) @ to_lab.T).min() for own in seen)
+
+
+def test_colours_that_meet_in_a_figure_differ_for_colour_blind_readers():
+    assert least_difference(["#d62728", "#2ca02c"]) < 10  # the usual red and green do not
+    assert least_difference(style.COLOURS) > 10
+    assert least_difference([*style.CONDITION_COLOURS, style.PPR]) > 10
+    assert (
+        least_difference([claims.VERDICTS[name][0] for name in ("supported", "contradicted")]) > 10
+    )

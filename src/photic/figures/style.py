@@ -47,10 +47,10 @@ GREY = "#666666"  # guides, fits and limits
 PALE = "#DDDDDD"  # backgrounds and ranges
 PPR = "#882255"
 CAUTION = "#B8860B"  # what is dropped or in doubt
-# Groups have Okabe and Ito's colours, and conditions Tol's. Each set stays distinct under every
-# kind of colour blindness.
+# Groups have Okabe and Ito's colours, and conditions a set of their own. Each set stays distinct
+# under every kind of colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-_CONDITION_COLOURS = ("#332288", "#999933", "#AA4499", "#44AA99", "#663300", "#DDCC77")
+CONDITION_COLOURS = ("#332288", "#999933", "#9977EE", "#44AA99", "#664400", "#DDCC77")
 _MARKERS = "os^DvPX<>"
 # Factor and name of the unit that figures use for each of a signal's.
 _SHOWN_UNITS = {
@@ -81,7 +81,7 @@ def by_frequency(cohort: Cohort) -> list[str]:
 
 def condition_look(cohort: Cohort, condition: str) -> dict[str, Any]:
     index = by_frequency(cohort).index(condition)
-    colour = _CONDITION_COLOURS[index % len(_CONDITION_COLOURS)]
+    colour = CONDITION_COLOURS[index % len(CONDITION_COLOURS)]
     return {"color": colour, "marker": _MARKERS[index % len(_MARKERS)]}
 
 

@@ -23,6 +23,7 @@ from photic.study.analysis import ROLE_KINDS
 from photic.study.preparation import Preparation
 from photic.tables.table import read_tsv
 
+_TALLEST_OPENING = 680  # pixels
 _VALUES = ("marker", "condition", "value")
 PAPERS = {
     "wavelet": "Bhagat et al. 2009",
@@ -59,6 +60,15 @@ def _marker_values(cohort: Cohort) -> dict[str, Any]:
     means = pd.to_numeric(rows["value"]).groupby([rows["marker"], rows["condition"]], sort=False)
     texts = means.mean().map("{:.6g}".format).replace("nan", "no value")
     return table_view(texts.reset_index())
+
+
+def _opening(cohort: Cohort, markers: dict[str, Any]) -> dict[str, Any]:
+    """Move to the first screen the best view of the markers that fits there."""
+    if markers["figures"] and markers["figures"][0]["size"][1] <= _TALLEST_OPENING:
+        return {"figure": markers["figures"].pop(0)}
+    if markers["overview"]:
+        return {"overview": markers.pop("overview")}
+    return {"means": _marker_values(cohort)}
 
 
 def _facts(cohort: Cohort) -> dict[str, str]:
@@ -124,9 +134,9 @@ def write_report(
     differences = balance.loc[balance["differs"] == "True", "says"].unique().tolist()
     ranges = _table(study, "photosensitivity")
     cautions = list(first_screen.cautions(cohort, tested, balance, _table(study, "quality/notes")))
-    opening = markers["figures"].pop(0) if markers["figures"] and not tested else None
     compared = main_rows(cohort, _table(study, "markers/markers"))
     reliability = _table(study, "markers/reliability", ["marker", "condition", "kind"])
+    markers["overview"] = overview(cohort, compared, reliability)
     shared = {
         "study": study,
         "description": design.description,
@@ -147,14 +157,12 @@ def write_report(
         facts=_facts(cohort),
         claims=claims,
         tested=tested,
-        opening=opening,
-        values=None if tested or opening else _marker_values(cohort),
-        subject_count=len(cohort.subjects),
+        opening={} if tested else _opening(cohort, markers),
         balance=table_view(balance.drop(columns="says")) | {"differences": differences},
         photosensitivity=table_view(ranges) | {"says": first_screen.ppr_finding(ranges)},
         cases={name: slug(name) for name in cohort.subjects if f"{slug(name)}.html" in pages},
         margins=dict(design.statistics.margins),
-        markers=markers | {"overview": overview(cohort, compared, reliability)},
+        markers=markers,
         sections=sections,
         quality=_topic(study, "quality", "Quality control"),
         methods=methods_paragraphs(cohort, options),
