@@ -14,6 +14,7 @@ _MOST_KEYS = 4
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]\d+)?|-?inf|")
 # Their cells are names, even if they look like numbers.
 _LABELS = {"subject", "case", "group", "condition", "against", "sensor", "segment", "channel", "n"}
+_SPELLED = {"hz": "Hz", "ppr": "PPR", "pprs": "PPRs", "roc": "ROC", "icc": "ICC"}
 
 
 def short_number(text: Any) -> str:
@@ -38,6 +39,10 @@ def _with_intervals(columns: dict[str, list[str]]) -> dict[str, list[str]]:
         elif not (name.split("_")[-1] == "high" and f"{name[:-4]}low" in columns):
             joined[name] = cells
     return joined
+
+
+def _heading(name: str) -> str:
+    return " ".join(_SPELLED.get(word, word) for word in re.split("[_ ]", name))
 
 
 def _width(name: str, cells: list[str]) -> int:
@@ -85,13 +90,13 @@ def table_view(frame: pd.DataFrame) -> dict[str, Any]:
     return {
         "blocks": [
             {
-                "columns": [name.replace("_", " ") for name in names],
+                "columns": list(map(_heading, names)),
                 "tight": [name in tight for name in names],
                 "rows": list(zip(*(columns[name] for name in names), strict=True)),
             }
             for names in _blocks(columns, keys)
         ],
-        "same": {name.replace("_", " "): cell for name, cell in same.items() if cell},
+        "same": {_heading(name): cell for name, cell in same.items() if cell},
         "shown": len(shown),
         "total": len(frame),
     }
