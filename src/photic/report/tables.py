@@ -10,7 +10,7 @@ MOST_ROWS = 120
 _PAGE = 150  # characters across a desktop page, in a table's type
 _GAP = 2  # between columns, likewise
 _PROSE = 18  # a column of longer text is wrapped, at least to this
-_MOST_KEYS = 4
+_MOST_KEYS = 6
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]\d+)?|-?inf|")
 # Their cells are names, even if they look like numbers.
 _LABELS = {"subject", "case", "group", "condition", "against", "sensor", "segment", "channel", "n"}
@@ -64,9 +64,9 @@ def _blocks(columns: dict[str, list[str]], keys: list[str]) -> Iterator[list[str
 
 
 def _keys(frame: pd.DataFrame, names: list[str]) -> list[str]:
-    """The fewest leading columns that tell the rows apart."""
-    counts = range(1, _MOST_KEYS)
-    return names[: next((k for k in counts if not frame[names[:k]].duplicated().any()), _MOST_KEYS)]
+    """The fewest leading columns that tell the rows apart, or else the first."""
+    counts = range(1, _MOST_KEYS + 1)
+    return names[: next((k for k in counts if not frame[names[:k]].duplicated().any()), 1)]
 
 
 def table_view(frame: pd.DataFrame) -> dict[str, Any]:
