@@ -92,6 +92,22 @@ def test_a_photic_channel_gives_the_same_epochs(tmp_path, kind, height, width):
     assert_same_epochs(prepared(tmp_path, raw, **TRAINS))
 
 
+def test_a_trigger_and_a_photic_channel_of_other_rates_give_the_same_epochs(tmp_path):
+    lamp, status = np.zeros(26 * 128), np.zeros(26 * 512)
+    lamp[np.rint(np.multiply(FLASHES, 128)).astype(int)] = 1
+    status[2 * CODES[:, 0]] = CODES[:, 2]
+    whole = (-32768, 32767)
+    signals = [
+        *(edfio.EdfSignal(x * 1e6, RATE, label=n, physical_dimension="uV") for x, n in zip(SIGNAL, PAIR, strict=True)),
+        edfio.EdfSignal(lamp, 128, label="Photic"),
+        edfio.EdfSignal(status, 512, label="Status", physical_range=whole, digital_range=whole),
+    ]
+    edfio.Edf(signals).write(tmp_path / "a.edf")
+    for options in ({}, TRAINS):
+        signal = prepared(tmp_path, "a.edf", **options)["signal"]
+        np.testing.assert_allclose(signal, expected_trials(SIGNAL), atol=1e-8)
+
+
 def test_flash_marks_give_the_same_epochs(tmp_path):
     notes = [(at, 0, "Photo/HV mark") for at in FLASHES] + [(2.09, 0, "PHOTO 5Hz    ")]
     assert_same_epochs(prepared(tmp_path, make_raw(PAIR, data=SIGNAL, notes=notes), **TRAINS))

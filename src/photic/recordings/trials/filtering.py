@@ -1,5 +1,6 @@
 """MNE's filters, designed once and applied to all channels of a trial together."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
@@ -11,6 +12,7 @@ from scipy.signal import fftconvolve, resample_poly
 
 from photic.study.preparation import Preprocess
 
+_NOTCH_SECONDS = 3.4  # a little over half of the notch filter
 _RESAMPLING_TAPS = 10  # on each side, in samples of the slower rate
 
 
@@ -85,6 +87,8 @@ class Filters:
     def margin(self) -> int:
         """The samples on each side of a trial that can change it."""
         margin = sum(fir.half for fir in self._firs)
+        if self.steps.notch:
+            margin += max(round(_NOTCH_SECONDS * self.rate) - self._firs[0].half, 0)
         if self._ratio != 1:
             margin += round((_RESAMPLING_TAPS + 2) * max(1.0, float(1 / self._ratio)))
         return margin
@@ -104,12 +108,12 @@ class Filters:
 
         `offset` is the first sample of `data`. It and `first` count from the event.
         """
-        spare = self.margin
-        ends = [round(at / self._ratio) for at in (first, first + count)]
+        # The resampler takes out the mean of all that it is given, so it gets the whole margin.
+        spare = self.margin if self._ratio == 1 else math.inf
         for fir in self._firs:
             spare -= fir.half
-            start = max(ends[0] - spare - offset, 0)
-            stop = min(ends[1] + spare - offset, data.shape[1])
+            start = int(max(first - spare - offset, 0))
+            stop = int(min(first + count + spare - offset, data.shape[1]))
             data, offset = fir.apply(data, start, stop, self.mirror), offset + start
         if self._ratio != 1:
             up, down = self._ratio.as_integer_ratio()
