@@ -98,7 +98,10 @@ def test_a_trigger_and_a_photic_channel_of_other_rates_give_the_same_epochs(tmp_
     status[2 * CODES[:, 0]] = CODES[:, 2]
     whole = (-32768, 32767)
     signals = [
-        *(edfio.EdfSignal(x * 1e6, RATE, label=n, physical_dimension="uV") for x, n in zip(SIGNAL, PAIR, strict=True)),
+        *(
+            edfio.EdfSignal(x * 1e6, RATE, label=n, physical_dimension="uV")
+            for x, n in zip(SIGNAL, PAIR, strict=True)
+        ),
         edfio.EdfSignal(lamp, 128, label="Photic"),
         edfio.EdfSignal(status, 512, label="Status", physical_range=whole, digital_range=whole),
     ]
@@ -136,6 +139,8 @@ def triggered(*runs, wanted=()):
         ),
         ([(0, 9), (259, 9), (3, 9), (5, 9)], [3, 5], [(9, 3), (9, 256), (27, 5)]),
         ([(0, 9), (44, 9), (300, 9), (0, 9)], [44, 300], [(9, 44), (18, 300)]),
+        ([(0, 9), (3, 9), (200, 9), (3, 9), (0, 9)], [3], [(9, 3), (18, 200)]),
+        ([(0, 9), (7, 1), (5, 9), (0, 9)], [5, 7], [(9, 5)]),
         # Codes held until the next, and bits that stay set.
         ([(2, 9), (6, 9), (2, 9), (10, 9), (2, 9)], [], [(9, 6), (27, 10)]),
         ([(2, 9), (6, 9), (2, 9), (10, 9)], [2, 6], [(9, 6), (18, 2), (27, 10)]),

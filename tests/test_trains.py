@@ -28,6 +28,7 @@ WORDINGS = [
     ("闪光刺激{:g}赫兹开始", "闪光刺激{:g}赫兹结束"),
     ("光刺激　{:g}Ｈｚ", "光刺激終了"),
     ("Comment/{:g} Hz", "Comment/{:g} Hz off"),
+    ("Photic {:g} Hz", "Photic off, no response"),
     ("Photic freq={:g}", "stop"),
 ]
 
@@ -88,6 +89,13 @@ def test_any_other_label_with_a_frequency_is_shown(label):
     found = timeline([(2, 0, label)])
     assert not found.trains
     assert f"'{label}' (1). events.train" in warnings_of(found)
+
+
+def test_remarks_that_mark_every_train_start_them():
+    notes = [(2, 0, "IPS 6 Hz, no response"), (8, 0, "IPS 9 Hz, no response")]
+    found = timeline([*notes, (9, 0, "End of photic driving"), (12, 0, "IPS 20 Hz stop")])
+    assert trains_of(found) == [(2, 6, None), (8, 9, None)]
+    assert "'IPS 20 Hz stop' (1)" in warnings_of(found)
 
 
 def test_a_study_can_give_its_own_words():

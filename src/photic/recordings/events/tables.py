@@ -64,7 +64,7 @@ def from_table(path: Path) -> list[Event]:
             raise InputError(f"{path}: no column names the events. Call one `trial_type`.")
         labels = [cells[c] for c in columns or others if cells[c].casefold() not in _NOTHING]
         labels += [cells[c] for c in others if columns and _is_pause(cells[c])]
-        if cells["onset"].casefold() in _NOTHING[1:] or not labels:
+        if cells["onset"].casefold() == "n/a" or not labels:
             continue
         for column in _FREQUENCY_COLUMNS:
             if re.fullmatch(r"\d+([.,]\d+)?", cells.get(column, "")):

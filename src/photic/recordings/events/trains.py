@@ -108,15 +108,16 @@ def from_labels(
     events: Sequence[Event], options: Events, guesses: list[Guess]
 ) -> tuple[list[Train], list[Event]]:
     """The trains, and the labels with a frequency that were taken for no start or end of one."""
-    trains, unread, starts = list[Train](), [], []
+    trains, unread, starts = list[Train](), [], list[Meaning]()
     words = tuple(options.train), tuple(options.train_end)
     for event in events:
         said, last = meaning(event.labels, *words), trains[-1] if trains else None
         during = last and event.onset < last.onset + (last.seconds or _USUAL_SECONDS) + 1
-        if said.ends and last:
+        aside = said.remark and during and said.wording != starts[-1].wording
+        if said.ends and last and all(same_frequency(hz, last.hertz) for hz in said.hertz):
             if last.seconds is None and event.onset > last.onset:
                 trains[-1] = replace(last, seconds=event.onset - last.onset)
-        elif said.starts and not (said.remark and during):
+        elif said.starts and not aside:
             lasts = event.duration if event.duration > LABEL_SECONDS else None
             train = Train(event.onset, said.hertz[0], lasts, source="label")
             if last and last.hertz == train.hertz and event.onset - last.onset < LABEL_SECONDS:

@@ -33,7 +33,8 @@ def _settled(runs: list[Run], end: int, longest: int) -> list[Run]:
         before, code, after = runs[max(k - 1, 0)].code, runs[k].code, kept[-1].code
         between = not code & ~(before | after) and not before & after & ~code
         beside = max(own if after else 0, lengths[k - 1] if before else 0)
-        if k and code and between and lengths[k] <= min(longest, beside):
+        overshoot = not before and after and lengths[k] == 1 and own > longest
+        if k and code and (overshoot or (between and lengths[k] <= min(longest, beside))):
             kept[-1] = Run(runs[k].start, after)
         else:
             kept.append(runs[k])
@@ -76,6 +77,16 @@ def _overlapping(burst: list[Run]) -> list[Run] | None:
     return pulses
 
 
+def _uninterrupted(burst: list[Run], wanted: Collection[int]) -> list[Run]:
+    """Without the returns to a stimulus after another code has written over it for a while."""
+    kept, stimulus = [], None
+    for run in burst:
+        if run.code != stimulus:
+            kept.append(run)
+        stimulus = run.code if run.code in wanted else stimulus
+    return kept
+
+
 def _onsets(runs: list[Run], wanted: Collection[int], guesses: list[Guess]) -> list[Run]:
     onsets = []
     # A channel that holds each code until the next seldom comes back to zero.
@@ -83,7 +94,7 @@ def _onsets(runs: list[Run], wanted: Collection[int], guesses: list[Guess]) -> l
     for burst in _bursts(runs):
         pulses = _overlapping(burst) if pulsed and len(burst) > 1 else None
         if pulses is None:
-            onsets += burst
+            onsets += _uninterrupted(burst, wanted) if pulsed else burst
             continue
         sums = {run.code for run in burst} - {pulse.code for pulse in pulses}
         if named := sorted(sums.intersection(wanted)):

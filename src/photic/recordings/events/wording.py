@@ -17,7 +17,7 @@ def _words(whole: str = "", parts: str = "") -> re.Pattern[str]:
 
 # All as `plain` leaves them: in lower case, without accents, and with `и` for `й`.
 _PHOTIC = _words(
-    "ips ils sli eli fei efi рфс фс ифс luz luce свет light(?!.sleep)",
+    "ips ifs ils sli eli fei efi рфс фс ифс luz luce свет light(?!.sleep)",
     "phot foto fotic strob estrobo flash flicker flacker flimmer blitz licht flits lumi eclair "
     "destello lampej lampi фото вспыш светов строб 闪光 閃光 光刺激 闪烁 閃爍 点滅 フラッシュ "
     "ストロボ フォティック フリッカ",
@@ -25,11 +25,12 @@ _PHOTIC = _words(
 # These mean other things too, such as the sampling frequency.
 _PERHAPS_PHOTIC, _FASTEST_FOR_THEM = _words("fs ps pps fe"), 60
 _END = _words(
-    "off offset end ends ended stop stops stopped finish finished done aus ende stopp beendet "
+    "off offset end ends ended stop stops stopped finish finished done over complete "
+    "completed terminated halt halted aus ende stopp beendet blitzende fotoende "
     "schluss fin arret arrete termine terminee fine spento spenta terminata fim final termino "
     "parada parar apagado apagada desligado desligada terminada stopt einde uit конец стоп",
     r"(?<=photic)(?:off|end|stop) (?<=photo)(?:off|end|stop) stimulationsende оконч выкл заверш "
-    "останов прекращ 结束 結束 停止 关闭 關閉 关$ 終了 终止 終わ オフ ストップ",
+    "останов прекращ 结束 結束 完毕 完成 中止 停止 关闭 關閉 关$ 終了 终止 終わ オフ ストップ",
 )
 _START = _words(
     "on onset start begin an ein beginn anfang debut inicio inizio начало старт вкл",
@@ -50,6 +51,8 @@ _NUMBER = r"(?<![\d.,])(\d+(?:[.,]\d+)?)"
 _HERTZ = re.compile(rf"{_NUMBER}[ _-]*{_UNIT}(?![a-z])|{_NUMBER}[ _-]*hz")
 _HERTZ_FIRST = re.compile(r"(?:hz|гц|freq\w*|частота)[ _=:)\]]*(\d+(?:[.,]\d+)?)")
 _RANGE = re.compile(rf"(?<![\w.,]){_NUMBER}(?:[-–~]| to | bis | a ){_NUMBER} ?{_UNIT}")
+_DENIED = r"no|not|non|without|kein\w*|ohne|pas d[e']|sans|sin|sem|senza|nessun\w*|нет|без|无|無"
+_ABSENT = r"none|absent\w*|negativ\w*|neg|no|nein|nicht|нет|なし|無し|阴性|陰性|\(-\)"
 _FLASH = re.compile(
     r"(comment/|stimulus/)?((phot|foto)\S*[ _]?(mark|stim|flash|pulse|trig\w*)?|flash|strobe"
     r"|blitz|eclair|destello|вспышка|闪光|閃光|フラッシュ)"
@@ -109,15 +112,14 @@ def meaning(labels: tuple[str, ...], own: tuple[str, ...], own_ends: tuple[str, 
         ends = bool(_END.search(text)) and (ours or theirs or any(bare))
     alone = any(b and _HERTZ.search(t) for b, t in zip(bare, texts, strict=True))
     starts = len(hertz) == 1 and not ends and (theirs if own else ours or alone)
-    return Meaning(hertz, starts, ends and not remark, remark, wording)
+    # `Photic off, no response` ends a train, and `End of photic driving` does not.
+    clauses = re.split(rf"[,;(]| - |\b(?:{_DENIED})\b", text)
+    ends &= not any(_END.search(clause) and _REMARK.search(clause) for clause in clauses)
+    return Meaning(hertz, starts, ends, remark, wording)
 
 
 def is_flash(label: str) -> bool:
     return bool(_FLASH.fullmatch(plain(label))) and not _END.search(plain(label))
-
-
-_DENIED = r"no|not|non|without|kein\w*|ohne|pas d[e']|sans|sin|sem|senza|nessun\w*|нет|без|无|無"
-_ABSENT = r"none|absent\w*|negativ\w*|neg|no$|nein|nicht|нет|なし|無し|阴性|陰性|\(-\)"
 
 
 @lru_cache(4096)
@@ -125,7 +127,7 @@ def ppr_mark(label: str, words: tuple[str, ...]) -> str | None:
     """`start` or `end` if the label marks that of a PPR."""
     text = plain(label)
     for word in (re.escape(plain(word)) for word in words):
-        denied = rf"(?<![a-zа-я])({_DENIED})[ _-]*{word}|{word}( response)?[ _:=-]*({_ABSENT})"
+        denied = rf"(?<![a-zа-я])({_DENIED})[ _-]*{word}|{word}( response)?[ _:=-]*({_ABSENT})\W*$"
         if re.search(rf"(?<![a-z]){word}s?(?![a-z])", text) and not re.search(denied, text):
             # `PPR at the end of the train` is no end mark.
             rest = _FILLER.sub("", re.sub(rf"{word}|response|\b(of|de|del|der|da)\b", "", text))
