@@ -294,6 +294,15 @@ def test_a_column_of_times_is_no_sensor_and_checks_the_rate(tmp_path, rate, warn
     assert len(log_of(signal, "notes")) == warnings
 
 
+def test_titles_units_and_columns_of_text_are_no_samples(tmp_path):
+    rows = [f'12:00:0{k},{k % 2}.5,NA,"ok, fine",-{k}.25' for k in range(4)]
+    lines = ["Session 3,,,,", "clock,O1,Pz,note,O2", "h,uV,uV,,uV", *rows]
+    (tmp_path / "a.csv").write_text("\n".join(lines))
+    signal = prepared(tmp_path, "a.csv", arrays={"sampling_rate": 4}, **ONE_TRIAL)["signal"]
+    assert signal["sensor"].values.tolist() == ["O1", "O2"]
+    assert signal[0].values.tolist() == [[0.5, 1.5, 0.5, 1.5], [-0.25, -1.25, -2.25, -3.25]]
+
+
 @needs_data
 def test_a_real_headsets_table_gives_its_fourteen_electrodes(tmp_path):
     path = DATA / "epilepsy-rest/EEGs_Guinea-Bissau/signal-2.csv.gz"

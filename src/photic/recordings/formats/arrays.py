@@ -5,7 +5,7 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from photic.errors import InputError
+from photic.errors import InputError, listing
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.recording import Recording
 from photic.recordings.formats.tables import read_numbers
@@ -66,7 +66,9 @@ def from_array(path: Path, data: np.ndarray, header: list[str], options: Prepara
     axes: list[str] = list(arrays.axes) or (["time", "sensor"] if header else ["time"])
     names, step = list(arrays.sensors), _first_step(data)
     unnamed = len(header) > 1 and not header[0]
-    if unnamed or (step and (axes[0] == "time" or len(data) >= 5)):
+    # Only text numbers its rows of trials or sensors, and a few may count up by chance.
+    numbered = step == 1 and len(data) >= 5 and path.suffix.lower() not in (".npy", ".mat")
+    if unnamed or numbered or (step and axes[0] == "time"):
         if axes[-1] == "sensor" and len(names) == data.shape[1]:
             names = names[1:]
         data, header = data[:, 1:], header[1:]
@@ -88,7 +90,10 @@ def from_array(path: Path, data: np.ndarray, header: list[str], options: Prepara
 def open_text(path: Path, options: Preparation) -> Recording:
     array_options(path, options)
     table = read_numbers(path)
-    return from_array(path, table.values, table.header, options)
+    recording = from_array(path, table.values, table.header, options)
+    if table.texts:
+        recording.guesses.append(Guess(f"columns of text are no sensors: {listing(table.texts)}."))
+    return recording
 
 
 def open_numpy(path: Path, options: Preparation) -> Recording:

@@ -30,7 +30,7 @@ def open_bci2000(path: Path, options: Preparation) -> Recording:
     ]
     if len(gains) == count:
         volts = np.array([[float(gain[1]) * _VOLTS[gain[2]]] for gain in gains])
-        offsets = np.array(_parameter(header, "SourceChOffset", count) or [0], float)[:, None]
+        offsets = np.array(_parameter(header, "SourceChOffset", count) or ["0"], float)[:, None]
         raw.apply_function(lambda x: (x - offsets) * volts, "eeg", channel_wise=False)
     names = map(unquote, _parameter(header, "ChannelNames", count))
     return from_mne(path, raw.rename_channels(dict(zip(raw.ch_names, names, strict=False))))

@@ -15,7 +15,7 @@ from photic.recordings.formats.recording import Recording
 from photic.recordings.guesses import Guess
 from photic.study.preparation import Preparation
 
-__all__ = ["from_mne", "open_recording", "reading"]
+__all__ = ["from_mne", "open_recording"]
 
 
 def _described_reference(path: Path) -> str | None:

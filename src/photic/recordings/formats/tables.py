@@ -1,5 +1,6 @@
 """Numbers in a text file, as spreadsheets, R and pandas write them."""
 
+import csv
 import gzip
 import re
 from dataclasses import dataclass
@@ -20,6 +21,8 @@ class Table:
     values: np.ndarray
     # A name for each column, or none. The name of a column of row labels is empty.
     header: list[str]
+    # The names of the columns that were left out for holding text.
+    texts: list[str]
 
 
 def _text_of(path: Path) -> str:
@@ -54,7 +57,11 @@ def _separator(path: Path, lines: list[_Line]) -> str | None:
 
 
 def _cells(text: str, separator: str | None) -> list[str]:
-    return [cell.strip(' "') for cell in text.split(separator)]
+    quoted = separator and '"' in text
+    cells = (
+        next(csv.reader([text], delimiter=separator or ",")) if quoted else text.split(separator)
+    )
+    return [cell.strip(' "') for cell in cells]
 
 
 def _value(cell: str) -> float:
@@ -80,21 +87,38 @@ def _numbers_its_columns(cells: list[str], below: list[str]) -> bool:
     return fractions_below and len(cells) > 1 and cells == [str(k) for k in range(len(cells))]
 
 
-def _numbers(path: Path, lines: list[_Line], separator: str | None) -> np.ndarray:
+def _numbers(path: Path, lines: list[_Line], separator: str | None) -> tuple[np.ndarray, list[int]]:
+    """The values, and the columns that hold text and no number, such as notes or dates."""
     texts = [text if separator == "," else text.replace(",", ".") for _, text in lines]
     try:
-        return np.loadtxt(texts, delimiter=separator, quotechar='"', comments=None, ndmin=2)
+        return np.loadtxt(texts, delimiter=separator, quotechar='"', comments=None, ndmin=2), []
     except ValueError:
         pass  # Go through it slowly, to read missing values or name the broken line.
-    rows: list[list[float]] = []
-    for line, text in lines:
-        try:
-            rows.append([_value(cell) for cell in _cells(text, separator)])
-        except ValueError:
-            raise InputError(f"{path}, line {line}: a cell is not a number. Mend it.") from None
-        if len(rows[-1]) != len(rows[0]):
-            raise InputError(f"{path}, line {line}: has {len(rows[-1])} cells, not {len(rows[0])}.")
-    return np.array(rows)
+    values = np.full((len(lines), len(_cells(lines[0][1], separator))), np.nan)
+    first_text: dict[int, int] = {}
+    for row, (line, text) in enumerate(lines):
+        cells = _cells(text, separator)
+        if len(cells) != values.shape[1]:
+            raise InputError(f"{path}, line {line}: has {len(cells)} cells, not {values.shape[1]}.")
+        for column, cell in enumerate(cells):
+            try:
+                values[row, column] = _value(cell)
+            except ValueError:
+                first_text.setdefault(column, line)
+    for column, line in first_text.items():
+        if np.isfinite(values[:, column]).any():
+            raise InputError(
+                f"{path}, line {line}: a cell is not a number, in column {column + 1}. Mend it."
+            )
+    return values, list(first_text)
+
+
+def _header(above: list[list[str]], values: np.ndarray) -> list[str]:
+    """The first line that names the most columns: not a title above it, nor units below."""
+    if (np.diff(values[:, 0]) == 1).all():  # R gives its row numbers no cell in the header
+        above = [["", *cells] if len(cells) == values.shape[1] - 1 else cells for cells in above]
+    fitting = [cells for cells in above if len(cells) == values.shape[1]]
+    return max(fitting, key=lambda cells: len(set(cells) - {""}), default=[])
 
 
 def read_numbers(path: Path) -> Table:
@@ -110,12 +134,13 @@ def read_numbers(path: Path) -> Table:
     first = next((k for k, (_, t) in enumerate(lines) if _is_data(_cells(t, separator))), None)
     if first is None:
         raise InputError(f"{path}, line {lines[-1][0]}: a cell is not a number. Mend it.")
-    # The longest line above the numbers: not a title above it, nor units below.
-    header = max((_cells(text, separator) for _, text in lines[:first]), key=len, default=[])
+    above = [_cells(text, separator) for _, text in lines[:first]]
     top, last = _cells(lines[first][1], separator), _cells(lines[-1][1], separator)
     if not first and len(lines) > 1 and _numbers_its_columns(top, last):
-        first, header = 1, [cell and f"sensor {int(cell) + 1}" for cell in top]
-    values = _numbers(path, lines[first:], separator)
-    if len(header) == values.shape[1] - 1 > 0 and (np.diff(values[:, 0]) == 1).all():
-        header = ["", *header]  # R gives its row numbers no cell in the header
-    return Table(values, header if len(header) == values.shape[1] else [])
+        first, above = 1, [[cell and f"sensor {int(cell) + 1}" for cell in top]]
+    values, texts = _numbers(path, lines[first:], separator)
+    header = _header(above, values)
+    if texts and not header:
+        raise InputError(f"{path}: column {texts[0] + 1} holds no numbers. Remove it.")
+    kept = [name for column, name in enumerate(header) if column not in texts]
+    return Table(np.delete(values, texts, 1) if texts else values, kept, [header[k] for k in texts])
