@@ -22,6 +22,7 @@ from photic.study.preparation import Preparation
 
 COUNTS = np.round(noise(4, 24 * FS, seed=3) * 1e7).astype(int)
 VOLTS = COUNTS * 1e-7
+VOLTS.flags.writeable = False
 EVENTS = [(2 * FS, 1), (6 * FS, 2), (11 * FS, 1), (17 * FS, 2)]
 PAUSE = 12 * FS + 7
 WITH_PAUSES = {
@@ -287,7 +288,7 @@ def test_each_channel_of_an_edf_is_read_at_its_own_rate(tmp_path, trigger, refer
 @pytest.mark.parametrize("ending", ["edf", "bdf"])
 def test_edf_and_bdf_equal_mnes_reading(tmp_path, ending):
     notes = [(1.25, 0.5, "a"), (1.25, 0, "+3"), (7.004, 0, "b c")]
-    raw = make_raw(NAMES, data=VOLTS, rate=FS, notes=notes).filter(0.5, 70)
+    raw = make_raw(NAMES, data=VOLTS.copy(), rate=FS, notes=notes).filter(0.5, 70)
     raw.export(tmp_path / f"a.{ending}")
     ours, theirs = opened(tmp_path / f"a.{ending}"), mne.io.read_raw(tmp_path / f"a.{ending}")
     assert np.array_equal(ours.read([3, 0], 130, 999), theirs.get_data([3, 0], 130, 999))
