@@ -7,7 +7,7 @@ import pytest
 from scipy.signal import lfilter
 
 from photic.analysis.in_memory import measured_cohort
-from photic.recordings.formats.readers import from_mne
+from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.prepare import prepare
 from photic.study.load import LoadedStudy
 from photic.study.model import Study

@@ -16,7 +16,7 @@ from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.analysis.declared import declared_claims
 from photic.analysis.in_memory import measured_cohort
 from photic.analysis.quantity import by_subject, log_size, markers_of
-from photic.recordings.formats.readers import from_mne
+from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.prepare import prepare
 from photic.simulate.cohort import recordings
 from photic.stats.estimates import LEVEL

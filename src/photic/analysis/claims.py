@@ -97,7 +97,9 @@ class _Weighed:
 
 
 def _corrected(family: Sequence[_Weighed]) -> list[tuple[float, float]]:
-    holds, fails = holm([w.p_holds for w in family]), holm([w.p_fails for w in family])
+    """A claim that lacks a part can never be supported, so it costs the others nothing."""
+    holds = np.nan_to_num(holm([np.nan if w.lacks else w.p_holds for w in family]), nan=1)
+    fails = holm([w.p_fails for w in family])
     return list(zip(holds, fails, strict=True))
 
 
