@@ -11,7 +11,7 @@ from photic.intake.differences import differences
 from photic.intake.grouping import Crowd, counted, merged, printable, with_option
 from photic.intake.parallel import each
 from photic.intake.readings import FileReading, Reading, read_subject
-from photic.recordings.survey import mixed_kinds, mixed_rates
+from photic.recordings.survey import Opener, mixed_kinds, mixed_rates
 from photic.sensors import as_named
 from photic.study.load import LoadedStudy
 
@@ -110,11 +110,12 @@ def _losses(study: LoadedStudy, crowd: Crowd) -> Iterator[str]:
     yield from (f"{crowd.who(subjects)}: lacks {names}." for names, subjects in lacking.items())
 
 
-def check(study: LoadedStudy) -> Findings:
+def check(study: LoadedStudy, opener: Opener | None = None) -> Findings:
+    """`opener` supplies recordings that exist only in memory."""
     folders = {subject: study.source_folder(subject) for subject in study.rows_of}
     pending = [subject for subject, folder in folders.items() if folder and not folder.is_dir()]
     there = [subject for subject in folders if subject not in pending]
-    readings = each(partial(read_subject, study), there, "Reading")
+    readings = each(partial(read_subject, study, opener=opener), there, "Reading")
     crowd = Crowd(readings)
     files = (str(row.file) for subject in there for row in study.subject_plan(subject).rows)
     faults = merged((fault for reading in readings for fault in reading.faults), files)

@@ -8,7 +8,7 @@ from photic.errors import InputError
 from photic.measures.labelled import samples_in
 from photic.recordings.events.trains import Train
 from photic.recordings.guesses import Guess
-from photic.recordings.survey import Survey, Take, survey
+from photic.recordings.survey import Opener, Survey, Take, survey
 from photic.study.load import LoadedStudy
 
 
@@ -116,10 +116,10 @@ def _lost_to_pprs(study: LoadedStudy, found: Survey) -> dict[str, int]:
     return dict(+lost)
 
 
-def read_subject(study: LoadedStudy, subject: str) -> Reading:
+def read_subject(study: LoadedStudy, subject: str, opener: Opener | None = None) -> Reading:
     """A subject that cannot be read has faults, and no files."""
     try:
-        found = survey(study.subject_plan(subject))
+        found = survey(study.subject_plan(subject), opener)
     except InputError as error:
         return Reading(subject, study.groups[subject], faults=error.faults)
     lacking: dict[str, dict[str, int]] = {}
