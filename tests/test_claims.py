@@ -119,6 +119,12 @@ def test_an_inconclusive_claim_says_what_would_decide_it():
     assert "record 19 subjects a group" in row["advice"]
 
 
+def test_a_difference_near_the_margin_asks_for_no_more_subjects():
+    row = row_of("C7", size=1, quiet=1.0)
+    assert row["verdict"] == "inconclusive"
+    assert "does differ" in row["advice"]
+
+
 def test_power_does_not_depend_on_the_observed_effect():
     columns = ["detectable", "subjects_needed"]
     pd.testing.assert_frame_equal(*(parts_of("C3", size=s)[columns] for s in (0, 1)))

@@ -50,6 +50,10 @@ def _needed(part: Row) -> str:
     return f"For {target}, record {count} {unit}s a {each}, or more to allow for the correction."
 
 
+def _differs_near_margin(part: Row) -> bool:
+    return "margin" in part and not part["low"] <= part["null"] <= part["high"]
+
+
 def advice(deciding: Row, needing: Row, uncorrected: str | None, lack: str) -> str:
     """For an inconclusive claim. `uncorrected` is its verdict before correction, if firm."""
     sentences = []
@@ -57,7 +61,14 @@ def advice(deciding: Row, needing: Row, uncorrected: str | None, lack: str) -> s
         sentences.append(f"It cannot be supported while {lack}.")
     if uncorrected:
         sentences.append(f"It is {uncorrected} before correction: test it alone in a new cohort.")
-    if uncorrected or deciding["p_holds"] >= LEVEL or not lack:
+    undecided = deciding["p_holds"] >= LEVEL
+    if undecided and not uncorrected and _differs_near_margin(deciding):
+        # The subjects needed for a margin assume that there is no difference.
+        sentences.append(
+            "The deciding part does differ from no effect. Only whether it passes the margin is "
+            "open, so report that difference and its interval."
+        )
+    elif undecided or uncorrected or not lack:
         sentences.append(_detectable(deciding))
         sentences += [_needed(needing)] if needing else []
     return " ".join(sentences)

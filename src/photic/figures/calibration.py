@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from photic.figures.style import GREY, INK, grid, legend, look, wrapped
+from photic.figures.style import GREY, INK, WIDTH, grid, legend, look, wrapped
 from photic.stats.estimates import LEVEL
 
 
@@ -25,6 +25,7 @@ def calibration_figure(rates: pd.DataFrame) -> Figure:
     own, planted = rates[rates["effect"] == 0], rates[rates["effect"] > 0]
     width, row = (36, 0.3) if len(planted) else (70, 0.2)
     figure, (axes,) = grid(1, 1 + bool(len(planted)), height=0.6 + row * len(names), sharey=True)
+    figure.set_figwidth(WIDTH)  # the families' names take half of it
     null = axes[0]
     null.axvline(100 * LEVEL, color=GREY, linestyle=":", linewidth=0.8)
     null.hlines(own["row"], 100 * own["low"], 100 * own["high"], INK, linewidth=1)
