@@ -24,7 +24,7 @@ MUSCLE, MAINS, REFERENCE, FILTERS = "muscle-band power", "mains noise", "referen
 # The ratio of the groups' means from which a difference could matter, and what to do about it.
 _RATIOS = {
     TRIALS: (1.25, "Set `preprocess.equalise_trials`."),
-    LENGTH: (1.02, "Measure one `span` in all, and high-pass no stored epochs."),
+    LENGTH: (1.02, "Measure the same `span` in all; with a high-pass, store epochs of one length."),
     MUSCLE: (1.5, "It may be muscle, or a true difference; check the spectra."),
     MAINS: (2.0, "Set `preprocess.notch`."),
 }
@@ -42,6 +42,7 @@ class Aspect(NamedTuple):
     p: float
     differs: bool
     says: str
+    remedy: str
     # Empty if it concerns all.
     condition: str = ""
     measure: str = ""
@@ -124,8 +125,8 @@ def _by_ratio(
     place = "".join(f" in {name}" for name in where.values())
     if "measure" in where:
         place, remedy = f"{place}, once PPRs are left out", "Give it a `span` before the PPRs."
-    says = f"Groups differ in {aspect}{place}: {text}. {remedy}" * differs
-    yield Aspect(names[0], aspect, f"{own:.3g}", f"{other:.3g}", p, differs, says, **where)
+    says = f"Groups differ in {aspect}{place}: {text}."
+    yield Aspect(names[0], aspect, f"{own:.3g}", f"{other:.3g}", p, differs, says, remedy, **where)
 
 
 def _by_sensors(names: tuple[str, str], a: list[_Recorded], b: list[_Recorded]) -> Aspect:
@@ -142,10 +143,10 @@ def _by_sensors(names: tuple[str, str], a: list[_Recorded], b: list[_Recorded]) 
     which = f" ({listing(uneven, 5)})" * bool(uneven)
     says = (
         f"Groups differ in the sensors that are missing or interpolated{which}: {counts[0]} in "
-        f"{names[0]} and {counts[1]} in {names[1]}. Keep to those that all have, with `channels`."
+        f"{names[0]} and {counts[1]} in {names[1]}."
     )
-    differs = differs or bool(uneven)
-    return Aspect(names[0], SENSORS, counts[0], counts[1], p, differs, says * differs)
+    remedy = "Keep to those that all have, with `channels`."
+    return Aspect(names[0], SENSORS, counts[0], counts[1], p, differs or bool(uneven), says, remedy)
 
 
 def _by_setting(names: tuple[str, str], aspect: str, a: list[str], b: list[str]) -> Aspect:
@@ -159,12 +160,9 @@ def _by_setting(names: tuple[str, str], aspect: str, a: list[str], b: list[str])
         "; ".join(f"{name} ({count})" for name, count in Counter(side).most_common())
         for side in (a, b)
     ]
-    remedy = "reference" if aspect == REFERENCE else "band"
-    says = (
-        f"Groups differ in {aspect}: {texts[0]} in {names[0]}, and {texts[1]} in {names[1]}. "
-        f"Set `preprocess.{remedy}`."
-    )
-    return Aspect(names[0], aspect, texts[0], texts[1], p, bool(differs), says * bool(differs))
+    remedy = f"Set `preprocess.{'reference' if aspect == REFERENCE else 'band'}`."
+    says = f"Groups differ in {aspect}: {texts[0]} in {names[0]}, and {texts[1]} in {names[1]}."
+    return Aspect(names[0], aspect, texts[0], texts[1], p, bool(differs), says, remedy)
 
 
 def _after_pprs(cohort: Cohort, names: tuple[str, str]) -> Iterator[Aspect]:
@@ -204,7 +202,7 @@ def balance(cohort: Cohort) -> list[Aspect]:
         for aspect in (REFERENCE, FILTERS):
             own, other = ([r.settings[aspect] for r in side] for side in sides)
             rows += [_by_setting(names, aspect, own, other)] if any(own) and any(other) else []
-    return rows
+    return [row if row.differs else row._replace(says="", remedy="") for row in rows]
 
 
 def _could_explain(cohort: Cohort, row: Aspect, part: Part) -> bool:
@@ -231,9 +229,10 @@ def caution(cohort: Cohort, parts: Sequence[Part], rows: Sequence[Aspect]) -> st
     """The differences between groups that could explain a verdict on these parts."""
     if len({role for part in parts for role in part.groups}) < 2:
         return ""
-    first: dict[tuple[str, str], str] = {}  # one condition stands for the others
+    first: dict[tuple[str, str], Aspect] = {}  # one condition stands for the others
     for row in (row for row in rows if row.differs):
         own = [part for part in parts if row.group in map(cohort.role, part.groups)]
         if any(_could_explain(cohort, row, part) for part in own):
-            first.setdefault((row.group, row.aspect), row.says)
-    return " ".join(first.values())
+            first.setdefault((row.group, row.aspect), row)
+    remedies = dict.fromkeys(row.remedy for row in first.values())
+    return " ".join([*(row.says for row in first.values()), *remedies])

@@ -6,7 +6,8 @@ from photic.analysis.balance import Aspect, balance
 from photic.analysis.claims import judge
 from photic.analysis.cohort import Cohort
 
-_BALANCE_COLUMNS = ["group", "aspect", "condition", "measure", *Aspect._fields[2:7]]
+_BALANCE_COLUMNS = ["group", "aspect", "condition", "measure", "value", "control_value"]
+_BALANCE_COLUMNS += ["p", "differs", "says", "remedy"]
 
 
 def claim_tables(cohort: Cohort) -> dict[str, pd.DataFrame]:
