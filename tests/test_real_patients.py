@@ -3,8 +3,10 @@
 import contextlib
 
 import pytest
+import statsmodels.api as sm
 from support import DATA, needs_data
 
+from photic.analysis.beyond_spectrum import spectral_covariates
 from photic.analysis.in_memory import measured_cohort
 from photic.analysis.markers import compare_markers
 from photic.analysis.quantity import by_subject, markers_of
@@ -61,6 +63,11 @@ def test_group_means_match(cohort, measure, marker, epilepsy, control, within):
 def test_wavelet_entropy_separates_the_groups_but_adds_nothing_to_the_spectrum(cohort):
     row = compare_markers(cohort).set_index("marker").loc[ENTROPY]
     assert row["p"] < 0.01
-    assert row["spectrum_r2"] == pytest.approx(0.88, abs=0.03)
+    # The independent 88% is for five values. Ours add gamma, and who lacks an alpha peak.
+    marker = markers_of("wavelet")[ENTROPY]
+    five = spectral_covariates(cohort, marker, "rest")[:, [0, 1, 2, 4, 6]]
+    fit = sm.OLS(by_subject(cohort, marker, "rest").values, sm.add_constant(five), "drop").fit()
+    assert fit.rsquared == pytest.approx(0.88, abs=0.03)
+    assert fit.rsquared < row["spectrum_r2"] < 0.95
     assert row["p_given_spectrum"] > 0.1
     assert (row["n_given_spectrum"], row["adds_to_spectrum"]) == (90, "not shown")

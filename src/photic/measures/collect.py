@@ -95,6 +95,17 @@ class _Frame:
         return {name: xr.Variable(*value, self.attributes[name]) for name, value in values.items()}
 
 
+def _opened_once(subjects: Iterable[str], parts: Parts, most_bytes: int) -> Parts:
+    """The same parts, from memory if they all fit. Opening a small file twice doubles its cost."""
+    subjects, kept, size = list(subjects), {}, 0
+    for subject in subjects:
+        if size * len(subjects) > most_bytes * len(kept):  # at this rate they will not
+            return parts
+        kept[subject] = [p.drop_dims("example", errors="ignore") for p in parts(subject, True)]
+        size += sum(part.nbytes for part in kept[subject])
+    return lambda subject, _: kept[subject]
+
+
 def _survey(
     subjects: Iterable[str], parts: Parts
 ) -> tuple[dict[Hashable, xr.Variable], dict[str, Any], str | None]:
@@ -128,6 +139,7 @@ def collect(
 ) -> xr.Dataset:
     """Means over trials as (subject, condition, ...). It is lazy if it passes one block."""
     subjects = list(groups)
+    parts = _opened_once(subjects, parts, block_bytes // 2)
     coords, attributes, example = _survey(subjects, parts)
     if example is None:
         raise InputError("No subject has a usable trial on the measure's sensors; see quality/.")
