@@ -66,7 +66,9 @@ def group_spectra(cohort: Cohort) -> Plates:
         ax.set_xlabel("Frequency (Hz)")
         ax.tick_params(labelbottom=True)
     figure.supylabel(f"Power (log₁₀ {_unit(cohort)[1]})", size="medium")
-    style.legend(figure, style.group_labels(cohort))
+    measured = spectra.notnull().any(["condition", "frequency"])
+    counts = {g: measured.sel(subject=cohort.members(g)).sum().item() for g in cohort.groups}
+    style.legend(figure, [f"{group} (n = {count})" for group, count in counts.items()])
     caption = (
         f"Each group's mean log power density over all sensors{_in_segment(cohort)}. Bands are 95% "
         f"intervals across subjects, for groups of {_FEWEST_FOR_INTERVAL} or more. Where the "
