@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -77,8 +78,8 @@ def reliability(cohort: Cohort) -> pd.DataFrame:
                 found[label, condition, kind].setdefault(subject, []).append(value)
     rows, order = [], list(all_markers(cohort))
     for label, condition, kind in sorted(found, key=lambda key: order.index(key[0])):
-        values = pd.DataFrame(found[label, condition, kind].values()).to_numpy(float)
-        own = intraclass_correlation(values)
+        repeats = zip_longest(*found[label, condition, kind].values(), fillvalue=np.nan)
+        own = intraclass_correlation(np.transpose(list(repeats)))
         if own.n >= FEWEST_SUBJECTS and np.isfinite(own.icc):
             row = {"marker": label, "condition": condition, "kind": kind, **own._asdict()}
             rows.append(row | {"icc_all_trials": doubled(own.icc) if kind == HALVES else np.nan})
