@@ -19,12 +19,16 @@ class Cost(NamedTuple):
         )
 
 
-def cost(folder, module, *arguments):
+def cost(folder, module, *arguments, env=None):
+    return cost_of(folder, [sys.executable, "-m", module, *arguments], env)
+
+
+def cost_of(folder, command, env=None):
     folder.mkdir(parents=True, exist_ok=True)
     start = time.perf_counter()
     with (folder / "log").open("w") as log:
-        command = [sys.executable, "-m", module, *map(str, arguments)]
-        process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
+        command = list(map(str, command))
+        process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log, env=env)
         _, status, usage = os.wait4(process.pid, 0)
     process.returncode = status
     assert status == 0, (folder / "log").read_text()[-3000:]
