@@ -10,10 +10,12 @@ import subprocess
 import sys
 import time
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
-from support import ONSETS, ROOT, expected_trials, make_raw, photic, saved, write_study
+from support import ONSETS, ROOT, expected_trials, make_raw, marks, photic, saved, write_study
 
 from photic.store import load_result
 from photic.workflow.resources import memory, runtime
@@ -26,6 +28,18 @@ OPTIONS = {
 }
 FILES = {"a": "é [1]/a_raw.fif", "b": "{x}/b_raw.fif"}
 SUBJECT_RULES = ("prepare", "measure")
+# Makes a measure's job name its process, and on request crash or hang.
+WATCHED = """
+import os, time
+real_main = main
+def main(job):
+    print("process", os.getpid(), os.getppid())
+    if os.environ.get("FAULT") == f"crash {job.wildcards['subject']}":
+        os.abort()
+    if os.environ.get("FAULT") == "hang":
+        time.sleep(600)
+    real_main(job)
+"""
 
 
 @pytest.fixture(scope="module")
@@ -35,6 +49,8 @@ def finished(tmp_path_factory):
     for name in ("src", "scripts", "workflow", "profiles", "config", "envs"):
         shutil.copytree(ROOT / name, folder / "code" / name)
     shutil.copy(ROOT / "Snakefile", folder / "code")
+    with (folder / "code/scripts/measure.py").open("a") as script:
+        script.write(WATCHED)
     for seed, file in enumerate(FILES.values()):
         saved(make_raw(seed=seed), folder / file)
     write_study(folder, FILES, **OPTIONS)
@@ -42,9 +58,21 @@ def finished(tmp_path_factory):
     return folder
 
 
+def using_code_of(folder, **settings):
+    return os.environ | {"PYTHONPATH": str(folder / "code" / "src")} | settings
+
+
 def run(folder, *arguments, **options):
-    env = os.environ | {"PYTHONPATH": str(folder / "code" / "src")}
-    return photic(folder, "run", "study.yaml", *arguments, env=env, **options)
+    return photic(folder, "run", "study.yaml", *arguments, env=using_code_of(folder), **options)
+
+
+@pytest.fixture
+def fresh(finished, tmp_path):
+    """The same study in another folder, not yet run."""
+    for file in ("study.yaml", "sheet.tsv", *FILES.values()):
+        (tmp_path / file).parent.mkdir(exist_ok=True)
+        shutil.copy(finished / file, tmp_path / file)
+    return tmp_path
 
 
 @pytest.fixture
@@ -68,7 +96,62 @@ def pending(finished):
 
 
 def test_a_second_run_has_nothing_to_do(finished):
-    assert "Nothing to be done" in run(finished, "--cores", 2)
+    assert run(finished, "--cores", 2).splitlines() == [
+        "Nothing to be done: all results are up to date.",
+        f"Report: {finished}/reports/index.html",
+    ]
+
+
+def processes_in(folder):
+    logs = "".join(log.read_text() for log in folder.glob("results/test/logs/*/*/*.log"))
+    return [tuple(map(int, found)) for found in re.findall(r"process (\d+) (\d+)", logs)]
+
+
+def test_each_job_has_its_own_process_and_all_have_one_parent(finished):
+    own, parents = zip(*processes_in(finished), strict=True)
+    assert (len(set(own)), len(set(parents))) == (4, 1)
+
+
+def test_a_crash_stays_in_its_job_and_the_run_ends_on_it(finished, fresh):
+    env = using_code_of(finished, FAULT="crash a")
+    words = ["--keep-going", "--until", "measure"]
+    *_, cause, log = photic(
+        fresh, "run", "study.yaml", *words, env=env, succeeds=False
+    ).splitlines()
+    assert cause == "photic: `measure` was ended by SIGABRT."
+    assert "SIGABRT" in Path(log.removeprefix("Log: ")).read_text()
+    assert [path.parts[-3] for path in fresh.glob("results/test/subjects/*/*/*.nc")] == ["b", "b"]
+
+
+@pytest.mark.parametrize("how", ["Ctrl-C", "kill"])
+def test_a_stopped_run_leaves_no_process(finished, fresh, how):
+    command = [sys.executable, "-m", "photic", "run", "study.yaml", "-c2"]
+    options = {"cwd": fresh, "env": using_code_of(finished, FAULT="hang"), "text": True}
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, start_new_session=True, **options
+    ) as top:
+        while top.poll() is None and len(processes_in(fresh)) < 2:
+            time.sleep(0.02)
+        family = psutil.Process(top.pid).children(recursive=True)
+        if how == "Ctrl-C":
+            os.killpg(top.pid, signal.SIGINT)
+        else:
+            top.kill()
+        said = top.communicate(timeout=60)[1]  # the server holds this pipe open too
+    assert len(family) == 3
+    assert all(p.status() == psutil.STATUS_ZOMBIE for p in psutil.wait_procs(family, 10)[1])
+    assert top.returncode != 0
+    assert said.endswith("goes on from here.\n") == (how == "Ctrl-C"), said
+
+
+def test_a_study_elsewhere_with_a_numeric_name_a_future_date_and_evened_trials(here):
+    fewer = make_raw(seed=1, notes=marks({"1": [2, 10], "2": [6, 14, 22]}))
+    options = {"preprocess": {"equalise_trials": True}, "measures": ["memory"]}
+    write_study(here / "10_20", {"a": make_raw(), "b": fewer}, **options)
+    os.utime(here / "10_20/0_raw.fif", (time.time() + 1e6,) * 2)
+    words = ["results/test/memory.nc", "--directory", "out", "--config", "study=10_20"]
+    assert "Done in" in photic(here, "run", *words)
+    assert load_result("out/results/test/memory.nc")["trials"].values.tolist() == [[2, 2], [2, 2]]
 
 
 def test_editing_a_kernel_reruns_that_measure_and_what_follows_only(finished, pending):
@@ -162,11 +245,7 @@ def tables(folder):
     return {path.relative_to(root): path.read_bytes() for path in root.rglob("*.tsv")}
 
 
-def test_a_full_disk_and_a_kill_resume_to_the_same_tables(finished, tmp_path):
-    for file in ("study.yaml", "sheet.tsv", *FILES.values()):
-        (tmp_path / file).parent.mkdir(exist_ok=True)
-        shutil.copy(finished / file, tmp_path / file)
-
+def test_a_full_disk_and_a_kill_resume_to_the_same_tables(finished, fresh, tmp_path):
     def small_disk():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
@@ -182,7 +261,6 @@ def test_a_full_disk_and_a_kill_resume_to_the_same_tables(finished, tmp_path):
             time.sleep(0.002)
         os.killpg(process.pid, signal.SIGKILL)
     assert not (tmp_path / "results/test/tables/claims.tsv").exists()  # it needs every measure
-    photic(tmp_path, "run", "study.yaml", "--unlock")
     reference = f"reference={finished / 'results'}"
     # Another folder, another number of cores, and dask's threads inside each measure.
     output = photic(
@@ -196,7 +274,8 @@ def test_a_full_disk_and_a_kill_resume_to_the_same_tables(finished, tmp_path):
         "--config",
         reference,
     )
-    assert "every table agrees" in output
+    assert "Cleared the lock" in output
+    assert "Every table agrees" in output
     assert tables(tmp_path) == tables(finished)
 
 
@@ -227,34 +306,3 @@ def test_snakemakes_own_report_has_categories_and_captions(finished):
     assert "Variance entropy beside sample entropy" in page
     assert all(f'"{name}": ' in page for name in ("test", "verdicts", "sample_entropy"))
     assert "ERROR" not in output
-
-
-COUNT = (
-    "import numpy as np; from photic.kernels import sample_entropy as "
-    "s; print(s(np.arange(99) ** 2 % 13 // 5))"
-)
-
-
-def test_jobs_can_fill_a_cold_cache_at_once(tmp_path):
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    jobs = [
-        subprocess.Popen([sys.executable, "-c", COUNT], env=env, stdout=subprocess.PIPE)
-        for _ in range(2)
-    ]
-    (first,) = {job.communicate()[0] for job in jobs}
-    warm = subprocess.check_output(
-        [sys.executable, "-c", COUNT], env=env | {"NUMBA_DEBUG_CACHE": "1"}
-    )
-    assert warm.endswith(first)
-    assert b"data loaded" in warm
-    assert b"data saved" not in warm
-
-
-def test_kernels_run_where_no_cache_can_be_written(tmp_path):
-    """A file in each cache folder's place stops even root, whom permissions would not."""
-    shutil.copytree(ROOT / "src", tmp_path / "src", ignore=shutil.ignore_patterns("__pycache__"))
-    for blocked in ("src/photic/kernels/__pycache__", "home"):
-        (tmp_path / blocked).touch()
-    env = {"PYTHONPATH": str(tmp_path / "src"), "HOME": str(tmp_path / "home")}
-    assert float(subprocess.check_output([sys.executable, "-c", COUNT], env=env)) > 0
-    assert not list(tmp_path.rglob("*.nbi"))

@@ -1,0 +1,139 @@
+"""The parts of `photic run`, below Snakemake: its words, its output, its lock and its jobs."""
+
+import io
+import json
+import logging
+import os
+import socket
+import sys
+import threading
+from pathlib import Path
+
+import psutil
+import pytest
+from support import make_raw, write_study
+
+from photic import layout
+from photic.workflow import command, locks, processes
+from photic.workflow.job import Job, cause_in
+from photic.workflow.progress import Progress
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "010 verify -n --config local_copy=x --profile slurm",
+        "-n 010 verify --profile=slurm --config local_copy=x",
+        "verify 010 --profile=profiles/slurm -n -C local_copy=x",
+    ],
+)
+def test_the_study_may_stand_anywhere_and_joins_the_users_config(here, words):
+    options = command.parse(words.split())[1]
+    assert (options.targets, options.dryrun, options.executor) == (["verify"], True, "slurm")
+    assert options.config == ['study=["010"]', "local_copy=x"]
+
+
+def test_a_result_is_a_target_and_a_local_run_takes_every_core(here):
+    options = command.parse(["results/x/wavelet.nc"])[1]
+    assert (options.targets, options.config) == (["results/x/wavelet.nc"], None)
+    assert options.cores == len(os.sched_getaffinity(0))
+
+
+def test_every_option_that_keeps_snakemakes_output_exists(here):
+    assert set(command._OWN_OUTPUT.split()) <= set(vars(command.parse([])[1]))
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+def shown(records, succeeded, stream=None):
+    stream = stream or io.StringIO()
+    progress = Progress(stream)
+    with progress.following():
+        for level, text, fields in records:
+            progress.handle(logging.makeLogRecord({"levelno": level, "msg": text} | fields))
+    progress.conclude(succeeded, Path())
+    return stream.getvalue()
+
+
+def finish(number, rule):
+    fields = {"event": "job_finished", "job_id": number}
+    return logging.INFO, f"Finished jobid: {number} (Rule: {rule})", fields
+
+
+def failure(number, log):
+    fields = {"event": "job_error", "jobid": number, "rule_name": "prepare", "log": [log]}
+    return logging.ERROR, "Error in rule", fields
+
+
+BEGIN = logging.INFO, "", {"event": "run_info", "stats": {"prepare": 2, "figures": 1, "total": 3}}
+
+
+def test_a_log_gets_a_few_plain_lines_and_a_terminal_gets_bars(monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    warnings = [(logging.WARNING, f"warning: [b]{k}", {}) for k in range(100)]
+    jobs = [finish(1, "prepare"), finish(2, "prepare"), finish(3, "figures")]
+    records = [BEGIN, *warnings, *jobs, (logging.INFO, "", {"pages": ["a.html"]})]
+    plain, drawn = shown(records, True), shown(records, True, Terminal())
+    assert len(plain.splitlines()) < 20
+    assert "warning: [b]0\n" in plain
+    assert "Recordings: 2 jobs done" in plain
+    assert "\x1b" not in plain
+    assert all(word in drawn for word in ("━", "2/2", "Figures and pages"))
+    assert all(text.endswith("with 100 warnings.\nReport: a.html\n") for text in (plain, drawn))
+
+
+def test_a_failure_ends_on_its_cause_but_not_on_one_that_a_retry_mended(here):
+    Path("1.log").write_text("photic: mended since\n")
+    Path("2.log").write_text("chatter\nphotic: 2 problems\n  - one\n  - two\n")
+    records = [BEGIN, failure(1, "1.log"), failure(2, "2.log"), finish(1, "prepare")]
+    said = shown(records, False)
+    assert said.endswith(f"photic: 2 problems\n  - one\n  - two\nLog: {here}/2.log\n")
+    assert "mended" not in said
+
+
+def test_a_lock_that_stays_is_explained_in_one_line():
+    said = shown([(logging.ERROR, "Error:\nlocked", {"exception": "LockException"})], False)
+    assert said.count("\n") == 1
+    assert "--unlock" in said
+
+
+@pytest.mark.parametrize(
+    ("owner", "cleared"),
+    [
+        ({"began": 0}, True),  # its number has gone to another process
+        ({"pid": 2**22 + 1}, True),
+        ({}, False),
+        ({"began": 0, "host": "elsewhere"}, False),
+        ({"began": 0, "local": False}, False),
+        (None, False),
+    ],
+)
+def test_only_the_lock_of_a_dead_local_run_is_cleared(here, owner, cleared):
+    held = [Path(f".snakemake/locks/0.{side}.lock") for side in ("input", "output")]
+    for path in (held[0].parent, records := Path(".snakemake/photic-runs")):
+        path.mkdir(parents=True)
+    for path in held:
+        path.touch()
+    alive = {"host": socket.gethostname(), "pid": os.getpid(), "local": True}
+    alive["began"] = psutil.Process().create_time()
+    if owner is not None:
+        (records / "run.json").write_text(json.dumps(alive | owner))
+    locks.clear_if_abandoned()
+    assert [path.exists() for path in held] == [not cleared] * 2
+
+
+@pytest.mark.parametrize("hazard", ["a thread", "macOS"])
+def test_where_a_fork_is_unsafe_jobs_get_new_processes(monkeypatch, hazard):
+    monkeypatch.setattr(threading, "active_count", lambda: 1 + (hazard == "a thread"))
+    monkeypatch.setattr(sys, "platform", "darwin" if hazard == "macOS" else "linux")
+    assert processes.starter() is processes.in_new_process
+
+
+def test_a_job_in_a_new_process_logs_its_cause(here):
+    study = write_study(here, {"a": make_raw(), "b": "gone.fif"})
+    job = Job("check", layout.results("test") / "logs/check.log", [study])
+    assert processes.in_new_process(job) == 1
+    assert "gone.fif" in cause_in(job.log)
