@@ -1,4 +1,4 @@
-"""Look into a study's recordings, before any job reads them."""
+"""Look into a study's recordings, for faults that would otherwise show late or never."""
 
 from photic.intake.check import check
 from photic.study.load import load_study
@@ -6,7 +6,7 @@ from photic.workflow.job import Job
 
 
 def main(job: Job) -> None:
-    findings = check(load_study(job.inputs[0]))
+    findings = check(load_study(job.params["study"]))
     for warning in findings.warnings:
         print(f"warning: {warning}")
     findings.faults.raise_any()

@@ -134,6 +134,6 @@ def test_where_a_fork_is_unsafe_jobs_get_new_processes(monkeypatch, hazard):
 
 def test_a_job_in_a_new_process_logs_its_cause(here):
     study = write_study(here, {"a": make_raw(), "b": "gone.fif"})
-    job = Job("check", layout.results("test") / "logs/check.log", [study])
+    job = Job("check", layout.results("test") / "logs/check.log", params={"study": str(study)})
     assert processes.in_new_process(job) == 1
     assert "gone.fif" in cause_in(job.log)

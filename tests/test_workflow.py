@@ -211,7 +211,7 @@ def test_a_broken_recording_stops_the_run_at_once_and_loses_nothing(finished, pe
     write_study(finished, FILES | {"c": "cut.edf", "d": "gone.fif"}, **OPTIONS)
     output = run(finished, "--cores", 1, succeeds=False)
     assert "gone.fif: no such file" in output
-    assert "cut.edf: cannot be read" in output
+    assert "cut.edf: truncated" in output
     write_study(finished, FILES, **OPTIONS)
     assert pending() == []
 

@@ -33,6 +33,7 @@ rule collect:
     """Join a measure's parts, as means over trials."""
     input:
         plan.parts,
+        plan.checked,
     output:
         "results/{study}/{measure}.nc",
     log:

@@ -32,6 +32,25 @@ rule download:
         launch(locals(), local_copy=plan.local_copy)
 
 
+rule check:
+    """Look into a study's downloaded recordings, as is done for all others before a run."""
+    input:
+        plan.all_downloads,
+    output:
+        touch("results/{study}/downloads.checked"),
+    log:
+        "results/{study}/logs/check.log",
+    resources:
+        mem_mb=memory(0, base=1800),
+        runtime=runtime(1),
+    params:
+        design=plan.design("description", "figures"),
+        preparation=plan.preparation,
+        code=plan.code("check"),
+    run:
+        launch(locals(), study=plan.study_file(wildcards))
+
+
 rule count:
     """Count the trials that a subject would keep, for `equalise_trials: true`."""
     input:

@@ -19,7 +19,7 @@ def _loaded_by_name(rule: str, topic: str | None, model: str | None) -> list[str
 
 
 def _read_as_files(rule: str) -> Iterable[Path]:
-    if rule in ("count", "prepare", "calibrate"):
+    if rule in ("check", "count", "prepare", "calibrate"):
         yield from (_PACKAGE / "recordings").rglob("*.py")  # the formats are loaded by name
     if rule in ("claims", "calibrate", "relabel") or rule.endswith("page"):
         yield from (_PACKAGE / "analysis").rglob("*.yaml")

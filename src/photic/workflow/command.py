@@ -13,6 +13,7 @@ import snakemake.cli
 
 from photic import layout
 from photic.workflow.progress import Progress
+from photic.workflow.typed import ORIGIN
 
 _PROFILES = layout.REPOSITORY / "profiles"
 _RULES_WITHOUT_SCRIPT = ("all", "default", "robustness", "calibration")
@@ -90,6 +91,7 @@ def _execute(parser: ArgumentParser, options: Namespace) -> bool:
 
 
 def run(words: Sequence[str]) -> int:
+    os.environ[ORIGIN] = str(Path.cwd())
     words, verbose = list(words), "--verbose" in words
     if verbose:
         words.remove("--verbose")  # a second one is Snakemake's, for debugging

@@ -57,10 +57,12 @@ class Launcher:
     def check(self, studies: Mapping[str, Path]) -> None:
         """Look into these studies' recordings, and end the run if any has a fault."""
         jobs = [
-            Job("check", layout.results(name) / "logs" / "check.log", inputs=[path])
+            Job("check", layout.results(name) / "logs" / "check.log", params={"study": str(path)})
             for name, path in studies.items()
         ]
-        causes = [f"{cause}\nLog: {job.log}" for job in jobs if (cause := self._failure(job))]
+        causes = [
+            f"{cause}\nLog: {job.log.absolute()}" for job in jobs if (cause := self._failure(job))
+        ]
         if causes:
             with refusing():
                 raise InputError(*causes)

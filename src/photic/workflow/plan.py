@@ -5,7 +5,7 @@ change reruns what it can affect and no more. Methods that take `w` are given Sn
 """
 
 import json
-import os
+import time
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from pathlib import Path
@@ -23,13 +23,13 @@ from photic.study.options import validated
 from photic.study.preparation import Preparation
 from photic.workflow.code import digest
 from photic.workflow.download import download_list
+from photic.workflow.typed import found
 
 # Tables and figures come in one folder for each measure, and in these two.
 _OTHER_TOPICS = ("markers", "quality")
 _CLAIM_TABLES = ("claims.tsv", "claim_parts.tsv", "balance.tsv")
 # Up to this many subjects, each one's trials are evidence of their own.
 _FEW_SUBJECTS = 3
-_PATH_OPTIONS = ("study", "local_copy", "reference")
 # Parts of the design that only the pages show.
 _WORDS = ("description", "cautions")
 
@@ -39,19 +39,10 @@ def _stamp(path: Path) -> str:
     return f"{path.name} {status.st_size} {status.st_mtime_ns}"
 
 
-def as_typed(config: Mapping[str, Any], words: Iterable[str] | None) -> dict[str, Any]:
-    """The configuration with its names as typed after `--config`, which reads 10_20 as 1020."""
-    typed = dict(word.partition("=")[::2] for word in words or [])
-    misread = [n for n in _PATH_OPTIONS if n in typed and isinstance(config[n], int | float)]
-    return dict(config) | {name: typed[name] for name in misread}
-
-
-def _found(typed: str, origin: Path) -> str:
-    """A path from here, or else from where the command was typed, which `--directory` leaves."""
-    path = Path(typed).expanduser()
-    if path.exists() or not (origin / path).exists():
-        return str(path) if typed.startswith("~") else typed
-    return os.path.relpath(origin / path)
+def _is_plain(path: Path) -> bool:
+    """Snakemake takes braces for wildcards, and a date in the future for a broken clock. Such
+    files are followed by their stamps alone."""
+    return not {*"{}"} & {*str(path)} and path.stat().st_mtime < time.time()
 
 
 class _Study:
@@ -81,15 +72,15 @@ class _Study:
 
 
 class Plan:
-    def __init__(self, config: Mapping[str, Any], origin: Path | str = "") -> None:
+    def __init__(self, config: Mapping[str, Any]) -> None:
         self.config, faults = validated(Config, dict(config), "--config"), Faults()
         copy, reference = self.config.local_copy, self.config.reference
-        self.local_copy = _found(copy, Path(origin)) if copy else ""
-        self.reference = _found(reference, Path(origin)) if reference else str(layout.REFERENCE)
+        self.local_copy = found(copy) if copy else ""
+        self.reference = found(reference) if reference else str(layout.REFERENCE)
         self.studies: dict[str, _Study] = {}
         for name in self.config.study:
             with faults.gathering():
-                study = _Study(load_study(_found(name, Path(origin))))
+                study = _Study(load_study(found(name)))
                 if self.studies.setdefault(slug(study.name), study) is not study:
                     faults.append(f"{name}: another study is also named '{study.name}'.")
         faults.raise_any()
@@ -98,7 +89,8 @@ class Plan:
         """The files, by name, of the studies whose own recordings these jobs will read."""
         read = {job.wildcards.study for job in pending_jobs if job.name in ("prepare", "measure")}
         studies = [self.studies[name].loaded for name in sorted(read)]
-        return {study.options.name: study.path for study in studies if not study.options.simulate}
+        own = [s for s in studies if not (s.options.simulate or s.options.download)]
+        return {study.options.name: study.path for study in own}
 
     def code(self, rule: str) -> Callable[[Any], str]:
         @cache
@@ -131,13 +123,10 @@ class Plan:
     def recordings(self, w: Any) -> list[str]:
         study, subject = self._subject(w)
         folder = study.source_folder(subject)
-        if folder:
-            return [str(folder)]
-        # Their stamps say when they change, even to an older file, or to one dated in the future.
-        # Snakemake would read braces as wildcards, so it is not told of such files.
-        return [ancient(str(f)) for f in self._own_files(w) if not {*"{}"} & {*str(f)}]
+        return [str(folder)] if folder else [str(f) for f in self._own_files(w) if _is_plain(f)]
 
     def stamps(self, w: Any) -> str:
+        """They also catch a recording that is replaced by an older file."""
         return "\n".join(map(_stamp, self._own_files(w)))
 
     def subject_plan(self, w: Any) -> str:
@@ -163,6 +152,17 @@ class Plan:
         )
 
     # One study
+
+    def study_file(self, w: Any) -> str:
+        return str(self.studies[w.study].loaded.path)
+
+    def all_downloads(self, w: Any) -> list[str]:
+        return [f"results/{w.study}/downloads/{s}" for s in self.studies[w.study].subjects]
+
+    def checked(self, w: Any) -> list[str]:
+        """Downloads cannot be checked before the run, so they are before any result is joined."""
+        downloads = self.studies[w.study].downloads
+        return [ancient(f"results/{w.study}/downloads.checked")] if downloads else []
 
     def parts(self, w: Any) -> list[str]:
         return self.studies[w.study].parts(w.measure)

@@ -23,7 +23,7 @@ from photic.workflow.launch import WARNING
 
 # In their order. Any other rule belongs to the last.
 _STAGES = {
-    "Recordings": ("simulate", "download", "count", "prepare"),
+    "Recordings": ("simulate", "download", "check", "count", "prepare"),
     "Measures": ("measure", "collect"),
     "Robustness": ("specifications",),
     "Calibration": ("calibrate", "relabel"),
