@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 import pandas as pd
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import FormatStrFormatter, MaxNLocator, NullFormatter
 
@@ -17,6 +18,7 @@ from photic.figures.style import (
     by_frequency,
     condition_look,
     grid,
+    group_labels,
     legend,
 )
 from photic.stats.estimates import LEVEL
@@ -67,6 +69,18 @@ def _draw_p(ax: Axes, tests: pd.DataFrame) -> str:
     return f" Right: {contrast}, corrected across scales. The dotted line is 0.05."
 
 
+def _condition_lines(ax: Axes, cohort: Cohort, values: xr.DataArray) -> None:
+    """Over one subject's trials, or else over the controls."""
+    for condition in by_frequency(cohort):
+        if "trial" in values.dims:
+            samples = values[values["condition"].values == condition]
+        else:
+            samples = values.sel(condition=condition, subject=cohort.members(cohort.controls))
+        marks.mean_line(
+            ax, values["scale"].values, samples.values, condition_look(cohort, condition)
+        )
+
+
 def scales(cohort: Cohort) -> Plates:
     """Entropy by scale."""
     single, tests = len(cohort.subjects) == 1, None
@@ -75,34 +89,31 @@ def scales(cohort: Cohort) -> Plates:
     if single:
         values = cohort.trials(_MEASURE, cohort.subjects[0])[list(_SHOWN)].mean("sensor")
     else:
-        values = (
-            subject_entropies(cohort, _MEASURE)
-            .sel(subject=cohort.members(cohort.controls))
-            .to_dataset("entropy")
-        )
+        values = subject_entropies(cohort, _MEASURE).to_dataset("entropy")
+    by_group = len(cohort.conditions) == 1 and not single
+    units = "trials" if single else "subjects" + f" of {cohort.controls}" * (not by_group)
     looks = {name: condition_look(cohort, name) for name in by_frequency(cohort)}
     for direction, number in (("coarse_to_fine", 3), ("fine_to_coarse", 4)):
         figure, (axes,) = grid(1, 2 + (tests is not None), height=2.2)
         for ax, (name, (label, _)) in zip(axes, _SHOWN.items(), strict=False):
             own = values[name].sel(direction=direction).transpose(..., "scale")
-            for condition, style in looks.items():
-                samples = (
-                    own[own["condition"].values == condition]
-                    if single
-                    else own.sel(condition=condition)
-                )
-                marks.mean_line(ax, own["scale"].values, samples.values, style)
+            if by_group:
+                marks.group_lines(ax, cohort, own.squeeze("condition"), "scale")
+            else:
+                _condition_lines(ax, cohort, own)
             ax.set_ylabel(f"{label} (nats)")
         more = "" if tests is None else _draw_p(axes[-1], tests[tests["direction"] == direction])
         for ax in axes:
             ax.set_xlabel(f"Scale, {direction.replace('_', ' ')}")
             ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-        legend(figure, list(looks), list(looks.values()))
+        if by_group:
+            legend(figure, group_labels(cohort))
+        else:
+            legend(figure, list(looks), list(looks.values()))
         caption = (
             "Adaptive multiscale entropy, "
             f"{direction.replace('_', ' ')}; scale 1 is the signal. Bands "
-            "are standard errors across "
-            f"{'trials' if single else f'the subjects of {cohort.controls}'}.{more}"
+            f"are standard errors across {units}.{more}"
         )
         yield Plate(direction, figure, caption, [number])
 

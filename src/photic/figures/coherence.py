@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.derived import pass_band
 from photic.figures import marks
 from photic.figures.style import (
     GREY,
@@ -22,13 +23,18 @@ from photic.stats.estimates import moments
 _HIGHEST_HZ = 70
 
 
+def _highest_hz(cohort: Cohort) -> float:
+    """Above the study's low-pass, a model fits only what the filter has left."""
+    return min(_HIGHEST_HZ, pass_band(cohort, "coherence")[1])
+
+
 def _first_pair(cohort: Cohort) -> xr.Dataset:
     result = cohort.result("coherence").isel(pair=0)
     if not result["coherence_n"].any():
         raise NotPossibleError(
             "no segment of the first pair could be fitted; see the table of fits"
         )
-    return result.sel(frequency=slice(1, _HIGHEST_HZ))
+    return result.sel(frequency=slice(1, _highest_hz(cohort)))
 
 
 def _states(cohort: Cohort, values: xr.DataArray) -> xr.DataArray:
@@ -52,14 +58,15 @@ def _order_note(result: xr.Dataset) -> str:
 def peak_counts(cohort: Cohort) -> Plates:
     """Peak counts."""
     result = _first_pair(cohort)
+    highest = _highest_hz(cohort)
     figure, axes = grid(2, 2, height=2.0, sharex=True)
+    counts = _states(cohort, result[["peaks", "paper_peaks"]].to_dataarray("limit"))
     for row, (name, limit) in zip(
         axes, {"peaks": "surrogate limit", "paper_peaks": "paper's limit"}.items(), strict=True
     ):
-        for ax, (band, label) in zip(
-            row, {"total": "Peaks, 1–70 Hz", "gamma": "Peaks, 30–70 Hz"}.items(), strict=True
-        ):
-            marks.group_dots(ax, cohort, _states(cohort, result[name].sel(band=band)), "state")
+        for ax, (band, low) in zip(row, {"total": 1, "gamma": 30}.items(), strict=True):
+            label = f"Peaks, {low}–{highest:g} Hz" if highest > low else f"Peaks from {low} Hz"
+            marks.group_dots(ax, cohort, counts.sel(limit=name, band=band), "state")
             ax.set(title=f"Above the {limit}", ylabel=label)
     legend(figure, group_labels(cohort))
     caption = (
@@ -84,7 +91,11 @@ def spectra(cohort: Cohort) -> Plates:
         }
         marks.mean_line(ax, result["frequency"].values, coherence.sel(at).values, row)
         ax.plot(result["frequency"], moments(limit.sel(at).values).mean, color=GREY, linewidth=0.6)
-        ax.set(ylim=(0, 1), xlim=(0, _HIGHEST_HZ), title=wrapped(at["state"]) if row == 0 else "")
+        ax.set(
+            ylim=(0, 1),
+            xlim=(0, _highest_hz(cohort)),
+            title=wrapped(at["state"]) if row == 0 else "",
+        )
         ax.set(xlabel="Frequency (Hz)", ylabel="Coherence")
         ax.label_outer()
     looks = [{"color": look(k)["color"]} for k in range(len(cohort.groups))]

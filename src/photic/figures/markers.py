@@ -54,7 +54,7 @@ def effect_sizes(cohort: Cohort) -> Plates:
             zorder=3,
         )
         ax.set_title(wrapped(contrast.label(cohort), 24))
-    axes[0].set_yticks(range(len(names)), [wrapped(name, 48) for name in names])
+    axes[0].set_yticks(range(len(names)), [wrapped(name, 52) for name in names])
     axes[0].set_ylim(len(names) - 0.5, -0.5)
     figure.supxlabel("Effect size (standard deviations)", size="medium")
     caption = (

@@ -118,8 +118,15 @@ def legend(figure: Figure, labels: Sequence[str], looks: Sequence[dict[str, Any]
     )
 
 
+def analysed(cohort: Cohort) -> set[str]:
+    """The subjects who have a usable trial, in any condition and measure."""
+    counts = [cohort.result(name)["trials"].sum("condition") for name in cohort.design.measures]
+    return {str(s) for own in counts for s in own["subject"].values[own.values > 0]}
+
+
 def group_labels(cohort: Cohort) -> list[str]:
-    return [f"{group} (n = {len(cohort.members(group))})" for group in cohort.groups]
+    shown = analysed(cohort)
+    return [f"{g} (n = {len(shown.intersection(cohort.members(g)))})" for g in cohort.groups]
 
 
 def save_figure(figure: Figure, stem: Path, simulated: bool, dpi: int) -> None:

@@ -13,6 +13,7 @@ from photic.figures.style import (
     PALE,
     Plate,
     Plates,
+    analysed,
     by_frequency,
     condition_look,
     grid,
@@ -173,8 +174,9 @@ def conditions_by_region(cohort: Cohort) -> Plates:
     for ax in axes[::4]:
         ax.set_ylabel(_NAMES["RE3"])
     legend(figure, list(looks), list(looks.values()))
+    count = len(analysed(cohort).intersection(members))
     caption = (
-        f"RE3 by condition and region in the group {cohort.controls} (n = {len(members)}). Bands "
+        f"RE3 by condition and region in the group {cohort.controls} (n = {count}). Bands "
         "are standard errors across subjects."
     )
     yield Plate("conditions_by_region", figure, caption, [8])

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from photic.analysis.cohort import Cohort
-from photic.figures.style import by_frequency
+from photic.figures.style import analysed, by_frequency
 from photic.report.markers import with_interval
 from photic.stats.estimates import LEVEL
 
@@ -27,6 +27,8 @@ def cohort_line(cohort: Cohort) -> str:
     groups = [f"{len(cohort.members(group))} {group}" for group in cohort.groups]
     sensors = max(result.sizes.get("sensor", 0) for result in results)
     who = counted(len(cohort.subjects), "subject") + f" ({listed(groups)})" * (len(groups) > 1)
+    usable = len(analysed(cohort))
+    who += f", {usable} with usable trials" if usable < len(cohort.subjects) else ""
     conditions = f"{counted(len(cohort.conditions), 'condition')} ({listed(by_frequency(cohort))})"
     signals = counted(sensors, "sensor") if sensors else "sensor pairs"
     return f"{who}; {conditions}; {signals} at {results[0].attrs['sampling_rate']:g} Hz."

@@ -23,6 +23,7 @@ from photic.study.analysis import ROLE_KINDS
 from photic.study.preparation import Preparation
 from photic.tables.table import read_tsv
 
+_FEW_CLAIMS = 3
 _TALLEST_OPENING = 680  # pixels
 _VALUES = ("marker", "condition", "value")
 PAPERS = {
@@ -62,10 +63,13 @@ def _marker_values(cohort: Cohort) -> dict[str, Any]:
     return table_view(texts.reset_index())
 
 
-def _opening(cohort: Cohort, markers: dict[str, Any]) -> dict[str, Any]:
+def _opening(cohort: Cohort, markers: dict[str, Any], claims: int) -> dict[str, Any]:
     """Move to the first screen the best view of the markers that fits there."""
-    if markers["figures"] and markers["figures"][0]["size"][1] <= _TALLEST_OPENING:
-        return {"figure": markers["figures"].pop(0)}
+    figures = markers["figures"]
+    if claims <= _FEW_CLAIMS and figures and figures[0]["size"][1] <= _TALLEST_OPENING:
+        return {"figure": figures.pop(0)}
+    if claims:
+        return {}
     if markers["overview"]:
         return {"overview": markers.pop("overview")}
     return {"means": _marker_values(cohort)}
@@ -131,7 +135,10 @@ def write_report(
     with whole(picture) as folder:
         save_picture(cohort, tested, folder)
     balance = _table(study, "balance", ["aspect", "differs", "says"])
-    differences = balance.loc[balance["differs"] == "True", "says"].unique().tolist()
+    imbalance = {
+        "differences": balance.loc[balance["differs"] == "True", "says"].unique().tolist(),
+        "aspects": ", ".join(balance["aspect"].unique()),
+    }
     ranges = _table(study, "photosensitivity", ["ppr_hz"])
     ranges = ranges.sort_values("ppr_hz", key=lambda hertz: hertz == "", kind="stable")
     cautions = list(first_screen.cautions(cohort, tested, balance, _table(study, "quality/notes")))
@@ -158,8 +165,8 @@ def write_report(
         facts=_facts(cohort),
         claims=claims,
         tested=tested,
-        opening={} if tested else _opening(cohort, markers),
-        balance=table_view(balance.drop(columns="says")) | {"differences": differences},
+        opening=_opening(cohort, markers, len(tested)),
+        balance=table_view(balance.drop(columns="says")) | imbalance,
         photosensitivity=table_view(ranges) | {"says": first_screen.ppr_finding(ranges)},
         cases={name: slug(name) for name in cohort.subjects if f"{slug(name)}.html" in pages},
         margins=dict(design.statistics.margins),
