@@ -3,20 +3,33 @@
 import os
 import subprocess
 import sys
+import threading
 import time
+from contextlib import suppress
 from typing import NamedTuple
+
+import psutil
 
 
 class Cost(NamedTuple):
     wall: float
     cpu: float
     largest_process_gb: float
+    together_gb: float
 
     def __str__(self):
         return (
-            f"{self.wall:.0f} s, {self.cpu:.0f} CPU s, largest "
-            f"process {self.largest_process_gb:.2f} GB"
+            f"{self.wall:.0f} s, {self.cpu:.0f} CPU s, largest process "
+            f"{self.largest_process_gb:.2f} GB, all together {self.together_gb:.2f} GB"
         )
+
+
+def _watch(pid, totals, ended):
+    """A forked job's resident size counts all that it shares. This counts a shared page once."""
+    while not ended.wait(1):
+        with suppress(psutil.Error):
+            family = [top := psutil.Process(pid), *top.children(recursive=True)]
+            totals.append(sum(process.memory_full_info().pss for process in family) / 2**30)
 
 
 def cost(folder, module, *arguments, env=None):
@@ -29,9 +42,10 @@ def cost_of(folder, command, env=None):
     with (folder / "log").open("w") as log:
         command = list(map(str, command))
         process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log, env=env)
+        totals, ended = [0.0], threading.Event()
+        threading.Thread(target=_watch, args=(process.pid, totals, ended)).start()
         _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = status
+    wall, process.returncode = time.perf_counter() - start, status
+    ended.set()
     assert status == 0, (folder / "log").read_text()[-3000:]
-    return Cost(
-        time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 2**20
-    )
+    return Cost(wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 2**20, max(totals))

@@ -4,6 +4,12 @@ from photic.files import whole
 from photic.simulate.cohort import write_recordings
 from photic.study.simulation import SimulatedSubject
 from photic.workflow.job import Job
+from photic.workflow.warm import warm_up_mne
+
+
+def warm_up(job: Job) -> None:
+    SimulatedSubject.model_rebuild()
+    warm_up_mne()
 
 
 def main(job: Job) -> None:

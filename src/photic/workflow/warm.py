@@ -2,6 +2,7 @@
 
 import tempfile
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import xarray as xr
 from photic import measures
 from photic.provenance import provenance
 from photic.store import load_result, save
+from photic.study.preparation import Preparation
 
 
 @cache
@@ -17,13 +19,22 @@ def warm_up_files() -> None:
     tiny = xr.Dataset({"a": ("trial", np.zeros(1))}, {"trial": ["a"]})
     with tempfile.TemporaryDirectory() as folder:
         save(tiny, Path(folder, "tiny.nc"), provenance(""))
-        load_result(Path(folder, "tiny.nc")).chunk().compute(scheduler="sync")
+        load_result(Path(folder, "tiny.nc")).mean()
 
 
 @cache
 def warm_up_measure(name: str) -> None:
-    if warm_up := measures.get(name).warm_up:
-        warm_up()
+    measure = measures.get(name)
+    for model in (measure.options, Preparation):
+        model.model_rebuild()
+    if measure.warm_up:
+        measure.warm_up()
+
+
+@cache
+def warm_up_mne() -> None:
+    for module in ("epochs", "evoked", "channels.montage", "io.array", "io.fiff"):
+        import_module(f"mne.{module}")
 
 
 if __name__ == "__main__":
