@@ -36,6 +36,7 @@ sns.set_theme(
         "font.family": ["Photic Sans", "DejaVu Sans"],
         "legend.frameon": False,
         "pdf.fonttype": 42,
+        "text.hinting": "no_hinting",  # quicker, and the PNG then has the PDF's letter shapes
         "text.parse_math": False,  # a name with dollar signs is text
     },
 )
@@ -120,8 +121,8 @@ def legend(figure: Figure, labels: Sequence[str], looks: Sequence[dict[str, Any]
 
 def analysed(cohort: Cohort) -> set[str]:
     """The subjects who have a usable trial, in any condition and measure."""
-    counts = [cohort.result(name)["trials"].sum("condition") for name in cohort.design.measures]
-    return {str(s) for own in counts for s in own["subject"].values[own.values > 0]}
+    counts = [cohort.result(name)["trials"] for name in cohort.design.measures]
+    return {str(s) for own in counts for s in own["subject"].values[(own.values > 0).any(1)]}
 
 
 def group_labels(cohort: Cohort) -> list[str]:
