@@ -72,10 +72,18 @@ def _marker(verdict: str) -> dict[str, Any]:
     return {"color": colour, "marker": marker, "mfc": face, "markersize": size, "mew": edge}
 
 
+def _lines(claim: Mapping[str, str]) -> tuple[list[str], list[str], list[str]]:
+    """Of the statement, the deciding part and the result."""
+    needs = f"needs {claim['expected']}".replace("-", "−") if claim["expected"] else ""
+    result = [*wrap(claim["result"], 34), *wrap(needs, 34)]
+    return wrap(claim["statement"], 72), wrap(claim["deciding_part"], 80), result
+
+
 def claims_figure(claims: Sequence[Mapping[str, str]]) -> Figure:
     """Each claim also has `result`, its estimate and interval as text."""
-    texts = [(wrap(c["statement"], 72), wrap(c["deciding_part"], 80)) for c in claims]
-    edges = np.cumsum([0, *(_LINE * (len(a) + len(b)) + _BETWEEN for a, b in texts)])
+    texts = list(map(_lines, claims))
+    counts = [max(len(statement) + len(part), len(result)) for statement, part, result in texts]
+    edges = np.cumsum([0, *(_LINE * count + _BETWEEN for count in counts)])
     height = edges[-1] + 0.9
     figure = Figure((WIDTH, height))
     ax = figure.add_axes((0, 0, 1, 1), xlim=(0, WIDTH), ylim=(height - 0.5, -0.5))  # in inches
@@ -97,12 +105,11 @@ def claims_figure(claims: Sequence[Mapping[str, str]]) -> Figure:
         y, own, style = edges[row : row + 2].mean(), places(claim), _marker(claim["verdict"])
         name = claim["claim"] + " †" * bool(claim.get("caution"))
         write(0.1, y, name)
-        statement, part = texts[row]
+        statement, part, result = texts[row]
         top = y - _LINE * (len(statement) + len(part)) / 2
         write(0.47, top, "\n".join(statement), va="top")
         write(0.47, top + _LINE * len(statement), "\n".join(part), va="top", color=GREY, size=6)
-        needs = f"\nneeds {claim['expected']}".replace("-", "−") * bool(claim["expected"])
-        write(right, y, claim["result"] + needs, size=6)
+        write(right, y, "\n".join(result), size=6)
         if own.needed:
             left, end = x_of(*own.needed)
             ax.add_patch(
