@@ -125,6 +125,11 @@ def test_a_difference_near_the_margin_asks_for_no_more_subjects():
     assert "does differ" in row["advice"]
 
 
+def test_spectra_that_are_read_in_blocks_keep_their_subjects():
+    parts = parts_of("C5", size=1, sizes=(30, 15))
+    assert parts[["n", "estimate"]].to_numpy().tolist() == [["30", 1], ["15", 1]]
+
+
 def test_power_does_not_depend_on_the_observed_effect():
     columns = ["detectable", "subjects_needed"]
     pd.testing.assert_frame_equal(*(parts_of("C3", size=s)[columns] for s in (0, 1)))
