@@ -249,3 +249,11 @@ def test_the_log_holds_the_timeline(tmp_path):
         }
     ]
     assert logged(signal, "acquisition")[0]["rate"] == RATE
+
+
+def test_a_stored_average_counts_for_all_its_trials(tmp_path):
+    info = mne.create_info(["O1", "O2"], RATE, "eeg")
+    mne.EvokedArray(noise(2, 512), info, comment="1", nave=37).save(tmp_path / "a-ave.fif")
+    signal = prepared(tmp_path, "a-ave.fif", conditions={"rest": {"event": 1}}, min_trials=30)
+    assert signal["averaged"].values.tolist() == [37]
+    assert log_of(signal, "trials") == [("rest", "kept", 37)]

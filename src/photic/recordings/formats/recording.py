@@ -98,7 +98,7 @@ class Recording:
             ends = (piece.first, piece.first + piece.samples)
             first, stop = (math.ceil(sample * rate / self.rate - 1e-6) for sample in ends)
             start = piece.start + first / rate - piece.first / self.rate
-            pieces.append(Piece(first, stop - first, start))
+            pieces.append(Piece(first, stop - first, start, piece.averaged))
         return replace(self, rate=rate, pieces=pieces, read=self.reader_at(rate, pieces))
 
     def split_at(self, times: Iterable[float]) -> "Recording":
@@ -110,7 +110,7 @@ class Recording:
             sample = math.floor((time - piece.start) * self.rate + 0.51)
             cuts[piece].add(min(max(sample, 0), piece.samples))
         pieces = [
-            Piece(piece.first + a, b - a, piece.start + a / self.rate)
+            Piece(piece.first + a, b - a, piece.start + a / self.rate, piece.averaged)
             for piece, edges in cuts.items()
             for a, b in pairwise(sorted(edges))
         ]
