@@ -1,6 +1,7 @@
 """The `photic` command."""
 
 import argparse
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -39,6 +40,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
     if words[:1] == ["run"] and words[1:2] not in (["-h"], ["--help"]):
         from photic.workflow.command import run  # only here, since the others need no Snakemake
 

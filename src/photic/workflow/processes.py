@@ -43,7 +43,6 @@ def _serve(connection: Connection, other_end: Connection) -> None:
     other_end.close()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends the server and its jobs at once
     use_one_thread_each()
-    gc.set_threshold(50_000)  # imports make many objects and no garbage
     fork = multiprocessing.get_context("fork")
     running: dict[int, tuple[int, BaseProcess]] = {}
     with suppress(EOFError, ConnectionError):

@@ -1,14 +1,24 @@
-"""The settings of Snakemake that decide a run's speed, and that no profile can give.
+"""The settings of Python and Snakemake that decide a run's speed, and that no profile can give.
 
 Should a later Snakemake rename one, runs get slower, and nothing else changes.
 """
 
+import atexit
+import gc
 from typing import Any
 
 from snakemake.settings.types import ExecutionSettings
 
 _DEFAULT_RATE_LIMIT = (100, 1)  # jobs, seconds
 _CANDIDATES_A_CORE = 4
+
+
+def collect_rarely() -> None:
+    """Imports make many objects and no garbage. Each cluster job would search them all several
+    times over, and once more as it ends."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def run_rules_in_threads() -> None:
