@@ -11,7 +11,8 @@ from photic.workflow.job import Job
 
 def main(job: Job) -> None:
     outcomes = pd.concat(pd.read_csv(path, sep="\t") for path in job.inputs)
-    table = rates(outcomes.sort_values(["model", "cohort"], kind="stable"))
+    by_model = outcomes.groupby("model", sort=False)
+    table = rates(pd.concat(own.sort_values("cohort", kind="stable") for _, own in by_model))
     # Kept apart: a claim such as "4 to 8 times" is rightly contradicted by a null cohort.
     contradicted = table["kind"] == CONTRADICTED
     write_tsv(table[~contradicted], job.outputs["rates"], simulated=True)
