@@ -14,8 +14,12 @@ _STANDS_OUT = 2  # times the background's power
 _SUBJECTS_AT_ONCE = 32  # a large study's spectra do not fit in memory
 
 
-def pass_band(result: xr.Dataset) -> tuple[float, float]:
+def pass_band(cohort: Cohort, measure: str) -> tuple[float, float]:
     """The frequencies that the study's filter and sampling rate leave."""
+    return _covered(cohort.result(measure))
+
+
+def _covered(result: xr.Dataset) -> tuple[float, float]:
     attributes = result.attrs
     band = json.loads(attributes["preparation"])["preprocess"].get("band") or {}
     return band.get("low") or 0, min(band.get("high") or np.inf, attributes["sampling_rate"] / 2)
@@ -23,14 +27,14 @@ def pass_band(result: xr.Dataset) -> tuple[float, float]:
 
 def _within(result: xr.Dataset, low: float, high: float) -> np.ndarray:
     """A mask of the frequencies in this range that the recordings cover."""
-    lowest, highest = pass_band(result)
+    lowest, highest = _covered(result)
     hertz = result["frequency"].values
     return (hertz >= max(low, lowest)) & (hertz <= min(high, highest))
 
 
 def band_cut(cohort: Cohort, measure: str, band: str) -> str:
     """A sentence, if the recordings cover only a part of the band."""
-    (low, high), (lowest, highest) = BANDS[band], pass_band(cohort.result(measure))
+    (low, high), (lowest, highest) = BANDS[band], pass_band(cohort, measure)
     if lowest >= high or highest <= low:
         raise NotPossibleError(f"the recordings cover nothing from {low} to {high} Hz")
     if lowest <= low and highest >= high:
