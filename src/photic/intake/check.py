@@ -13,7 +13,7 @@ from photic.intake.parallel import each
 from photic.intake.readings import FileReading, Reading, read_subject
 from photic.recordings.survey import Opener, mixed_kinds, mixed_rates
 from photic.sensors import as_named
-from photic.study.load import LoadedStudy
+from photic.study.loaded import LoadedStudy
 
 
 @dataclass

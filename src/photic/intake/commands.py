@@ -15,7 +15,8 @@ from photic.intake.finding import NO_RECORDING
 from photic.intake.grouping import counted, printable
 from photic.intake.init import skipped_lines, write_study
 from photic.intake.summary import summary
-from photic.study.load import LoadedStudy, load_study
+from photic.study.load import load_study
+from photic.study.loaded import LoadedStudy
 
 
 def init(folder: Path, into: Path) -> None:

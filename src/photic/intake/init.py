@@ -13,7 +13,8 @@ from photic.intake.grouping import printable
 from photic.intake.looks import Look, usable_looks
 from photic.intake.proposal import propose
 from photic.study import bids
-from photic.study.load import RESERVED_NAMES, load_study
+from photic.study.contradictions import RESERVED_NAMES
+from photic.study.load import load_study
 from photic.study.model import Bids
 from photic.study.preparation import EVERYTHING, Row
 from photic.study.text import tidy

@@ -9,7 +9,7 @@ from photic.measures.labelled import samples_in
 from photic.recordings.events.trains import Train
 from photic.recordings.guesses import Guess
 from photic.recordings.survey import Opener, Survey, Take, survey
-from photic.study.load import LoadedStudy
+from photic.study.loaded import LoadedStudy
 
 
 @dataclass

@@ -14,7 +14,7 @@ from photic.intake.frequencies import nominal
 from photic.intake.grouping import Crowd, counted, printable, with_option
 from photic.intake.readings import FileReading, Reading
 from photic.sensors import natural_order
-from photic.study.load import LoadedStudy
+from photic.study.loaded import LoadedStudy
 
 _WIDTH, _MARGIN = 100, 11
 _MOST_LINES = 6  # of one heading

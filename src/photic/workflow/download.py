@@ -12,7 +12,7 @@ import pooch
 from photic.errors import Faults, InputError
 from photic.files import sha256, whole
 from photic.study.bids import entities
-from photic.study.load import LoadedStudy
+from photic.study.loaded import LoadedStudy
 from photic.study.sheet import resolve
 from photic.study.text import read_text
 
