@@ -3,9 +3,16 @@
 import json
 
 from photic.recordings.prepare import prepare
+from photic.recordings.warm import warm_up_reading
 from photic.store import save
 from photic.study.preparation import SubjectPlan
 from photic.workflow.job import Job
+from photic.workflow.warm import warm_up_mne
+
+
+def warm_up(job: Job) -> None:
+    warm_up_mne()
+    warm_up_reading()
 
 
 def main(job: Job) -> None:

@@ -27,6 +27,7 @@ from vendor_files import write_ctf, write_nihon_kohden
 
 from photic import measures
 from photic.measures.run import take_measure
+from photic.recordings.formats.tables import read_numbers
 from photic.recordings.prepare import prepare
 from photic.study.load import load_study
 
@@ -311,3 +312,11 @@ def test_a_real_headsets_table_gives_its_fourteen_electrodes(tmp_path):
     scalp = pd.read_csv(path).iloc[:, 1:15]
     assert signal.sizes["sensor"] == 14
     assert np.allclose(signal.sel(sensor="O1")[0], scalp["O1"] - scalp.mean(axis=1))
+
+
+@pytest.mark.parametrize("form", ["%.15g", "%.17g", "%.9f", "%.4e"])
+def test_numbers_in_text_are_read_to_the_last_bit(tmp_path, form):
+    np.savetxt(tmp_path / "a.csv", 4200 + 1e6 * noise(500, 2), form, ",")
+    lines = (tmp_path / "a.csv").read_text().split()
+    exact = [[float(cell) for cell in line.split(",")] for line in lines]
+    assert read_numbers(tmp_path / "a.csv").values.tolist() == exact

@@ -19,6 +19,7 @@ from support import (
 
 from photic.intake.check import check
 from photic.recordings.prepare import count_trials, prepare
+from photic.recordings.survey import survey
 from photic.study.load import load_study
 
 PAIR = ["O1", "O2"]
@@ -257,3 +258,10 @@ def test_a_stored_average_counts_for_all_its_trials(tmp_path):
     signal = prepared(tmp_path, "a-ave.fif", conditions={"rest": {"event": 1}}, min_trials=30)
     assert signal["averaged"].values.tolist() == [37]
     assert log_of(signal, "trials") == [("rest", "kept", 37)]
+
+
+def test_rows_that_are_parts_of_one_file_open_it_once(tmp_path):
+    saved(make_raw(), tmp_path / "a_raw.fif")
+    rows = [{"subject": "a", "file": "a_raw.fif", "from_s": at, "to_s": at + 12} for at in (0, 12)]
+    first, second = survey(load_study(write_study(tmp_path, rows)).subject_plan("a")).takes
+    assert first.recording.info is second.recording.info

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -83,8 +84,7 @@ class Survey:
         return Counter(t.condition for t in self.trials if not t.dropped)
 
 
-def _take(row: Row, plan: SubjectPlan, opener: Opener | None) -> Take:
-    recording = opener(row) if opener else open_recording(row.file, plan)
+def _take(row: Row, plan: SubjectPlan, recording: Recording) -> Take:
     stored, recording = recording.kind != "continuous", as_continuous(recording, row, plan)
     faults, own = Faults(), list[Guess]()
     sampled = recording
@@ -190,9 +190,10 @@ def mixed_kinds(files: dict[str, Path]) -> str:
 
 def survey(plan: SubjectPlan, opener: Opener | None = None) -> Survey:
     faults, takes, guesses = Faults(), [], list[Guess]()
+    opened = cache(lambda file: open_recording(file, plan))  # rows may be parts of one file
     for row in plan.rows:
         with faults.gathering():
-            takes.append(_take(row, plan, opener))
+            takes.append(_take(row, plan, opener(row) if opener else opened(row.file)))
     faults.raise_any()
     epoch = plan.epoch or _shared_span(takes, guesses)
     unit = "V/m2" if plan.preprocess.laplacian else UNITS.get(takes[0].montage.kind, "V")

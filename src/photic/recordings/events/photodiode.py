@@ -1,8 +1,7 @@
 """The pulses of a photic channel: a lamp's own output, or a photodiode on a screen."""
 
 import numpy as np
-from scipy.ndimage import grey_opening, maximum_filter1d
-from scipy.signal import find_peaks, peak_widths
+import scipy
 
 from photic.recordings.events.flashes import SLOWEST_PERIOD
 
@@ -56,10 +55,12 @@ def _overshadowed(peaks: np.ndarray, heights: np.ndarray, rate: float, top: floa
         return np.zeros(0, bool)
     spikes = np.zeros(peaks[-1] + 1)
     spikes[peaks] = heights
-    beside = maximum_filter1d(spikes, 2 * round(_RINGING_SECONDS * rate) + 1, mode="constant")
+    beside = scipy.ndimage.maximum_filter1d(
+        spikes, 2 * round(_RINGING_SECONDS * rate) + 1, mode="constant"
+    )
     half = round(SLOWEST_PERIOD * rate / 2)
     sides = [
-        maximum_filter1d(spikes, 2 * half + 1, mode="constant", origin=origin)[peaks]
+        scipy.ndimage.maximum_filter1d(spikes, 2 * half + 1, mode="constant", origin=origin)[peaks]
         for origin in (half, -half)
     ]
     between = np.minimum(np.minimum(*sides), top)
@@ -74,14 +75,16 @@ def pulses(level: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
         return np.empty(0, int), np.empty(0)
     level = np.where(known, level, np.median(level[known])) if not known.all() else level
     level = -level if _points_down(level, size) else level
-    level = level - grey_opening(level, width)
+    level = level - scipy.ndimage.grey_opening(level, width)
     floor, top = _floor_and_top(_blocks(level, size))
     least = max(min(_ABOVE_NOISE * floor, 0.6 * top), _DIMMEST * top, 1e-6 * level.max())
     level = np.append(level, 0.0)  # ends a pulse that the file cuts short
-    peaks, found = find_peaks(level, height=least, prominence=least, wlen=2 * width + 1)
+    peaks, found = scipy.signal.find_peaks(
+        level, height=least, prominence=least, wlen=2 * width + 1
+    )
     heights = found["prominences"]
     bases = (heights, found["left_bases"], found["right_bases"])
-    onsets = peak_widths(level, peaks, 0.5, bases)[2].astype(int) + 1
+    onsets = scipy.signal.peak_widths(level, peaks, 0.5, bases)[2].astype(int) + 1
     real = ~_overshadowed(peaks, heights, rate, top)
     onsets, firsts = np.unique(onsets[real], return_index=True)  # a flat top has several peaks
     return onsets, heights[real][firsts]

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import mne
 import numpy as np
-from scipy.signal import resample_poly
+import scipy
 
 from photic.errors import InputError, listing
 from photic.recordings.formats.faults import reading
@@ -115,7 +115,7 @@ class Records:
         last = -(-min(stop + reach, piece.first + piece.samples) // up)
         own = self.read([signal], first * down, last * down)[0]
         level = own.mean()  # an offset would leave a ripple
-        result = resample_poly(own - level, up, down, padtype="edge") + level
+        result = scipy.signal.resample_poly(own - level, up, down, padtype="edge") + level
         return result[start - first * up : stop - first * up]
 
 

@@ -2,17 +2,20 @@
 
 import csv
 import gzip
+import io
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from photic.errors import InputError
 from photic.study.text import decode, number, read_text
 
 MOST_TEXT_MEGABYTES = 500
 _MISSING = ("", "na", "n/a")
+_DIGITS_ALIKE = bytes.maketrans(b"123456789E", b"000000000e")
 _Line = tuple[int, str]
 
 
@@ -87,11 +90,21 @@ def _numbers_its_columns(cells: list[str], below: list[str]) -> bool:
     return fractions_below and len(cells) > 1 and cells == [str(k) for k in range(len(cells))]
 
 
+def _plain_numbers(texts: list[str], separator: str | None) -> np.ndarray:
+    """pandas is far faster than NumPy, but is exact only up to 15 digits, without an exponent."""
+    content = "\n".join(texts).encode()
+    shapes = content.translate(_DIGITS_ALIKE, b".")
+    if separator is None or b"e" in shapes or b"0" * 16 in shapes:
+        return np.loadtxt(texts, delimiter=separator, quotechar='"', comments=None, ndmin=2)
+    stream = io.BytesIO(content)
+    return pd.read_csv(stream, sep=separator, header=None, dtype=float, na_filter=False).to_numpy()
+
+
 def _numbers(path: Path, lines: list[_Line], separator: str | None) -> tuple[np.ndarray, list[int]]:
     """The values, and the columns that hold text and no number, such as notes or dates."""
     texts = [text if separator == "," else text.replace(",", ".") for _, text in lines]
     try:
-        return np.loadtxt(texts, delimiter=separator, quotechar='"', comments=None, ndmin=2), []
+        return _plain_numbers(texts, separator), []
     except ValueError:
         pass  # Go through it slowly, to read missing values or name the broken line.
     values = np.full((len(lines), len(_cells(lines[0][1], separator))), np.nan)

@@ -7,8 +7,8 @@ from functools import cache, cached_property
 
 import mne
 import numpy as np
+import scipy
 from scipy import fft
-from scipy.signal import fftconvolve, resample_poly
 
 from photic.study.preparation import Preprocess
 
@@ -98,7 +98,7 @@ class Filters:
         """The seconds to each side that hold 99.9% of the energy of the response to a spike."""
         response = np.ones(1)
         for fir in self._firs:
-            response = fftconvolve(response, fir.taps)
+            response = scipy.signal.fftconvolve(response, fir.taps)
         energy = response[len(response) // 2 :] ** 2
         energy[1:] *= 2
         return int(np.searchsorted(np.cumsum(energy), 0.999 * energy.sum())) / self.rate
@@ -119,6 +119,6 @@ class Filters:
             up, down = self._ratio.as_integer_ratio()
             lead = offset % down + down
             padded = np.pad(data, [(0, 0), (lead, 2 * down)], "edge")
-            data = resample_poly(padded, up, down, axis=1, padtype="mean")
+            data = scipy.signal.resample_poly(padded, up, down, axis=1, padtype="mean")
             offset = (offset - lead) // down * up
         return data[:, first - offset : first - offset + count]

@@ -1,8 +1,8 @@
 """How much muscle and mains noise a subject's kept trials hold, to compare groups by."""
 
 import numpy as np
+import scipy
 from scipy import fft
-from scipy.ndimage import median_filter
 
 _MUSCLE = (30, 95)
 _MAINS = (50, 60)
@@ -47,7 +47,11 @@ class Noise:
         for line in _MAINS:
             band &= abs(self._hertz - line) > 3
         # The running median takes out the flicker's harmonics.
-        return float(median_filter(spectrum, 7)[band].mean()) if band.sum() >= 3 else None
+        return (
+            float(scipy.ndimage.median_filter(spectrum, 7)[band].mean())
+            if band.sum() >= 3
+            else None
+        )
 
     def _mains(self, spectrum: np.ndarray) -> float | None:
         heights = []
