@@ -201,7 +201,7 @@ BIOSEMI = [name for bundle in "ABCD" for name in series(bundle, 32)]
         (BIOSEMI, [*series("EXG", 8), "Erg1", "GSR1"], False),
         ([*series("E", 128), "Cz"], [], False),
         ([f"EEG {k:03d}" for k in range(1, 61)], [], False),
-        ([{70: "O1", 75: "Oz", 83: "O2"}.get(k, f"E{k}") for k in range(1, 129)], [], False),
+        ([{70: "O1", 75: "Oz", 83: "O2"}.get(k, f"E{k}") for k in range(1, 129)], [], True),
     ],
 )
 def test_only_the_scalp_enters_the_average_reference(scalp, extras, warned):
@@ -334,3 +334,24 @@ def test_a_measures_sensors_are_named_as_the_recording_has_them(tmp_path, kind, 
     )
     options = coherence.options(pairs=[["t3", "T5"]], order=2, surrogates=19, resolution=2)
     assert take_measure(coherence, signal, options)["coherence"].sel(pair=pair).mean() > 0.9
+
+
+@pytest.mark.parametrize("reference", ["G19", "Nose", "LM", "LinkedEars"])
+def test_whatever_follows_every_electrode_is_their_reference(tmp_path, reference):
+    signal = prepared(tmp_path, make_raw([f"EEG {n}-{reference}" for n in ("O1", "T3", "Cz")]))
+    assert signal["sensor"].values.tolist() == ["Cz", "O1", "T7"]
+    stated = json.loads(signal.attrs["log"])["acquisition"][0]["reference"]
+    assert stated == {"LinkedEars": "LE (A1+A2)"}.get(reference, reference)
+
+
+def test_numbered_inputs_that_begin_like_electrodes_are_not_on_the_scalp(tmp_path):
+    signal = prepared(tmp_path, make_raw([*CAP, *(f"I{k}" for k in range(1, 17))]))
+    assert signal["sensor"].values.tolist() == sorted(CAP)
+
+
+@pytest.mark.parametrize(("flat", "warning"), [(1, False), (6, True)])
+def test_flat_channels_are_shown_and_many_are_warned_of(tmp_path, flat, warning):
+    data = noise(19, 6656)
+    data[:flat] = 0
+    guesses = log_of(prepared(tmp_path, make_raw(CAP, data=data)), "guesses")
+    assert [g[3] for g in guesses if f"{flat} of its 19 channels are flat" in g[1]] == [warning]

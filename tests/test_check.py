@@ -1,6 +1,5 @@
 import json
 import os
-import re
 from dataclasses import replace
 
 import mne
@@ -175,7 +174,7 @@ def test_references_and_flat_channels_are_told_from_the_files(here):
         for subject, against, data in (("a", "Fz", flat), ("b", "AVG", sound))
     }
     said = warnings_of(write_study(here, raws))
-    assert re.search(r"reference differs: Fz \(a\); av\w+ \(b\)", said, re.I)
+    assert "reference differs: Fz, as in 'O1-Fz' (a); average, as in 'O1-AVG' (b)" in said
     assert "3 of its 4 channels are flat" in said
 
 
@@ -203,3 +202,17 @@ def test_a_pool_gives_the_results_in_order_and_a_terminal_gets_a_bar(monkeypatch
     assert squares.tolist() == [n * n for n in range(9)]
     assert os.getpid() not in processes
     assert "9/9" in capsys.readouterr().err
+
+
+def test_a_group_of_one_that_resembles_another_gets_a_warning(tmp_path):
+    groups = ["control", "control", "ctrl", "IGE", "IGE", "JME"]
+    rows = [{"subject": k, "group": g, "file": f"{k}.edf"} for k, g in enumerate(groups)]
+    (doubt,) = load_study(write_study(tmp_path, rows)).doubts()
+    assert "'control' and 'ctrl'" in doubt
+
+
+def test_options_that_are_empty_text_or_lists_have_their_defaults(tmp_path):
+    empty = {"channels": [], "segments": [], "preprocess": {"reference": ""}, "events": {"ppr": []}}
+    options = load_study(write_study(tmp_path, {"a": "a.edf"}, **empty)).options
+    assert (options.channels.scale, options.segments, options.preprocess.reference) == (1, {}, [])
+    assert options.events.ppr == []

@@ -334,3 +334,21 @@ def test_brainvision_markers_answer_to_their_codes(tmp_path):
     )
     signal = prepared(tmp_path, saved(raw, tmp_path / "a.vhdr"))
     assert signal["signal"].values == pytest.approx(expected_trials(SIGNAL), abs=1e-10)
+
+
+@pytest.mark.parametrize("longer", [6, 32])
+def test_a_button_on_the_very_sample_of_a_stimulus_does_not_move_it(longer):
+    alone = [(0, 9), (6, 9)] * 2
+    found = triggered(*alone, (0, 9), (38, 9), (longer, 9), (0, 9), wanted=[6])
+    assert found == [(9, 6), (27, 6), (45, 6), (45, 32)]
+
+
+def test_a_cue_that_holds_the_bits_of_each_stimulus_is_no_button():
+    codes, guesses = np.repeat([0, 7, 6, 0, 7, 6, 0], 9), []
+    assert trigger_onsets(codes, 500, {6}, guesses) == [(9, 7), (18, 6), (36, 7), (45, 6)]
+    assert {(guess.option, guess.warning) for guess in guesses} == {("events.mask", True)}
+
+
+def test_a_boundary_that_was_exported_as_a_comment_is_a_gap(tmp_path):
+    signal = prepared(tmp_path, make_raw(notes=[*marks(), (3, 0, "Comment/boundary")]))
+    assert ("rest", "spans a gap", 1) in log_of(signal, "trials")

@@ -40,6 +40,9 @@ def trials(study):
     ("paths", "names"),
     [
         ("JME/p1 JME/p2 IGE/p3", "p1:JME p2:JME p3:IGE"),
+        ("1_controls/a 1_controls/b 2_patients/c", "a:1_controls b:1_controls c:2_patients"),
+        ("wave1/s1 wave1/s2 wave2/s3", "s1:wave1 s2:wave1 s3:wave2"),
+        ("AD/2001 AD/2002 FTD/2003", "2001:AD 2002:AD 2003:FTD"),
         ("HC/01 HC/02 PSE/01", "HC-01:HC HC-02:HC PSE-01:PSE"),
         ("migraine/anna migraine/ben tension/cleo", "anna:migraine ben:migraine cleo:tension"),
         ("healthy/x1/eeg/a healthy/x1/eeg/b cases/x2/eeg/a", "x1:healthy x1:healthy x2:cases"),

@@ -4,7 +4,7 @@ import mne
 import numpy as np
 import pytest
 from scipy.signal import butter, lfilter, sosfiltfilt
-from support import DATA, log_of, make_raw, needs_data, prepared
+from support import DATA, log_of, make_raw, needs_data, prepared, refusal, write_study
 
 from photic.recordings.events.timeline import read_timeline
 from photic.recordings.formats.from_mne import from_mne
@@ -30,6 +30,12 @@ WORDINGS = [
     ("Comment/{:g} Hz", "Comment/{:g} Hz off"),
     ("Photic {:g} Hz", "Photic off, no response"),
     ("Photic freq={:g}", "stop"),
+    ("STROBE{:g}HZSTART", "STROBE{:g}HZSTOP"),
+    ("IPS {:g} Hz", "post IPS {:g} Hz"),
+    ("Lichtreiz {:g} Hz", "Lichtreiz {:g} Hz abgebrochen"),
+    ("Estimulación {:g} Hz", "Estimulación {:g} Hz finalizada"),
+    ("Flicker {:g} Hz, fine grating, red filter", "Flicker {:g} Hz over"),
+    ("Lamp {:g} Hz over closed lids, LP 70 Hz", "Stopping lamp {:g} Hz"),
 ]
 
 
@@ -265,3 +271,31 @@ def test_all_trains_of_real_clinical_files_are_found(subject, hertz):
     assert sum(round(train.seconds * train.hertz) for train in trains) == marks
     assert [train.onset_seen for train in trains] == [subject != 3] + [True] * (len(hertz) - 1)
     assert not warnings_of(found)
+
+
+def test_an_end_label_that_ends_no_train_is_shown():
+    found = timeline([(2, 4, "IPS 9 Hz"), (6, 0, "IPS 9 Hz off"), (20, 0, "IPS 9 Hz final")])
+    assert trains_of(found) == [(2, 9, 4)]
+    assert "trains: 'IPS 9 Hz final' (1). events.train" in warnings_of(found)
+
+
+def test_a_refusal_points_to_the_option_for_unknown_words(tmp_path):
+    raw = make_raw(notes=[(2, 4, "Valo 9 Hz")])
+    study = write_study(tmp_path, {"a": raw}, conditions={"f": {"flicker_hz": 9}})
+    assert "events.train" in refusal(study)
+
+
+def test_pulses_that_run_through_every_labelled_train_are_hum():
+    railway = np.sin(2 * np.pi * 16.7 * np.arange(60 * 256) / 256)
+    found = timeline([(9, 4, "IPS 6 Hz"), (30, 4, "IPS 9 Hz")], Photic=railway)
+    assert [(t.onset, t.hertz, t.fault) for t in found.trains] == [(9, 6, None), (30, 9, None)]
+    assert "taken for hum" in warnings_of(found)
+
+
+@pytest.mark.parametrize(("last", "kept"), [(20.15, 3), (20.55, 2)])
+def test_a_lamp_may_stray_to_both_sides_of_its_frequency(tmp_path, last, kept):
+    times = np.concatenate(flashes_of([(2, 19.85, 4), (10, 19.85, 4), (18, last, 4)]))
+    raw = make_raw(notes=[(at, 0, "flash") for at in times])
+    signal = prepared(tmp_path, raw, conditions={"f": {"flicker_hz": 20}})
+    assert log_of(signal, "trials") == [("f", "kept", kept)]
+    assert ("20.55 Hz are not pooled" in str(log_of(signal, "notes"))) == (kept == 2)

@@ -6,7 +6,7 @@ from typing import Any
 from photic.errors import listing
 from photic.intake.grouping import Crowd
 from photic.intake.readings import FileReading
-from photic.study.load import LoadedStudy
+from photic.study.loaded import LoadedStudy
 from photic.study.preparation import Preprocess
 
 _MEG = ("grad", "mag")
@@ -27,13 +27,20 @@ def _stated(crowd: Crowd, name: str) -> dict[Any, list[str]]:
     return crowd.by(value)
 
 
+def _as_labelled(file: FileReading) -> str:
+    used = (label for label in file.channels if label not in file.left_out)
+    return next((f", as in '{label}'" for label in used if "-" in label), "")
+
+
 def _references(crowd: Crowd, steps: Preprocess) -> Iterator[str]:
     found = _stated(crowd, "reference")
     # `O1-Ref` says no more than `O1` does.
     distinct = {(name or "ref").casefold() for name in found}
+    examples = {file.acquisition["reference"]: _as_labelled(file) for _, file in crowd.files}
     if len(distinct) > 1 and not (steps.reference or steps.laplacian):
+        sides = _sides(crowd, found, lambda name: f"{name}{examples[name]}")
         yield (
-            f"The reference differs: {_sides(crowd, found, str)}. It changes every measure. "
+            f"The reference differs: {sides}. It changes every measure. "
             "Give all the same with `preprocess: {reference: average}`."
         )
 

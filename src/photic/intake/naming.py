@@ -11,8 +11,11 @@ _CONTROLS = r"(healthy[ _-]?)?(controls?|volunteers?)|healthy|normals?|hcs?|hv|c
 _CONTROLS += r"|kontrollen?|gesunde?|controles|controlli|t[ée]moins?|sanos|sani"
 _PATIENTS = r"patients?|pat|patienten|pacientes?|pazienti|cases?|pse|photosensitive|ppr\+?"
 _GROUP = re.compile(
-    rf"{_CONTROLS}|{_PATIENTS}|epilep\w*|(group|gruppe|grp|cohort|arm).{{0,3}}", re.I
+    rf"(\d+[ ._-]+)?({_CONTROLS}|{_PATIENTS}|epilep\w*|(\w+[ _-])+(controls|patients)"
+    r"|(gr(oupe?|uppe|uppo|upo|p|ade)|cohort|arm|type|stage).{0,4}|gr?\d)",
+    re.I,
 )
+_PERSON = re.compile(r"(s|su|sub|subj|subject|p|pp|pt|participant|proband|vp|id)[ _-]?\d+", re.I)
 # What tells one person's recordings apart, or says nothing of who was recorded.
 _OCCASION = re.compile(
     r"(sess?|session|run|block|day|visit|part|take|rec(ord|ording)?|task|night)[ _-]?\d*[a-z]?"
@@ -53,11 +56,17 @@ def _hold_people(folders: Sequence[str], stems: Sequence[str]) -> bool:
     if all(map(_GROUP.fullmatch, names)):
         return True
     people = [_person(stem) for stem in stems]
-    if any(re.search(r"\d", name) for name in names) or len(names) > _MOST_GROUPS:
+    if len(names) > _MOST_GROUPS:
         return False
+    if any(re.search(r"\d", name) for name in names):
+        numbered = any(_PERSON.fullmatch(name) or name.isdigit() for name in names)
+        unique = len(set(zip(folders, people, strict=True))) == len(set(people)) > len(names)
+        return unique and not numbered and all(map(_PERSON.fullmatch, people))
     if any(map(_GROUP.fullmatch, names)):
         return True
-    if any(_OCCASION.fullmatch(person) or _DATE.search(person) for person in people):
+    # Four digits alone are more likely a subject's number than a year.
+    worded = [person for person in people if not re.search(r"^\D*\d{4}$", person)]
+    if any(_OCCASION.fullmatch(person) or _DATE.search(person) for person in worded):
         return False
     pairs = set(zip(folders, people, strict=True))
     after_folder = all(

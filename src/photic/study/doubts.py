@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from difflib import SequenceMatcher
 from itertools import combinations
 
 from photic.errors import listing
@@ -40,10 +41,17 @@ def alike(first: str, second: str) -> bool:
     return _one_keystroke_apart(_letters(first), _letters(second))
 
 
+def _resembles(usual: str, rare: str) -> bool:
+    """More loosely than `alike`: `ctrl` or `control1` beside `control`."""
+    close = SequenceMatcher(None, _letters(usual), _letters(rare)).ratio() >= 0.7
+    return close and len(usual) > 4 and not re.search(r"\d", usual)
+
+
 def mistyped(kind: str, counts: Counter[str], counted: str) -> Iterator[str]:
     """Names of groups or conditions that look like one name, spelt in two ways."""
     for usual, rare in combinations((name for name, _ in counts.most_common(200)), 2):
-        if alike(usual, rare):
+        lone = counts[rare] == 1 < counts[usual]
+        if alike(usual, rare) or (lone and _resembles(usual, rare)):
             yield (
                 f"the {kind}s '{usual}' and '{rare}' ({counts[usual]} and {counts[rare]} "
                 f"{counted}) are analysed apart. If they are one, spell them alike."

@@ -37,6 +37,15 @@ Sensor = Annotated[Name, AfterValidator(standard_name)]
 Sensors = Annotated[list[Sensor], BeforeValidator(_as_list)]
 
 
+def _is_empty(value: Any, annotation: Any) -> bool:
+    """An empty list is a choice only where a list belongs."""
+    if isinstance(value, list) and not value:
+        return get_origin(annotation) is dict or (
+            get_origin(annotation) is not list and nested_options(annotation) is not None
+        )
+    return value is None or (isinstance(value, str) and not value)
+
+
 def _without_blanks(value: Any, annotation: Any) -> Any:
     """A list or mapping of plain values, less the entries that were begun and left empty."""
     if isinstance(value, list):
@@ -70,7 +79,7 @@ class Options(BaseModel):
         for name, value in data.items():
             if (field := cls.model_fields.get(name)) is None:
                 given[name] = value
-            elif value is not None:
+            elif not _is_empty(value, field.annotation):
                 given[name] = _without_blanks(value, field.annotation)
         return given
 

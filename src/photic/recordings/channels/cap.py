@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from photic.recordings.channels import positions
-from photic.recordings.channels.names import bare
+from photic.recordings.channels.names import bare, is_bipolar
 from photic.sensors import EARS, electrode
 
 # Amplifiers give these names to their spare inputs.
@@ -45,6 +45,12 @@ def telling(labels: Sequence[str], names: Sequence[str]) -> list[bool]:
     ]
 
 
+def in_long_series(labels: Sequence[str]) -> list[bool]:
+    """Which labels count on past any row of the 10-05 system, as I1 does among I1 to I24."""
+    long = {prefix for prefix, numbers in _families(labels).items() if numbers >= {*range(1, 13)}}
+    return [(_numbered(label) or (None, 0))[0] in long for label in labels]
+
+
 def only_by_chance(labels: Sequence[str], names: Sequence[str]) -> bool:
     """Whether these are numbered contacts, some of which look like 10-05 names."""
     placed = all(positions.has_standard_place(name.partition("-")[0]) for name in names)
@@ -56,7 +62,7 @@ def _has_run(labels: Sequence[str]) -> bool:
 
 
 def mostly_standard(labels: Sequence[str], names: Sequence[str]) -> bool:
-    standard = sum(electrode(name.partition("-")[0]) is not None for name in names)
+    standard = sum(electrode(name) is not None or is_bipolar(name) for name in names)
     return 2 * standard >= len(names) and not only_by_chance(labels, names)
 
 

@@ -16,18 +16,19 @@ _PLAUSIBLE = {"grad": (1e-15, 1e-9), "mag": (1e-16, 1e-10), "eeg": (5e-8, 1e-3)}
 
 
 def _flatness(recording: Recording, montage: Montage, flat: np.ndarray) -> list[Guess]:
-    """A warning if most channels are flat near the start, the middle and the end."""
+    """The channels that are flat near the start, the middle and the end. Many get a warning."""
     rows = montage.picks[: len(montage.names)]
     for share in (0.1, 0.9):
-        if 2 * flat.sum() > len(rows):
+        if flat.any():
             flat = flat & (np.ptp(np.nan_to_num(recording.excerpt(rows, 2048, share)), axis=1) == 0)
-    if 2 * flat.sum() <= len(rows):
+    if not flat.any():
         return []
     text = (
         f"{flat.sum()} of its {len(rows)} channels are flat, and will be left out: "
-        f"{listing(np.array(montage.names)[flat], 6)}. Was the cap plugged in?"
+        f"{listing(np.array(montage.names)[flat], 6)}."
     )
-    return [Guess(text, "channels.bad", warning=True)]
+    many = bool(flat.sum() >= max(2, len(rows) / 4) or flat.all())
+    return [Guess(text + " Was the cap plugged in?" * many, "channels.bad", warning=many)]
 
 
 def _counters(montage: Montage, data: np.ndarray) -> list[Guess]:
@@ -53,7 +54,9 @@ def glance(recording: Recording, montage: Montage, scale: float) -> tuple[str | 
         return None, []
     data = np.nan_to_num(recording.excerpt(rows, 2048))
     flat = np.ptp(data, axis=1) == 0
-    guesses = _flatness(recording, montage, flat) + _counters(montage, data)
+    # The reference may be stored as zeros, and then counts as such.
+    broken = flat & ~np.isin(np.arange(len(rows)), montage.reference_rows)
+    guesses = _flatness(recording, montage, broken) + _counters(montage, data)
     if flat.all():
         return None, guesses
     spread = np.median(data.std(1)[~flat]) * scale

@@ -9,12 +9,13 @@ _PREFIX = re.compile(r"^(EEG|POL)[ _:.-]*", re.I)
 # The ways to spell each reference that is no single electrode.
 _REFERENCES = {
     "Ref": r"ref|org|common|reference",
-    "average": r"avg?|avr|c?ar|averef|(common )?average( ref\w*)?",
-    "LE (A1+A2)": r"le|a12|a1\W*(and )?a2|(linked|both)[ _-]ear\w*",
-    "M1+M2": r"m1\W*(and )?m2|(linked|both)[ _-]mastoids?",
+    "average": r"av[egr]?|c?ar|averef|(common )?average( ref\w*)?",
+    "LE (A1+A2)": r"le|a12|aa|a1\W*(and )?a2|(linked|both)[ _-]?ear\w*",
+    "M1+M2": r"m1\W*(and )?m2|(linked|both)[ _-]?mastoids?",
     "CMS": r"cms(\W*drl)?",
 }
-_SUFFIX = re.compile(r"ref|le|re|avg?|avr|ar|car|cms|gnd|g2|org|([am][12]\+?)+|a12", re.I)
+_OTHER_REFERENCES = r"re|[lr]m|nose|gnd|g2|v?ref ?\d?|ears?|mast(oids?)?|([am][12]\+?)+"
+_SUFFIX = re.compile("|".join([*_REFERENCES.values(), _OTHER_REFERENCES]), re.I)
 BIPOLAR = "none (bipolar)"
 
 
@@ -24,13 +25,21 @@ def bare(label: str) -> str:
     return re.sub(r"(?<=[^\d-])-\d$|(?<=[a-z]\d)-\d$", "", name, flags=re.I)
 
 
-def _split(label: str) -> tuple[str, str | None]:
-    """A label's electrode and its reference. Any other label stays whole."""
+def _split(label: str, shared: str = "") -> tuple[str, str | None]:
+    """A label's electrode and its reference, which may be `shared`. Any other label stays whole."""
     first, *rest = re.split(r"\s*[-:_ ]\s*", bare(label), maxsplit=1)
     name = electrode(first.rstrip("."))
-    if name and (not rest or _SUFFIX.fullmatch(rest[0]) or electrode(rest[0])):
+    if name and (not rest or _SUFFIX.fullmatch(rest[0]) or electrode(rest[0]) or rest == [shared]):
         return name, rest[0] if rest else None
     return label.strip(), rest[0] if rest and _SUFFIX.fullmatch(rest[0]) else None
+
+
+def _split_all(labels: list[str]) -> list[tuple[str, str | None]]:
+    """Whatever follows most electrodes after a dash is their reference, as in `O1-G19`."""
+    parts = [bare(label).partition("-") for label in labels]
+    endings = Counter(last.strip() for first, _, last in parts if electrode(first.strip()))
+    shared = next((text for text, count in endings.items() if 2 * count > endings.total()), "")
+    return [_split(label, shared) for label in labels]
 
 
 def _scalp_electrode(reference: str | None) -> str | None:
@@ -39,7 +48,7 @@ def _scalp_electrode(reference: str | None) -> str | None:
 
 def standard_names(labels: list[str]) -> list[str]:
     """`EEG O1-Ref` is O1, and so is `O1-Cz` if all share Cz. `P3-O1` in a chain stays bipolar."""
-    parts = [(name, _scalp_electrode(reference)) for name, reference in map(_split, labels)]
+    parts = [(name, _scalp_electrode(reference)) for name, reference in _split_all(labels)]
     derived = [against for _, against in parts if against]
     common = len(set(derived)) == 1 and len(derived) > 1
     return [name if common or not against else f"{name}-{against}" for name, against in parts]
@@ -70,7 +79,7 @@ def reference_name(text: str) -> str:
 
 def references_in(labels: list[str]) -> Counter[str]:
     """How many of these labels name each reference."""
-    suffixes = [reference_name(suffix) for _, suffix in map(_split, labels) if suffix]
+    suffixes = [reference_name(suffix) for _, suffix in _split_all(labels) if suffix]
     found = Counter(suffixes)
     if sum(_scalp_electrode(name) is not None for name in found) > 1:
         return Counter({BIPOLAR: len(suffixes)})

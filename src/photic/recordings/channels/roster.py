@@ -16,6 +16,7 @@ from photic.recordings.channels.names import (
     standard_names,
     without_serial,
 )
+from photic.recordings.channels.positions import known
 from photic.recordings.formats.recording import Recording
 from photic.recordings.guesses import Guess
 from photic.sensors import EARS, as_named, electrode, natural_order
@@ -85,7 +86,8 @@ def _guess_scalp(roster: Roster, included: set[int]) -> None:
     labels, names = roster.labels, roster.names
     if roster.standard:
         on_scalp = [(electrode(n) and n not in EARS) or is_bipolar(n) for n in names]
-        extras = [k for k in roster.chosen if not on_scalp[k] and k not in included]
+        counted = cap.in_long_series(labels)
+        extras = [k for k in roster.chosen if (counted[k] or not on_scalp[k]) and k not in included]
         roster.leave_out(extras, "not a scalp electrode of the 10-05 system")
         doubtful = [k for k in extras if not cap.is_spare(labels[k]) and names[k] not in EARS]
         if len(doubtful) > len(roster.chosen):
@@ -103,7 +105,11 @@ def _guess_scalp(roster: Roster, included: set[int]) -> None:
     extras = [k for k, idle in zip(roster.chosen, spare, strict=True) if idle and k not in included]
     roster.leave_out(extras, "a spare input of the amplifier")
     text = "the channels form no 10-05 cap, so all that may be EEG are taken to be on the scalp."
-    roster.guesses.append(Guess(text, _SCALP))
+    # An amplifier's unplugged inputs keep their numbers too, between those that were given names.
+    named = cap.telling([labels[k] for k in roster.chosen], [names[k] for k in roster.chosen])
+    mixed = sum(named) > 1 and not known(roster.locations[roster.chosen]).any()
+    text += " If the numbered ones are unplugged, name the others under `channels.scalp`." * mixed
+    roster.guesses.append(Guess(text, _SCALP, warning=mixed))
 
 
 def _take_contacts(roster: Roster, renamed: list[str]) -> None:
@@ -152,6 +158,11 @@ def _choose(roster: Roster, path: Path, renamed: list[str], options: Channels) -
             roster.names[k] = contact_name(renamed[k])
     if roster.kind == "eeg" and not named:
         _guess_scalp(roster, {k for name in options.include for k in roster.find(name)})
+    if not roster.chosen:
+        raise InputError(
+            f"{path}: none of {listing(roster.labels)} seems to be on the scalp. "
+            "Name those to analyse under `channels: {scalp: ...}`."
+        )
     roster.chosen.sort(key=lambda k: natural_order(roster.names[k]))
 
 

@@ -67,7 +67,7 @@ def _without_hum(trains: dict[Train, float], rate: float, seconds: float) -> lis
     """`trains` have their heights. A lamp too may flash at 50 Hz, but brightly and not for long."""
     # Sampling folds the mains' frequency down if the channel is slow.
     lines = [abs(line - rate * round(line / rate)) for line in _MAINS]
-    mains = [train for train in trains if any(abs(train.hertz - line) < 0.5 for line in lines)]
+    mains = [train for train in trains if any(abs(train.hertz - line) < 0.8 for line in lines)]
     others = [height for train, height in trains.items() if train not in mains]
     endless = sum(train.end - train.onset for train in mains) > 0.75 * seconds
     hum = [
@@ -117,6 +117,8 @@ def from_labels(
         if said.ends and last and all(same_frequency(hz, last.hertz) for hz in said.hertz):
             if last.seconds is None and event.onset > last.onset:
                 trains[-1] = replace(last, seconds=event.onset - last.onset)
+            elif said.hertz and not during:
+                unread.append(event)
         elif said.starts and not aside:
             lasts = event.duration if event.duration > LABEL_SECONDS else None
             train = Train(event.onset, said.hertz[0], lasts, source="label")
@@ -145,10 +147,21 @@ def _flashes_of(label: Train, trains: list[Train]) -> int | None:
     return min(ranks)[-1] if ranks else None
 
 
+def _runs_through(train: Train, labelled: list[Train]) -> bool:
+    """Whether pulses pay no heed to the labels, as when another device leaks into the channel."""
+    inside = [label for label in labelled if train.onset + _TYPED_SECONDS < label.onset < train.end]
+    others = [label for label in inside if not same_frequency(train.hertz, label.hertz)]
+    return len(others) == len(labelled) > 1
+
+
 def combined(
     flashed: list[Train], labelled: list[Train], times: np.ndarray, guesses: list[Guess]
 ) -> list[Train]:
     """Flashes time a train best, and its label gives the nominal frequency."""
+    if len(flashed) == 1 and _runs_through(flashed[0], labelled):
+        flashed = []
+        text = "pulses that run on through labelled trains of other frequencies are taken for hum."
+        guesses.append(Guess(text, "events.photic_channel", warning=True))
     trains, alone, disputed = list(flashed), [], []
     for label in labelled:
         if (k := _flashes_of(label, flashed)) is None:
@@ -189,6 +202,7 @@ def at_frequency(trains: list[Train], wanted: float, guesses: list[Guess]) -> li
         if train.source != "flashes":
             return train.hertz == label
         frame = 0.025 / (train.seconds or 1)  # a short train's frequency is known less well
-        return abs(train.hertz - best) <= max(0.01, frame) * best + 0.011
+        off = min(abs(train.hertz - best), abs(train.hertz - wanted))
+        return off <= max(0.01, frame) * best + 0.011
 
     return [train for train in near if belongs(train)]

@@ -1,5 +1,6 @@
 """One event for each stimulus, from a channel of trigger codes."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -87,19 +88,36 @@ def _uninterrupted(burst: list[Run], wanted: Collection[int]) -> list[Run]:
     return kept
 
 
+def _begun_together(
+    burst: list[Run], wanted: Collection[int], firsts: Counter[int], guesses: list[Guess]
+) -> list[Run]:
+    """A burst in which a button came on the very sample of a stimulus, as if it came just after.
+    `firsts` counts the codes that bursts begin with: a cue before each stimulus is no button."""
+    (start, both), longer = burst[0], burst[:2][-1].code
+    if both in wanted or longer & both != longer:
+        return burst
+    for code in (longer, both ^ longer):
+        if code in wanted and firsts[code] > firsts[both]:
+            return [Run(start, code), *burst]
+    if longer in wanted:
+        text = f"the code {longer} is taken to begin where {both} ends, but may be part of it."
+        guesses.append(Guess(text, "events.mask", warning=True))
+    return burst
+
+
 def _onsets(runs: list[Run], wanted: Collection[int], guesses: list[Guess]) -> list[Run]:
     onsets = []
     # A channel that holds each code until the next seldom comes back to zero.
     pulsed = 6 * sum(not run.code for run in runs[1:]) >= len(runs) - 1
-    for burst in _bursts(runs):
+    firsts = Counter(burst[0].code for burst in _bursts(runs))
+    for burst in (_begun_together(burst, wanted, firsts, guesses) for burst in _bursts(runs)):
         pulses = _overlapping(burst) if pulsed and len(burst) > 1 else None
         if pulses is None:
             onsets += _uninterrupted(burst, wanted) if pulsed else burst
             continue
         sums = {run.code for run in burst} - {pulse.code for pulse in pulses}
         if named := sorted(sums.intersection(wanted)):
-            firsts = {run.code: run for run in reversed(burst)}
-            onsets += firsts.values()
+            onsets += {run.code: run for run in reversed(burst)}.values()
             text = f"the code {named[0]} comes during another, and may be two triggers at once."
         else:
             onsets += pulses

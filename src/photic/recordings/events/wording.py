@@ -17,7 +17,8 @@ def _words(whole: str = "", parts: str = "") -> re.Pattern[str]:
 
 # All as `plain` leaves them: in lower case, without accents, and with `и` for `й`.
 _PHOTIC = _words(
-    "ips ifs ils sli eli fei efi рфс фс ифс luz luce свет light(?!.sleep)",
+    "ips ifs ils sli eli eil fei efi рфс фс ифс luz luce свет light(?!.sleep) lamp[ae]? "
+    "leds? ssvep",
     "phot foto fotic strob estrobo flash flicker flacker flimmer blitz licht flits lumi eclair "
     "destello lampej lampi фото вспыш светов строб 闪光 閃光 光刺激 闪烁 閃爍 点滅 フラッシュ "
     "ストロボ フォティック フリッカ",
@@ -25,18 +26,26 @@ _PHOTIC = _words(
 # These mean other things too, such as the sampling frequency.
 _PERHAPS_PHOTIC, _FASTEST_FOR_THEM = _words("fs ps pps fe"), 60
 _END = _words(
-    "off offset end ends ended stop stops stopped finish finished done over complete "
-    "completed terminated halt halted aus ende stopp beendet blitzende fotoende "
-    "schluss fin arret arrete termine terminee fine spento spenta terminata fim final termino "
-    "parada parar apagado apagada desligado desligada terminada stopt einde uit конец стоп",
-    r"(?<=photic)(?:off|end|stop) (?<=photo)(?:off|end|stop) stimulationsende оконч выкл заверш "
+    "off offset end(?:s|ed|ing|e|et)? (?:ge)?stop[a-z]* finish(?:e[sd])? done completed? "
+    "termin[a-z]+ halt(?:ed)? abort[a-z]* ceas[a-z]+ cessa[a-z]* interr[ou][a-z]+ conclu[a-z]+ "
+    "aus ausgeschaltet beendet abbruch abgebrochen schluss vorbei "
+    "(?:blitz|foto|licht|reiz|stimulations)ende fini? fini[et][ao]? finaliza[a-z]* "
+    "arret(?:ee?)? eteinte? spent[ao] fim parad[ao] parar apagad[ao] desligad[ao] encerrad[ao] "
+    "over(?!.[a-z]) fine(?!.(?:gra|check|strip|patt)) final(?!.(?:train|run|block|trial)) "
+    "detenid[ao] einde uit конец стоп ^(?:post|after|nach|apres|dopo|после)(?!.*(?:hv|hyperv))",
+    "оконч выкл откл заверш "
     "останов прекращ 结束 結束 完毕 完成 中止 停止 关闭 關閉 关$ 終了 终止 終わ オフ ストップ",
 )
 _START = _words(
     "on onset start begin an ein beginn anfang debut inicio inizio начало старт вкл",
     "开始 開始 オン",
 )
-_FILLER = re.compile(r"comment/|stimulus/|stim\w*|train|[\W_]")
+_FILLER = re.compile(r"comment/|stimulus/|e?stim\w*|стимул\w*|reiz\w*|刺激|train|[\W_]")
+# Words that a label without spaces or capitals runs together, as in `flash14hzoff`.
+_RUN_ON = re.compile(
+    r"(hz|photic|photo|flash|flicker|strobe|stim|\bips)(?=(?:on|off|start|stop|end)(?![a-z]))"
+    r"|\b(start|stop|end)(?=phot|foto|flash|flick|strob|stim|ips)"
+)
 # What a reader notes of the EEG, often with the frequency of the flicker or of the discharge.
 _REMARK = _words(
     "ppr rpp sw gsw",
@@ -51,6 +60,9 @@ _NUMBER = r"(?<![\d.,])(\d+(?:[.,]\d+)?)"
 _HERTZ = re.compile(rf"{_NUMBER}[ _-]*{_UNIT}(?![a-z])|{_NUMBER}[ _-]*hz")
 _HERTZ_FIRST = re.compile(r"(?:hz|гц|freq\w*|частота)[ _=:)\]]*(\d+(?:[.,]\d+)?)")
 _RANGE = re.compile(rf"(?<![\w.,]){_NUMBER}(?:[-–~]| to | bis | a ){_NUMBER} ?{_UNIT}")
+_OF_A_DEVICE = re.compile(
+    rf"(?:{SETTING.pattern}|screen|monitor)[a-z]*[ :=]*{_NUMBER} ?hz|{_NUMBER} ?hz (screen|monitor)"
+)
 _DENIED = r"no|not|non|without|kein\w*|ohne|pas d[e']|sans|sin|sem|senza|nessun\w*|нет|без|无|無"
 _ABSENT = r"none|absent\w*|negativ\w*|neg|no|nein|nicht|нет|なし|無し|阴性|陰性|\(-\)"
 _FLASH = re.compile(
@@ -65,10 +77,10 @@ def plain(label: str) -> str:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", label)
     letters = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced.casefold()))
     text = " ".join(unicodedata.normalize("NFC", letters).split())
-    text = re.sub(
-        r"(?<=[^\W\d])[.,](?=\d)", " ", text
-    )  # the point in `stim.14 Hz` is no decimal one
-    return re.sub(r"(?<=\d)p(?=\d+ ?hz)", ".", text)  # but `7p5Hz` has one
+    text = _RUN_ON.sub(r"\g<0> ", text)
+    # The point in `stim.14 Hz` is no decimal one, but `7p5Hz` has one.
+    text = re.sub(r"(?<=[^\W\d])[.,](?=\d)", " ", text)
+    return re.sub(r"(?<=\d)p(?=\d+ ?hz)", ".", text)
 
 
 def _has_any(text: str, words: Sequence[str]) -> bool:
@@ -90,6 +102,8 @@ def _frequencies(text: str) -> tuple[float, ...]:
     if sweep := _RANGE.search(text):
         return number(sweep[1]), number(sweep[2])
     found = [a or b for a, b in _HERTZ.findall(text)] or _HERTZ_FIRST.findall(text)
+    if len(found) > 1:  # as in `Photic 14 Hz, LP 70 Hz`
+        found = [a or b for a, b in _HERTZ.findall(_OF_A_DEVICE.sub("", text))] or found
     return tuple(dict.fromkeys(hertz for hertz in map(number, found) if hertz > 0))
 
 
@@ -100,7 +114,7 @@ def meaning(labels: tuple[str, ...], own: tuple[str, ...], own_ends: tuple[str, 
     text = " | ".join(texts)
     hertz, wording = _frequencies(text), _HERTZ.sub("", text)
     bare = [not _FILLER.sub("", _END.sub("", _START.sub("", _HERTZ.sub("", t)))) for t in texts]
-    ours = bool(_PHOTIC.search(text)) and not SETTING.search(text)
+    ours = bool(_PHOTIC.search(text))
     ours |= bool(_PERHAPS_PHOTIC.search(text)) and max(hertz, default=0) <= _FASTEST_FOR_THEM
     theirs = _has_any(text, own)
     if theirs and not hertz and len(numbers := re.findall(_NUMBER, texts[0])) == 1:

@@ -19,7 +19,9 @@ PHOTIC = re.compile(r"phot|foto|strobe|flash|diode|\b(ips|pho)\b", re.I)
 # Stored trials are laid on one clock this far apart, so that no epoch can reach the next.
 SECONDS_APART = 1e5
 # A mark where the recording was paused or cut: MNE's, EEGLAB's, ERPLAB's and BrainVision's.
-PAUSE = re.compile(r"(edge|bad)[ _]boundary|boundary$|-99(\.0)?$|new segment", re.I)
+PAUSE = re.compile(
+    r"(comment/|stimulus/)?((edge|bad)[ _]boundary|boundary( event)?$|-99(\.0)?$|new segment)", re.I
+)
 # From channel indices, the first sample and the sample after the last, within one piece.
 Reader = Callable[[Sequence[int], int, int], np.ndarray]
 

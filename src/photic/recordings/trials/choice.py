@@ -16,6 +16,8 @@ from photic.study.preparation import EVERYTHING, Condition, Epoch, Preparation, 
 
 WHOLE = "whole"
 MOST_TRIALS = 200_000
+# A screen that stalls can put a train's frequency off by this share.
+_CLOSE = 0.035
 
 
 @dataclass
@@ -45,6 +47,11 @@ class _Block:
     condition: str
     onset: float
     seconds: float | None = None
+
+
+def _is_close(train: Train, hertz: float) -> bool:
+    measured = train.source == "flashes" and abs(train.hertz - hertz) < _CLOSE * hertz
+    return measured or same_frequency(train.hertz, hertz)
 
 
 def segments_of(options: Preparation, epoch: Span) -> dict[str, Segment]:
@@ -109,9 +116,9 @@ class _Chooser:
         rivals = [c.flicker_hz for c in conditions.values() if c.flicker_hz and not c.event]
         nearest = [t for t in trains if wanted == min(rivals, key=lambda hz: abs(hz - t.hertz))]
         own = at_frequency(nearest, wanted, self.guesses)
-        if near := {t.hertz for t in nearest if same_frequency(t.hertz, wanted) and t not in own}:
+        if near := {t.hertz for t in nearest if t not in own and _is_close(t, wanted)}:
             text = f"trains at {listing(sorted(near))} Hz are not pooled with those of {name}."
-            self.guesses.append(Guess(text, "conditions"))
+            self.guesses.append(Guess(text, "conditions", warning=True))
         return [_Block(name, train.onset, train.seconds) for train in own]
 
     def blocks(self, start: float, stop: float) -> list[_Block]:
@@ -233,8 +240,10 @@ def find_trials(
     if not trials:
         where = f" from {span[0]:g} to {span[1]:g} s" if blocks else ""
         trains = listing(dict.fromkeys(f"{train.hertz:g} Hz" for train in timeline.trains))
+        unread = any(guess.option == "events.train" for guess in timeline.guesses)
+        cure = ", or give your word for a train in `events.train`" * unread
         raise InputError(
             f"{row.file}: no event matches the study's conditions{where}. Events found: "
-            f"{tally(timeline.events)}. Photic trains found: {trains}. Mend `conditions`."
+            f"{tally(timeline.events)}. Photic trains found: {trains}. Mend `conditions`{cure}."
         )
     return trials
