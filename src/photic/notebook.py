@@ -3,7 +3,7 @@
 import difflib
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import mne
 import xarray as xr
@@ -25,7 +25,7 @@ from photic.study.options import validated
 from photic.study.preparation import Preparation, Row
 from photic.workflow.code import digest
 
-Data = mne.io.BaseRaw | mne.BaseEpochs | mne.Evoked | xr.DataArray
+Data: TypeAlias = mne.io.BaseRaw | mne.BaseEpochs | mne.Evoked | xr.DataArray
 # They stand where messages would name the study file and the subject.
 _CALL, _SUBJECT = Path("photic.measure"), "data"
 
