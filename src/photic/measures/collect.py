@@ -95,9 +95,10 @@ class _Frame:
         return {name: xr.Variable(*value, self.attributes[name]) for name, value in values.items()}
 
 
-def _opened_once(subjects: Iterable[str], parts: Parts, most_bytes: int) -> Parts:
+def _opened_once(subjects: Sequence[str], parts: Parts, most_bytes: int) -> Parts:
     """The same parts, from memory if they all fit. Opening a small file twice doubles its cost."""
-    subjects, kept, size = list(subjects), {}, 0
+    kept: dict[str, list[xr.Dataset]] = {}
+    size = 0
     for subject in subjects:
         if size * len(subjects) > most_bytes * len(kept):  # at this rate they will not
             return parts
