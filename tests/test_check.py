@@ -2,6 +2,7 @@ import json
 import os
 from dataclasses import replace
 
+import edfio
 import mne
 import numpy as np
 import pytest
@@ -216,3 +217,22 @@ def test_options_that_are_empty_text_or_lists_have_their_defaults(tmp_path):
     options = load_study(write_study(tmp_path, {"a": "a.edf"}, **empty)).options
     assert (options.channels.scale, options.segments, options.preprocess.reference) == (1, {}, [])
     assert options.events.ppr == []
+
+
+@pytest.mark.parametrize(
+    ("other", "steps", "said"),
+    [
+        ("LFF 1Hz HFF 35Hz N:60Hz", {}, "low-pass filter differs: 70 Hz (a); 35 Hz (b)"),
+        ("HP:1Hz LP:70Hz", {}, "notch filter differs: 60 Hz (a); not stated (b)"),
+        ("HP:1Hz LP:70Hz", {"notch": 60}, None),
+        ("HP:1Hz LP:70Hz", {"band": {"high": 40}}, None),
+    ],
+)
+def test_filters_are_told_from_a_clinics_own_words(tmp_path, other, steps, said):
+    for seed, (name, filters) in enumerate({"a": "LF:1Hz HF:70Hz Notch:60Hz", "b": other}.items()):
+        x = 1e6 * noise(2560, seed=seed)
+        signal = edfio.EdfSignal(x, 256, label="O1", physical_dimension="uV", prefiltering=filters)
+        edfio.Edf([signal]).write(tmp_path / f"{name}.edf")
+    files = {"a": "a.edf", "b": "b.edf"}
+    found = warnings_of(write_study(tmp_path, files, conditions=None, epoch=None, preprocess=steps))
+    assert said in found if said else not found

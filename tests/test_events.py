@@ -352,3 +352,15 @@ def test_a_cue_that_holds_the_bits_of_each_stimulus_is_no_button():
 def test_a_boundary_that_was_exported_as_a_comment_is_a_gap(tmp_path):
     signal = prepared(tmp_path, make_raw(notes=[*marks(), (3, 0, "Comment/boundary")]))
     assert ("rest", "spans a gap", 1) in log_of(signal, "trials")
+
+
+def test_a_label_matches_without_its_control_characters(tmp_path):
+    notes = [(at, 0, f"{label}\x1a\x07") for at, _, label in marks()]
+    assert_same_epochs(prepared(tmp_path, make_raw(PAIR, data=SIGNAL, notes=notes)))
+
+
+@pytest.mark.parametrize(("first", "second"), [("2.5", "1,024"), ("2,5", "1.024")])
+def test_an_onset_that_may_have_a_mark_of_thousands_is_refused(tmp_path, first, second):
+    (tmp_path / "e.tsv").write_text(f"onset\ttrial_type\n{first}\t1\n{second}\t2\n")
+    rows = [{"subject": "a", "file": make_raw(), "events": "e.tsv"}]
+    assert f"line 3: the onset '{second}' can be read" in refusal(write_study(tmp_path, rows))

@@ -79,6 +79,7 @@ def test_measured_frequencies_become_round_and_labelled_ones_stay():
     measured = [Train(0, hz, 5) for hz in (14.03, 13.97, 12.2, 12.4, 7.49, 8.56, 59.8, 60.3)]
     labelled = [Train(0, hz, 5, source="label") for hz in (8.57, 30.1, 30.2)]
     assert nominal(measured + labelled) == [14, 14, 12.2, 12.4, 7.5, 8.57, 60, 60, 8.57, 30.1, 30.2]
+    assert nominal([Train(0, hz, 5) for hz in (6.67, 9.21)]) == [6.67, 9.2]
 
 
 def test_trains_are_used_whole_and_group_folders_get_roles(here, init):
@@ -211,3 +212,10 @@ def test_the_recipe_for_ds006036_with_made_up_signals(here, init):
     assert {"5Hz", "10Hz", "15Hz", "20Hz"} <= set(study.conditions)
     assert {subject: own.get("10Hz", 0) for subject, own in trials(study).items()} == labelled
     assert set(study.groups.values()) == {"A"}
+
+
+def test_housekeeping_in_other_languages_makes_no_condition(here, init):
+    labels = ["Impédance", "Калибровка", "阻抗", "Elektrode lose", "go"]
+    notes = [(at + k / 2, 0, label) for at in (2, 10, 18) for k, label in enumerate(labels)]
+    saved(make_raw(notes=notes), here / "in" / "a_raw.fif")
+    assert list(init()[0].conditions) == ["go"]

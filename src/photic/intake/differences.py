@@ -63,6 +63,17 @@ def _filters(crowd: Crowd, steps: Preprocess) -> Iterator[str]:
         )
 
 
+def _notches(crowd: Crowd, steps: Preprocess) -> Iterator[str]:
+    found = _stated(crowd, "notch")
+    highest = steps.band.high or min(reading.rate for reading in crowd.readings) / 2
+    lines = {line for line in found if line and line < highest and line != steps.notch}
+    if len(found) > 1 and lines:
+        yield (
+            f"The recordings' own notch filter differs: {_sides(crowd, found, _hertz)}. "
+            f"Set `preprocess: {{notch: {min(lines):g}}}`, or a `band` below it."
+        )
+
+
 def _meg_cleaning(crowd: Crowd) -> Iterator[str]:
     found = _stated(crowd, "ctf_grade")
     if len({grade or 0 for grade in found}) > 1:
@@ -117,5 +128,6 @@ def differences(crowd: Crowd, study: LoadedStudy) -> Iterator[str]:
     else:
         yield from _references(crowd, study.options.preprocess)
     yield from _filters(crowd, study.options.preprocess)
+    yield from _notches(crowd, study.options.preprocess)
     yield from _epochs(crowd, study)
     yield from _filtered_ends(crowd, study.options.preprocess)

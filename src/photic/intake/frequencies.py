@@ -12,8 +12,10 @@ _SCATTER = 0.012
 def _meant(cluster: list[float], labels: set[float]) -> float:
     middle = statistics.median(cluster)
     nearest = sorted(labels, key=lambda label: abs(label - middle))
-    likely = (*nearest[:1], round(middle), round(middle * 2) / 2, round(middle, 1))
-    return float(next((hz for hz in likely if abs(hz - middle) <= _SCATTER / 2 * middle), middle))
+    likely = (*nearest[:1], round(middle), round(middle * 2) / 2)
+    # A screen's frequencies, such as 60/7, are no round tenths.
+    tenth = round(middle, 1) if abs(round(middle, 1) - middle) < 0.021 else round(middle, 2)
+    return float(next((hz for hz in likely if abs(hz - middle) <= _SCATTER / 2 * middle), tenth))
 
 
 def nominal(trains: Sequence[Train]) -> list[float]:

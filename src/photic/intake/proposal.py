@@ -16,16 +16,18 @@ from photic.study.text import number
 
 _MOST_CONDITIONS = 24
 _SEGMENT_SECONDS = 1.5  # as Varotto et al.
-_USUAL_SECONDS = 2.0
+_USUAL_SECONDS, _SHORTEST_SECONDS = 2.0, 0.35
 # Marks that the machine or the technician makes, and that are no stimulus.
 _HOUSEKEEPING = re.compile(
-    r"imped|[ck]alib|\bcal\b|montage|\bpat(tern)? ?\d|reset|\bsync|new segment|boundary|^-99$|^edge"
+    r"imp[eé]d|[ck]alib|\bcal\b|monta[gj]|\bpat(tern)? ?\d|reset|\bsync"
+    r"|a1\+a2|new segment|boundary|^-99$|^edge"
     r"|^bad|\bgain\b|sensitivity|filter|notch|\bvideo|camera|batter|paus|resume|\bdc.?corr|buffer"
     r"|\brec(ording)?[ _-]*(start|stop|end|on|off|began)|(start|stop|end)\w*( of)? rec|segment:"
-    r"|electrode|amplifier|headbox|disconnect|reconnect|\bclip note|\bxlspike|\bxlevent|a1\+a2"
+    r"|[eé]le[ckt]trod|amplifier|headbox|disconnect|reconnect|\bclip note|\bxlspike|\bxlevent"
     r"|[ée]talonnage|eichung|\bppr\b|spike|seizure|artifact|artefact|blink|\bmove|swallow|speech"
     r"|talk|cough|drows|asleep|\bhv\b|hypervent|\beyes?[ _-]*(open|clos|mov)|(open|closed?)[ _-]eye"
-    r"|augen|yeux|ojos|occhi|^e[oc]$",
+    r"|импеданс|калибр|монтаж|электрод|глаза|阻抗|校准|定标|导联|睁眼|闭眼|較正|校正|開眼|閉眼"
+    r"|インピーダンス|モンタージュ|olhos|augen|yeux|ojos|occhi|^e[oc]$",
     re.I,
 )
 
@@ -149,6 +151,8 @@ def _of_events(looks: list[Look], stimuli: Counter[str]) -> Proposal:
         stop, proposal.remarks["epoch"] = _event_length(looks, labels)
         proposal.epoch = {"start": 0, "stop": stop}
         proposal.to_decide.append("Keep the `conditions` that are stimuli, and set `epoch`.")
+        if stop < _SHORTEST_SECONDS:
+            proposal.to_decide.append("If an event marks each flash, name it in `events.flash`.")
     return proposal
 
 

@@ -84,6 +84,7 @@ def _as_recorded(file: FileReading) -> list[str]:
     if file.channel_type not in ("grad", "mag"):
         parts.append(f"reference {known['reference'] or UNSTATED}")
     edges = [f"{n[:-4]}-pass {known[n]:.3g} Hz" for n in ("highpass", "lowpass") if known[n]]
+    edges += [f"notch {known['notch']:g} Hz"] if known["notch"] else []
     parts += edges or ["no filter stated"]
     if known["ctf_grade"] is not None:
         parts.append(f"CTF grade {known['ctf_grade']}")

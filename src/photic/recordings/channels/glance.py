@@ -23,10 +23,8 @@ def _flatness(recording: Recording, montage: Montage, flat: np.ndarray) -> list[
             flat = flat & (np.ptp(np.nan_to_num(recording.excerpt(rows, 2048, share)), axis=1) == 0)
     if not flat.any():
         return []
-    text = (
-        f"{flat.sum()} of its {len(rows)} channels are flat, and will be left out: "
-        f"{listing(np.array(montage.names)[flat], 6)}."
-    )
+    names = listing(np.array(montage.names)[flat], 6)
+    text = f"{flat.sum()} of its {len(rows)} channels are flat, and count as bad: {names}."
     many = bool(flat.sum() >= max(2, len(rows) / 4) or flat.all())
     return [Guess(text + " Was the cap plugged in?" * many, "channels.bad", warning=many)]
 

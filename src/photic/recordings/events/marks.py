@@ -22,8 +22,9 @@ def unescaped(label: str) -> str:
 
 @lru_cache(4096)
 def label_key(label: str) -> str:
-    """Labels match whatever their case and padding, and `01` or `1.0` is the code 1."""
-    text = " ".join(tidy(unescaped(label)).casefold().split())
+    """Labels match whatever their case, padding and control characters, and
+    `01` or `1.0` is the code 1."""
+    text = " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", tidy(unescaped(label))).casefold().split())
     code = re.fullmatch(r"(\d{1,30})([.,]0*)?", text)
     return str(int(code[1])) if code else text
 

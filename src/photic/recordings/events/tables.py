@@ -37,6 +37,17 @@ def _seconds(cells: dict[str, str], place: str) -> tuple[float, float]:
     return onset, max(duration, 0.0)
 
 
+def _require_one_decimal_mark(path: Path, onsets: dict[int, str]) -> None:
+    """Beside 1.5, 1,300 may well be over a thousand."""
+    marks = {mark for text in onsets.values() for mark in re.findall(r"([.,])\d*$", text)}
+    for line, text in onsets.items():
+        if len(marks) > 1 and re.fullmatch(r"[1-9]\d?[.,]\d{3}", text):
+            raise InputError(
+                f"{path}, line {line}: the onset '{text}' can be read in two ways, since the "
+                "column has both points and commas. Save it without marks of thousands."
+            )
+
+
 def _without_rival_ids(events: list[Event]) -> list[Event]:
     """MNE-BIDS numbers names in the order of their text, so the name 10 may have the value 2.
     Where a number could then mean two kinds of event, it means the name."""
@@ -56,8 +67,9 @@ def _without_rival_ids(events: list[Event]) -> list[Event]:
 
 
 def from_table(path: Path) -> list[Event]:
-    events = []
-    for line, cells in read_table(path, ["onset"]):
+    events, rows = [], read_table(path, ["onset"])
+    _require_one_decimal_mark(path, {line: cells["onset"] for line, cells in rows})
+    for line, cells in rows:
         columns = [c for c in _LABEL_COLUMNS if c in cells]
         others = [c for c in _OTHER_LABEL_COLUMNS if c in cells]
         if not columns and not others:

@@ -25,6 +25,8 @@ _FIELDS |= {"filters": 80, "samples": 8}
 _VOLTS = {"uV": 1e-6, "\xb5V": 1e-6, "\x83\xcaV": 1e-6, "mV": 1e-3}
 _ODD_VOLTS = {"uv": 1e-6, "µv": 1e-6, "μv": 1e-6, "microv": 1e-6, "mv": 1e-3, "nv": 1e-9}
 _TIME = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15(\d*\.?\d*))?")
+# Clinics call the high-pass a low-frequency filter.
+_FILTER_NAMES = {"HP": r"HPF?|\bLFF?", "LP": r"LPF?|\bHFF?", "N": r"\bN(?:otch|F)?"}
 _NEW_EPOCH = 1 << 16  # of BioSemi's Status
 
 
@@ -36,7 +38,8 @@ def volts_in(unit: str, options: Preparation) -> float:
 
 def filter_edge(filters: str, name: str) -> float | None:
     """From text such as `HP:0.1Hz LP:70Hz`, `HP: DC` or the time constant `HP:0.3s`."""
-    found = re.search(rf"{name}F?\s*:?\s*(DC|\d*[.,]?\d+)\s*(k|s\b)?", filters, re.I)
+    pattern = rf"(?:{_FILTER_NAMES[name]})\s*:?\s*(DC|\d*[.,]?\d+)\s*(k|s\b)?"
+    found = re.search(pattern, filters, re.I)
     if not found:
         return None
     value, unit = 0.0 if found[1].upper() == "DC" else number(found[1]), (found[2] or "").lower()
@@ -68,6 +71,7 @@ def _signals(path: Path, count: int, dtype: str, options: Preparation) -> Iterat
             volts_in(own["unit"], options),
             filter_edge(own["filters"], "HP"),
             filter_edge(own["filters"], "LP"),
+            filter_edge(own["filters"], "N"),
         )
 
 

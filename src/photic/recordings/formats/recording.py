@@ -54,6 +54,7 @@ class Acquisition:
     lowpass: float | None = None
     ctf_grade: int | None = None
     maxwell: bool | None = None
+    notch: float | None = None
 
     @classmethod
     def of_filters(cls, highpass: float | None, lowpass: float | None, rate: float) -> Self:

@@ -6,7 +6,7 @@ annotations. So these three formats are read here.
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
 from itertools import accumulate
@@ -36,6 +36,7 @@ class Signal:
     volts: float  # in one of its units; 1 if it is no voltage
     highpass: float | None = None
     lowpass: float | None = None
+    notch: float | None = None
 
     @property
     def is_trigger(self) -> bool:
@@ -140,8 +141,9 @@ def _reader(records: Records, channels: list[int], rate: float, pieces: list[Pie
 def _acquisition(signals: list[Signal], rate: float) -> Acquisition:
     """The filters of most channels."""
     voltages = [signal for signal in signals if signal.volts != 1] or signals
-    filters = Counter((signal.highpass, signal.lowpass) for signal in voltages)
-    return Acquisition.of_filters(*filters.most_common(1)[0][0], rate)
+    filters = Counter((signal.highpass, signal.lowpass, signal.notch) for signal in voltages)
+    highpass, lowpass, notch = filters.most_common(1)[0][0]
+    return replace(Acquisition.of_filters(highpass, lowpass, rate), notch=notch or None)
 
 
 def from_records(
