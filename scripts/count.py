@@ -6,6 +6,12 @@ from photic.files import write_text
 from photic.recordings.prepare import count_trials
 from photic.study.preparation import SubjectPlan
 from photic.workflow.job import Job
+from photic.workflow.warm import warm_up_mne
+
+
+def warm_up(job: Job) -> None:
+    warm_up_mne()
+    warm_up_reading()
 
 
 def main(job: Job) -> None:

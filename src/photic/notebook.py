@@ -19,7 +19,7 @@ from photic.recordings.formats.labelled_array import from_labelled
 from photic.recordings.formats.recording import Recording
 from photic.recordings.prepare import prepare
 from photic.store import finished
-from photic.study.load import LoadedStudy
+from photic.study.loaded import LoadedStudy
 from photic.study.model import Study
 from photic.study.options import validated
 from photic.study.preparation import Preparation, Row
