@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 from photic.analysis.in_memory import measured_cohort
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.prepare import prepare
-from photic.study.load import LoadedStudy
+from photic.study.loaded import LoadedStudy
 from photic.study.model import Study
 from photic.study.preparation import Row
 from photic.tables.claims import claim_tables

@@ -17,7 +17,8 @@ from photic import layout, measures
 from photic.errors import Faults
 from photic.files import slug
 from photic.recordings.formats import files_read
-from photic.study.load import LoadedStudy, load_study
+from photic.study.load import load_study
+from photic.study.loaded import LoadedStudy
 from photic.study.model import Config
 from photic.study.options import validated
 from photic.study.preparation import Preparation
