@@ -4,6 +4,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import edfio
 import mne
 
 from photic.files import slug
@@ -21,8 +22,6 @@ def recordings(subject: SimulatedSubject) -> dict[str, Any]:
 
 
 def _write_edf(raw: mne.io.BaseRaw, path: Path) -> None:
-    import edfio
-
     signals = [
         edfio.EdfSignal(x, raw.info["sfreq"], label=name, physical_dimension="uV")
         for name, x in zip(raw.ch_names, raw.get_data(units="uV"), strict=True)
