@@ -10,8 +10,9 @@ from support import make_raw, photic, saved, write_study
 
 from photic.errors import InputError
 from photic.files import whole
+from photic.study.downloads import download_list
 from photic.study.load import load_study
-from photic.workflow.download import download_list, fetch
+from photic.workflow.download import fetch
 
 # An answer that is cut short leaves its socket to the garbage collector.
 pytestmark = pytest.mark.filterwarnings(

@@ -180,5 +180,5 @@ def test_planning_imports_nothing_heavy():
         "import sys, photic.workflow.plan as p; p.Plan({'study': 'chromatic'}); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    heavy = "mne matplotlib statsmodels scipy.stats scipy.signal scipy.linalg dask.array"
+    heavy = "mne matplotlib statsmodels scipy.stats scipy.signal scipy.linalg dask.array numba"
     assert not set(heavy.split()) & set(loaded)

@@ -11,8 +11,9 @@ from photic.analysis.in_memory import measured_cohort
 from photic.analysis.markers import compare_markers
 from photic.analysis.quantity import by_subject, markers_of
 from photic.recordings.prepare import prepare
+from photic.study.downloads import download_list
 from photic.study.load import load_study
-from photic.workflow.download import download_list, fetch
+from photic.workflow.download import fetch
 
 pytestmark = needs_data
 QUICK = ("spectrum", "wavelet", "memory", "sample_entropy")

@@ -8,8 +8,9 @@ from support import DATA, needs_data, refusal, run_here, table, write_study
 
 from photic.recordings.prepare import prepare
 from photic.store import load_result
+from photic.study.downloads import download_list
 from photic.study.load import BUILT_IN, load_study
-from photic.workflow.download import download_list, fetch
+from photic.workflow.download import fetch
 
 pytestmark = needs_data
 LED = DATA / "led-ssvep"

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, NonNegativeInt, PositiveFloat
 
-from photic.kernels.emd import memd
+from photic.kernels import emd
 from photic.kernels.reasons import Reason, screen
 from photic.measures import sample_entropy
 from photic.measures.base import Measure
@@ -46,7 +46,7 @@ def _one_sensor(x: np.ndarray, options: AdaptiveOptions) -> list[np.ndarray]:
     if not usable.any():
         return outputs
     x, noise = x[usable], options.noise_channels
-    modes = memd(
+    modes = emd.memd(
         x,
         directions=options.projections,
         noise_channels=_HELPING_NOISE * (len(x) < _FEWEST_CHANNELS) if noise is None else noise,

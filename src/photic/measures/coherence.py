@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, NonNegativeInt, model_validator
 
-from photic.kernels.coherence import MOST_POLES, PairAnalysis
+from photic.kernels import coherence
 from photic.kernels.reasons import Reason
 from photic.measures.base import Measure, MeasureOptions
 from photic.measures.labelled import apply_kernel, by_segment, reason_or, vector_sum
@@ -82,13 +82,15 @@ def compute(prepared: xr.Dataset, options: CoherenceOptions) -> xr.Dataset:
     rate = prepared.attrs["sampling_rate"]
     frequencies = np.arange(int(rate / 2 / options.resolution) + 1) * options.resolution
     bands = np.clip([*BANDS.values()], *pass_band(prepared))  # peaks in a stop band are noise
-    analyse = PairAnalysis(rate, frequencies, bands.tolist(), *options.orders, options.surrogates)
+    analyse = coherence.PairAnalysis(
+        rate, frequencies, bands.tolist(), *options.orders, options.surrogates
+    )
     names = [f"{a}-{b}" for a, b in options.pairs]
     coords: dict[str, Any] = {
         "frequency": frequencies,
         "band": list(BANDS),
         "side": ["first", "second"],
-        "rank": range(1, MOST_POLES + 1),
+        "rank": range(1, coherence.MOST_POLES + 1),
     }
     outputs = {name: dims for name, (dims, _, _) in _OUTPUTS.items()} | {"reason": ()}
 
@@ -144,7 +146,7 @@ def describe(options: CoherenceOptions, result: xr.Dataset) -> str:
 
 def _warm_up() -> None:
     noise = np.random.default_rng(0).standard_normal((2, 64))
-    PairAnalysis(64, np.arange(33.0), [(8, 13)], 1, 2, 19)(noise, 0)
+    coherence.PairAnalysis(64, np.arange(33.0), [(8, 13)], 1, 2, 19)(noise, 0)
 
 
 MEASURE = Measure(

@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, PositiveFloat, PositiveInt
 
+from photic.kernels import sampen
 from photic.kernels.reasons import Reason
-from photic.kernels.sampen import entropy_and_reason, sliding_windows
 from photic.kernels.varen import bootstrap_error, inverse_variance_mean
 from photic.measures.base import EpochOptions, Measure
 from photic.measures.labelled import apply_kernel, first_trials, vector_sum
@@ -45,13 +45,13 @@ def entropies(
     """The arrays of `OUTPUTS`. Tolerances come from `original` if it is given, else from x."""
 
     def windows(series: np.ndarray) -> np.ndarray:
-        return sliding_windows(series, options.window_samples, options.step_samples)
+        return sampen.sliding_windows(series, options.window_samples, options.step_samples)
 
     whole, each = (
         (None, None) if original is None else (original.std(-1), windows(original).std(-1))
     )
-    entropy, reason = entropy_and_reason(x, options.m, options.r, whole)
-    by_window = entropy_and_reason(windows(x), options.m, options.r, each)[0]
+    entropy, reason = sampen.entropy_and_reason(x, options.m, options.r, whole)
+    by_window = sampen.entropy_and_reason(windows(x), options.m, options.r, each)[0]
     otherwise = Reason.NO_MATCHES if by_window.shape[-1] else Reason.TOO_SHORT
     return (
         entropy,
@@ -71,11 +71,11 @@ def compute(prepared: xr.Dataset, options: EntropyOptions) -> xr.Dataset:
     )
     shown, dims = first_trials(signal), ("example", "sensor", "time")
     windows, times = (
-        sliding_windows(array.values, options.window_samples, options.step_samples)
+        sampen.sliding_windows(array.values, options.window_samples, options.step_samples)
         for array in (shown, shown["time"])
     )
     return result.assign(
-        window_entropy=(dims, entropy_and_reason(windows, options.m, options.r)[0]),
+        window_entropy=(dims, sampen.entropy_and_reason(windows, options.m, options.r)[0]),
         window_variance=(dims, windows.var(-1)),
     ).assign_coords(example=shown["example"], time=times.mean(-1))
 

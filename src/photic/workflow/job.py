@@ -36,6 +36,8 @@ class Job:
     params: Mapping[str, str] = field(default_factory=dict)
     wildcards: Mapping[str, str] = field(default_factory=dict)
     threads: int = 1
+    # Whether it is all that this Snakemake runs, as on a cluster. Nothing is then loaded ahead.
+    alone: bool = False
 
     @property
     def output(self) -> Path:

@@ -31,7 +31,7 @@ def refusing() -> Iterator[None]:
         sys.exit(1)
 
 
-def _job(rule: Mapping[str, Any], params: Mapping[str, str]) -> Job:
+def _job(rule: Mapping[str, Any], params: Mapping[str, str], alone: bool) -> Job:
     names = {str(path): name for name, path in rule["output"].items()}
     return Job(
         rule=rule["rule"],
@@ -41,16 +41,18 @@ def _job(rule: Mapping[str, Any], params: Mapping[str, str]) -> Job:
         params=dict(rule["params"].items()) | dict(params),
         wildcards=dict(rule["wildcards"].items()),
         threads=rule["threads"],
+        alone=alone,
     )
 
 
 class Launcher:
-    def __init__(self) -> None:
+    def __init__(self, workflow: Any) -> None:
+        self._workflow = workflow
         self._start = processes.starter()
 
     def __call__(self, rule: Mapping[str, Any], **params: str) -> None:
         """Run a rule's script, given the rule's `locals()`. These `params` cause no rerun."""
-        job = _job(rule, params)
+        job = _job(rule, params, alone=len(self._workflow.dag) == 1)
         if cause := self._failure(job):
             raise WorkflowError(CAUSE + cause)
 

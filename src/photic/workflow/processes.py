@@ -55,7 +55,8 @@ def _serve(connection: Connection, other_end: Connection) -> None:
                 process.close()
             if connection in ready:
                 number, job = connection.recv()
-                _load(job)
+                if not job.alone:
+                    _load(job)
                 process = fork.Process(target=_forked, args=(job, connection))
                 process.start()
                 running[process.sentinel] = number, process
