@@ -138,7 +138,7 @@ def test_a_stopped_run_leaves_no_process(finished, fresh, how):
         else:
             top.kill()
         said = top.communicate(timeout=60)[1]  # the server holds this pipe open too
-    assert len(family) == 3
+    assert len(family) == 4  # two servers, and two jobs
     assert all(p.status() == psutil.STATUS_ZOMBIE for p in psutil.wait_procs(family, 10)[1])
     assert top.returncode != 0
     assert said.endswith("goes on from here.\n") == (how == "Ctrl-C"), said

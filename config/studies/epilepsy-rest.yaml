@@ -30,4 +30,5 @@ measures:
   memory: {}
   sample_entropy: {}
   adaptive_entropy: {}
-  coherence: {pairs: [[O1, O2]], min_order: 16, surrogates: 99}
+  # Few surrogates will do, since a subject's count of peaks is a mean over some 50 trials.
+  coherence: {pairs: [[O1, O2]], min_order: 16, surrogates: 39}

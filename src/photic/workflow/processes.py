@@ -116,6 +116,8 @@ def starter() -> Callable[[Job], int]:
 
     A fork copies locks that other threads hold, and macOS's own libraries start such threads.
     """
-    if sys.platform == "linux" and threading.active_count() == 1:
-        return ForkServer().run
-    return in_new_process
+    if sys.platform != "linux" or threading.active_count() > 1:
+        return in_new_process
+    # Two, so that a measure's job does not carry matplotlib, nor a figure's the compiler.
+    for_measures, for_others = ForkServer(), ForkServer()
+    return lambda job: (for_measures if job.rule == "measure" else for_others).run(job)
