@@ -127,15 +127,18 @@ def test_a_crash_stays_in_its_job_and_the_run_ends_on_it(finished, fresh):
 def test_a_stopped_run_leaves_no_process(finished, fresh, how):
     command = [sys.executable, "-m", "photic", "run", "study.yaml", "-c2"]
     options = {"cwd": fresh, "env": using_code_of(finished, FAULT="hang"), "text": True}
+    # A shell's background jobs ignore Ctrl-C, and the tests may be one.
+    heeded = signal.SIG_DFL if how == "Ctrl-C" else signal.SIG_IGN
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, heeded)
     with subprocess.Popen(
         command, stderr=subprocess.PIPE, start_new_session=True, **options
     ) as top:
         while top.poll() is None and len(processes_in(fresh)) < 2:
             time.sleep(0.02)
         family = psutil.Process(top.pid).children(recursive=True)
-        if how == "Ctrl-C":
-            os.killpg(top.pid, signal.SIGINT)
-        else:
+        os.killpg(top.pid, signal.SIGINT)
+        if how == "kill":
+            assert len(psutil.wait_procs(family, 0.3)[1]) == len(family)
             top.kill()
         said = top.communicate(timeout=60)[1]  # the server holds this pipe open too
     assert len(family) == 4  # two servers, and two jobs

@@ -41,7 +41,9 @@ def _forked(job: Job, connection: Connection) -> None:
 
 def _serve(connection: Connection, other_end: Connection) -> None:
     other_end.close()
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends the server and its jobs at once
+    # Ctrl-C ends the server and its jobs at once, unless the run is in a shell's background.
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
     use_one_thread_each()
     fork = multiprocessing.get_context("fork")
     running: dict[int, tuple[int, BaseProcess]] = {}
