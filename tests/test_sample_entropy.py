@@ -1,3 +1,5 @@
+import math
+
 import antropy
 import numpy as np
 import pytest
@@ -16,6 +18,21 @@ def brute_force(x, m, r):
     return [np.triu(close[..., :length].all(-1), 1).sum() for length in (m + 1, m)]
 
 
+@pytest.fixture(params=["rounded", "ranked"])
+def each_way(request, monkeypatch):
+    lengths = range(2**14 if request.param == "ranked" else 0)
+    monkeypatch.setattr("photic.kernels.sampen._RANKED_LENGTHS", lengths)
+
+
+def test_the_longest_ranked_series_counts_as_it_does_rounded(monkeypatch):
+    x = np.random.default_rng(0).standard_normal((2, 2**14 - 1))
+    ranked = match_counts(x, 2, [0.2, 100]).tolist()
+    monkeypatch.setattr("photic.kernels.sampen._RANKED_LENGTHS", range(0))
+    assert ranked == match_counts(x, 2, [0.2, 100]).tolist()
+    assert ranked[1] == [math.comb(x.shape[1] - 2, 2)] * 2
+
+
+@pytest.mark.usefixtures("each_way")
 @pytest.mark.parametrize("m", [1, 2, 3, 7, 63, 64, 65, 130])
 def test_counts_equal_a_brute_force_count_with_ties_at_r(m):
     rng = np.random.default_rng(m)
@@ -31,6 +48,7 @@ def test_counts_equal_a_brute_force_count_with_ties_at_r(m):
             assert match_counts(x, m, r).tolist() == [brute_force(row, m, r) for row in x]
 
 
+@pytest.mark.usefixtures("each_way")
 @pytest.mark.parametrize("seed", range(4))
 def test_rounding_to_steps_never_decides_a_close_pair(seed):
     rng = np.random.default_rng(seed)

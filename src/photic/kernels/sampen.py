@@ -1,8 +1,9 @@
 """Exact sample entropy.
 
-Matches are found 64 lags at a time, on samples rounded to 15 bits. That settles every pair but
-those within a step or two of the tolerance, which are compared in full. Templates match where the
-words of samples i, i+1, ... agree. Memory is linear in the length.
+Matches are found 64 lags at a time, on 15-bit stand-ins for the samples. Rounding gives stand-ins
+that settle every pair but those within a step or two of the tolerance, which are compared in full.
+Ranks settle all pairs, and repay their sort on a long series. Templates match where the words of
+samples i, i+1, ... agree. Memory is linear in the length.
 """
 
 import math
@@ -19,6 +20,7 @@ _ZERO, _ONE, _ALL = np.uint64(0), np.uint64(1), np.uint64(2**64 - 1)
 _PAIRS, _NIBBLES = np.uint64(0x5555555555555555), np.uint64(0x3333333333333333)
 _BYTES, _SUM = np.uint64(0x0F0F0F0F0F0F0F0F), np.uint64(0x0101010101010101)
 _STEPS = 32_000
+_RANKED_LENGTHS = range(2**12, 2**14)  # twice a rank must fit in 15 bits
 
 
 @compiled
@@ -68,6 +70,20 @@ def _matches(
 
 
 @compiled
+def _rank(x: np.ndarray, order: np.ndarray, r: float, steps: np.ndarray, runs: np.ndarray) -> None:
+    """Fill `steps` with twice each sample's rank, and `runs` with the centre and half-width, on
+    that scale, of the samples that it matches."""
+    low = high = 0
+    for rank in range(x.size):
+        i = order[rank]
+        while x[i] - x[order[low]] > r:
+            low += 1
+        while high + 1 < x.size and x[order[high + 1]] - x[i] <= r:
+            high += 1
+        steps[i], runs[0, i], runs[1, i] = 2 * rank, low + high, high - low
+
+
+@compiled
 def _tally(words: np.ndarray, m: int) -> tuple[np.uint64, np.uint64]:
     """The matches of m + 1 and of m samples in one block of lags. It overwrites `words`."""
     for _ in range(1, m):
@@ -88,17 +104,28 @@ def _tally(words: np.ndarray, m: int) -> tuple[np.uint64, np.uint64]:
 
 
 @compiled
-def _count(x: np.ndarray, m: int, r: np.ndarray, counts: np.ndarray) -> None:
+def _count(x: np.ndarray, orders: np.ndarray, m: int, r: np.ndarray, counts: np.ndarray) -> None:
+    """`orders` sorts each series, or is empty."""
     n = x.shape[1]
-    steps, words = np.zeros(n + 64, np.int16), np.empty(n, np.uint64)
+    steps, runs = np.zeros(n + 64, np.int16), np.empty((2, n), np.int16)
+    every_word, limits = np.empty(n, np.uint64), (np.int16(0), np.int16(0))
     for series in range(x.shape[0]):
-        if r[series] >= 0:
+        if not r[series] >= 0:
+            continue
+        if orders.size:
+            _rank(x[series], orders[series], r[series], steps, runs)
+        else:
             limits = _round(x[series], r[series], steps)
-            for lag in range(1, n - m, 64):
-                _matches(x[series], r[series], steps, limits, lag, words[: n - lag])
-                longer, shorter = _tally(words[: n - lag], m)
-                counts[series, 0] += np.int64(longer)
-                counts[series, 1] += np.int64(shorter)
+        for lag in range(1, n - m, 64):
+            words = every_word[: n - lag]
+            if orders.size:
+                for i in range(words.size):
+                    words[i] = within(steps, i + lag, runs[0, i], runs[1, i])
+            else:
+                _matches(x[series], r[series], steps, limits, lag, words)
+            longer, shorter = _tally(words, m)
+            counts[series, 0] += np.int64(longer)
+            counts[series, 1] += np.int64(shorter)
 
 
 @compiled
@@ -131,7 +158,9 @@ def match_counts(x: np.ndarray, m: int, tolerance: ArrayLike) -> np.ndarray:
     r = np.array(np.broadcast_to(tolerance, x.shape[:-1]), np.float64, order="C").ravel()
     counts = np.zeros((len(rows), 2), np.int64)
     if rows.shape[1] > m + 1:
-        _count(rows, int(m), r, counts)
+        ranked = rows.shape[1] in _RANKED_LENGTHS
+        orders = rows.argsort() if ranked else np.empty((0, 0), np.intp)
+        _count(rows, orders, int(m), r, counts)
     return counts.reshape(*x.shape[:-1], 2)
 
 
