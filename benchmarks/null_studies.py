@@ -34,7 +34,7 @@ def tables_of(folder, name, seed):
     return [pd.read_csv(folder / tables / file, sep="\t") for file in files]
 
 
-def main(folder, seeds=8):
+def main(folder, seeds=5):
     for name in STUDIES:
         runs = [tables_of(folder / f"{name}{k}", name, k) for k in range(1, int(seeds) + 1)]
         claims, markers = (pd.concat(tables) for tables in zip(*runs, strict=True))
