@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from support import DATA, ROOT, make_raw, needs_data, noise, saved, write_bids
+from support import DATA, make_raw, needs_data, noise, saved, write_bids
 
 from photic.cli import main
 from photic.intake.check import check
@@ -182,13 +182,35 @@ def test_arrays_leave_their_rate_to_decide(here, capsys):
     assert trials(load_study("study.yaml")) == {"p1": {"all": 4}, "p2": {"all": 4}}
 
 
-@pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore:The inplace keyword")  # MNE's
-def test_the_pipelines_cleaned_epochs_are_read_with_their_groups(init):
-    """MNE-BIDS-Pipeline wrote this folder; see data/make_derivatives.py."""
-    study, _ = init(ROOT / "tests/data/pipeline/derivatives/mne-bids-pipeline")
+def write_derivatives(root):
+    """The files that MNE-BIDS-Pipeline 1.10.1 leaves, under its names, with made-up signals."""
+    top = root / "derivatives/mne-bids-pipeline"
+    for subject in ("01", "02"):
+        labels = ["rest", "flicker/10Hz"] * 4
+        notes = [(3 * k, 0, label) for k, label in enumerate(labels, 1)]
+        raw = make_raw(["O1", "O2", "Cz", "Pz"], int(subject), 30, rate=64, notes=notes)
+        stem = top / f"sub-{subject}/eeg/sub-{subject}"
+        saved(raw, Path(f"{stem}_task-flicker_proc-filt_raw.fif"))
+        epochs = mne.Epochs(raw, *mne.events_from_annotations(raw), -0.25, 1, preload=True)
+        epochs.save(f"{stem}_task-flicker_epo.fif")
+        epochs.drop([0]).save(f"{stem}_task-flicker_proc-clean_epo.fif")
+        mne.write_evokeds(f"{stem}_task-flicker_ave.fif", epochs.average(by_event_type=True))
+        for ending in ("report.h5", "report.html", "task-flicker_scores.json"):
+            Path(f"{stem}_{ending}").touch()
+        Path(f"{stem}_task-flicker_bads.tsv").write_text("name\treason\n")
+    (top / "task-flicker_log.xlsx").touch()
+    for folder in (root, top):
+        (folder / "dataset_description.json").write_text("{}")
+    groups = "participant_id\tgroup\nsub-01\tcontrol\nsub-02\tpatient\n"
+    (root / "participants.tsv").write_text(groups)
+    return top
+
+
+def test_the_pipelines_cleaned_epochs_are_read_with_their_groups(here, init):
+    study, _ = init(write_derivatives(here / "bids"))
     assert study.groups == {"01": "control", "02": "patient"}
     assert study.conditions["flicker/10Hz"].flicker_hz == 10
-    # Of four trials at rest, the pipeline rejected one.
+    # Of four trials at rest, one is missing from the cleaned epochs.
     assert trials(study) == {subject: {"flicker/10Hz": 4, "rest": 3} for subject in ("01", "02")}
     cleaned = mne.read_epochs(study.rows[1].file).get_data("O1")[:, 0]
     signal = prepare(study.subject_plan("02"))["signal"].sel(sensor="O1")
