@@ -39,6 +39,10 @@ def listing(names: Iterable[object], most: int = 20) -> str:
     return (", ".join(texts[:most]) or "none") + more
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
 def suggestion(name: str, valid: Iterable[str]) -> str:
     """'Did you mean ...?' with the nearest valid name, or else the valid names."""
     known = {choice.casefold(): choice for choice in valid}

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from photic.errors import Faults, listing, suggestion
+from photic.errors import Faults, counted, listing, suggestion
 from photic.intake.differences import differences
-from photic.intake.grouping import Crowd, counted, merged, printable, with_option
+from photic.intake.grouping import Crowd, merged, printable, with_option
 from photic.intake.parallel import each
 from photic.intake.readings import FileReading, Reading, read_subject
 from photic.recordings.survey import Opener, mixed_kinds, mixed_rates

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from photic.analysis.needs import testability
-from photic.errors import Faults, InputError, listing
+from photic.errors import Faults, InputError, counted, listing
 from photic.intake.check import Findings
 from photic.intake.check import check as examine
 from photic.intake.finding import NO_RECORDING
-from photic.intake.grouping import counted, printable
+from photic.intake.grouping import printable
 from photic.intake.init import skipped_lines, write_study
 from photic.intake.summary import summary
 from photic.study.load import load_study

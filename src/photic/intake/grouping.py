@@ -19,10 +19,6 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
 def with_option(guess: Guess) -> str:
     """Its text, and the option that overrides it unless the text names one."""
     return (

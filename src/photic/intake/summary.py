@@ -7,11 +7,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
-from photic.errors import listing
+from photic.errors import counted, listing
 from photic.intake.check import Findings
 from photic.intake.differences import UNSTATED
 from photic.intake.frequencies import nominal
-from photic.intake.grouping import Crowd, counted, printable, with_option
+from photic.intake.grouping import Crowd, printable, with_option
 from photic.intake.readings import FileReading, Reading
 from photic.sensors import natural_order
 from photic.study.loaded import LoadedStudy

@@ -6,15 +6,12 @@ from typing import Any
 import pandas as pd
 
 from photic.analysis.cohort import Cohort
+from photic.errors import counted
 from photic.figures.style import analysed, by_frequency
 from photic.report.markers import with_interval
 from photic.stats.estimates import LEVEL
 
 _MOST_NAMED = 6
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def listed(names: Sequence[str], most: int = _MOST_NAMED) -> str:

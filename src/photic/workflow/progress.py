@@ -18,6 +18,7 @@ from rich.console import Console
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from photic import layout
+from photic.errors import counted
 from photic.workflow.job import CAUSE, DONE, cause_in
 from photic.workflow.launch import WARNING
 
@@ -40,10 +41,6 @@ _LOCKED = (
 
 def _stage(rule: str) -> str:
     return next((name for name, rules in _STAGES.items() if rule in rules), list(_STAGES)[-1])
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def _duration(seconds: float) -> str:
@@ -122,7 +119,7 @@ class Progress(logging.Handler):
     def _begin(self, jobs: dict[str, int]) -> None:
         for rule, count in jobs.items():
             self._total[_stage(rule)] += count * (rule != "total")
-        self._console.print(f"Running {_counted(self._total.total(), 'job')}.")
+        self._console.print(f"Running {counted(self._total.total(), 'job')}.")
         for stage in filter(self._total.get, _STAGES):
             self._tasks[stage] = self._bars.add_task(stage, total=self._total[stage])
         self._bars.start()
@@ -132,7 +129,7 @@ class Progress(logging.Handler):
         if stage in self._tasks:
             self._bars.advance(self._tasks[stage])
         if self._bars.disable and self._done[stage] == self._total[stage]:
-            jobs = _counted(self._done[stage], "job")
+            jobs = counted(self._done[stage], "job")
             self._console.print(f"{stage}: {jobs} done, at {self._elapsed()}.")
 
     def _warn(self, text: str) -> None:
@@ -167,7 +164,7 @@ class Progress(logging.Handler):
         return list((known or unknown).values())
 
     def conclude(self, succeeded: bool, folder: Path) -> None:
-        say, warnings = self._console.print, _counted(self._warnings, "warning")
+        say, warnings = self._console.print, counted(self._warnings, "warning")
         if self._interrupted:
             say(f"Stopped after {self._elapsed()}. The same command goes on from here.")
         elif self._refusal:
@@ -176,7 +173,7 @@ class Progress(logging.Handler):
             failures = self._failures()
             say(f"Failed after {self._elapsed()}, with {warnings}.")
             if (more := len(failures) - _MOST_FAILURES) > 0:
-                say(f"{_counted(more, 'more failure')} in {self._log}")
+                say(f"{counted(more, 'more failure')} in {self._log}")
             unexplained = [*self._errors[:1], *[f"Log: {self._log}"] * bool(self._log)]
             say("\n".join(failures[:_MOST_FAILURES] or unexplained))
         elif self._total:
