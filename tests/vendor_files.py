@@ -12,6 +12,10 @@ import pytest
 import scipy.io
 from support import RATE
 
+from photic.errors import InputError
+from photic.recordings.formats import readers
+from photic.study.preparation import Preparation
+
 NAMES = ["Cz", "O1", "O2", "Pz"]
 FS = 250
 
@@ -334,3 +338,13 @@ def write_ctf(folder, counts, trials, pretrigger=0, averaged=0):
     (folder / f"{folder.stem}.res4").write_bytes(head)
     blocks = counts.reshape(len(channels), trials, samples).swapaxes(0, 1).astype(">i4")
     (folder / f"{folder.stem}.meg4").write_bytes(b"MEG41CP\0" + blocks.tobytes())
+
+
+def opened(path, **options):
+    return readers.open_recording(path, Preparation(**options))
+
+
+def refused(path):
+    with pytest.raises(InputError) as caught:
+        opened(path)
+    return str(caught.value)
