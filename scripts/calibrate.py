@@ -2,8 +2,8 @@
 
 import json
 
-from photic.analysis.calibration import run_cohorts
 from photic.tables.table import write_tsv
+from photic.validation.calibration import run_cohorts
 from photic.workflow.job import Job
 
 

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from photic.analysis.calibration import rates
 from photic.analysis.claims import CONTRADICTED
 from photic.report.calibration import write_calibration
 from photic.tables.table import write_tsv
+from photic.validation.calibration import rates
 from photic.workflow.job import Job
 
 

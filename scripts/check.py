@@ -1,6 +1,6 @@
 """Look into a study's recordings, for faults that would otherwise show late or never."""
 
-from photic.intake.check import check
+from photic.check.findings import check
 from photic.recordings.warm import warm_up_reading
 from photic.study.load import load_study
 from photic.workflow.job import Job

@@ -6,7 +6,7 @@ from photic import measures
 from photic.analysis.cohort import read_parts
 from photic.measures.collect import collect
 from photic.store import save
-from photic.study.analysis import Design
+from photic.study.design import Design
 from photic.workflow.job import Job
 
 

@@ -3,9 +3,9 @@
 import json
 
 from photic.files import write_text
+from photic.options.preparation import SubjectPlan
 from photic.recordings.prepare import count_trials
 from photic.recordings.warm import warm_up_reading
-from photic.study.preparation import SubjectPlan
 from photic.workflow.job import Job
 from photic.workflow.warm import warm_up_mne
 

@@ -3,12 +3,12 @@
 import json
 from pathlib import Path
 
-from photic.files import whole
+from photic.files import atomic_write
 from photic.workflow.download import fetch
 from photic.workflow.job import Job
 
 
 def main(job: Job) -> None:
     copy = job.params["local_copy"]
-    with whole(job.output) as folder:
+    with atomic_write(job.output) as folder:
         fetch(json.loads(job.params["files"]), folder, Path(copy) if copy else None)

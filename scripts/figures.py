@@ -5,8 +5,8 @@ from functools import cache
 from pathlib import Path
 
 from photic.analysis.cohort import Cohort
-from photic.analysis.items import makers_in, write_items
 from photic.figures import style
+from photic.tables.captioned import makers_in, write_items
 from photic.workflow.job import Job
 
 

@@ -2,10 +2,10 @@
 
 import json
 
+from photic.options.preparation import SubjectPlan
 from photic.recordings.prepare import prepare
 from photic.recordings.warm import warm_up_reading
 from photic.store import save
-from photic.study.preparation import SubjectPlan
 from photic.workflow.job import Job
 from photic.workflow.warm import warm_up_mne
 

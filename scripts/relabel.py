@@ -1,10 +1,10 @@
 """Count each family's false positives on a study's own signals."""
 
-from photic.analysis.calibration import rates
 from photic.analysis.cohort import Cohort
-from photic.analysis.relabelling import relabel
 from photic.report.calibration import write_calibration
 from photic.tables.table import write_tsv
+from photic.validation.calibration import rates
+from photic.validation.relabelling import relabel
 from photic.workflow.job import Job
 
 

@@ -1,6 +1,6 @@
 """Write one simulated subject's recordings."""
 
-from photic.files import whole
+from photic.files import atomic_write
 from photic.simulate.cohort import write_recordings
 from photic.study.simulation import SimulatedSubject
 from photic.workflow.job import Job
@@ -13,5 +13,5 @@ def warm_up(job: Job) -> None:
 
 
 def main(job: Job) -> None:
-    with whole(job.output) as folder:
+    with atomic_write(job.output) as folder:
         write_recordings(SimulatedSubject.model_validate_json(job.params["subject"]), folder)

@@ -3,11 +3,11 @@
 import pandas as pd
 
 from photic.analysis.cohort import Cohort
-from photic.analysis.items import write_items
-from photic.analysis.robustness import specifications
 from photic.figures.robustness import specification_curve
 from photic.figures.style import Plates
+from photic.tables.captioned import write_items
 from photic.tables.table import write_tsv
+from photic.validation.robustness import specifications
 from photic.workflow.job import Job
 
 

@@ -2,8 +2,8 @@
 
 from photic import measures
 from photic.analysis.cohort import Cohort
-from photic.analysis.items import makers_in, write_items
 from photic.tables import headline
+from photic.tables.captioned import makers_in, write_items
 from photic.workflow.job import Job
 
 

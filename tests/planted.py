@@ -11,7 +11,7 @@ from scipy import stats
 
 from photic.analysis.cohort import Cohort
 from photic.sensors import default_regions
-from photic.study.analysis import Design
+from photic.study.design import Design
 
 COLOURS = ["red_blue", "red_green", "blue_green"]
 SITES = [f"site {n}" for n in range(1, 62)]

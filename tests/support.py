@@ -15,8 +15,8 @@ import yaml
 from snakemake.iocontainers import Namedlist
 
 from photic import layout
+from photic.check.findings import check
 from photic.errors import InputError
-from photic.intake.check import check
 from photic.recordings.prepare import prepare
 from photic.study.load import load_study
 from photic.workflow.job import Job

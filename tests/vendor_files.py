@@ -13,8 +13,8 @@ import scipy.io
 from support import RATE
 
 from photic.errors import InputError
+from photic.options.preparation import Preparation
 from photic.recordings.formats import readers
-from photic.study.preparation import Preparation
 
 NAMES = ["Cz", "O1", "O2", "Pz"]
 FS = 250

@@ -48,7 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(words)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may not be able to show every name
         sys.stdout.reconfigure(errors="backslashreplace")
-    from photic.intake import commands  # only here, since `photic run` needs no MNE
+    from photic.init import commands  # only here, since `photic run` needs no MNE
 
     try:
         if options.command == "init":

@@ -31,7 +31,7 @@ def _remove(path: Path) -> None:
 
 
 @contextmanager
-def whole(target: Path | str) -> Iterator[Path]:
+def atomic_write(target: Path | str) -> Iterator[Path]:
     """Yield a place to write a file or folder, which becomes `target` only once complete."""
     target = Path(target)
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -47,5 +47,5 @@ def whole(target: Path | str) -> Iterator[Path]:
 
 
 def write_text(target: Path | str, text: str) -> None:
-    with whole(target) as draft:
+    with atomic_write(target) as draft:
         draft.write_text(text, encoding="utf-8", newline="\n")

@@ -10,9 +10,11 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from photic import measures
+from photic.check.findings import check
 from photic.errors import InputError
-from photic.intake.check import check
 from photic.measures.run import take_measure
+from photic.options import validated
+from photic.options.preparation import Preparation, SheetRow
 from photic.provenance import provenance
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.labelled_array import from_labelled
@@ -21,8 +23,6 @@ from photic.recordings.prepare import prepare
 from photic.store import finished
 from photic.study.loaded import LoadedStudy
 from photic.study.model import Study
-from photic.study.options import validated
-from photic.study.preparation import Preparation, Row
 from photic.workflow.code import digest
 
 Data: TypeAlias = mne.io.BaseRaw | mne.BaseEpochs | mne.Evoked | xr.DataArray
@@ -41,7 +41,7 @@ def _study(name: str, data: Data, options: dict[str, Any]) -> LoadedStudy:
         # A misspelt option goes where its nearest name is, to be refused with that name.
         nearest = difflib.get_close_matches(key, [*own, *shared], 1)
         (content if set(nearest) & set(shared) else content["measures"][name])[key] = value
-    row = Row(subject=_SUBJECT, file=Path(f"<{type(data).__name__}>"))
+    row = SheetRow(subject=_SUBJECT, file=Path(f"<{type(data).__name__}>"))
     study = LoadedStudy(_CALL, validated(Study, content, _CALL), [row])
     if faults := [f"{_CALL}: {text}" for text in study.contradictions()]:
         raise InputError(*faults)
@@ -53,7 +53,7 @@ def _prepared(study: LoadedStudy, data: Data) -> tuple[xr.Dataset, list[str]]:
     if isinstance(data, xr.DataArray) and "component" in data.dims:
         return _prepared_pairs(study, data)
 
-    def opener(row: Row) -> Recording:
+    def opener(row: SheetRow) -> Recording:
         if isinstance(data, xr.DataArray):
             return from_labelled(row.file, data, study.options)
         return from_mne(row.file, data)

@@ -8,7 +8,7 @@ from typing import Any
 import xarray as xr
 
 from photic.errors import InputError
-from photic.files import whole
+from photic.files import atomic_write
 
 FORMAT_VERSION = 1
 # HDF5's locks fail on many cluster file systems, and each file has one writer anyway.
@@ -44,7 +44,7 @@ def finished(dataset: xr.Dataset, provenance: dict[str, str]) -> xr.Dataset:
 
 def save(dataset: xr.Dataset, path: Path | str, provenance: dict[str, str]) -> None:
     dataset = finished(dataset, provenance)
-    with whole(path) as draft:
+    with atomic_write(path) as draft:
         if not dataset.chunks:
             dataset.to_netcdf(draft, engine="netcdf4")
         else:  # netCDF4 is not thread safe

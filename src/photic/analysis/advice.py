@@ -3,7 +3,7 @@
 import numpy as np
 
 from photic.analysis.parts import UNSTATED, Row
-from photic.stats.estimates import LEVEL
+from photic.stats.estimates import SIGNIFICANCE_LEVEL
 
 # One case needs a margin of about 2.4 standard deviations to be shown the same as the controls.
 WIDE_MARGIN = 4
@@ -61,7 +61,7 @@ def advice(deciding: Row, needing: Row, uncorrected: str | None, lack: str) -> s
         sentences.append(f"It cannot be supported while {lack}.")
     if uncorrected:
         sentences.append(f"It is {uncorrected} before correction: test it alone in a new cohort.")
-    undecided = deciding["p_holds"] >= LEVEL
+    undecided = deciding["p_holds"] >= SIGNIFICANCE_LEVEL
     if undecided and not uncorrected and _differs_near_margin(deciding):
         # The subjects needed for a margin assume that there is no difference.
         sentences.append(

@@ -16,7 +16,7 @@ from photic.analysis import needs
 from photic.analysis.cohort import Cohort
 from photic.analysis.declared import Part
 from photic.errors import listing
-from photic.stats.estimates import LEVEL, moments
+from photic.stats.estimates import SIGNIFICANCE_LEVEL, moments
 from photic.stats.groups import group_difference
 
 TRIALS, LENGTH, SENSORS = "trials", "epoch length", "sensors"
@@ -105,7 +105,7 @@ def _apart(a: np.ndarray, b: np.ndarray, least: float) -> tuple[float, bool]:
     estimate = group_difference(a, b)[0]
     gap, p = abs(float(estimate.value)), float(estimate.p)
     separate = a.min() > b.max() or a.max() < b.min()
-    sure = p < LEVEL or (separate and (np.isnan(p) or gap > 3 * least))
+    sure = p < SIGNIFICANCE_LEVEL or (separate and (np.isnan(p) or gap > 3 * least))
     return p, bool(gap >= least and sure)
 
 

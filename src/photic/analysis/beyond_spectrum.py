@@ -9,7 +9,7 @@ from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.analysis.quantity import Quantity, by_subject, markers_of
 from photic.sensors import as_named
 from photic.stats.correction import holm
-from photic.stats.estimates import LEVEL
+from photic.stats.estimates import SIGNIFICANCE_LEVEL
 from photic.stats.groups import group_difference
 
 # Degrees of freedom that must remain. With fewer, the spectrum "explains" anything.
@@ -89,7 +89,9 @@ def concluded(table: pd.DataFrame) -> pd.DataFrame:
     """The table of markers with these columns last, corrected within each comparison."""
     ours = table.reindex(columns=[*_NUMBERS, _CONCLUSION])
     p = ours["p_given_spectrum"].groupby(table["comparison"]).transform(holm)
-    conclusion = pd.Series(np.where(p < LEVEL, "yes", "not shown"), table.index, object)
+    conclusion = pd.Series(
+        np.where(p < SIGNIFICANCE_LEVEL, "yes", "not shown"), table.index, object
+    )
     conclusion = conclusion.where(p.notna(), ours.pop(_CONCLUSION))
     others = table.drop(columns=[*_NUMBERS, _CONCLUSION], errors="ignore")
     return others.join(ours).assign(p_holm_given_spectrum=p, **{_CONCLUSION: conclusion})

@@ -20,7 +20,7 @@ from photic.analysis.derived import band_cut
 from photic.analysis.evidence import is_defined
 from photic.analysis.parts import Row, weigh
 from photic.stats.correction import holm
-from photic.stats.estimates import LEVEL
+from photic.stats.estimates import SIGNIFICANCE_LEVEL
 
 SUPPORTED, CONTRADICTED, INCONCLUSIVE, UNTESTABLE = (
     "supported",
@@ -91,9 +91,9 @@ class _Weighed:
     def verdict(self, p_holds: float, p_fails: float) -> str:
         if not self.tested:
             return UNTESTABLE
-        if p_fails < LEVEL:
+        if p_fails < SIGNIFICANCE_LEVEL:
             return CONTRADICTED
-        return SUPPORTED if p_holds < LEVEL and not self.lacks else INCONCLUSIVE
+        return SUPPORTED if p_holds < SIGNIFICANCE_LEVEL and not self.lacks else INCONCLUSIVE
 
 
 def _corrected(family: Sequence[_Weighed]) -> list[tuple[float, float]]:
@@ -124,7 +124,9 @@ def _assumed_rest(cohort: Cohort, claim: Claim) -> str | None:
 
 def _why(cohort: Cohort, weighed: _Weighed, verdict: str, cut: str) -> str:
     tested, lacks = weighed.tested, weighed.lacks
-    holding, failing = (sum(row[name] < LEVEL for row in tested) for name in ("p_holds", "p_fails"))
+    holding, failing = (
+        sum(row[name] < SIGNIFICANCE_LEVEL for row in tested) for name in ("p_holds", "p_fails")
+    )
     counts = f"{holding} of {len(tested) + len(lacks)} holding, {failing} failing"
     notes = ["every part holds" if verdict == SUPPORTED else f"parts before correction: {counts}"]
     if lacks:
@@ -186,7 +188,9 @@ def _singly(rows: list[Row]) -> str:
     """What the subjects' own trials say, for `why`."""
     notes = []
     for subject, own in groupby(rows, lambda row: row["subject"]):
-        holds, fails = np.transpose([(row["p_holds"], row["p_fails"]) for row in own]) < LEVEL
+        holds, fails = (
+            np.transpose([(row["p_holds"], row["p_fails"]) for row in own]) < SIGNIFICANCE_LEVEL
+        )
         notes.append(f"in the trials of {subject}, {holds.sum()} hold and {fails.sum()} fail")
     return "".join(f"; {note}" for note in notes)
 

@@ -13,7 +13,7 @@ from photic.analysis import needs
 from photic.analysis.needs import NotPossibleError
 from photic.stats.regression import coded
 from photic.store import load_result, open_result
-from photic.study.analysis import Design
+from photic.study.design import Design
 
 __all__ = ["Cohort", "NotPossibleError", "places_of", "read_parts"]
 

@@ -158,7 +158,7 @@ def _condition_pairs(cohort: Cohort, conditions: list[str]) -> list[tuple[str, s
 
 def _paired(changes: np.ndarray) -> Columns:
     counts = {"n": np.isfinite(changes).sum(0), "n_higher": (changes > 0).sum(0)}
-    return counts | _corrected(estimate_columns(estimates.level(changes)))
+    return counts | _corrected(estimate_columns(estimates.one_sample_t(changes)))
 
 
 def condition_contrasts(

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import yaml
 
-from photic.study.options import Options
+from photic.options import Options
 
 DECLARATIONS = Path(__file__).with_name("claims.yaml")
 

@@ -98,8 +98,8 @@ def _within_group(cohort: Cohort, part: Part, x: np.ndarray) -> Evidence:
     test, sizes = "paired t" if part.test == "conditions" else "one-sample t", (_count(own),)
     controls = _of(cohort, "controls", x) if part.group else own
     if part.group in (None, "controls") or _count(own) >= FEWEST_FOR_OWN_SPREAD:
-        return Evidence(estimates.level(own), test, sizes, control_sd=_sd(controls))
-    estimate = estimates.level(own, controls)
+        return Evidence(estimates.one_sample_t(own), test, sizes, control_sd=_sd(controls))
+    estimate = estimates.one_sample_t(own, controls)
     return Evidence(estimate, test + _BORROWED, sizes, control_sd=_sd(controls))
 
 
@@ -143,7 +143,7 @@ def _overlap(cohort: Cohort, part: Part) -> Evidence:
         (int(enough.sum()),),
         null=(needs.OUTSTANDING / pools[enough]).mean(),
         exact_p=tail[shared],
-        least=np.argmax(tail < estimates.LEVEL) / picks,
+        least=np.argmax(tail < estimates.SIGNIFICANCE_LEVEL) / picks,
     )
 
 

@@ -62,7 +62,7 @@ class Contrast:
     def tested(self, cohort: Cohort, a: np.ndarray, b: np.ndarray) -> dict[str, Any]:
         paired = self.is_paired(cohort)
         if paired:
-            estimate, test = estimates.level(a - b), "paired t"
+            estimate, test = estimates.one_sample_t(a - b), "paired t"
         else:
             groups = (self.group, cohort.controls) if self.group else ()
             covariates = (cohort.covariates(cohort.members(group)) for group in groups)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from photic.analysis.declared import Claim, Part, Quantity, declared_claims
 from photic.sensors import as_named, default_regions
-from photic.study.analysis import Design
+from photic.study.design import Design
 
 Places = Mapping[str, Sequence[float]]  # flat positions by sensor
 OUTSTANDING = 5  # sensors, as in Yulmetyev et al.

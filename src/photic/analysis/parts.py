@@ -12,7 +12,7 @@ from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.analysis.declared import Part
 from photic.analysis.evidence import Evidence, anova, evidence_for, from_trials
 from photic.stats import power
-from photic.stats.estimates import LEVEL, Estimate
+from photic.stats.estimates import SIGNIFICANCE_LEVEL, Estimate
 from photic.stats.shares import Share
 
 Row = dict[str, Any]
@@ -105,8 +105,8 @@ def _decided(
         # An overlap cannot be too large.
         reach = published._replace(high=math.inf) if part.test == "overlap" else published
         misses = _p_outside(estimate, reach).item()
-        p_holds, p_fails = 1.0 if misses < LEVEL else p_holds, min(p_fails, misses)
-    elif part.any_of and p_holds >= LEVEL:
+        p_holds, p_fails = 1.0 if misses < SIGNIFICANCE_LEVEL else p_holds, min(p_fails, misses)
+    elif part.any_of and p_holds >= SIGNIFICANCE_LEVEL:
         p_fails = np.nanmax(_p_outside(estimate, published._replace(high=math.inf)))
     return best, min(p_holds, 1.0), min(p_fails, 1.0)
 

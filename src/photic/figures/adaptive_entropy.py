@@ -21,7 +21,7 @@ from photic.figures.style import (
     group_labels,
     legend,
 )
-from photic.stats.estimates import LEVEL
+from photic.stats.estimates import SIGNIFICANCE_LEVEL
 from photic.tables.sample_entropy import subject_entropies, trial_tests
 
 _MEASURE = "adaptive_entropy"
@@ -59,7 +59,7 @@ def _draw_p(ax: Axes, tests: pd.DataFrame) -> str:
             linewidth=0.9,
             label=label,
         )
-    ax.axhline(LEVEL, color=GREY, linestyle=":", linewidth=0.8)
+    ax.axhline(SIGNIFICANCE_LEVEL, color=GREY, linestyle=":", linewidth=0.8)
     ax.set(yscale="log", ylabel="Corrected p", ylim=(min(0.008, tests["corrected"].min() / 2), 1.5))
     ax.yaxis.set_major_formatter(FormatStrFormatter("%g"))
     ax.yaxis.set_minor_formatter(NullFormatter())

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from photic.figures.style import GREY, INK, WIDTH, grid, legend, look, wrapped
-from photic.stats.estimates import LEVEL
+from photic.stats.estimates import SIGNIFICANCE_LEVEL
 
 
 def _power(figure: Figure, axes: Axes, planted: pd.DataFrame) -> None:
@@ -27,7 +27,7 @@ def calibration_figure(rates: pd.DataFrame) -> Figure:
     figure, (axes,) = grid(1, 1 + bool(len(planted)), height=0.6 + row * len(names), sharey=True)
     figure.set_figwidth(WIDTH)  # the families' names take half of it
     null = axes[0]
-    null.axvline(100 * LEVEL, color=GREY, linestyle=":", linewidth=0.8)
+    null.axvline(100 * SIGNIFICANCE_LEVEL, color=GREY, linestyle=":", linewidth=0.8)
     null.hlines(own["row"], 100 * own["low"], 100 * own["high"], INK, linewidth=1)
     null.plot(100 * own["rate"], own["row"], "o", color=INK, markersize=3.5)
     null.set_yticks(range(len(names)), [wrapped(name, width) for name in names])

@@ -11,7 +11,7 @@ from photic.figures import marks, style
 from photic.figures.style import GREY, INK, PALE, Plate, Plates, wrapped
 from photic.kernels.spectrum import log_power
 from photic.measures.spectrum import BANDS, SpectrumOptions
-from photic.stats.estimates import LEVEL, moments, standard_error
+from photic.stats.estimates import SIGNIFICANCE_LEVEL, moments, standard_error
 from photic.tables.spectrum import spectral_values
 
 _MOST_PANELS = 12
@@ -59,7 +59,9 @@ def group_spectra(cohort: Cohort) -> Plates:
             own = own.dropna("frequency", how="all")
             count = moments(own.values).n
             enough = np.where(count >= _FEWEST_FOR_INTERVAL, count, np.nan)
-            half = special.stdtrit(enough - 1, 1 - LEVEL / 2) * standard_error(own.values)
+            half = special.stdtrit(enough - 1, 1 - SIGNIFICANCE_LEVEL / 2) * standard_error(
+                own.values
+            )
             marks.mean_line(ax, own["frequency"].values, own.values, index, half)
         ax.set(title=wrapped(condition), xlim=(0, None))
     for ax in {ax.get_position().x0: ax for ax in axes}.values():  # the lowest of each column

@@ -18,7 +18,7 @@ from PIL import Image
 
 from photic.analysis.cohort import Cohort
 from photic.figures.panel import Panel, lay_out
-from photic.files import whole
+from photic.files import atomic_write
 
 matplotlib.use("agg")
 fontManager.addfont(Path(__file__).with_name("font") / "PhoticSans.ttf")
@@ -139,9 +139,9 @@ def save_figure(figure: Figure, stem: Path, simulated: bool, dpi: int) -> None:
     lay_out(figure, canvas.get_renderer())
     canvas.draw()
     picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    with whole(f"{stem}.png") as draft:
+    with atomic_write(f"{stem}.png") as draft:
         picture.save(draft, format="png", dpi=(dpi, dpi), compress_level=3)
-    with whole(f"{stem}.pdf") as draft:
+    with atomic_write(f"{stem}.pdf") as draft:
         figure.savefig(draft, format="pdf", dpi=300, metadata={"CreationDate": None})
 
 

@@ -11,7 +11,7 @@ import scipy
 from photic.kernels import autoregression as ar
 from photic.kernels.reasons import Reason, screen
 
-LEVEL = 0.05
+SIGNIFICANCE_LEVEL = 0.05
 MOST_POLES = 8
 # Independent lines that both hold their phase through a segment are a shared line in all but
 # name. Their limit nears 1, and would hide the more of a driven response the stronger it is.
@@ -22,7 +22,7 @@ _SAME_CHANNEL = 1e-12  # 1 - correlation²; a copy stored in single precision st
 
 def paper_limit(samples: int, order: int) -> float:
     """1 - 0.05^(1/(L-1)) with L = N/p. It is far too low for the modulus of AR coherence."""
-    return 1 - LEVEL ** (1 / (samples / order - 1))
+    return 1 - SIGNIFICANCE_LEVEL ** (1 / (samples / order - 1))
 
 
 def peaks_above(values: np.ndarray, limit: np.ndarray | float) -> np.ndarray:
@@ -72,7 +72,7 @@ class PairAnalysis:
             fits = ar.fit_many(surrogates, self.lowest, self.highest)
         ranked = np.sort(ar.coherences(*fits, self._phases), axis=0)
         # The k-th of n values is passed by one more with probability 1 - k / (n + 1).
-        rank = min((1 - LEVEL) * (len(ranked) + 1), len(ranked)) - 1
+        rank = min((1 - SIGNIFICANCE_LEVEL) * (len(ranked) + 1), len(ranked)) - 1
         below, above = ranked[math.floor(rank)], ranked[math.ceil(rank)]
         return np.minimum(below + rank % 1 * (above - below), HIGHEST_LIMIT)
 

@@ -7,8 +7,8 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 import xarray as xr
 from pydantic import field_validator
 
+from photic.options import Name, Options, Sensors, Span
 from photic.sensors import as_named
-from photic.study.options import Name, Options, Sensors, Span
 
 
 class MeasureOptions(Options):

@@ -13,8 +13,8 @@ from photic.kernels.reasons import Reason
 from photic.measures.base import Measure, MeasureOptions
 from photic.measures.labelled import apply_kernel, by_segment, reason_or, vector_sum
 from photic.measures.selection import pass_band
+from photic.options import Sensor
 from photic.sensors import as_named
-from photic.study.options import Sensor
 
 # Each band excludes its lower edge, so that no peak counts twice.
 BANDS = {"alpha": (8, 13), "beta": (13, 30), "gamma": (30, 70), "total": (1, 70)}

@@ -9,7 +9,7 @@ import xarray as xr
 from dask.utils import parse_bytes
 
 from photic.kernels.reasons import Reason
-from photic.study.options import Span
+from photic.options import Span
 
 Kernel = Callable[..., Sequence[np.ndarray]]
 Arrays = tuple[np.ndarray, ...]

@@ -8,7 +8,7 @@ import xarray as xr
 from photic.errors import InputError, suggestion
 from photic.measures.base import MeasureOptions
 from photic.measures.labelled import cut_segment, samples_in
-from photic.study.preparation import Preparation
+from photic.options.preparation import Preparation
 
 
 def preparation_of(prepared: xr.Dataset) -> Preparation:

@@ -3,10 +3,10 @@
 from collections import Counter, defaultdict
 from typing import Any
 
+from photic.options import Span
 from photic.recordings.formats.recording import Event
 from photic.recordings.survey import Take
 from photic.recordings.trials.choice import row_span
-from photic.study.options import Span
 
 _MOST_EVENTS = 2000  # of one label
 

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from photic.files import sha256
+from photic.options.preparation import SubjectPlan
 from photic.recordings import formats, log
 from photic.recordings.survey import Opener, Survey, survey
 from photic.recordings.trials import counts
@@ -19,7 +20,6 @@ from photic.recordings.trials.filtering import Filters
 from photic.recordings.trials.noise import Noise
 from photic.sensors import natural_order
 from photic.store import as_attribute, described
-from photic.study.preparation import SubjectPlan
 
 
 @dataclass

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from photic.errors import Faults, InputError, listing
+from photic.options import Span
+from photic.options.preparation import EVERYTHING, SheetRow, SubjectPlan
 from photic.recordings import formats
 from photic.recordings.channels.glance import UNITS, glance
 from photic.recordings.channels.montage import Montage, choose_channels
@@ -21,18 +23,16 @@ from photic.recordings.trials.choice import Trial, as_continuous, find_trials, r
 from photic.recordings.trials.cleaning import FEWEST_TO_INTERPOLATE_FROM, holes
 from photic.recordings.trials.counts import kept_counts
 from photic.recordings.trials.judging import judge
-from photic.study.options import Span
-from photic.study.preparation import EVERYTHING, Row, SubjectPlan
 
 MOST_GIGABYTES = 2
-Opener = Callable[[Row], Recording]
+Opener = Callable[[SheetRow], Recording]
 
 
 @dataclass
 class Take:
     """One recording, with its channels chosen and its trials found."""
 
-    row: Row
+    row: SheetRow
     recording: Recording  # at the rate of the montage
     montage: Montage
     timeline: Timeline
@@ -84,7 +84,7 @@ class Survey:
         return Counter(t.condition for t in self.trials if not t.dropped)
 
 
-def _take(row: Row, plan: SubjectPlan, recording: Recording) -> Take:
+def _take(row: SheetRow, plan: SubjectPlan, recording: Recording) -> Take:
     stored, recording = recording.kind != "continuous", as_continuous(recording, row, plan)
     faults, own = Faults(), list[Guess]()
     sampled = recording

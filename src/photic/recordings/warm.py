@@ -3,9 +3,9 @@
 from functools import cache
 from importlib import import_module
 
+from photic.options.preparation import SubjectPlan
 from photic.recordings.channels.positions import has_standard_place
 from photic.recordings.formats.readers import load_readers
-from photic.study.preparation import SubjectPlan
 
 _LAZY = ("scipy.signal", "scipy.ndimage", "mne.filter", "mne.io.fiff", "mne.io.brainvision")
 

@@ -9,7 +9,7 @@ from photic.analysis.cohort import Cohort
 from photic.figures.calibration import calibration_figure
 from photic.figures.style import save_figure
 from photic.report.html import embedded, table_view, write_page
-from photic.stats.estimates import LEVEL
+from photic.stats.estimates import SIGNIFICANCE_LEVEL
 
 _TABLES = {
     "test": "Families of tests: positive",
@@ -47,7 +47,9 @@ def write_calibration(rates: pd.DataFrame, page: Path, relabelled: Cohort | None
         image=embedded(stem.with_suffix(".png")),
         pdf=f"{stem.name}.pdf",
         tsv=f"../../results/{folder}/{stem.name}.tsv",
-        excessive=false_positives.loc[false_positives["low"] > LEVEL, "family"].tolist(),
+        excessive=false_positives.loc[
+            false_positives["low"] > SIGNIFICANCE_LEVEL, "family"
+        ].tolist(),
         tables={
             title: table_view(_by_effect(own, bool(study)))
             for title, own in kinds.items()

@@ -9,7 +9,7 @@ from photic.analysis.cohort import Cohort
 from photic.errors import counted
 from photic.figures.style import analysed, by_frequency
 from photic.report.markers import with_interval
-from photic.stats.estimates import LEVEL
+from photic.stats.estimates import SIGNIFICANCE_LEVEL
 
 _MOST_NAMED = 6
 
@@ -56,7 +56,7 @@ def marker_findings(own: pd.DataFrame) -> Iterator[str]:
     if own.empty:
         return
     comparison = own["comparison"].iloc[0]
-    differing = own[own["p_holm"].astype(float) < LEVEL]
+    differing = own[own["p_holm"].astype(float) < SIGNIFICANCE_LEVEL]
     says = (
         f"{len(differing)} of {counted(len(own), 'marker')} differ after correction ({comparison})"
     )

@@ -9,10 +9,10 @@ import jinja2
 from markupsafe import Markup
 from PIL import Image
 
-from photic.analysis.items import CONTENTS
 from photic.files import write_text
 from photic.report.links import links_from
 from photic.report.tables import short_number, table_view
+from photic.tables.captioned import CONTENTS
 from photic.tables.table import read_tsv
 
 __all__ = ["embedded", "read_folder", "table_view", "write_page"]

@@ -9,7 +9,7 @@ import os
 import re
 from pathlib import Path
 
-from photic.files import whole
+from photic.files import atomic_write
 
 _PLACE = re.compile(r"(?<=<!--links-->).*?(?=<!--/links-->)", re.S)
 _MEASURES = re.compile(r'<meta name="measures" content="([^"]*)">')
@@ -49,7 +49,7 @@ def refresh_links(reports: Path = Path("reports")) -> None:
     for page in reports.glob("*/*.html"):
         text, status = page.read_text("utf-8"), page.stat()
         if (place := _PLACE.search(text)) and (links := links_from(page)) != place[0]:
-            with whole(page) as draft:
+            with atomic_write(page) as draft:
                 draft.write_bytes((text[: place.start()] + links + text[place.end() :]).encode())
                 # Its time is what tells Snakemake whether the page is up to date.
                 os.utime(draft, ns=(status.st_atime_ns, status.st_mtime_ns))

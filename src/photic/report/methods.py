@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from photic import measures
 from photic.analysis.cohort import Cohort
-from photic.study.preparation import Preparation
+from photic.options.preparation import Preparation
 
 
 def _steps(options: Preparation) -> Iterator[str]:

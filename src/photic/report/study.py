@@ -12,15 +12,15 @@ import pandas as pd
 from photic import layout, measures
 from photic.analysis.cohort import Cohort
 from photic.figures.style import by_frequency
-from photic.files import slug, whole, write_text
+from photic.files import atomic_write, slug, write_text
+from photic.options.preparation import Preparation
 from photic.provenance import versions
 from photic.report import first_screen
 from photic.report.claims import read_claims, save_picture, testable
 from photic.report.html import read_folder, table_view, write_page
 from photic.report.markers import main_rows, overview
 from photic.report.methods import methods_paragraphs
-from photic.study.analysis import ROLE_KINDS
-from photic.study.preparation import Preparation
+from photic.study.design import ROLE_KINDS
 from photic.tables.table import read_tsv
 
 _FEW_CLAIMS = 3
@@ -132,7 +132,7 @@ def write_report(
     anchors = [f"{s['name']}-{figure['name']}" for s in sections for figure in s["figures"]]
     claims = read_claims(cohort, [*anchors, *design.measures])
     tested = testable(claims)
-    with whole(picture) as folder:
+    with atomic_write(picture) as folder:
         save_picture(cohort, tested, folder)
     balance = _table(study, "balance", ["aspect", "differs", "says"])
     imbalance = {

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
-from photic.stats.estimates import LEVEL, difference, moments
+from photic.stats.estimates import SIGNIFICANCE_LEVEL, difference, moments
 
 
 def roc_area(cases: np.ndarray, controls: np.ndarray) -> tuple[float, float, float]:
@@ -18,7 +18,7 @@ def roc_area(cases: np.ndarray, controls: np.ndarray) -> tuple[float, float, flo
     def excess(true: float) -> float:
         shape = 1 + others * ((1 - true) / (2 - true) + true / (1 + true))
         variance = true * (1 - true) * shape / (cases.size * controls.size)
-        return float((area - true) ** 2 - ndtri(1 - LEVEL / 2) ** 2 * variance)
+        return float((area - true) ** 2 - ndtri(1 - SIGNIFICANCE_LEVEL / 2) ** 2 * variance)
 
     inside = min(max(area, 1e-9), 1 - 1e-9)
     low = brentq(excess, 0, inside) if area > 0 else 0.0

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-LEVEL = 0.05
+SIGNIFICANCE_LEVEL = 0.05
 # Two units say too little about their own spread, so theirs is pooled with the controls'.
 FEWEST_FOR_OWN_SPREAD = 3
 _BISECTIONS = 40
@@ -65,7 +65,7 @@ class Estimate:
         return special.stdtr(self.df, ratio(self.value - bound, self.error))
 
     def interval(self) -> tuple[np.ndarray, np.ndarray]:
-        half = special.stdtrit(self.df, 1 - LEVEL / 2) * np.where(
+        half = special.stdtrit(self.df, 1 - SIGNIFICANCE_LEVEL / 2) * np.where(
             self.error > 0, self.error, np.nan
         )
         return self.value - half, self.value + half
@@ -95,7 +95,10 @@ def _with_interval(
     effect: np.ndarray, scale: np.ndarray, df: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For an effect that is `scale` times a noncentral t."""
-    low, high = (noncentrality(effect / scale, df, p) for p in (1 - LEVEL / 2, LEVEL / 2))
+    low, high = (
+        noncentrality(effect / scale, df, p)
+        for p in (1 - SIGNIFICANCE_LEVEL / 2, SIGNIFICANCE_LEVEL / 2)
+    )
     return effect, low * scale, high * scale
 
 
@@ -127,7 +130,7 @@ def difference(a: np.ndarray, b: np.ndarray, *more: np.ndarray) -> Estimate:
     return _pooled(first.mean - second.mean, weight, [first, second, *map(moments, more)])
 
 
-def level(a: np.ndarray, *more: np.ndarray) -> Estimate:
+def one_sample_t(a: np.ndarray, *more: np.ndarray) -> Estimate:
     """The one-sample test of mean(a). Any `more` samples add to the pooled variance only."""
     own = moments(a)
     return _pooled(own.mean, ratio(1, own.n), [own, *map(moments, more)])

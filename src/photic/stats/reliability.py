@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from photic.stats.estimates import LEVEL, moments
+from photic.stats.estimates import SIGNIFICANCE_LEVEL, moments
 
 
 class Reliability(NamedTuple):
@@ -29,7 +29,9 @@ def intraclass_correlation(x: np.ndarray) -> Reliability:
     between = counts @ (means - counts @ means / total) ** 2 / (subjects - 1)
     within = squares.sum() / (total - subjects)
     repeats = (total - counts @ counts / total) / (subjects - 1)
-    quantiles = special.fdtri(subjects - 1, total - subjects, [1 - LEVEL / 2, LEVEL / 2])
+    quantiles = special.fdtri(
+        subjects - 1, total - subjects, [1 - SIGNIFICANCE_LEVEL / 2, SIGNIFICANCE_LEVEL / 2]
+    )
     ratios = between / within / np.array([1, *quantiles])
     return Reliability(subjects, *(ratios - 1) / (ratios + repeats - 1))
 

@@ -7,7 +7,7 @@ from math import comb
 import numpy as np
 from scipy import special
 
-from photic.stats.estimates import LEVEL
+from photic.stats.estimates import SIGNIFICANCE_LEVEL
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,8 @@ class Share:
     def interval(self) -> tuple[float, float]:
         """Clopper and Pearson's."""
         hits, misses = self.hits, self.total - self.hits
-        low = special.betaincinv(hits, misses + 1, LEVEL / 2) if hits else 0
-        high = special.betaincinv(hits + 1, misses, 1 - LEVEL / 2) if misses else 1
+        low = special.betaincinv(hits, misses + 1, SIGNIFICANCE_LEVEL / 2) if hits else 0
+        high = special.betaincinv(hits + 1, misses, 1 - SIGNIFICANCE_LEVEL / 2) if misses else 1
         return float(low), float(high)
 
 

@@ -10,8 +10,8 @@ from functools import cached_property
 from pathlib import Path
 
 from photic.errors import InputError, listing, suggestion
+from photic.options.preparation import EVERYTHING, SheetRow
 from photic.study.model import Bids
-from photic.study.preparation import EVERYTHING, Row
 from photic.study.table_file import read_table
 
 DATATYPES = ("eeg", "meg", "ieeg")
@@ -167,7 +167,7 @@ def _dangling(files: Iterable[BidsFile]) -> str:
     )
 
 
-def read_bids(root: Path, options: Bids, notes: list[str] | None = None) -> list[Row]:
+def read_bids(root: Path, options: Bids, notes: list[str] | None = None) -> list[SheetRow]:
     """One row for each recording. What was passed over is added to `notes`."""
     notes = [] if notes is None else notes
     if not (files := find_recordings(root) if is_bids(root) else []):
@@ -189,7 +189,7 @@ def read_bids(root: Path, options: Bids, notes: list[str] | None = None) -> list
             "or name them in `bids.exclude`."
         )
     return [
-        Row(
+        SheetRow(
             subject=file.subject,
             group=groups.get(file.subject, EVERYTHING),
             session=file.entities.get("ses", "1"),

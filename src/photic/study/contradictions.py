@@ -3,14 +3,16 @@
 from collections.abc import Iterable, Iterator
 
 from photic.errors import suggestion
-from photic.study.analysis import ROLE_KINDS
+from photic.options.preparation import SheetRow
+from photic.study.design import ROLE_KINDS
 from photic.study.model import Study
-from photic.study.preparation import Row
 
 RESERVED_NAMES = ("calibration",)
 
 
-def contradictions(study: Study, rows: list[Row], names: dict[str, list[str]]) -> Iterator[str]:
+def contradictions(
+    study: Study, rows: list[SheetRow], names: dict[str, list[str]]
+) -> Iterator[str]:
     """`names` holds the study's groups, conditions and segments, by kind."""
 
     def unknown(place: str, kind: str, used: Iterable[str | None]) -> Iterator[str]:

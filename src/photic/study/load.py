@@ -5,12 +5,12 @@ from pathlib import Path
 from photic import layout
 from photic.errors import Faults, InputError, suggestion
 from photic.files import slug
+from photic.options import validated
+from photic.options.preparation import SheetRow
 from photic.study.bids import read_bids
 from photic.study.cohort import simulated_subjects
 from photic.study.loaded import LoadedStudy
 from photic.study.model import Study
-from photic.study.options import validated
-from photic.study.preparation import Row
 from photic.study.sheet import read_sheet, resolve
 from photic.study.yaml_file import read_yaml
 
@@ -25,10 +25,10 @@ def find_study(name: str) -> Path:
     raise InputError(f"{name}: no such study file or built-in study. {suggestion(name, built_in)}")
 
 
-def _rows(path: Path, study: Study, faults: Faults, notes: list[str]) -> list[Row]:
+def _rows(path: Path, study: Study, faults: Faults, notes: list[str]) -> list[SheetRow]:
     if study.recordings is None:
         return [
-            Row(subject=name, group=next(iter(subject.simulation.groups)), file=Path(file))
+            SheetRow(subject=name, group=next(iter(subject.simulation.groups)), file=Path(file))
             for name, subject in simulated_subjects(study).items()
             for file in subject.file_names(slug(name))
         ]

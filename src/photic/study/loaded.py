@@ -12,15 +12,22 @@ from typing import Any
 from photic import layout, measures
 from photic.files import slug
 from photic.measures.base import MeasureOptions
-from photic.study.analysis import ROLE_KINDS, Analysis, Design, Roles
+from photic.options.preparation import (
+    EVERYTHING,
+    Condition,
+    Preparation,
+    Segment,
+    SheetRow,
+    SubjectPlan,
+)
 from photic.study.cohort import simulated_subjects
 from photic.study.contradictions import contradictions
 from photic.study.covariates import checked_covariates
-from photic.study.doubts import missed_roles, mistyped
+from photic.study.design import ROLE_KINDS, Analysis, Design, Roles
 from photic.study.model import Study
-from photic.study.preparation import EVERYTHING, Condition, Preparation, Row, Segment, SubjectPlan
 from photic.study.sheet import cells_by_subject, resolve
 from photic.study.simulation import SimulatedSubject
+from photic.study.typos import missed_roles, mistyped
 
 
 def _plain(name: str) -> str:
@@ -31,13 +38,13 @@ def _plain(name: str) -> str:
 class LoadedStudy:
     path: Path
     options: Study
-    rows: list[Row]
+    rows: list[SheetRow]
     # What was passed over in finding the rows.
     notes: list[str] = field(default_factory=list)
 
     @cached_property
-    def rows_of(self) -> dict[str, list[Row]]:
-        grouped: dict[str, list[Row]] = {}
+    def rows_of(self) -> dict[str, list[SheetRow]]:
+        grouped: dict[str, list[SheetRow]] = {}
         for row in self.rows:
             grouped.setdefault(row.subject, []).append(row)
         return grouped
@@ -81,7 +88,7 @@ class LoadedStudy:
         shared = {name: getattr(self.options, name) for name in Preparation.model_fields}
         shared["segments"] = {n: _placed(s, keys) for n, s in self.options.segments.items()}
 
-        def for_prepare(row: Row) -> Row:
+        def for_prepare(row: SheetRow) -> SheetRow:
             paths = {"file": row.file, "events": row.events}
             moved = {
                 k: folder / self.as_typed(path) for k, path in paths.items() if folder and path

@@ -6,8 +6,8 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
+from photic.options import Options, nested_options
 from photic.study.model import Config, Study
-from photic.study.options import Options, nested_options
 
 _HEAD = """\
 # Options

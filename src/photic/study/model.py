@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 from pydantic import Field, PositiveInt, create_model, field_validator, model_validator
 
 from photic import measures
-from photic.study.analysis import Analysis
-from photic.study.options import Name, Names, Options
-from photic.study.preparation import Preparation
+from photic.options import Name, Names, Options
+from photic.options.preparation import Preparation
+from photic.study.design import Analysis
 from photic.study.simulation import Simulation
 
 if TYPE_CHECKING:

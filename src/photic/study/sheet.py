@@ -11,8 +11,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from photic.errors import Faults, InputError, listing
-from photic.study.options import validated
-from photic.study.preparation import Row
+from photic.options import validated
+from photic.options.preparation import SheetRow
 from photic.study.table_file import read_table
 from photic.study.text import number
 
@@ -62,7 +62,7 @@ def _span(cells: dict[str, str], place: str, decimal_commas: bool) -> dict[str, 
     return span
 
 
-def read_sheet(path: Path, faults: Faults, notes: list[str] | None = None) -> list[Row]:
+def read_sheet(path: Path, faults: Faults, notes: list[str] | None = None) -> list[SheetRow]:
     """The rows that are sound. The others' faults are added to `faults`, and doubts to `notes`."""
     notes = [] if notes is None else notes
     records = [(line, _with_span_names(cells)) for line, cells in read_table(path, REQUIRED)]
@@ -100,14 +100,14 @@ def read_sheet(path: Path, faults: Faults, notes: list[str] | None = None) -> li
         with faults.gathering():
             place = f"{path}, line {line}"
             given |= {"line": line, "columns": {name: cells[name] for name in others}}
-            rows.append(validated(Row, given | _span(cells, place, decimal_commas), place))
+            rows.append(validated(SheetRow, given | _span(cells, place, decimal_commas), place))
     faults += [f"{path}: {text}" for text in _contradictions(rows)]
     notes += [f"{path}: {text}" for text in _overlaps(rows)]
     return rows
 
 
 def cells_by_subject(
-    rows: list[Row], single: list[str]
+    rows: list[SheetRow], single: list[str]
 ) -> tuple[dict[str, dict[str, str]], list[str]]:
     """Each subject's other cells, and a fault where its rows disagree in a column of `single`."""
     cells: dict[str, dict[str, str]] = {}
@@ -124,7 +124,7 @@ def cells_by_subject(
     return cells, faults
 
 
-def _overlaps(rows: list[Row]) -> Iterator[str]:
+def _overlaps(rows: list[SheetRow]) -> Iterator[str]:
     by_file = defaultdict(list)
     for row in rows:
         by_file[row.file, row.events].append(row)
@@ -138,7 +138,7 @@ def _overlaps(rows: list[Row]) -> Iterator[str]:
                 )
 
 
-def _contradictions(rows: list[Row]) -> list[str]:
+def _contradictions(rows: list[SheetRow]) -> list[str]:
     groups, spellings, uses = defaultdict(set), defaultdict(set), defaultdict(list)
     for row in rows:
         groups[row.subject].add(row.group)

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
-from photic.study.options import Name, Names, Options
+from photic.options import Name, Names, Options
 
 
 class SimulatedGroup(Options):

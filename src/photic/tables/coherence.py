@@ -8,7 +8,7 @@ from photic.analysis import compare
 from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.analysis.compare import CORRECTIONS
 from photic.kernels.reasons import Reason
-from photic.stats.estimates import LEVEL
+from photic.stats.estimates import SIGNIFICANCE_LEVEL
 from photic.tables.table import Table, Tables
 
 _BY_BAND = ["peaks", "paper_peaks", "band_coherence"]
@@ -72,8 +72,8 @@ def fits(cohort: Cohort) -> Tables:
     checks = each.assign(
         unstable=each["nuttall_strand"] | (each["peaks_reason"] == Reason.UNSTABLE_MODEL),
         undefined=each["peaks_reason"] != Reason.DEFINED,
-        not_white=each["whiteness_p"] < LEVEL,
-        fails_anderson=each["anderson_share"] > LEVEL,
+        not_white=each["whiteness_p"] < SIGNIFICANCE_LEVEL,
+        fails_anderson=each["anderson_share"] > SIGNIFICANCE_LEVEL,
     )
     counts = {
         name: (name, "sum") for name in ("undefined", "unstable", "not_white", "fails_anderson")

@@ -3,8 +3,8 @@
 import xarray as xr
 
 from photic.analysis.cohort import Cohort
-from photic.analysis.items import Maker
 from photic.analysis.quantity import by_subject, markers_of
+from photic.tables.captioned import Maker
 from photic.tables.table import Table, Tables
 
 _COLUMNS = ["subject", "group", "condition", "trials", "marker", "value", "ppr_left_out"]

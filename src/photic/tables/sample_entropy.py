@@ -8,7 +8,7 @@ import xarray as xr
 from photic.analysis import compare
 from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.analysis.compare import CORRECTIONS
-from photic.analysis.items import Maker
+from photic.tables.captioned import Maker
 from photic.tables.table import Table, Tables
 
 ENTROPIES = ["sample_entropy", "variance_entropy", "trial_variance_entropy"]

@@ -7,7 +7,7 @@ from pathlib import Path
 import pooch
 
 from photic.errors import InputError
-from photic.files import sha256, whole
+from photic.files import atomic_write, sha256
 from photic.study.downloads import Entry
 
 _TIMEOUT_SECONDS = 60
@@ -23,7 +23,7 @@ class _TransferError(Exception):
 
 def _transfer(url: str, digest: str, target: Path) -> None:
     # `pooch.retrieve` would leave the file readable by its owner alone.
-    with whole(target) as draft, draft.open("w+b") as stream:
+    with atomic_write(target) as draft, draft.open("w+b") as stream:
         try:
             pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(url, stream, None)
         except OSError as error:

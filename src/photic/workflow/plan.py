@@ -16,13 +16,13 @@ from snakemake.io import ancient
 from photic import layout, measures
 from photic.errors import Faults
 from photic.files import slug
+from photic.options import validated
+from photic.options.preparation import Preparation
 from photic.recordings.formats import files_read
 from photic.study.downloads import download_list
 from photic.study.load import load_study
 from photic.study.loaded import LoadedStudy
 from photic.study.model import Config
-from photic.study.options import validated
-from photic.study.preparation import Preparation
 from photic.workflow.code import digest
 from photic.workflow.typed import found
 

@@ -9,9 +9,9 @@ import numpy as np
 import xarray as xr
 
 from photic import measures
+from photic.options.preparation import Preparation
 from photic.provenance import provenance
 from photic.store import load_result, save
-from photic.study.preparation import Preparation
 
 
 @cache

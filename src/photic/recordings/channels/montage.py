@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from photic.errors import Faults, InputError, listing, suggestion
+from photic.options.preparation import Preparation
 from photic.recordings.channels import positions
 from photic.recordings.channels.names import is_bipolar
 from photic.recordings.channels.reference import recorded_reference
@@ -15,7 +16,6 @@ from photic.recordings.channels.roster import Roster, read_roster
 from photic.recordings.formats.recording import Recording
 from photic.recordings.guesses import Guess
 from photic.sensors import as_named, site_name
-from photic.study.preparation import Preparation
 
 FEWEST_FOR_LAPLACIAN = 16
 _KINDS = {"stim": "a trigger channel", "eog": "EOG", "ref_meg": "a reference sensor"}

@@ -8,6 +8,7 @@ from typing import get_args
 import numpy as np
 
 from photic.errors import InputError, listing
+from photic.options.preparation import Channels, ChannelType
 from photic.recordings.channels import cap
 from photic.recordings.channels.kinds import DEPTH, OTHER, kind_of
 from photic.recordings.channels.names import (
@@ -20,7 +21,6 @@ from photic.recordings.channels.positions import known
 from photic.recordings.formats.recording import Recording
 from photic.recordings.guesses import Guess
 from photic.sensors import EARS, as_named, electrode, natural_order
-from photic.study.preparation import Channels, ChannelType
 from photic.study.table_file import read_table
 
 _SCALP = "channels.scalp"

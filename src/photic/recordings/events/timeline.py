@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from photic.errors import InputError, suggestion
+from photic.options.preparation import Events
 from photic.recordings.events import photodiode, trains, wording
 from photic.recordings.events.marks import answers_to, label_key, tally, unescaped
 from photic.recordings.events.tables import from_file
@@ -15,7 +16,6 @@ from photic.recordings.events.trains import Train
 from photic.recordings.events.triggers import trigger_onsets
 from photic.recordings.formats.recording import PHOTIC, Event, Recording
 from photic.recordings.guesses import Guess
-from photic.study.preparation import Events
 
 _COMBINED_TRIGGERS = ("STI101", "STI 101", "STI 014", "STI014", "Status", "UPPT001")
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from photic.errors import listing
+from photic.options.preparation import Events
 from photic.recordings.events.flashes import Series, find_series
 from photic.recordings.events.wording import Meaning, meaning
 from photic.recordings.formats.recording import Event
 from photic.recordings.guesses import Guess
-from photic.study.preparation import Events
 
 # Machines write a label up to this long before or after the first flash, and people this early.
 LABEL_SECONDS, _TYPED_SECONDS = 0.5, 3.0

@@ -12,12 +12,12 @@ from pathlib import Path
 import mne
 import numpy as np
 
+from photic.options.preparation import Preparation
 from photic.recordings.formats.edf import volts_in
 from photic.recordings.formats.faults import reading, truncated
 from photic.recordings.formats.files import header_text
 from photic.recordings.formats.recording import Acquisition, Event, Piece, Recording
 from photic.recordings.formats.signatures import head
-from photic.study.preparation import Preparation
 
 _DISCONTINUITY = re.compile(r"__$")
 

@@ -6,11 +6,11 @@ import mne
 import numpy as np
 
 from photic.errors import InputError, listing
+from photic.options.preparation import Arrays, Preparation
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.recording import Recording
 from photic.recordings.formats.tables import read_numbers
 from photic.recordings.guesses import Guess
-from photic.study.preparation import Arrays, Preparation
 
 _AXES = ("trial", "sensor", "time")
 

@@ -7,10 +7,10 @@ from urllib.parse import unquote
 import mne
 import numpy as np
 
+from photic.options.preparation import Preparation
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.recording import Recording
 from photic.recordings.formats.signatures import head
-from photic.study.preparation import Preparation
 
 _QUANTITY = re.compile(r"([-+]?[\d.]+(?:[eE][-+]?\d+)?)(muV|mV|V)?")
 _VOLTS = {None: 1e-6, "muV": 1e-6, "mV": 1e-3, "V": 1.0}

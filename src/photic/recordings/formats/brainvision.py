@@ -8,13 +8,13 @@ from pathlib import Path
 import mne
 
 from photic.errors import InputError
+from photic.options.preparation import Preparation
 from photic.recordings.formats.faults import truncated
 from photic.recordings.formats.files import brainvision_part, header_text
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.recording import Recording
 from photic.recordings.guesses import Guess
 from photic.sensors import electrode
-from photic.study.preparation import Preparation
 
 _CHANNEL = re.compile(r"^Ch\d+=([^,\n]*),([^,\n]*),[^,\n]*,?([^,\n]*)", re.M)
 

@@ -7,13 +7,13 @@ from pathlib import Path
 import mne
 
 from photic.errors import InputError
+from photic.options.preparation import Preparation
 from photic.recordings.formats.faults import truncated
 from photic.recordings.formats.files import header_text
 from photic.recordings.formats.from_mne import acquisition_of, from_mne
 from photic.recordings.formats.recording import Event, Recording, Stored, from_stored
 from photic.recordings.formats.signatures import head
 from photic.recordings.guesses import Guess
-from photic.study.preparation import Preparation
 
 _CLASS = re.compile(r"^NAME:\s*([^\n]+).*?TRIAL NUMBER\s*((?:[-+]?\d+\s*)*)", re.M | re.S)
 

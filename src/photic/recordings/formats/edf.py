@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from photic.errors import InputError
+from photic.options.preparation import Preparation
 from photic.recordings.formats.faults import truncated
 from photic.recordings.formats.files import SIMULATED_MARK, decode
 from photic.recordings.formats.recording import Event, Recording
 from photic.recordings.formats.records import INT24, Records, Signal, from_records
 from photic.recordings.formats.signatures import head
 from photic.recordings.guesses import Guess
-from photic.study.preparation import Preparation
 from photic.study.text import number
 
 # The header holds each of these for all signals in turn, at this many bytes a signal.

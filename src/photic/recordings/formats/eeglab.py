@@ -8,10 +8,10 @@ import mne
 import numpy as np
 from pymatreader import read_mat
 
+from photic.options.preparation import Preparation
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.recording import PAUSE, Event, Recording
 from photic.recordings.guesses import Guess
-from photic.study.preparation import Preparation
 
 
 def _column(events: Any, name: str) -> list[Any]:

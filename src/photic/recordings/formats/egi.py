@@ -5,10 +5,10 @@ from pathlib import Path
 
 import mne
 
+from photic.options.preparation import Preparation
 from photic.recordings.formats.files import header_text
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.recording import Recording
-from photic.study.preparation import Preparation
 
 
 def open_simple(path: Path, options: Preparation) -> Recording:

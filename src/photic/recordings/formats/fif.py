@@ -5,11 +5,11 @@ from pathlib import Path
 import mne
 
 from photic.errors import InputError
+from photic.options.preparation import Preparation
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.identity import SHIELDED
 from photic.recordings.formats.recording import Recording
 from photic.recordings.formats.signatures import fif_content
-from photic.study.preparation import Preparation
 
 
 def open_fif(path: Path, options: Preparation) -> Recording:

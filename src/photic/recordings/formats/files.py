@@ -4,9 +4,9 @@ import glob
 import re
 from pathlib import Path, PureWindowsPath
 
+from photic.options.preparation import SheetRow
 from photic.recordings.formats.registry import format_of, suffix
 from photic.recordings.formats.signatures import head
-from photic.study.preparation import Row
 
 # Written into simulated files, so that the label follows them into any study.
 SIMULATED_MARK = "photic-simulated"
@@ -79,7 +79,7 @@ def companions(path: Path) -> list[Path]:
     return list(dict.fromkeys(f for f in found if f and f != path and f.is_file()))
 
 
-def events_file(row: Row) -> Path | None:
+def events_file(row: SheetRow) -> Path | None:
     """The row's file of events: the one that it names, or one that lies beside the recording."""
     if row.events:
         return row.events
@@ -89,7 +89,7 @@ def events_file(row: Row) -> Path | None:
     return next((path for name in names if (path := row.file.with_name(name)).is_file()), None)
 
 
-def channels_file(row: Row) -> Path | None:
+def channels_file(row: SheetRow) -> Path | None:
     """The BIDS `channels.tsv` of the row's recording, if it has one."""
     stem = row.file.name.rpartition("_")[0].removesuffix("_split-01")
     beside = row.file.with_name(f"{stem}_channels.tsv")
@@ -102,7 +102,7 @@ def description_file(path: Path) -> Path | None:
     return beside if path.stem.endswith(("_eeg", "_ieeg")) and beside.is_file() else None
 
 
-def files_read(row: Row) -> list[Path]:
+def files_read(row: SheetRow) -> list[Path]:
     """Every file that exists and whose content can change what is read for this row."""
     sidecars = [events_file(row), channels_file(row), description_file(row.file)]
     found = [row.file, *companions(row.file), *sidecars]

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from photic.errors import InputError
+from photic.options.preparation import Preparation
 from photic.recordings.formats.edf import filter_edge, volts_in
 from photic.recordings.formats.faults import truncated
 from photic.recordings.formats.recording import Event, Recording
 from photic.recordings.formats.records import INT24, Records, Signal, from_records
 from photic.recordings.formats.signatures import head
-from photic.study.preparation import Preparation
 
 _TYPES = {1: "i1", 2: "u1", 3: "<i2", 4: "<u2", 5: "<i4", 6: "<u4", 7: "<i8", 8: "<u8"}
 _TYPES |= {16: "<f4", 17: "<f8", 279: INT24}

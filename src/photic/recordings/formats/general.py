@@ -9,10 +9,10 @@ import mne
 import numpy as np
 
 from photic.errors import InputError
+from photic.options.preparation import Preparation
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.recording import Recording
 from photic.recordings.formats.signatures import bti_files
-from photic.study.preparation import Preparation
 
 
 def open_any(path: Path, options: Preparation) -> Recording:

@@ -7,11 +7,11 @@ from pathlib import Path
 import mne
 import numpy as np
 
+from photic.options.preparation import Preparation
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.recording import Recording
 from photic.recordings.formats.signatures import KIT_ACQUISITION, kit_content, kit_section
 from photic.recordings.guesses import Guess
-from photic.study.preparation import Preparation
 
 _TRIGGER = "STI 014"
 

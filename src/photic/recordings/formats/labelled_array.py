@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 
 from photic.errors import InputError, listing
+from photic.options.preparation import Preparation
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.recording import Recording, Stored, from_stored
-from photic.study.preparation import Preparation
 
 _AXES = ("trial", "sensor", "time")
 

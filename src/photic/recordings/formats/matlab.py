@@ -11,11 +11,11 @@ import numpy as np
 from pymatreader import read_mat
 
 from photic.errors import InputError, listing
+from photic.options.preparation import Preparation
 from photic.recordings.formats.arrays import array_options, from_array
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.recording import Recording, Stored, from_stored
 from photic.recordings.guesses import Guess
-from photic.study.preparation import Preparation
 
 _KINDS = {"megmag": "mag", "meggrad": "mag", "megaxial": "mag", "megplanar": "grad"}
 _KINDS |= {"trigger": "stim", "digital trigger": "stim", "analog trigger": "stim"}

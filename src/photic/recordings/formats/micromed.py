@@ -10,10 +10,10 @@ from typing import Any
 import mne
 import numpy as np
 
+from photic.options.preparation import Preparation
 from photic.recordings.formats.faults import reading, truncated
 from photic.recordings.formats.recording import Acquisition, Event, Piece, Recording
 from photic.recordings.formats.signatures import head
-from photic.study.preparation import Preparation
 
 _VOLTS = {"nV": 1e-9, "uV": 1e-6, "mV": 1e-3}
 

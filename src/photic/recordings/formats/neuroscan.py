@@ -9,12 +9,12 @@ import mne
 import numpy as np
 
 from photic.errors import InputError
+from photic.options.preparation import Preparation
 from photic.recordings.formats.faults import truncated
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.recording import Recording
 from photic.recordings.formats.signatures import head
 from photic.recordings.guesses import Guess
-from photic.study.preparation import Preparation
 
 # An event without a code marks a restart or a correction of the offset.
 _PAUSE = re.compile(r"0$")

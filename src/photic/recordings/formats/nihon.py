@@ -4,11 +4,11 @@ from pathlib import Path
 
 import mne
 
+from photic.options.preparation import Preparation
 from photic.recordings.formats.files import decode
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.recording import Recording
 from photic.sensors import electrode
-from photic.study.preparation import Preparation
 
 
 def open_nihon(path: Path, options: Preparation) -> Recording:

@@ -12,10 +12,10 @@ import mne
 import numpy as np
 
 from photic.errors import InputError
+from photic.options.preparation import Preparation
 from photic.recordings.formats.faults import reading, truncated
 from photic.recordings.formats.files import companions, header_text
 from photic.recordings.formats.recording import Event, Piece, Recording
-from photic.study.preparation import Preparation
 
 _TYPES = {"0": "<i2", "7": "<i4"}
 # The times are rounded, and the amplifier's clock drifts from the computer's.

@@ -7,13 +7,13 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from photic.errors import InputError
+from photic.options.preparation import Preparation
 from photic.recordings.formats.faults import reading
 from photic.recordings.formats.files import description_file, header_text
 from photic.recordings.formats.identity import identify
 from photic.recordings.formats.recording import Recording
 from photic.recordings.formats.registry import FORMATS
 from photic.recordings.guesses import Guess
-from photic.study.preparation import Preparation
 
 
 def load_readers() -> None:

@@ -6,13 +6,13 @@ from functools import cached_property
 from itertools import pairwise
 
 from photic.errors import InputError, listing
+from photic.options import Span
+from photic.options.preparation import EVERYTHING, Condition, Epoch, Preparation, Segment, SheetRow
 from photic.recordings.events.marks import answers_to, tally
 from photic.recordings.events.timeline import Timeline, is_bad
 from photic.recordings.events.trains import LABEL_SECONDS, Train, at_frequency, same_frequency
 from photic.recordings.formats.recording import Piece, Recording
 from photic.recordings.guesses import Guess
-from photic.study.options import Span
-from photic.study.preparation import EVERYTHING, Condition, Epoch, Preparation, Row, Segment
 
 WHOLE = "whole"
 MOST_TRIALS = 200_000
@@ -58,7 +58,7 @@ def segments_of(options: Preparation, epoch: Span) -> dict[str, Segment]:
     return options.segments or {WHOLE: Segment(start=epoch.start, stop=epoch.stop)}
 
 
-def as_continuous(recording: Recording, row: Row, options: Preparation) -> Recording:
+def as_continuous(recording: Recording, row: SheetRow, options: Preparation) -> Recording:
     """An array of one trial is a continuous recording if the study cuts trials from it."""
     every = options.epoch and options.epoch.every
     cut = row.from_s is not None or row.to_s is not None or row.events or every
@@ -70,7 +70,7 @@ def as_continuous(recording: Recording, row: Row, options: Preparation) -> Recor
     return replace(recording, kind="continuous", pieces=pieces, annotations=marks, stored=[])
 
 
-def row_span(recording: Recording, row: Row) -> tuple[float, float]:
+def row_span(recording: Recording, row: SheetRow) -> tuple[float, float]:
     """The part of the recording that the row stands for."""
     given = {name: at for name in ("from_s", "to_s") if (at := getattr(row, name)) is not None}
     if recording.kind != "continuous":
@@ -96,7 +96,7 @@ def row_span(recording: Recording, row: Row) -> tuple[float, float]:
 class _Chooser:
     recording: Recording
     timeline: Timeline
-    row: Row
+    row: SheetRow
     options: Preparation
     guesses: list[Guess]
 
@@ -225,7 +225,11 @@ def _crowded(trials: list[Trial], options: Preparation) -> list[Guess]:
 
 
 def find_trials(
-    recording: Recording, timeline: Timeline, row: Row, options: Preparation, guesses: list[Guess]
+    recording: Recording,
+    timeline: Timeline,
+    row: SheetRow,
+    options: Preparation,
+    guesses: list[Guess],
 ) -> list[Trial]:
     chooser, span = _Chooser(recording, timeline, row, options, guesses), row_span(recording, row)
     blocks = sorted(dict.fromkeys(chooser.blocks(*span)), key=lambda block: block.onset)

@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from photic.errors import listing
+from photic.options import Span
+from photic.options.preparation import Preparation
 from photic.recordings.channels.montage import FEWEST_FOR_LAPLACIAN, Montage
 from photic.recordings.formats.recording import Recording
 from photic.recordings.guesses import Guess
 from photic.recordings.trials.choice import Trial
 from photic.recordings.trials.filtering import Filters
 from photic.recordings.trials.splines import interpolation_matrix, laplacian_matrix
-from photic.study.options import Span
-from photic.study.preparation import Preparation
 
 FEWEST_TO_INTERPOLATE_FROM = 4
 _BLOCK_VALUES = 1_000_000  # read at once, where trials lie close together

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 from scipy import fft
 
-from photic.study.preparation import Preprocess
+from photic.options.preparation import Preprocess
 
 _NOTCH_SECONDS = 3.4  # a little over half of the notch filter
 _RESAMPLING_TAPS = 10  # on each side, in samples of the slower rate

@@ -1,10 +1,10 @@
 """Which trials and segments must be dropped, as far as the timeline tells."""
 
+from photic.options import Span
+from photic.options.preparation import Segment, SubjectPlan
 from photic.recordings.events.timeline import Timeline
 from photic.recordings.formats.recording import Event, Recording
 from photic.recordings.trials.choice import Trial, segments_of
-from photic.study.options import Span
-from photic.study.preparation import Segment, SubjectPlan
 
 _PPR = "includes a PPR"
 

@@ -1,0 +1,1 @@
+"""`photic check`: how a study is read, and all that is wrong with it."""

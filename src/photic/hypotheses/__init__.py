@@ -1,0 +1,1 @@
+"""From a declared value to a verdict. The published claims are data for this one engine."""

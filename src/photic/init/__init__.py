@@ -1,0 +1,1 @@
+"""`photic init`: a first study file and sheet for a folder of recordings."""

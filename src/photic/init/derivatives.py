@@ -1,0 +1,47 @@
+"""The cleaned epochs in a folder that MNE-BIDS-Pipeline wrote."""
+
+from collections import Counter
+from pathlib import Path
+
+from photic.errors import listing
+from photic.options.preparation import SheetRow
+from photic.study import bids
+
+
+def cleaned_epochs(folder: Path) -> list[Path]:
+    """Without the grand average, and the later parts of a split file."""
+    files = [*folder.glob("sub-*/*/sub-*_epo.fif"), *folder.glob("sub-*/ses-*/*/sub-*_epo.fif")]
+    return sorted(
+        file
+        for file in files
+        if (parts := bids.entities(file.name)).get("proc") == "clean"
+        and parts["sub"] != "average"
+        and parts.get("split", "01") == "01"
+    )
+
+
+def source_root(folder: Path) -> Path:
+    """The nearest folder that lists the participants. The pipeline does not copy that list."""
+    near = [folder, *folder.resolve().parents[:3]]
+    near += [place / name for place in near[1:] for name in ("rawdata", "sourcedata/raw", "bids")]
+    return next((place for place in near if (place / "participants.tsv").is_file()), folder)
+
+
+def derivative_rows(folder: Path, notes: list[str]) -> list[SheetRow]:
+    files = cleaned_epochs(folder)
+    tasks = Counter(bids.entities(file.name).get("task") for file in files)
+    task = tasks.most_common(1)[0][0]
+    notes.append(
+        "Took the cleaned epochs (`proc-clean_epo.fif`), and none of the pipeline's other files."
+    )
+    if len(tasks) > 1:
+        notes.append(f"Took the task {task}, and not {listing(t for t in tasks if t != task)}.")
+    rows = [
+        SheetRow(subject=parts["sub"], session=parts.get("ses"), file=file)
+        for file in files
+        if (parts := bids.entities(file.name)).get("task") == task
+    ]
+    begun = {path.name.removeprefix("sub-") for path in folder.glob("sub-*") if path.is_dir()}
+    if unfinished := begun - {row.subject for row in rows} - {"average", "emptyroom"}:
+        notes.append(f"The pipeline left no cleaned epochs for {listing(sorted(unfinished))}.")
+    return rows

@@ -1,0 +1,101 @@
+"""Which files of a folder are recordings, and why each of the others is passed over."""
+
+import gzip
+import os
+import re
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from photic.options.preparation import SheetRow
+from photic.recordings import formats
+
+# Why each file is not used.
+Skipped = dict[Path, str]
+NO_RECORDING = "no recording"
+_NOT_OF_A_SUBJECT = {
+    "a calibration or crosstalk file": r"acq-(crosstalk|calibration)|sss_cal|ct_sparse|crosstalk",
+    "a recording of the empty room": r"empty[ _-]?room|(?<![a-z])erm(?![a-z])|task-noise",
+}
+_MAXWELL = re.compile(r"[-_](proc-)?t?sss(?![a-z])([-_](mc|trans))*", re.I)
+_KIND_IN_NAME = re.compile(r"([-_](raw|epo|ave|eeg|meg|ieeg))+$", re.I)
+
+
+def stem(path: Path) -> str:
+    """A file's name without its ending."""
+    return path.name[: -len(formats.suffix(path)) or None]
+
+
+def _walk(folder: Path, skipped: Skipped, seen: set[Path]) -> Iterator[Path]:
+    """Files, and folders that are one recording. Links are followed, but not in circles."""
+    seen.add(folder.resolve())
+    try:
+        paths = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+    except OSError as error:
+        skipped[folder] = f"cannot be opened ({error.strerror})"
+        return
+    for path in paths:
+        if not os.path.exists(path):  # noqa: PTH110 (Path's raises for some links)
+            skipped[path] = "a link to a file that is not there"
+        elif not path.name.isprintable() or path.name != path.name.strip():
+            skipped[path] = "its name cannot stand in a sheet; rename it"
+        elif not path.is_dir() or formats.identify(path).role != "other":
+            yield path
+        elif (path / "subjects").is_dir() and any(path.glob("subjects/*/signal.nc")):
+            skipped[path] = "photic's own results"
+        elif path.resolve() not in seen:
+            yield from _walk(path, skipped, seen)
+
+
+def _is_table_of_samples(path: Path) -> bool:
+    """Whether a text file starts with many numbers, unlike a list of subjects or events."""
+    opener = gzip.open if path.suffix.lower() == ".gz" else open
+    try:
+        with opener(path, "rb") as stream:
+            head = stream.read(50_000).replace(b"\0", b"")
+    except (OSError, EOFError, zlib.error):
+        return True  # opening it as a recording will say what is wrong
+    cells = re.split(rb"[\s,;]+", head.partition(b"\n")[2] or head)
+    numbers = sum(bool(re.fullmatch(rb'"?[-+]?[\d.]+(e[-+]?\d+)?"?', c, re.I)) for c in cells)
+    return numbers > max(300, 0.9 * len(cells))
+
+
+def _why_not(path: Path, folder: Path) -> str | None:
+    for reason, pattern in _NOT_OF_A_SUBJECT.items():
+        if re.search(pattern, path.relative_to(folder).as_posix(), re.I):
+            return reason
+    identity = formats.identify(path)
+    if identity.role == "array":
+        is_text = formats.suffix(path) not in (".npy", ".mat")
+        return NO_RECORDING if is_text and not _is_table_of_samples(path) else None
+    return {"recording": None, "other": NO_RECORDING}.get(identity.role, identity.reason)
+
+
+def _copies(files: list[Path]) -> Iterator[tuple[Path, str]]:
+    """Recordings that lie beside a Maxwell-filtered copy of themselves."""
+
+    def key(path: Path) -> tuple[Path, str]:
+        return path.parent, _KIND_IN_NAME.sub("", _MAXWELL.sub("", stem(path)))
+
+    filtered: dict[tuple[Path, str], Path] = {}
+    for file in (file for file in files if _MAXWELL.search(file.name)):
+        filtered.setdefault(key(file), file)
+    for file in files:
+        is_raw = not re.search(r"[-_](epo|ave)$", stem(file))
+        if is_raw and filtered.get(key(file), file) != file:
+            yield file, "a Maxwell-filtered copy of it is read"
+
+
+def find_files(folder: Path, skipped: Skipped) -> list[Path]:
+    """One path for each recording. Its parts and sidecars are neither listed nor skipped."""
+    paths = list(_walk(folder, skipped, set()))
+    reasons = {path: _why_not(path, folder) for path in paths}
+    parts: set[Path] = set()
+    for path in (path for path in paths if reasons[path] is None):
+        own = formats.files_read(SheetRow(subject="any", file=path))
+        # `a-1.fif` may be a recording of its own, and no part of `a.fif`.
+        parts |= {f for f in own if f != path and (reasons.get(f) or f.suffix != ".fif")}
+    skipped |= {path: why for path, why in reasons.items() if why and path not in parts}
+    files = [path for path in paths if not reasons[path] and path not in parts]
+    skipped |= _copies(files)
+    return [file for file in files if file not in skipped]

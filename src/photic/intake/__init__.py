@@ -1,1 +1,0 @@
-"""`photic init` and `photic check`, which only look at what the reading stages record."""

@@ -1,0 +1,36 @@
+"""What a marker or a hypothesis reads from a measure's result."""
+
+from typing import Any, Literal, Self
+
+from photic.options import Options
+
+Region = Literal["occipital", "temporal", "elsewhere", "occipital if any"]
+# By name, or a span in seconds, which holds the windows that lie wholly inside it.
+Windows = Literal["first", "last", "last shared", "late", "shared"] | tuple[float, float]
+
+
+class Quantity(Options):
+    """One number for each subject. Dimensions that nothing here selects from are averaged."""
+
+    measure: str
+    # Of the measure's result, or one of those in `analysis/derived.py`.
+    variable: str
+    # A label or a list of labels, by dimension.
+    select: dict[str, Any] = {}
+    # A range that includes its ends, by dimension.
+    between: dict[str, tuple[float, float]] = {}
+    region: Region | None = None
+    windows: Windows | None = None
+    # By default the segment at the onset, or else all but the one before it.
+    segments: list[str] = []
+    # By default the mean of all conditions.
+    condition: str | None = None
+    # log10 of the size, before any mean: differences are then ratios.
+    log: bool = False
+    # Standard error over mean across windows, in place of their mean.
+    variation: bool = False
+
+    def changed(self, **changes: Any) -> Self:
+        """A copy with other fields. A new `select` adds to the old one."""
+        select = self.select | changes.get("select", {})
+        return type(self)(**dict(self) | changes | {"select": select})

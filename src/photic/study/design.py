@@ -1,0 +1,114 @@
+"""The options that decide tables, figures and verdicts, but no measure."""
+
+from typing import Any
+
+from pydantic import Field, NonNegativeInt, PositiveFloat
+
+from photic.options import Name, Names, Options, Sensors
+
+
+class Roles(Options):
+    """A role that is left out goes to the group, condition or segment of the same name."""
+
+    controls: Name | None = None
+    """The group of healthy controls, with which all others are compared."""
+    patients: Name | None = None
+    """The group of (unmedicated) photosensitive patients. One subject is enough."""
+    medicated: Name | None = None
+    """The group of medicated patients."""
+    children: Name | None = None
+    """The group of child controls."""
+    rest: Name | None = None
+    """The condition without flicker, with which all others are compared."""
+    red_blue: Name | None = None
+    """The condition of red/blue flicker."""
+    red_green: Name | None = None
+    """The condition of red/green flicker."""
+    blue_green: Name | None = None
+    """The condition of blue/green flicker."""
+    visible: Name | None = None
+    """The condition in which the target is seen."""
+    invisible: Name | None = None
+    """The condition in which the target is suppressed."""
+    before: Name | None = None
+    """The segment just before a train."""
+    onset: Name | None = None
+    """The segment at the start of a train."""
+    late: Name | None = None
+    """The segment just before the PPR, or later in the train for controls."""
+
+
+ROLE_KINDS = {
+    "group": ("controls", "patients", "medicated", "children"),
+    "condition": ("rest", "red_blue", "red_green", "blue_green", "visible", "invisible"),
+    "segment": ("before", "onset", "late"),
+}
+
+
+class Margins(Options):
+    wavelet_entropy: PositiveFloat = 0.25
+    """In bits."""
+    sample_entropy: PositiveFloat = 0.1
+    """In nats."""
+    power: float = Field(default=2.0, gt=1)
+    """As a ratio."""
+    alpha_peak: PositiveFloat = 1.0
+    """In Hz."""
+    coherence: PositiveFloat = 0.1
+    """In mean coherence over a band."""
+    peaks: PositiveFloat = 1.0
+    """In coherence peaks."""
+
+
+class Statistics(Options):
+    permutations: int = Field(default=9999, ge=99, le=1_000_000)
+    """Random relabellings for a permutation test."""
+    seed: NonNegativeInt = 0
+    """Seeds permutations and resampling."""
+    margins: Margins = Margins()
+    """How small a difference must be to count as none. Set these before seeing results."""
+    covariates: Names = []
+    """Columns of the sheet or of `participants.tsv`, such as age, sex, site or drug, for which
+    every comparison between groups is adjusted. A column of numbers enters as a straight line,
+    and any other as categories."""
+
+
+class Figures(Options):
+    sensors: Sensors = []
+    """The sensors whose traces and phase portraits are shown. By default, the ones in which a
+    case differs most and least from the controls."""
+    dpi: int = Field(default=150, ge=50, le=1200)
+    """The resolution of the PNG files."""
+
+
+class Analysis(Options):
+    name: Name
+    """Names the folders under `results/` and `reports/`."""
+    description: str = ""
+    """What the data are, for the head of the report."""
+    cautions: Names = []
+    """What a reader must know before any result, such as a confound. Each sentence stands at the
+    top of the report."""
+    extension: bool = False
+    """The subjects or the protocol are not of the papers' kind, so the verdicts extend the claims
+    and do not replicate them. The report and `claims.tsv` say so."""
+    roles: Roles = Roles()
+    """Which of this study's groups, conditions and segments play the papers' parts. A role that
+    is left out goes to the one of the same name, ignoring case, punctuation and a final s."""
+    regions: dict[Name, Sensors] = {}
+    """Sensors by region; by default seven regions from their positions. Claims use regions whose
+    names contain `occipital` and `temporal`."""
+    statistics: Statistics = Statistics()
+    """Settings of the tests. The level is 5% throughout."""
+    figures: Figures = Figures()
+    """Settings of the figures."""
+
+
+class Design(Analysis):
+    """A study as the analysis sees it, with its roles filled in."""
+
+    groups: dict[Name, Name]  # by subject
+    flicker_hz: dict[Name, float | None]  # by condition
+    measures: dict[str, dict[str, Any]]  # options by measure
+    jobs_by_condition: dict[str, bool]  # by measure
+    covariates: dict[str, dict[str, float] | dict[str, str]] = {}  # by column, then by subject

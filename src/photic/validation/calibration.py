@@ -1,0 +1,203 @@
+"""False-positive rates and power, from small simulated cohorts put through the real analysis."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import cache
+from itertools import groupby, product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from photic.analysis import compare
+from photic.analysis.claims import CONTRADICTED, SUPPORTED, UNTESTABLE, verdicts_only
+from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.declared import declared_claims
+from photic.analysis.quantity import by_subject, log_size, markers_of
+from photic.recordings.formats.from_mne import from_mne
+from photic.recordings.prepare import prepare
+from photic.simulate.cohort import recordings
+from photic.stats.estimates import SIGNIFICANCE_LEVEL
+from photic.stats.shares import Share
+from photic.study.load import BUILT_IN, from_options
+from photic.study.model import Study
+from photic.study.yaml_file import read_yaml
+from photic.tables.sample_entropy import trial_tests
+from photic.validation.in_memory import measured_cohort
+
+_FIRST_SEED = 1000  # clear of the built-in studies' own
+# What makes each built-in study small. None removes an option, and only these measures are taken.
+_SMALLER: dict[str, dict[str, Any]] = {
+    "chromatic": {
+        "simulate": {"sensor_step": 6},
+        "measures": {"wavelet": {}, "memory": {"max_lag": 0.1}},
+    },
+    "clinical": {
+        "simulate": {
+            "groups": {
+                "control": {"subjects": 8},
+                "patient": {"subjects": 8, "ppr": {"20Hz": None}},
+            }
+        },
+        "conditions": dict.fromkeys(["3Hz", "5Hz", "20Hz", "40Hz"]),
+        "measures": {
+            "coherence": {"order": 20, "surrogates": 19, "resolution": 0.5},
+        },
+    },
+    "suppression": {
+        "simulate": {"trials": 32},
+        "measures": {"sample_entropy": {}, "adaptive_entropy": {"projections": 16, "scales": 6}},
+    },
+}
+# The built-in signals lack what two of the papers report. These add it to a built-in model.
+_PLANTED: dict[str, tuple[str, dict[str, Any]]] = {
+    # Slow waves give everyone a long memory, which fast activity shortens in the patient. The
+    # gains are reckoned to give about the published ratios of λ1, and of the W in the foci.
+    "restless": (
+        "chromatic",
+        {
+            "simulate": {
+                "sensor_step": 3,
+                "slow_waves": 3,
+                "groups": {
+                    "child": None,
+                    "medicated": None,
+                    "unmedicated": {"restless": 3, "foci": 1.8, "repeats": None},
+                },
+            },
+            "roles": {"children": None},
+            "measures": {"memory": {"max_lag": 0.1}},
+        },
+    ),
+    # Larger bursts set more of SampEn's tolerance, while VarEn leans on the windows between them.
+    "bursts": (
+        "suppression",
+        {"simulate": {"bursts": 4}, "measures": _SMALLER["suppression"]["measures"]},
+    ),
+}
+
+
+def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, change in changes.items():
+        if change is None:
+            del merged[key]
+        else:
+            merged[key] = _merged(base.get(key, {}), change) if isinstance(change, dict) else change
+    return merged
+
+
+def small_cohort(model: str, effect: float, seed: int) -> Cohort:
+    built_in, changes = _PLANTED.get(model) or (model, _SMALLER[model])
+    path = BUILT_IN / f"{built_in}.yaml"
+    options = _merged(read_yaml(path), changes)
+    options["measures"] = {name: options["measures"][name] for name in changes["measures"]}
+    drawn = {"simulate": {"effect": effect, "seed": seed}, "statistics": {"permutations": 1999}}
+    study = from_options(path, Study(**_merged(options, drawn)))
+
+    @cache
+    def prepared(subject: str) -> xr.Dataset:
+        made = recordings(study.simulated[subject])
+        return prepare(
+            study.subject_plan(subject), lambda row: from_mne(row.file, made[row.file.name])
+        )
+
+    return measured_cohort(study.design, study.measures, prepared, small=True)
+
+
+def _marker(cohort: Cohort, measure: str) -> xr.DataArray:
+    return by_subject(cohort, next(iter(markers_of(measure).values())), keep="condition")
+
+
+def _chromatic(cohort: Cohort) -> Iterator[tuple[str, float]]:
+    case, main = cohort.cases[0], {"condition": cohort.main_condition}
+    entropy = _marker(cohort, "wavelet")
+    logs = log_size(cohort.result("memory")["relaxation"].sel({"order": 1, **main}, drop=True))
+
+    def one_case(values: xr.DataArray) -> pd.DataFrame:
+        table = compare.against_controls(cohort, values, each_case=True)
+        return table[table["case"] == case]
+
+    yield "Crawford-Howell, wavelet entropy", one_case(entropy.sel(main, drop=True))["p"].min()
+    yield "Crawford-Howell, λ1", one_case(logs.mean("sensor"))["p"].min()
+    times = log_size(cohort.result("memory")["memory_time"].sel(main, drop=True))
+    yield "Crawford-Howell, memory time", one_case(times.mean(["sensor", "order"]))["p"].min()
+    yield "Crawford-Howell over sensors, Holm", one_case(logs)["p_holm"].min()
+    for family, test, column in (
+        ("Repeated-measures ANOVA", compare.condition_anova, "p"),
+        ("Paired contrasts, Holm", compare.condition_contrasts, "p_holm"),
+    ):
+        table = test(cohort, entropy)
+        yield family, table.loc[table["group"] == cohort.controls, column].min()
+
+
+def _clinical(cohort: Cohort) -> Iterator[tuple[str, float]]:
+    peaks = cohort.result("coherence")["peaks"].sel(band="gamma", drop=True)
+    table = compare.against_controls(cohort, peaks)
+    onset = table[(table["condition"] == cohort.main_condition) & (table["segment"] == "onset")]
+    for test, column in (
+        ("Student's t", "p_student"),
+        ("Welch's t", "p"),
+        ("Permutation", "p_permutation"),
+    ):
+        yield f"{test}, gamma peaks", onset[column].min()
+    yield "Max-statistic over segments, gamma peaks", table["p_max"].min()
+
+
+def _suppression(cohort: Cohort) -> Iterator[tuple[str, float]]:
+    table = (
+        trial_tests(cohort, "adaptive_entropy", cohort.subjects[0])
+        .set_index(["entropy", "direction"])
+        .sort_index()
+    )
+    for name, label in (("variance_entropy", "windows"), ("trial_variance_entropy", "trials")):
+        own = table.loc[name, "coarse_to_fine"]
+        yield f"Trial permutation, VarEn over {label}", own.loc[own["scale"] == 1, "p"].min()
+    yield (
+        "Max-statistic over scales, VarEn",
+        table.loc["variance_entropy", "coarse_to_fine"]["p_max"].min(),
+    )
+
+
+_FAMILIES = {"chromatic": _chromatic, "clinical": _clinical, "suppression": _suppression}
+
+
+def _outcomes(cohort: Cohort, model: str, effect: float) -> Iterator[tuple[str, str, bool]]:
+    """The kind and name of each test, and whether it was positive."""
+    if model in _FAMILIES:
+        with suppress(NotPossibleError):
+            yield from (
+                ("test", family, p < SIGNIFICANCE_LEVEL) for family, p in _FAMILIES[model](cohort)
+            )
+    verdicts, label = verdicts_only(cohort), f" ({model})" * (model in _PLANTED)
+    tested = [claim for claim in declared_claims() if verdicts[claim.name] != UNTESTABLE]
+    differences = [claim for claim in tested if claim.is_difference]
+    for paper, own in groupby(differences, lambda claim: claim.paper):
+        found = any(verdicts[claim.name] == SUPPORTED for claim in own)
+        yield "test", f"Any difference of {paper} supported{label}", found
+    # The others can be true without an effect, so they have a power but no false positives.
+    for verdict, claim in product((SUPPORTED, CONTRADICTED), tested if effect else differences):
+        yield verdict, claim.name + label, verdicts[claim.name] == verdict
+
+
+def run_cohorts(model: str, cohorts: Iterable[tuple[float, int]]) -> pd.DataFrame:
+    """One row for each test in each cohort, which is given by its effect and its number."""
+    rows = [
+        (model, effect, number, kind, family, int(positive))
+        for effect, number in cohorts
+        for kind, family, positive in _outcomes(
+            small_cohort(model, effect, _FIRST_SEED + number), model, effect
+        )
+    ]
+    return pd.DataFrame(rows, columns=["model", "effect", "cohort", "kind", "family", "positive"])
+
+
+def rates(outcomes: pd.DataFrame) -> pd.DataFrame:
+    """The share of cohorts in which each test was positive, with its exact 95% interval."""
+    grouped = outcomes.groupby(["kind", "model", "family", "effect"], sort=False)["positive"]
+    table = grouped.agg(cohorts="size", positive="sum").reset_index()
+    shares = [Share(*counts) for counts in zip(table["positive"], table["cohorts"], strict=True)]
+    table["rate"] = [share.value for share in shares]
+    table[["low", "high"]] = np.reshape([share.interval() for share in shares], (-1, 2))
+    return table

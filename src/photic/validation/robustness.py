@@ -1,0 +1,43 @@
+"""A measure's main contrast under the choices that its paper leaves open."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from photic import measures
+from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.markers import main_contrast
+from photic.analysis.quantity import markers_of
+from photic.validation.in_memory import measured_cohort
+
+
+def specifications(cohort: Cohort, name: str) -> tuple[pd.DataFrame, list[str]]:
+    """One row for each marker and specification, and the names of the options that vary."""
+    measure, contrast = measures.get(name), main_contrast(cohort)
+    options = measure.options(**cohort.design.measures[name])
+    needed = [contrast.condition] + [cohort.reference_condition] * (contrast.group is None)
+
+    def prepared(subject: str) -> xr.Dataset:
+        with cohort.signal(subject) as signal:
+            return signal.isel(trial=np.isin(signal["condition"].values, needed)).load()
+
+    assert measure.choices is not None
+    offered = measure.choices(options, prepared(cohort.subjects[0]))
+    choices = {option: list(dict.fromkeys(values)) for option, values in offered.items()}
+    rows: list[dict[str, Any]] = []
+    for values in product(*choices.values()):
+        chosen = dict(zip(choices, values, strict=True))
+        varied = measured_cohort(cohort.design, {name: options.model_copy(update=chosen)}, prepared)
+        # Each list of choices starts with the study's own.
+        own = all(value == choices[option][0] for option, value in chosen.items())
+        for label, quantity in markers_of(name).items():
+            tested = contrast.tested(varied, *contrast.samples(varied, quantity))
+            described = {"marker": label, "comparison": contrast.label(cohort)}
+            rows.append(described | chosen | {"is_study_setting": own} | tested)
+    table = pd.DataFrame(rows).dropna(subset="effect")
+    if table.empty:
+        raise NotPossibleError("too few subjects or trials for an effect size")
+    return table, [option for option, values in choices.items() if len(values) > 1]

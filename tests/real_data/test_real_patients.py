@@ -1,0 +1,74 @@
+"""The study epilepsy-rest, against values that were computed from its files without photic."""
+
+import contextlib
+
+import pytest
+import statsmodels.api as sm
+from support import DATA, needs_data
+
+from photic.analysis.beyond_spectrum import spectral_covariates
+from photic.analysis.markers import compare_markers
+from photic.analysis.quantity import by_subject, markers_of
+from photic.recordings.prepare import prepare
+from photic.study.downloads import download_list
+from photic.study.load import load_study
+from photic.validation.in_memory import measured_cohort
+from photic.workflow.download import fetch
+
+pytestmark = needs_data
+QUICK = ("spectrum", "wavelet", "memory", "sample_entropy")
+ENTROPY = "Shannon wavelet entropy (bits)"
+
+
+@pytest.fixture(scope="module")
+def cohort(tmp_path_factory):
+    """Each subject is measured once, by the workflow's code, but without the two slow measures."""
+    with contextlib.chdir(tmp_path_factory.mktemp("rest")):
+        study, signals = load_study("epilepsy-rest"), {}
+        for subject, entries in download_list(study).items():
+            fetch(entries, study.source_folder(subject), DATA / "epilepsy-rest")
+            signals[subject] = prepare(study.subject_plan(subject))
+    chosen = {name: study.design.measures[name] for name in QUICK}
+    design = study.design.model_copy(update={"measures": chosen})
+    return measured_cohort(design, study.measures, signals.__getitem__)
+
+
+def test_ninety_subjects_keep_enough_trials(cohort):
+    trials = cohort.result("memory")["trials"].sel(condition="rest")
+    assert trials.sum() == 4336
+    assert (trials > 0).groupby("group").sum().values.tolist() == [45, 45]
+    assert " ".join(trials["subject"].values[trials == 0]) == "08 25 26 32 37 44 61"
+
+
+@pytest.mark.parametrize(
+    ("measure", "marker", "epilepsy", "control", "within"),
+    [
+        ("memory", "Relaxation λ1 (1/s)", -11.16, -12.82, 0.05),
+        ("sample_entropy", "Sample entropy (nats)", 0.974, 1.014, 0.001),
+        ("wavelet", ENTROPY, 1.511, 1.395, 0.005),
+        # Those were per µV², and these are per V².
+        ("spectrum", "Theta power (log10)", 0.843 - 12, 0.791 - 12, 0.001),
+        ("spectrum", "Alpha power (log10)", 0.776 - 12, 1.090 - 12, 0.001),
+        ("spectrum", "Beta power (log10)", -0.063 - 12, 0.069 - 12, 0.001),
+        # Those came from another aperiodic fit: a plain line that leaves out 6 to 14 Hz.
+        ("spectrum", "Alpha peak (Hz)", 9.53, 10.22, 0.1),
+        ("spectrum", "Aperiodic exponent", 1.49, 1.44, 0.05),
+    ],
+)
+def test_group_means_match(cohort, measure, marker, epilepsy, control, within):
+    values = by_subject(cohort, markers_of(measure)[marker].changed(windows=None), "rest")
+    means = [values.sel(subject=cohort.members(g)).mean().item() for g in ("epilepsy", "control")]
+    assert means == pytest.approx([epilepsy, control], abs=within)
+
+
+def test_wavelet_entropy_separates_the_groups_but_adds_nothing_to_the_spectrum(cohort):
+    row = compare_markers(cohort).set_index("marker").loc[ENTROPY]
+    assert row["p"] < 0.01
+    # The independent 88% is for five values. Ours add gamma, and who lacks an alpha peak.
+    marker = markers_of("wavelet")[ENTROPY]
+    five = spectral_covariates(cohort, marker, "rest")[:, [0, 1, 2, 4, 6]]
+    fit = sm.OLS(by_subject(cohort, marker, "rest").values, sm.add_constant(five), "drop").fit()
+    assert fit.rsquared == pytest.approx(0.88, abs=0.03)
+    assert fit.rsquared < row["spectrum_r2"] < 0.95
+    assert row["p_given_spectrum"] > 0.1
+    assert (row["n_given_spectrum"], row["adds_to_spectrum"]) == (90, "not shown")

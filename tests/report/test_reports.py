@@ -1,0 +1,200 @@
+"""Whole studies, from recordings to pages, through the rules' own scripts."""
+
+import contextlib
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from browser import faults_of, needs_browser
+from scipy import stats
+from support import CAP, make_raw, marks, noise, run_here, script, table, write_study
+
+from photic import layout, measures
+from photic.analysis import cohort as cohort_module
+from photic.analysis.claims import judge
+from photic.analysis.cohort import Cohort
+from photic.errors import InputError
+from photic.report.links import refresh_links
+from photic.store import load_result, save
+from photic.tables import wavelet
+from photic.tables.table import read_tsv, write_tsv
+from photic.validation.calibration import run_cohorts
+
+QUICK = {
+    **dict.fromkeys(measures.TITLES),
+    "coherence": {"order": 6, "surrogates": 19, "resolution": 1},
+    "adaptive_entropy": {"sensors": "O1", "projections": 8, "scales": 3},
+}
+SUBJECTS = ["001", "1", "NA", "10_20", "Zoë K", "../<script>alert(1)</script>", '=1+"$x^$"']
+CONDITIONS = {
+    "7.5Hz": {"event": 1, "flicker_hz": 7.5},
+    "_Red/$\\Blue$": {"event": 2, "flicker_hz": 75},
+}
+FOLDER = str(layout.results("../A <b>study").name)
+
+
+@pytest.fixture(scope="module")
+def awkward(tmp_path_factory):
+    """Odd names, and subjects who lack a sensor, a condition or every trial."""
+    folder = tmp_path_factory.mktemp("awkward")
+    names = [*CAP[::3], "O1"]
+    raws = [make_raw(names, seed) for seed in range(len(SUBJECTS))]
+    raws[1] = make_raw([name for name in names if name != "O2"], 1)
+    raws[2] = make_raw(names, 2, notes=marks({"1": [2, 10]}))
+    raws[3] = make_raw(names, 3, notes=[*marks(), (0, 26, "BAD")])
+    groups = ["control"] * 5 + ["patient"] * 2
+    rows = [
+        {"subject": s, "group": g, "file": raw}
+        for s, g, raw in zip(SUBJECTS, groups, raws, strict=True)
+    ]
+    options = {
+        "conditions": CONDITIONS,
+        "measures": QUICK,
+        "figures": {"dpi": 50},
+        "statistics": {"permutations": 99},
+    }
+    with contextlib.chdir(folder):
+        return folder, run_here(write_study(Path("in"), rows, name="../A <b>study", **options))
+
+
+def test_names_are_unchanged_in_results_and_stay_inside_their_folders(awkward):
+    folder, design = awkward
+    result = load_result(folder / layout.collected(design.name, "wavelet"))
+    assert result["subject"].values.tolist() == SUBJECTS
+    assert result["condition"].values.tolist() == list(CONDITIONS)
+    assert sorted(path.name for path in folder.iterdir()) == ["in", "reports", "results"]
+    listed = folder / "results" / FOLDER / "tables/wavelet/subjects.tsv"
+    assert read_tsv(listed)["subject"].unique().tolist() == SUBJECTS
+    assert pd.read_csv(listed, sep="\t")["subject"].iloc[-1].startswith("'=")
+    assert not [
+        page
+        for page in (folder / "reports").rglob("*.html")
+        if "<script" in page.read_text() or "<b>" in page.read_text()
+    ]
+
+
+def test_results_say_how_they_were_made_and_not_where(awkward):
+    folder, design = awkward
+    for name in measures.TITLES:
+        attributes = load_result(folder / layout.collected(design.name, name)).attrs
+        assert (attributes["format_version"], attributes["simulated"]) == (1, 0)
+        assert json.loads(attributes["parameters"]) == design.measures[name]
+        assert "numpy" in json.loads(attributes["versions"])
+    assert not [
+        f
+        for f in (folder / "results").rglob("*.*")
+        if f.is_file() and bytes(folder) in f.read_bytes()
+    ]
+
+
+def test_tables_count_only_those_with_a_value_and_agree_with_scipy(awkward):
+    folder, design = awkward
+    entropy = load_result(folder / layout.collected(design.name, "wavelet"))["entropy"]
+    tests = table(folder, design.name, "wavelet/groups_by_window")
+    assert tests.groupby("condition", sort=False)["n_controls"].max().tolist() == [4, 3]
+    values = entropy.sel(kind="SE", condition="7.5Hz").isel(window=2).mean("sensor").values
+    row, expected = tests.iloc[2], stats.ttest_ind(values[5:], values[:5], nan_policy="omit")
+    assert (row["t"], row["p"]) == pytest.approx((expected.statistic, expected.pvalue), rel=1e-5)
+
+
+def test_streaming_through_dask_gives_the_same_tables(awkward, monkeypatch):
+    folder, design = awkward
+    monkeypatch.chdir(folder)
+
+    def frames(cohort):
+        return [t.frame for maker in wavelet.MAKERS for t in maker(cohort)] + list(judge(cohort))
+
+    in_memory = frames(Cohort(design))
+    monkeypatch.setattr(cohort_module, "IN_MEMORY_BYTES", 1)
+    streamed = Cohort(design)
+    assert len(streamed.result("wavelet").chunks["subject"]) == len(SUBJECTS)
+    for ours, theirs in zip(frames(streamed), in_memory, strict=True):
+        pd.testing.assert_frame_equal(ours, theirs)
+    streamed.result("wavelet").close()
+
+
+def test_every_published_figure_has_one_of_ours(awkward):
+    summary = json.loads((awkward[0] / "reports" / FOLDER / "summary.json").read_text())
+    numbers = pd.DataFrame(summary["published"]).groupby("paper")["number"].agg(set).to_dict()
+    assert numbers == {
+        "Bhagat et al. 2009": {1, 2, 3, 5, 6, 7, 8},  # figure 4 is of the role red_green
+        "Yulmetyev et al.": set(range(1, 11)),
+        "Hu and Liang 2012": {1, 2, 3, 4},
+        "Varotto et al.": {1, 2},
+    }
+
+
+@pytest.fixture(scope="module")
+def further_pages(awkward):
+    folder, design = awkward
+    with contextlib.chdir(folder):
+        curves, given = f"reports/{FOLDER}/robustness/coherence", design.model_dump_json()
+        outputs = {"table": f"results/{FOLDER}/robustness/coherence.tsv", "figures": curves}
+        script("specifications", {"measure": "coherence"}, outputs, design=given)
+        script("robustness_page", None, f"reports/{FOLDER}/robustness.html", [curves], design=given)
+        write_tsv(run_cohorts("suppression", [(0.0, 0), (1.0, 1)]), "results/batch.tsv", True)
+        outputs = {
+            "rates": "results/calibration/rates.tsv",
+            "contradictions": "results/calibration/contradictions.tsv",
+            "page": "reports/calibration/rates.html",
+        }
+        script("calibration_page", None, outputs, ["results/batch.tsv"])
+        refresh_links()
+    return folder
+
+
+def test_the_studys_own_specification_repeats_its_marker(awkward, further_pages):
+    curve = pd.read_csv(further_pages / "results" / FOLDER / "robustness/coherence.tsv", sep="\t")
+    curve = curve[curve["marker"] == "Beta coherence"]
+    markers = table(further_pages, awkward[1].name, "markers/markers").set_index(
+        ["comparison", "marker"]
+    )
+    own = curve[curve["is_study_setting"]].squeeze()
+    assert own["effect"] == markers.loc[(own["comparison"], own["marker"]), "effect"]
+    assert curve["effect"].nunique() == len(curve) == 6
+
+
+@needs_browser
+def test_pages_are_self_contained_and_fit_a_desktop_and_a_phone(further_pages):
+    pages = sorted((further_pages / "reports").rglob("*.html"))
+    assert len(pages) == 6
+    (further_pages / "results" / FOLDER / "manifest.json").touch()  # its rule has not run
+    assert not list(faults_of(pages))
+    report = (further_pages / "reports" / FOLDER / "index.html").read_text()
+    assert 'href="robustness.html"' in report
+    assert 'href="../calibration/rates.html"' in report
+
+
+@needs_browser
+def test_the_browser_check_notices_a_faulty_page(tmp_path):
+    (tmp_path / "a.html").write_text(
+        "<style>@keyframes k {to {opacity: 0}} a {animation: k 99s}</style>"
+        '<img src="gone.png"><div style="width: 900px">wide</div><a href="#nowhere">link</a>'
+        '<div class="scroll" style="overflow: auto"><p style="width: 2000px">table</p></div>'
+    )
+    kinds = {fault[2] for fault in faults_of([tmp_path / "a.html"])}
+    assert kinds == {"overflow", "broken", "fetched", "moving", "wide_tables", "dead link"}
+
+
+def test_one_subject_with_one_trial_gets_a_report_that_says_what_is_left_out(here):
+    chosen = QUICK | {"coherence": {"order": 60}, "phase_clustering": {"fundamentals": [3]}}
+    raw = make_raw(["O1", "O2"], data=noise(2, 129), notes=[])
+    run_here(
+        write_study(
+            here, {"a": raw}, epoch=None, conditions=None, measures=chosen, figures={"dpi": 50}
+        )
+    )
+    page = (here / "reports/test/index.html").read_text()
+    assert "it needs a second group" in page
+    assert "no segment of the first pair could be fitted" in page
+    assert set(table(here, "test", "claims")["verdict"]) == {"not testable"}
+
+
+def test_a_result_from_a_newer_format_is_refused(here):
+    save(xr.Dataset({"a": ("x", np.ones(2))}), "a.nc", {})
+    load_result("a.nc").assign_attrs(format_version=2).to_netcdf("b.nc")
+    with pytest.raises(InputError, match=r"b\.nc: written by a newer photic"):
+        load_result("b.nc")

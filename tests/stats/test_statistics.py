@@ -1,0 +1,218 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from statsmodels.stats.anova import AnovaRM
+from statsmodels.stats.meta_analysis import effectsize_smd
+from statsmodels.stats.multitest import multipletests
+from statsmodels.stats.power import TTestIndPower, TTestPower
+
+from photic.stats import estimates, power
+from photic.stats.anova import repeated_measures
+from photic.stats.classification import held_out_accuracy, roc_area
+from photic.stats.correction import false_discovery, holm
+from photic.stats.groups import group_difference
+from photic.stats.permutation import permutation_p
+from photic.stats.regression import adjusted_difference, coded
+from photic.stats.shares import Share, overlap_tail
+from photic.stats.standardised import bootstrap_gap, effect_gap
+
+
+def normal(*shape, seed=0):
+    return np.random.default_rng(seed).standard_normal(shape)
+
+
+def test_crawford_howell_gives_singcars_example():
+    controls = 0.16462360325 + 0.07776950358 * stats.zscore(normal(28), ddof=1)
+    estimate = estimates.difference(np.array([0.028149213]), controls)
+    assert (estimate.t, estimate.p_below(0)) == pytest.approx((-1.7243, 0.04804), abs=5e-5)
+    assert estimate.single_case_effect() == pytest.approx((-1.754857, -2.3433, -1.1534), abs=5e-5)
+
+
+def test_t_tests_equal_scipys_with_missing_values():
+    a, b = normal(9, 4) + 1, 2 * normal(12, 4, seed=1)
+    a[0, 0] = b[3, 2] = np.nan
+    for ours, theirs in (
+        (estimates.difference(a, b), stats.ttest_ind(a, b, nan_policy="omit")),
+        (estimates.welch(a, b), stats.ttest_ind(a, b, equal_var=False, nan_policy="omit")),
+        (estimates.one_sample_t(a), stats.ttest_1samp(a, 0, nan_policy="omit")),
+    ):
+        assert ours.p == pytest.approx(theirs.pvalue)
+        assert np.array(ours.interval()) == pytest.approx(np.array(theirs.confidence_interval()))
+
+
+def test_hedges_g_equals_statsmodels_and_its_interval_covers():
+    a, b = normal(10, 2000) + 0.8, normal(10, 2000, seed=1)
+    g, low, high = estimates.difference(a, b).hedges_g()
+    theirs = effectsize_smd(a.mean(0), a.std(0, ddof=1), 10, b.mean(0), b.std(0, ddof=1), 10)[0]
+    assert g == pytest.approx(theirs, rel=1e-3)
+    assert ((low < 0.8) & (high > 0.8)).mean() == pytest.approx(0.95, abs=0.02)
+
+
+@pytest.mark.parametrize("case", [-300, -40, 15, 80])
+def test_a_far_case_has_an_interval_like_that_of_the_spread_alone(case):
+    z, low, high = estimates.difference(
+        np.array([case]), stats.zscore(normal(9), ddof=1)
+    ).single_case_effect()
+    limits = np.sort(z * np.sqrt(stats.chi2.ppf([0.025, 0.975], 8) / 8))
+    assert (low, high) == pytest.approx(limits, rel=0.02)
+
+
+def test_equal_values_give_no_test():
+    assert np.isnan(estimates.difference(np.full(3, 0.7), np.full(7, 0.1)).p)
+
+
+def test_the_anova_equals_statsmodels_and_boxs_epsilon():
+    x = normal(9, 4) * [1, 1, 2, 4] + [0, 0, 1, 2]
+    long = pd.DataFrame(x).stack().rename_axis(["subject", "level"]).reset_index(name="y")
+    f = AnovaRM(long, "y", "subject", ["level"]).fit().anova_table["F Value"].item()
+    centring = np.eye(4) - 1 / 4
+    roots = np.linalg.eigvalsh(centring @ np.cov(x.T) @ centring)
+    epsilon = roots.sum() ** 2 / (3 * (roots**2).sum())
+    ours = repeated_measures(np.vstack([x, [1, np.nan, 2, 3]]))
+    assert (ours.n, ours.f, ours.epsilon) == pytest.approx((9, f, epsilon))
+    assert ours.p == pytest.approx(stats.f.sf(f, 3 * epsilon, 24 * epsilon))
+
+
+def test_corrections_equal_statsmodels():
+    p = np.random.default_rng(0).random(20) ** 4
+    for ours, method in ((holm, "holm"), (false_discovery, "fdr_bh")):
+        expected = [np.nan, *multipletests(p, method=method)[1]]
+        assert ours([np.nan, *p]) == pytest.approx(expected, nan_ok=True)
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_the_permutation_p_equals_scipys_exact_one(weighted):
+    x, w = np.round(normal(11) + (np.arange(11) < 5)), np.exp(normal(11, seed=1) * weighted)
+
+    def size(a, b):
+        return abs(np.average(x[a], weights=w[a]) - np.average(x[b], weights=w[b]))
+
+    exact = stats.permutation_test(
+        (range(5), range(5, 11)),
+        lambda a, b: size(a.astype(int), b.astype(int)),
+        alternative="greater",
+        vectorized=False,
+    )
+    assert permutation_p(x[:5, None], x[5:, None], 999, 0, w[:, None])[0] == pytest.approx(
+        exact.pvalue
+    )
+
+
+def test_rounding_decides_no_permutation_p():
+    rng = np.random.default_rng(0)
+    counts = rng.integers(0, 4, (10, 40)) / 10
+    equal_means = permutation_p(counts, rng.permuted(counts, axis=0), 499, 0)
+    assert (np.array(equal_means) == 1).all()
+    constant = np.tile(rng.random(40), (7, 1))
+    assert np.isnan(permutation_p(constant[:3], constant[3:], 499, 0, rng.random((7, 40)))).all()
+
+
+def test_the_max_statistic_holds_the_familywise_level():
+    runs = [
+        permutation_p(*np.split(normal(20, 12, seed=s) * np.arange(1, 13), 2), 199, s)
+        for s in range(400)
+    ]
+    raw, corrected = (np.array(runs).min(-1) <= 0.05).mean(0)
+    assert 0.025 < corrected < 0.075 < 0.3 < raw
+
+
+@pytest.mark.parametrize("hits", [0, 3, 10])
+def test_a_share_equals_scipys_binomial_test(hits):
+    share = Share(hits, 10)
+    assert share.interval() == pytest.approx(tuple(stats.binomtest(hits, 10).proportion_ci()))
+    for ours, side in ((share.p_above, "greater"), (share.p_below, "less")):
+        assert ours(0.4) == pytest.approx(stats.binomtest(hits, 10, 0.4, side).pvalue)
+
+
+def test_the_roc_area_is_mann_whitneys_and_its_interval_covers():
+    a, b = np.round(normal(8) + 1), np.round(normal(11, seed=1))
+    assert roc_area(a, b)[0] == pytest.approx(stats.mannwhitneyu(a, b).statistic / 88)
+    assert roc_area(a + 99, b)[1] < 0.9
+    true = stats.norm.cdf(1 / np.sqrt(2))
+    intervals = np.array([roc_area(x[:10] + 1, x[10:])[1:] for x in normal(500, 20)])
+    assert 0.93 < ((intervals[:, 0] < true) & (true < intervals[:, 1])).mean() < 0.99
+
+
+def test_choosing_among_many_noise_markers_does_not_beat_chance():
+    is_case, subjects = np.arange(20) < 10, np.arange(20)
+    chance = [held_out_accuracy(normal(20, 50, seed=s), is_case, subjects) for s in range(40)]
+    assert np.mean(chance) == pytest.approx(0.5, abs=0.08)
+    planted = normal(20, 50) - 8 * np.outer(is_case, np.arange(50) == 7)
+    assert held_out_accuracy(planted, is_case, subjects) == 1
+
+
+@pytest.mark.parametrize(("sizes", "sd"), [((3, 3), 1), ((4, 5), 1), ((5, 5), 1), ((5, 20), 2)])
+@pytest.mark.parametrize("effect", [0, 1, 4])
+def test_hedges_interval_covers_in_small_groups(sizes, sd, effect):
+    pooled = np.sqrt(np.average([sd**2, 1], weights=np.subtract(sizes, 1)))
+    a, b = sd * normal(sizes[0], 1000) + effect * pooled, normal(sizes[1], 1000, seed=1)
+    _, low, high = group_difference(a, b)[0].hedges_g()
+    assert 0.925 < ((low < effect) & (effect < high)).mean() < (0.975 if sd == 1 else 1)
+
+
+def test_a_small_group_with_the_larger_spread_keeps_the_level():
+    a, b = 2 * normal(5, 4000), normal(20, 4000, seed=1)
+    estimate, test = group_difference(a, b)
+    assert test == "Welch's t"
+    assert (estimate.p < 0.05).mean() < 0.07 < 0.15 < (estimates.difference(a, b).p < 0.05).mean()
+
+
+def test_redundant_covariates_and_a_lone_category_change_nothing():
+    y, age = normal(16), 30 + 5 * normal(16, 1, seed=1)
+    plain = adjusted_difference(y[:7], y[7:15], age[:7], age[7:15])
+    more = np.column_stack([age, age * 1e-9, np.ones(16), np.arange(16) == 15])
+    padded = adjusted_difference(y[:7], y[7:], more[:7], more[7:])
+    assert (padded.value, padded.p) == pytest.approx((plain.value, plain.p))
+
+
+@pytest.mark.parametrize("first", [1, 6])
+def test_a_covariate_that_tells_the_groups_apart_gives_no_test(first):
+    y, site = normal(14), coded([["a"] * first + ["b"] * (14 - first)], 14)
+    assert np.isnan(adjusted_difference(y[:first], y[first:], site[:first], site[first:]).p)
+
+
+def test_a_share_passes_an_open_bound():
+    assert Share(6, 6).p_below(np.inf) == Share(0, 6).p_above(-np.inf) == 0
+
+
+def test_overlaps_of_several_subjects_add_up():
+    rng, pools = np.random.default_rng(0), [9, 20]
+    shared = sum(rng.hypergeometric(5, pool - 5, 5, 20_000) for pool in pools)
+    counted = [(shared >= k).mean() for k in range(11)]
+    assert overlap_tail(5, pools) == pytest.approx(counted, abs=0.01)
+
+
+@pytest.mark.parametrize("effect", [0.1, 0.5, 0.959, 2])
+def test_power_equals_statsmodels(effect):
+    for samples, model in ((1, TTestPower()), (2, TTestIndPower())):
+        size = power.units_needed(effect, samples)
+        assert model.power(effect, size - 1, 0.05) < 0.8 <= model.power(effect, size, 0.05) + 1e-4
+    found = power.detectable_t(18) * np.sqrt(2 / 10)
+    assert TTestIndPower().power(found, 10, 0.05) == pytest.approx(0.8, abs=1e-4)
+
+
+def test_the_subjects_needed_for_a_margin_reach_it_four_times_in_five():
+    size = power.units_needed(0.8, 2, equivalence=True)
+    low, high = estimates.welch(normal(size, 3000), normal(size, 3000, seed=1)).interval()
+    assert ((low > -0.8) & (high < 0.8)).mean() == pytest.approx(0.81, abs=0.03)
+
+
+def test_the_detectable_share_is_found_four_times_in_five():
+    assert stats.binom.sf(14, 20, power.detectable_share(20, 0.5)) == pytest.approx(0.8)
+    assert np.isnan(power.detectable_share(5, 0.5))
+
+
+@pytest.mark.parametrize("effect", [0, 8])
+def test_equal_standardised_effects_are_seldom_told_apart(effect):
+    def p(x):
+        x = x @ np.array([[1, 0.8 * 5], [0, 0.6 * 5]])  # SDs of 1 and 5, correlated by 0.8
+        case, controls = x[:1] + effect * np.array([1, 5]), x[1:]
+        return effect_gap(controls, lambda w: estimates.difference(case @ w, controls @ w)).p
+
+    assert 0.01 < np.mean([p(x) < 0.05 for x in normal(400, 10, 2)]) < 0.075
+
+
+def test_the_bootstrap_of_two_effects_has_the_known_error():
+    a, b = (normal(150, 2, seed=s) @ np.array([[1, 0.6], [0, 0.8]]) for s in (0, 1))
+    assert bootstrap_gap(a, b, 0).error == pytest.approx(np.sqrt(2 * 0.4 * 2 / 150), rel=0.1)

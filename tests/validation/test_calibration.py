@@ -1,0 +1,64 @@
+import numpy as np
+import planted
+import pytest
+import xarray as xr
+
+from photic import measures
+from photic.analysis.claims import judge, verdicts_only
+from photic.validation.calibration import rates, run_cohorts, small_cohort
+from photic.validation.in_memory import measured_cohort
+from photic.validation.relabelling import relabel
+
+
+@pytest.mark.parametrize(
+    ("model", "claim"), [("chromatic", "W3"), ("restless", "M4"), ("clinical", "C5")]
+)
+def test_an_effect_planted_in_signals_is_found_and_its_reverse_is_not(model, claim):
+    found, reverse = (judge(small_cohort(model, e, 7))[0].set_index("claim") for e in (1, -1))
+    assert found.loc[claim, "verdict_uncorrected"] == "supported"
+    assert reverse.loc[claim, "verdict_uncorrected"] == "contradicted"
+
+
+def test_subjects_that_are_measured_at_once_keep_their_own_values():
+    cohort = small_cohort("chromatic", 1, 7)
+    options = {"memory": measures.get("memory").options(**cohort.design.measures["memory"])}
+    singly = measured_cohort(cohort.design, options, cohort.signal)
+    xr.testing.assert_allclose(cohort.result("memory"), singly.result("memory"))
+
+
+def test_one_subjects_trials_show_the_direction_of_a_planted_effect():
+    found, reverse = (
+        judge(small_cohort("suppression", e, seed=7))[1].query("claim == 'V1'").iloc[0]
+        for e in (2, -2)
+    )
+    assert max(found["p_holds"], reverse["p_fails"]) < 0.01
+    assert found["p_fails"] == reverse["p_holds"] == 1
+
+
+def test_null_cohorts_support_no_claimed_difference():
+    table = rates(run_cohorts("chromatic", [(0.0, number) for number in range(2)]))
+    supported = table[table["kind"] == "supported"].set_index("family")
+    assert {"W3", "W10", "M1"} <= set(supported.index)
+    assert "W2" not in supported.index  # a fall after the onset is true of null cohorts too
+    assert supported["positive"].sum() == 0
+    assert supported["high"].to_numpy() == pytest.approx(1 - 0.025 ** (1 / 2))
+
+
+def test_relabelling_removes_a_true_difference():
+    cohort = planted.memory(1, sizes=(14, 14))
+    assert verdicts_only(cohort)["M4"] == "supported"
+    table = rates(relabel(cohort, 20)).set_index("family")
+    assert table.loc["Two groups, log |λ1|", "cohorts"] == 20
+    assert "Any claimed difference between groups supported" in table.index
+    assert (table["high"] < 0.6).all()
+
+
+def test_relabelling_exposes_a_test_that_does_not_hold_its_level(monkeypatch):
+    from_t = "photic.stats.estimates.Estimate.p"
+    monkeypatch.setattr(from_t, property(lambda self: np.exp(-3 * np.abs(self.t))))
+    table = rates(relabel(planted.memory(0, sizes=(8, 8)), 25)).set_index("family")
+    assert table.loc["Two groups, log |λ1|", "low"] > 0.05
+
+
+def test_two_subjects_cannot_be_relabelled():
+    assert rates(relabel(planted.memory(0, sizes=(1, 1)), 5)).empty
