@@ -24,7 +24,7 @@ def normal(*shape, seed=0):
 
 def test_crawford_howell_gives_singcars_example():
     controls = 0.16462360325 + 0.07776950358 * stats.zscore(normal(28), ddof=1)
-    estimate = estimates.difference(np.array([0.028149213]), controls)
+    estimate = estimates.student_t(np.array([0.028149213]), controls)
     assert (estimate.t, estimate.p_below(0)) == pytest.approx((-1.7243, 0.04804), abs=5e-5)
     assert estimate.single_case_effect() == pytest.approx((-1.754857, -2.3433, -1.1534), abs=5e-5)
 
@@ -33,8 +33,8 @@ def test_t_tests_equal_scipys_with_missing_values():
     a, b = normal(9, 4) + 1, 2 * normal(12, 4, seed=1)
     a[0, 0] = b[3, 2] = np.nan
     for ours, theirs in (
-        (estimates.difference(a, b), stats.ttest_ind(a, b, nan_policy="omit")),
-        (estimates.welch(a, b), stats.ttest_ind(a, b, equal_var=False, nan_policy="omit")),
+        (estimates.student_t(a, b), stats.ttest_ind(a, b, nan_policy="omit")),
+        (estimates.welch_t(a, b), stats.ttest_ind(a, b, equal_var=False, nan_policy="omit")),
         (estimates.one_sample_t(a), stats.ttest_1samp(a, 0, nan_policy="omit")),
     ):
         assert ours.p == pytest.approx(theirs.pvalue)
@@ -43,7 +43,7 @@ def test_t_tests_equal_scipys_with_missing_values():
 
 def test_hedges_g_equals_statsmodels_and_its_interval_covers():
     a, b = normal(10, 2000) + 0.8, normal(10, 2000, seed=1)
-    g, low, high = estimates.difference(a, b).hedges_g()
+    g, low, high = estimates.student_t(a, b).hedges_g()
     theirs = effectsize_smd(a.mean(0), a.std(0, ddof=1), 10, b.mean(0), b.std(0, ddof=1), 10)[0]
     assert g == pytest.approx(theirs, rel=1e-3)
     assert ((low < 0.8) & (high > 0.8)).mean() == pytest.approx(0.95, abs=0.02)
@@ -51,7 +51,7 @@ def test_hedges_g_equals_statsmodels_and_its_interval_covers():
 
 @pytest.mark.parametrize("case", [-300, -40, 15, 80])
 def test_a_far_case_has_an_interval_like_that_of_the_spread_alone(case):
-    z, low, high = estimates.difference(
+    z, low, high = estimates.student_t(
         np.array([case]), stats.zscore(normal(9), ddof=1)
     ).single_case_effect()
     limits = np.sort(z * np.sqrt(stats.chi2.ppf([0.025, 0.975], 8) / 8))
@@ -59,7 +59,7 @@ def test_a_far_case_has_an_interval_like_that_of_the_spread_alone(case):
 
 
 def test_equal_values_give_no_test():
-    assert np.isnan(estimates.difference(np.full(3, 0.7), np.full(7, 0.1)).p)
+    assert np.isnan(estimates.student_t(np.full(3, 0.7), np.full(7, 0.1)).p)
 
 
 def test_the_anova_equals_statsmodels_and_boxs_epsilon():
@@ -155,7 +155,7 @@ def test_a_small_group_with_the_larger_spread_keeps_the_level():
     a, b = 2 * normal(5, 4000), normal(20, 4000, seed=1)
     estimate, test = group_difference(a, b)
     assert test == "Welch's t"
-    assert (estimate.p < 0.05).mean() < 0.07 < 0.15 < (estimates.difference(a, b).p < 0.05).mean()
+    assert (estimate.p < 0.05).mean() < 0.07 < 0.15 < (estimates.student_t(a, b).p < 0.05).mean()
 
 
 def test_redundant_covariates_and_a_lone_category_change_nothing():
@@ -194,7 +194,7 @@ def test_power_equals_statsmodels(effect):
 
 def test_the_subjects_needed_for_a_margin_reach_it_four_times_in_five():
     size = power.units_needed(0.8, 2, equivalence=True)
-    low, high = estimates.welch(normal(size, 3000), normal(size, 3000, seed=1)).interval()
+    low, high = estimates.welch_t(normal(size, 3000), normal(size, 3000, seed=1)).interval()
     assert ((low > -0.8) & (high < 0.8)).mean() == pytest.approx(0.81, abs=0.03)
 
 
@@ -208,7 +208,7 @@ def test_equal_standardised_effects_are_seldom_told_apart(effect):
     def p(x):
         x = x @ np.array([[1, 0.8 * 5], [0, 0.6 * 5]])  # SDs of 1 and 5, correlated by 0.8
         case, controls = x[:1] + effect * np.array([1, 5]), x[1:]
-        return effect_gap(controls, lambda w: estimates.difference(case @ w, controls @ w)).p
+        return effect_gap(controls, lambda w: estimates.student_t(case @ w, controls @ w)).p
 
     assert 0.01 < np.mean([p(x) < 0.05 for x in normal(400, 10, 2)]) < 0.075
 

@@ -90,8 +90,8 @@ def _two_samples(
     if len(a) > 1:  # one case among n controls cannot reach a permutation p under 1 / (n + 1)
         settings = cohort.design.statistics
         raw, largest = permutation_p(a, b, settings.permutations, settings.seed)
-        columns |= {"p_welch": estimates.welch(a, b).p, "p_permutation": raw, "p_max": largest}
-        columns["p_student"] = estimates.difference(a, b).p
+        columns |= {"p_welch": estimates.welch_t(a, b).p, "p_permutation": raw, "p_max": largest}
+        columns["p_student"] = estimates.student_t(a, b).p
     return columns
 
 

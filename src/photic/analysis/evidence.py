@@ -77,7 +77,7 @@ def _between_groups(cohort: Cohort, part: Part, x: np.ndarray) -> Evidence:
     if part.against == "controls" or max(sizes) >= FEWEST_FOR_OWN_SPREAD:
         estimate, test = group_difference(a, b, own, other)
     elif not own.shape[1]:
-        estimate, test = estimates.difference(a, b, controls), f"Student's t{_BORROWED}"
+        estimate, test = estimates.student_t(a, b, controls), f"Student's t{_BORROWED}"
     else:  # the controls join in as one more category
         other = np.vstack([other, cohort.covariates(_members(cohort, "controls"))])
         other = np.column_stack([other, np.arange(len(other)) >= len(b)])
@@ -88,7 +88,7 @@ def _between_groups(cohort: Cohort, part: Part, x: np.ndarray) -> Evidence:
         spread = part.step / np.sqrt(12)  # that of rounding
         if max(_sd(a), _sd(b), key=np.nan_to_num) < spread:
             error = spread * np.sqrt(1 / sizes[0] + 1 / sizes[1])
-            plain = estimates.difference(a, b)
+            plain = estimates.student_t(a, b)
             estimate = replace(plain, error=error, spread=spread)
     return Evidence(estimate, test, sizes, control_sd=_sd(controls))
 
@@ -158,7 +158,7 @@ def from_trials(cohort: Cohort, part: Part, subject: str) -> Evidence:
         test = "bootstrap of trials, of standardised effects"
         return Evidence(bootstrap_gap(a, b, settings.seed), test, sizes, "trial")
     p = permutation_p(a, b, settings.permutations, settings.seed)[0].item()
-    estimate = estimates.welch(a[:, 0], b[:, 0])
+    estimate = estimates.welch_t(a[:, 0], b[:, 0])
     return Evidence(estimate, "permutation of trials", sizes, "trial", 0, _sd(b[:, 0]), p)
 
 

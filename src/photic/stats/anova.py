@@ -1,4 +1,8 @@
-"""One-way repeated-measures ANOVA, with the Greenhouse-Geisser correction."""
+"""One-way repeated-measures ANOVA, with the Greenhouse-Geisser correction.
+
+statsmodels' has no such correction, and is too slow for a test in each region and window; see
+`benchmarks/library_statistics.py`.
+"""
 
 from typing import NamedTuple
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
-from photic.stats.estimates import SIGNIFICANCE_LEVEL, difference, moments
+from photic.stats.estimates import SIGNIFICANCE_LEVEL, moments, student_t
 
 
 def roc_area(cases: np.ndarray, controls: np.ndarray) -> tuple[float, float, float]:
@@ -35,7 +35,7 @@ def held_out_accuracy(values: np.ndarray, is_case: np.ndarray, subjects: np.ndar
     for subject in np.unique(subjects):
         held = subjects == subject
         cases, controls = values[~held & is_case], values[~held & ~is_case]
-        estimate = difference(cases, controls)
+        estimate = student_t(cases, controls)
         if np.isfinite(estimate.t).any():
             best = np.nanargmax(np.abs(estimate.t))
             threshold = moments(controls).mean[best] + estimate.value[best] / 2

@@ -8,7 +8,7 @@ from statsmodels.stats.multitest import fdrcorrection
 def holm(p: ArrayLike) -> np.ndarray:
     """Holm's adjusted p. NaN is no test, and stays NaN.
 
-    statsmodels' own runs the garbage collector on each call, which costs more than all else here.
+    statsmodels' runs the garbage collector on each call; see `benchmarks/library_statistics.py`.
     """
     values = np.asarray(p, float)
     order = np.argsort(values, kind="stable")[: np.isfinite(values).sum()]

@@ -1,11 +1,12 @@
 """Means and their differences, with Student's t. NaN marks a unit without a value."""
 
+import warnings
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
+from scipy import special, stats
 
 SIGNIFICANCE_LEVEL = 0.05
 # Two units say too little about their own spread, so theirs is pooled with the controls'.
@@ -65,9 +66,8 @@ class Estimate:
         return special.stdtr(self.df, ratio(self.value - bound, self.error))
 
     def interval(self) -> tuple[np.ndarray, np.ndarray]:
-        half = special.stdtrit(self.df, 1 - SIGNIFICANCE_LEVEL / 2) * np.where(
-            self.error > 0, self.error, np.nan
-        )
+        critical = special.stdtrit(self.df, 1 - SIGNIFICANCE_LEVEL / 2)
+        half = critical * np.where(self.error > 0, self.error, np.nan)
         return self.value - half, self.value + half
 
     def single_case_effect(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -85,7 +85,8 @@ class Estimate:
         d = ratio(self.value, self.spread)
         _, low, high = _with_interval(d, ratio(pooled.error, self.spread), df)
         # Pooling understates the error if the smaller group has the larger spread.
-        if (understated := self.error > pooled.error * (1 + 1e-9)).any():
+        understated = self.error > pooled.error * (1 + 1e-9)
+        if understated.any():
             _, lower, higher = _with_interval(d, ratio(self.error, self.spread), self.df)
             low, high = np.where(understated, lower, low), np.where(understated, higher, high)
         return d * unbiased, low, high
@@ -95,14 +96,12 @@ def _with_interval(
     effect: np.ndarray, scale: np.ndarray, df: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For an effect that is `scale` times a noncentral t."""
-    low, high = (
-        noncentrality(effect / scale, df, p)
-        for p in (1 - SIGNIFICANCE_LEVEL / 2, SIGNIFICANCE_LEVEL / 2)
-    )
+    tail = SIGNIFICANCE_LEVEL / 2
+    low, high = (_noncentrality(effect / scale, df, p) for p in (1 - tail, tail))
     return effect, low * scale, high * scale
 
 
-def noncentrality(t: np.ndarray, df: np.ndarray, probability: float) -> np.ndarray:
+def _noncentrality(t: np.ndarray, df: np.ndarray, probability: float) -> np.ndarray:
     """The noncentrality at which `t` is that quantile, by bisection on every element at once."""
     low, high = t - 3 * np.abs(t) - 10, t + 3 * np.abs(t) + 10
     for _ in range(_BISECTIONS):
@@ -120,7 +119,7 @@ def _pooled(value: np.ndarray, weight: np.ndarray, samples: list[Moments]) -> Es
     return Estimate(value, spread * np.sqrt(weight), np.where(df > 0, df, np.nan), spread)
 
 
-def difference(a: np.ndarray, b: np.ndarray, *more: np.ndarray) -> Estimate:
+def student_t(a: np.ndarray, b: np.ndarray, *more: np.ndarray) -> Estimate:
     """Student's test of mean(a) - mean(b). With one unit in `a` it is Crawford and Howell's.
 
     Any `more` samples add to the pooled variance only.
@@ -132,13 +131,15 @@ def difference(a: np.ndarray, b: np.ndarray, *more: np.ndarray) -> Estimate:
 
 def one_sample_t(a: np.ndarray, *more: np.ndarray) -> Estimate:
     """The one-sample test of mean(a). Any `more` samples add to the pooled variance only."""
-    own = moments(a)
-    return _pooled(own.mean, ratio(1, own.n), [own, *map(moments, more)])
+    sample = moments(a)
+    return _pooled(sample.mean, ratio(1, sample.n), [sample, *map(moments, more)])
 
 
-def welch(a: np.ndarray, b: np.ndarray) -> Estimate:
-    first, second = moments(a), moments(b)
-    u, v = standard_error(a) ** 2, standard_error(b) ** 2
-    df = ratio((u + v) ** 2, ratio(u**2, first.n - 1) + ratio(v**2, second.n - 1))
-    pooled = difference(a, b)
-    return Estimate(pooled.value, np.sqrt(u + v), df, pooled.spread, pooled)
+def welch_t(a: np.ndarray, b: np.ndarray) -> Estimate:
+    """Welch's test of mean(a) - mean(b)."""
+    error = np.hypot(standard_error(a), standard_error(b))
+    # SciPy warns of samples that are too small or constant. Those have no error, and so no test.
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        df = stats.ttest_ind(a, b, equal_var=False, nan_policy="omit").df
+    pooled = student_t(a, b)
+    return Estimate(pooled.value, error, np.where(error > 0, df, np.nan), pooled.spread, pooled)

@@ -35,7 +35,7 @@ def permutation_p(
     centre = np.nan_to_num(ratio(np.nansum(values * weights, 0), weights.sum(0)))
     # Equal values would leave rounding error, which standardising would blow up into a statistic.
     varies = moments(values).squares > 0
-    weighted = np.nan_to_num(values - centre) * weights * varies
+    weighted = np.where(varies, np.nan_to_num(values - centre) * weights, 0)
     labellings = _relabellings(len(values), len(a), permutations, seed)
     differences = []
     for start in range(0, len(labellings), _BATCH):

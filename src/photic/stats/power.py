@@ -3,18 +3,24 @@
 from functools import cache
 
 import numpy as np
-from scipy import special
+from scipy import optimize, stats
+from statsmodels.stats.power import TTestIndPower, TTestPower, ttest_power
 
-from photic.stats.estimates import FEWEST_FOR_OWN_SPREAD, SIGNIFICANCE_LEVEL, noncentrality
+from photic.stats.estimates import FEWEST_FOR_OWN_SPREAD, SIGNIFICANCE_LEVEL
 
 POWER = 0.8
+# Only a result on the true side counts as found, so power is that of one tail.
+_TAIL = SIGNIFICANCE_LEVEL / 2
 _MOST_FOR_A_SHARE = 1000
 
 
 def detectable_t(df: float) -> float:
     """The true effect, in standard errors, that a t test finds with that power."""
-    critical = special.stdtrit(df, 1 - SIGNIFICANCE_LEVEL / 2)
-    return float(noncentrality(critical, np.asarray(df), 1 - POWER))
+
+    def excess(effect: float) -> float:
+        return float(ttest_power(effect, 1, _TAIL, df, "larger") - POWER)
+
+    return optimize.brentq(excess, 0, 2 * stats.t.isf(_TAIL, df))
 
 
 def units_needed(effect: float, samples: int, equivalence: bool = False) -> int:
@@ -22,26 +28,19 @@ def units_needed(effect: float, samples: int, equivalence: bool = False) -> int:
 
     With `equivalence` there is no effect, and the interval must fall within that margin.
     """
-    miss = (1 - POWER) / (2 if equivalence else 1)  # an interval can pass either margin
-    normal = (
-        samples * ((special.ndtri(1 - SIGNIFICANCE_LEVEL / 2) - special.ndtri(miss)) / effect) ** 2
-    )
+    power = (1 + POWER) / 2 if equivalence else POWER  # an interval can pass either margin
+    if_normal = samples * ((stats.norm.isf(_TAIL) + stats.norm.ppf(power)) / effect) ** 2
     # The normal approximation falls short of t by a few units, whatever the size.
-    sizes = max(np.floor(normal), FEWEST_FOR_OWN_SPREAD) + np.arange(10)
-    df = samples * (sizes - 1)
-    missed = special.nctdtr(
-        df, abs(effect) * np.sqrt(sizes / samples), special.stdtrit(df, 1 - SIGNIFICANCE_LEVEL / 2)
-    )
-    return int(sizes[np.argmin(missed > miss)])
+    sizes = max(np.floor(if_normal), FEWEST_FOR_OWN_SPREAD) + np.arange(10)
+    test = TTestPower() if samples == 1 else TTestIndPower()
+    too_few = test.power(abs(effect), sizes, _TAIL, alternative="larger") < power
+    return int(sizes[np.argmin(too_few)])
 
 
 def detectable_share(total: int, null: float) -> float:
     """The true share that a binomial test tells from `null`; NaN if no outcome could."""
-    hits = np.arange(1, total + 1)
-    decisive = hits[2 * special.bdtrc(hits - 1, total, null) < SIGNIFICANCE_LEVEL]
-    if not decisive.size:
-        return np.nan
-    return float(special.betaincinv(decisive[0], total - decisive[0] + 1, POWER))
+    fewest_hits = stats.binom.isf(_TAIL, total, null) + 1
+    return float(stats.beta.ppf(POWER, fewest_hits, total - fewest_hits + 1))
 
 
 @cache

@@ -29,9 +29,8 @@ def intraclass_correlation(x: np.ndarray) -> Reliability:
     between = counts @ (means - counts @ means / total) ** 2 / (subjects - 1)
     within = squares.sum() / (total - subjects)
     repeats = (total - counts @ counts / total) / (subjects - 1)
-    quantiles = special.fdtri(
-        subjects - 1, total - subjects, [1 - SIGNIFICANCE_LEVEL / 2, SIGNIFICANCE_LEVEL / 2]
-    )
+    tail = SIGNIFICANCE_LEVEL / 2
+    quantiles = special.fdtri(subjects - 1, total - subjects, [1 - tail, tail])
     ratios = between / within / np.array([1, *quantiles])
     return Reliability(subjects, *(ratios - 1) / (ratios + repeats - 1))
 
