@@ -4,7 +4,6 @@ import numpy as np
 import xarray as xr
 
 from photic.analysis.cohort import Cohort, NotPossibleError
-from photic.analysis.derived import pass_band
 from photic.figures import marks
 from photic.figures.style import (
     GREY,
@@ -18,14 +17,13 @@ from photic.figures.style import (
     shown_unit,
     wrapped,
 )
+from photic.frequencies import BANDS, TOTAL_BAND
 from photic.stats.estimates import moments
-
-_HIGHEST_HZ = 70
 
 
 def _highest_hz(cohort: Cohort) -> float:
     """Above the study's low-pass, a model fits only what the filter has left."""
-    return min(_HIGHEST_HZ, pass_band(cohort, "coherence")[1])
+    return min(TOTAL_BAND[1], cohort.result("coherence").attrs["pass_band"][1])
 
 
 def _first_pair(cohort: Cohort) -> xr.Dataset:
@@ -34,7 +32,7 @@ def _first_pair(cohort: Cohort) -> xr.Dataset:
         raise NotPossibleError(
             "no segment of the first pair could be fitted; see the table of fits"
         )
-    return result.sel(frequency=slice(1, _highest_hz(cohort)))
+    return result.sel(frequency=slice(TOTAL_BAND[0], _highest_hz(cohort)))
 
 
 def _states(cohort: Cohort, values: xr.DataArray) -> xr.DataArray:
@@ -61,10 +59,11 @@ def peak_counts(cohort: Cohort) -> Plates:
     highest = _highest_hz(cohort)
     figure, axes = grid(2, 2, height=2.0, sharex=True)
     counts = _states(cohort, result[["peaks", "paper_peaks"]].to_dataarray("limit"))
+    lower_edges = {"total": TOTAL_BAND[0], "gamma": BANDS["gamma"][0]}
     for row, (name, limit) in zip(
         axes, {"peaks": "surrogate limit", "paper_peaks": "paper's limit"}.items(), strict=True
     ):
-        for ax, (band, low) in zip(row, {"total": 1, "gamma": 30}.items(), strict=True):
+        for ax, (band, low) in zip(row, lower_edges.items(), strict=True):
             label = f"Peaks, {low}–{highest:g} Hz" if highest > low else f"Peaks from {low} Hz"
             marks.group_dots(ax, cohort, counts.sel(limit=name, band=band), "state")
             ax.set(title=f"Above the {limit}", ylabel=label)
@@ -139,7 +138,8 @@ def beta_coherence(cohort: Cohort) -> Plates:
     for ax, label in zip(axes, values[split].values, strict=True):
         marks.group_dots(ax, cohort, marks.with_values(values.sel({split: label}), along), along)
         ax.set_title(wrapped(label))
-    figure.supylabel("Mean coherence, 13–30 Hz", size="medium")
+    low, high = BANDS["beta"]
+    figure.supylabel(f"Mean coherence, {low}–{high} Hz", size="medium")
     legend(figure, group_labels(cohort))
     caption = (
         f"Beta coherence for each subject, with means and standard errors. {_order_note(result)}"

@@ -9,8 +9,9 @@ from scipy import special
 from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.figures import marks, style
 from photic.figures.style import GREY, INK, PALE, Plate, Plates, wrapped
+from photic.frequencies import BANDS, TOTAL_BAND
 from photic.kernels.spectrum import log_power
-from photic.measures.spectrum import BANDS, SpectrumOptions
+from photic.measures.spectrum import SpectrumOptions
 from photic.stats.estimates import SIGNIFICANCE_LEVEL, moments, standard_error
 from photic.tables.spectrum import spectral_values
 
@@ -41,7 +42,7 @@ def _unit(cohort: Cohort) -> tuple[float, str]:
 def _log_spectra(cohort: Cohort) -> xr.DataArray:
     """(subject, condition, sensor, frequency), from 1 Hz to the top of gamma, in the pass band."""
     result = cohort.result("spectrum")
-    low, high = np.clip((1, BANDS["gamma"][1]), *result.attrs["pass_band"])
+    low, high = np.clip(TOTAL_BAND, *result.attrs["pass_band"])
     power = result["power"].sel(segment=_segment(cohort), frequency=slice(low, high)).compute()
     if power.sizes["frequency"] < 2:
         raise NotPossibleError("the segment is too short, or the pass band too narrow")

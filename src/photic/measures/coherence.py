@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, NonNegativeInt, model_validator
 
+from photic.frequencies import BANDS, TOTAL_BAND
 from photic.kernels import coherence
 from photic.kernels.reasons import Reason
 from photic.measures.base import Measure, MeasureOptions
@@ -17,7 +18,7 @@ from photic.options import Sensor
 from photic.sensors import as_named
 
 # Each band excludes its lower edge, so that no peak counts twice.
-BANDS = {"alpha": (8, 13), "beta": (13, 30), "gamma": (30, 70), "total": (1, 70)}
+_PEAK_BANDS = {name: BANDS[name] for name in ("alpha", "beta", "gamma")} | {"total": TOTAL_BAND}
 _SPECTRUM, _BY_BAND, _POLES = ("frequency",), ("band",), ("side", "rank")
 # Dimensions, long name and units.
 _OUTPUTS: dict[str, tuple[tuple[str, ...], str, str]] = {
@@ -81,14 +82,15 @@ def compute(prepared: xr.Dataset, options: CoherenceOptions) -> xr.Dataset:
 
     rate = prepared.attrs["sampling_rate"]
     frequencies = np.arange(int(rate / 2 / options.resolution) + 1) * options.resolution
-    bands = np.clip([*BANDS.values()], *pass_band(prepared))  # peaks in a stop band are noise
+    # Peaks in a stop band are noise.
+    bands = np.clip([*_PEAK_BANDS.values()], *pass_band(prepared))
     analyse = coherence.PairAnalysis(
         rate, frequencies, bands.tolist(), *options.orders, options.surrogates
     )
     names = [f"{a}-{b}" for a, b in options.pairs]
     coords: dict[str, Any] = {
         "frequency": frequencies,
-        "band": list(BANDS),
+        "band": list(_PEAK_BANDS),
         "side": ["first", "second"],
         "rank": range(1, coherence.MOST_POLES + 1),
     }

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import xarray as xr
 
+from photic import frequencies
 from photic.errors import InputError, suggestion
 from photic.measures.base import MeasureOptions
 from photic.measures.labelled import cut_segment, samples_in
@@ -19,9 +20,8 @@ def preparation_of(prepared: xr.Dataset) -> Preparation:
 
 
 def pass_band(prepared: xr.Dataset) -> tuple[float, float]:
-    """The frequencies that the study's filter and the sampling rate let through, in Hz."""
-    band, nyquist = preparation_of(prepared).preprocess.band, prepared.attrs["sampling_rate"] / 2
-    return band.low or 0.0, min(band.high or nyquist, nyquist)
+    band = preparation_of(prepared).preprocess.band
+    return frequencies.pass_band(band, prepared.attrs["sampling_rate"])
 
 
 def _ppr_samples(prepared: xr.Dataset) -> np.ndarray:

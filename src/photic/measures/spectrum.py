@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from pydantic import PositiveFloat, model_validator
 
+from photic.frequencies import ALPHA_PEAK_RANGE, BANDS, MAINS
 from photic.kernels import spectrum
 from photic.kernels.reasons import Reason, screen_components
 from photic.measures.base import Measure, SensorOptions
@@ -15,10 +16,7 @@ from photic.measures.labelled import apply_kernel, by_segment, with_components
 from photic.measures.selection import pass_band, preparation_of
 from photic.store import described
 
-# Each band includes its lower edge only.
-BANDS = {"theta": (4, 8), "alpha": (8, 13), "beta": (13, 30), "gamma": (30, 70)}
-ALPHA_PEAK_HZ = (6, 13)
-_MAINS_HZ = (50, 60)
+_ALPHA_PEAK_TEXT = f"{ALPHA_PEAK_RANGE[0]} to {ALPHA_PEAK_RANGE[1]} Hz"
 _SHORTEST = 8
 _BOOTSTRAP_DRAWS = 100
 # What follows from a spectrum, and its dimensions.
@@ -62,7 +60,8 @@ def _derived(
 
     bands = np.full((*power.shape[:-1], len(BANDS)), np.nan)
     for k, (low, high) in enumerate(BANDS.values()):
-        if (inside := between(low, high) & (frequencies < high)).any() and low < passed[1]:
+        inside = between(low, high) & (frequencies < high)  # a band includes its lower edge only
+        if inside.any() and low < passed[1]:
             bands[..., k] = spectrum.log_power(power[..., inside].mean(-1))
     # Demeaning distorts the lowest two bins, and the one at the Nyquist frequency is halved.
     fitted = between(max(options.fit_from, 2 / seconds), options.fit_to)
@@ -73,8 +72,8 @@ def _derived(
     fit = spectrum.aperiodic_fit(
         frequencies[fitted], power[..., fitted], free[..., fitted], seconds
     )
-    allowed = between(*ALPHA_PEAK_HZ) & free
-    near = slice(1, np.searchsorted(frequencies, ALPHA_PEAK_HZ[1]) + 2)
+    allowed = between(*ALPHA_PEAK_RANGE) & free
+    near = slice(1, np.searchsorted(frequencies, ALPHA_PEAK_RANGE[1]) + 2)
     peak = spectrum.highest_peak(frequencies[near], power[..., near], fit, allowed[..., near])
     return bands, peak, fit.exponent, fit.offset
 
@@ -94,7 +93,7 @@ def _reasons(reason: np.ndarray, exponent: np.ndarray) -> dict[str, np.ndarray]:
 def _lines(prepared: xr.Dataset, segment: str, options: SpectrumOptions) -> Iterator[list[float]]:
     """For each trial, the frequencies of its lines. Nothing flickers before the event."""
     preparation = preparation_of(prepared)
-    always = [*_MAINS_HZ, *options.lines, preparation.preprocess.notch]
+    always = [*MAINS, *options.lines, preparation.preprocess.notch]
     flickers = {name: own.flicker_hz for name, own in preparation.conditions.items()}
     at = prepared[["segment_start", "segment_length"]].sel(segment=segment)
     ends = at["segment_start"].values + at["segment_length"].item()
@@ -196,8 +195,7 @@ def describe(options: SpectrumOptions, result: xr.Dataset) -> str:
         "(or the segment, if shorter) that overlapped by half. Each subject's mean spectrum gave "
         f"the log power in bands ({bands or 'none lies in the pass band'}), the exponent of a "
         f"straight line on log axes from {low:g} to {high:g} Hz, fitted without peaks, flicker "
-        f"harmonics and mains, and the highest peak above that line from {ALPHA_PEAK_HZ[0]} to "
-        f"{ALPHA_PEAK_HZ[1]} Hz."
+        f"harmonics and mains, and the highest peak above that line from {_ALPHA_PEAK_TEXT}."
     )
 
 
@@ -207,7 +205,10 @@ MEASURE = Measure(
     variables={
         "power": ("one-sided power density", "({unit})2/Hz"),
         "band_power": ("log10 of the band's mean power density", "log10(({unit})2/Hz)"),
-        "alpha_peak": ("frequency from 6 to 13 Hz that stands highest above the fit", "Hz"),
+        "alpha_peak": (
+            f"frequency from {_ALPHA_PEAK_TEXT} that stands highest above the fit",
+            "Hz",
+        ),
         "exponent": ("aperiodic exponent: χ in 1/f^χ", "1"),
         "offset": ("log10 of the aperiodic fit at 1 Hz", "log10(({unit})2/Hz)"),
         "at_line": ("1 where a flicker harmonic or mains is left out of the fit", "1"),
