@@ -22,7 +22,7 @@ from support import (
 from photic import measures
 from photic.measures.run import take_measure
 from photic.options.preparation import Preparation
-from photic.recordings.channels.glance import glance
+from photic.recordings.channels.inspection import inspect_samples
 from photic.recordings.channels.montage import choose_channels
 from photic.recordings.channels.names import standard_names
 from photic.recordings.channels.positions import neuromag_122
@@ -173,7 +173,9 @@ def montage_of(names, kinds="eeg", sidecar=None, data=None, **options):
     raw = make_raw(names, seconds=2, notes=[], kinds=kinds, data=data)
     recording = from_mne(Path("a.fif"), raw)
     montage = choose_channels(recording, Preparation(**options), sidecar)
-    warnings = [g.text for g in montage.guesses + glance(recording, montage, 1)[1] if g.warning]
+    warnings = [
+        g.text for g in montage.guesses + inspect_samples(recording, montage, 1)[1] if g.warning
+    ]
     return montage, warnings
 
 

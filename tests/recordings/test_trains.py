@@ -9,7 +9,7 @@ from support import DATA, log_of, make_raw, needs_data, prepared, refusal, write
 from photic.options.preparation import Events, SheetRow, SubjectPlan
 from photic.recordings.events.timeline import read_timeline
 from photic.recordings.formats.from_mne import from_mne
-from photic.recordings.survey import survey
+from photic.recordings.survey import survey_subject
 
 WORDINGS = [
     ("Photic On - {:.1f} Hz", "Photic Off"),
@@ -241,7 +241,7 @@ def test_any_protocol_marked_in_any_way_gives_the_same_trials(way, seed):
     }
     rows, epoch = [SheetRow(subject="a", file="a_raw.fif")], {"start": -1, "stop": 4}
     plan = SubjectPlan(subject="a", rows=rows, conditions=conditions, epoch=epoch)
-    trials = survey(plan, lambda _: recording(seconds=at, rate=rate, **marks)).trials
+    trials = survey_subject(plan, lambda _: recording(seconds=at, rate=rate, **marks)).trials
     assert [(t.condition, t.dropped) for t in trials] == [(f"{p[1]:g}", None) for p in protocol]
     within = slack + (0.51 / rate if slack else 1e-5)
     assert [t.onset for t in trials] == pytest.approx([p[0] for p in protocol], abs=within)

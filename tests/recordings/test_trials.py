@@ -19,7 +19,7 @@ from support import (
 
 from photic.check.findings import check
 from photic.recordings.prepare import count_trials, prepare
-from photic.recordings.survey import survey
+from photic.recordings.survey import survey_subject
 from photic.study.load import load_study
 
 PAIR = ["O1", "O2"]
@@ -263,5 +263,5 @@ def test_a_stored_average_counts_for_all_its_trials(tmp_path):
 def test_rows_that_are_parts_of_one_file_open_it_once(tmp_path):
     saved(make_raw(), tmp_path / "a_raw.fif")
     rows = [{"subject": "a", "file": "a_raw.fif", "from_s": at, "to_s": at + 12} for at in (0, 12)]
-    first, second = survey(load_study(write_study(tmp_path, rows)).subject_plan("a")).takes
+    first, second = survey_subject(load_study(write_study(tmp_path, rows)).subject_plan("a")).files
     assert first.recording.info is second.recording.info

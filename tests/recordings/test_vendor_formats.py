@@ -151,7 +151,7 @@ def test_a_readers_own_warning_reaches_the_user(tmp_path):
     assert "Omitted 1 annotation" in log_of(prepared(tmp_path, path), "notes")[0][0]
 
 
-def test_an_eeglab_epoch_answers_to_its_event_at_time_zero_alone(tmp_path):
+def test_an_eeglab_epoch_has_label_its_event_at_time_zero_alone(tmp_path):
     counts = COUNTS[:, : 3 * FS].reshape(4, 3, FS).swapaxes(1, 2)
     marks = [("cue", 11), (7, 51), ("press", 200), (5, 301), (7, 400), (7, 551), ("PPR", 651)]
     recording = opened(vendor.write_set(tmp_path, counts, marks, start=-0.2))
@@ -287,7 +287,7 @@ def test_edf_and_bdf_equal_mnes_reading(tmp_path, ending):
 def test_a_gdf_channel_of_another_type_and_rate(tmp_path):
     recording = opened(vendor.write_gdf_2(tmp_path, COUNTS, EVENTS))
     assert np.allclose(
-        recording.at(recording.rate_of(4)).whole_channel(4), VOLTS[0, ::5], atol=1e-12
+        recording.at_rate(recording.rate_of(4)).whole_channel(4), VOLTS[0, ::5], atol=1e-12
     )
     assert (recording.acquisition.highpass, recording.acquisition.lowpass) == (0.5, 100)
 

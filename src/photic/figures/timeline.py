@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import chain
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -25,11 +25,12 @@ from photic.figures.style import (
     legend,
     wrapped,
 )
+from photic.recordings.log import KEPT, FileTimeline, PreparationLog
 from photic.tables.quality import logs
 
 # On a page, with room to label trains and without.
 _ROOMY_LANES, _MOST_LANES = 25, 50
-_MOST_LABELS = 60
+_MOST_LABELS, _LONGEST_NAME = 60, 24
 Key = tuple[str, str]  # a part of the picture, and the condition if it is a kept trial
 # Each part's name in the legend, its colour, and its bottom and top within a lane of height 1.
 _BARS = {
@@ -59,65 +60,70 @@ class Lane:
     # Each train's onset and frequency.
     trains: list[tuple[float, float]] = field(default_factory=list)
 
-    def add(self, timeline: dict[str, Any], shift: float = 0.0) -> None:
+    def add(self, timeline: FileTimeline, shift: float = 0.0) -> None:
         def put(part: str, start: float, stop: float, condition: str = "") -> None:
             self.spans[part, condition].append((start + shift, stop + shift))
 
-        self.seconds = max(self.seconds, shift + timeline["seconds"])
-        if timeline["span"][1] - timeline["span"][0] < timeline["seconds"] - 0.01:
-            put("unused", 0, timeline["seconds"])
-        put("span", *timeline["span"])
-        for part in ("gaps", "bad", "pprs"):
-            for span in timeline[part]:
+        self.seconds = max(self.seconds, shift + timeline.seconds)
+        if timeline.span[1] - timeline.span[0] < timeline.seconds - 0.01:
+            put("unused", 0, timeline.seconds)
+        put("span", *timeline.span)
+        marks = {"gaps": timeline.gaps, "bad": timeline.bad, "pprs": timeline.pprs}
+        for part, spans in (marks | {"pauses": timeline.gaps}).items():
+            for span in spans:
                 put(part, *span)
-        for span in timeline["gaps"]:
-            put("pauses", *span)
-        for onsets in timeline["events"].values() if timeline["kind"] == "continuous" else []:
-            for onset in onsets:
+        if timeline.kind == "continuous":
+            for onset in chain(*timeline.events.values()):
                 put("events", onset, onset)
-        for onset, seconds, hertz in timeline["trains"]:
+        for onset, seconds, hertz in timeline.trains:
             put("trains" if seconds else "open", onset, onset + (seconds or 0))
             self.trains.append((onset + shift, hertz))
-        for start, stop, condition, outcome in timeline["trials"]:
-            if outcome == "kept":
-                put("kept", start, stop, condition)
+        for trial in timeline.trials:
+            if trial.outcome == KEPT:
+                put("kept", trial.start, trial.stop, trial.condition)
             else:
-                put("dropped", start, stop)
+                put("dropped", trial.start, trial.stop)
+
+
+def _subject_lanes(subject: str, group: str, log: PreparationLog) -> list[Lane]:
+    """One for each continuous file. A subject's stored trials share one, end to end."""
+    name = subject if len(subject) <= _LONGEST_NAME else f"…{subject[1 - _LONGEST_NAME :]}"
+    by_file: dict[object, Lane] = defaultdict(lambda: Lane(name, group))
+    for timeline in log.timeline:
+        if timeline.kind == "continuous":
+            # Files in different folders may share a name.
+            by_file[timeline.file, timeline.seconds, str(timeline.events)].add(timeline)
+        else:
+            by_file["stored"].add(timeline, shift=by_file["stored"].seconds)
+    if len(by_file) > 1:
+        for number, lane in enumerate(by_file.values(), 1):
+            lane.name += f" ({number})"
+    return list(by_file.values())
 
 
 def lanes(cohort: Cohort) -> list[Lane]:
-    """One for each continuous file. A subject's stored trials share one, end to end."""
-    found = []
-    for subject in (s for group in cohort.groups for s in cohort.members(group)):
-        name = subject if len(subject) < 25 else f"…{subject[-23:]}"
-        own: dict[object, Lane] = {}
-        for timeline in logs(cohort)[subject].get("timeline", []):
-            stored = timeline["kind"] != "continuous"
-            key = (
-                None if stored else (timeline["file"], timeline["seconds"], str(timeline["events"]))
-            )
-            lane = own.setdefault(key, Lane(name, cohort.design.groups[subject]))
-            lane.add(timeline, lane.seconds if stored else 0.0)
-        for number, lane in enumerate(own.values(), 1):
-            lane.name += f" ({number})" * (len(own) > 1)
-            found.append(lane)
-    return found
+    return [
+        lane
+        for group in cohort.groups
+        for subject in cohort.members(group)
+        for lane in _subject_lanes(subject, group, logs(cohort)[subject])
+    ]
 
 
 def pages(every: list[Lane]) -> list[list[Lane]]:
-    """Of about one size."""
+    """The lanes on as few pages as hold them, all of about one size."""
     most = _ROOMY_LANES if any(lane.trains for lane in every) else _MOST_LANES
     size = math.ceil(len(every) / math.ceil(len(every) / most)) if every else 1
     return [every[first : first + size] for first in range(0, len(every), size)]
 
 
-def _gathered(page: list[Lane], key: Key) -> np.ndarray:
+def _spans_on_page(page: list[Lane], key: Key) -> np.ndarray:
     """Rows of start, stop and the lane's height."""
     rows = [(*span, -row) for row, lane in enumerate(page) for span in lane.spans.get(key, [])]
     return np.reshape(rows, (-1, 3))
 
 
-def _bars(ax: Axes, rows: np.ndarray, part: str, colour: str, thinnest: float) -> None:
+def _draw_bars(ax: Axes, rows: np.ndarray, part: str, colour: str, thinnest: float) -> None:
     start, stop, middle = rows.T
     if part == "kept":  # so that trials that touch can be counted
         stop = stop - np.minimum(thinnest, 0.25 * (stop - start))
@@ -163,13 +169,13 @@ def timeline_figure(cohort: Cohort, page: list[Lane]) -> Figure:
     seconds, shown = max(lane.seconds for lane in page), {}
     keys = [(part, "") for part in _BARS if part != "kept"]
     for part, condition in keys + [("kept", name) for name in by_frequency(cohort)]:
-        if len(rows := _gathered(page, (part, condition))):
+        if len(rows := _spans_on_page(page, (part, condition))):
             name, colour = _BARS[part][:2]
             colour = colour or condition_look(cohort, condition)["color"]
-            _bars(ax, rows, part, colour, seconds / 900)
+            _draw_bars(ax, rows, part, colour, seconds / 900)
             shown[name.format(condition)] = {"color": colour, "marker": "s"}
     for part, (name, colour, marker, height) in _POINTS.items():
-        if len(rows := _gathered(page, (part, ""))):
+        if len(rows := _spans_on_page(page, (part, ""))):
             shown[name] = {"color": colour, "marker": marker, "markeredgewidth": 0.8}
             size = 3 + 3 * lane_inches if part != "events" else 20 * lane_inches
             where = rows[:, :2].mean(1), rows[:, 2] + height

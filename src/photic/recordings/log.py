@@ -1,85 +1,143 @@
-"""What a prepared signal records of how its recordings were read."""
+"""What a prepared signal records of how its recordings were read. Needs no MNE.
 
-from collections import Counter, defaultdict
-from typing import Any
+It is stored as JSON in the attribute `log`: a dataclass as an object, and a named tuple as a list.
+"""
 
-from photic.options import Span
-from photic.recordings.formats.recording import Event
-from photic.recordings.survey import Take
-from photic.recordings.trials.choice import row_span
+import json
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-_MOST_EVENTS = 2000  # of one label
+import xarray as xr
+from pydantic import TypeAdapter
 
-
-def trial_counts(takes: list[Take]) -> dict[str, list[list[Any]]]:
-    """Trials kept and dropped, and the segments that kept trials lack."""
-    trials, segments = Counter[tuple[str, ...]](), Counter[tuple[str, ...]]()
-    for trial in (trial for take in takes for trial in take.trials):
-        if trial.dropped:
-            trials[trial.condition, trial.dropped] += 1
-            continue
-        trials[trial.condition, "kept"] += trial.piece.averaged
-        lost = {name: why for name, why in trial.segments.items() if isinstance(why, str)}
-        segments.update((trial.condition, name, why) for name, why in lost.items())
-    return {"trials": as_rows(trials), "segments": as_rows(segments)}
+KEPT = "kept"
+# The start and the end of two reasons, which have tables of their own.
+TOO_FEW_TRIALS, INTERPOLATED = "too few trials", "; interpolated"
 
 
-def channel_counts(takes: list[Take]) -> list[list[Any]]:
-    """Channels left out or filled in, and from how many trials."""
-    counts = Counter[tuple[str, ...]]()
-    for take in takes:
-        file = take.row.file.name
-        counts.update(
-            {(file, n, why): len(take.trials) for n, why in take.montage.left_out.items()}
-        )
-        for trial in (trial for trial in take.trials if not trial.dropped):
-            counts.update((file, name, why) for name, why in trial.channels.items())
-    return as_rows(counts)
+class TrialCount(NamedTuple):
+    condition: str
+    outcome: str  # `KEPT`, or why they were dropped
+    trials: int
+
+    @property
+    def too_few(self) -> bool:
+        return self.outcome.startswith(TOO_FEW_TRIALS)
 
 
-def as_rows(counts: Counter[tuple[str, ...]]) -> list[list[Any]]:
-    return [[*key, count] for key, count in counts.items()]
+class LostSegment(NamedTuple):
+    condition: str
+    segment: str
+    why: str
+    trials: int
 
 
-def timeline_of(take: Take, epoch: Span) -> dict[str, Any]:
-    """In seconds of the file. Stored trials are laid end to end."""
-    recording, timeline = take.recording, take.timeline
-    continuous, last = recording.kind == "continuous", recording.pieces[-1]
+class LostChannel(NamedTuple):
+    """A channel that was left out of so many trials, or interpolated in them."""
 
-    def shown(time: float, near: float | None = None) -> float:
-        if not continuous:
-            piece = recording.piece_at((time if near is None else near) + 1e3)
-            time += piece.first / recording.rate - piece.start
-        return round(time, 3)
+    file: str
+    channel: str
+    why: str
+    trials: int
 
-    def spans(events: list[Event]) -> list[list[float]]:
-        return [[shown(e.onset), shown(e.onset + e.duration, e.onset)] for e in events]
+    @property
+    def interpolated(self) -> bool:
+        return self.why.endswith(INTERPOLATED)
 
-    events = defaultdict(list)
-    for event in timeline.events:
-        if event.labels not in timeline.flash_labels:
-            events[event.labels[0]].append(shown(event.onset))
-    seconds = shown(last.start + last.samples / recording.rate, last.start)
-    return {
-        "file": take.row.file.name,
-        "kind": recording.kind,
-        "seconds": seconds,
-        "span": list(row_span(recording, take.row)) if continuous else [0.0, seconds],
-        "events": {label: at[:: 1 + len(at) // _MOST_EVENTS] for label, at in events.items()},
-        "trains": [
-            [shown(train.onset), train.seconds and round(train.seconds, 3), train.hertz]
-            for train in timeline.trains
-        ],
-        "pprs": spans(timeline.pprs),
-        "bad": spans(timeline.bad),
-        "gaps": [[shown(start), shown(stop)] for start, stop in timeline.gaps],
-        "trials": [
-            [
-                shown(trial.onset + epoch.start, trial.onset),
-                shown(trial.onset + epoch.stop, trial.onset),
-                trial.condition,
-                trial.dropped or "kept",
-            ]
-            for trial in take.trials
-        ],
-    }
+    @property
+    def fault(self) -> str:
+        """What was wrong with it, whether or not it was interpolated."""
+        return self.why.removesuffix(INTERPOLATED)
+
+
+class Note(NamedTuple):
+    """A warning, as a sentence that names its file."""
+
+    note: str
+
+
+class InputFile(NamedTuple):
+    file: str
+    sha256: str
+
+
+class LoggedGuess(NamedTuple):
+    file: str  # empty if it concerns no single file
+    text: str
+    option: str | None
+    warning: bool
+
+
+class LoggedTrain(NamedTuple):
+    onset: float
+    seconds: float | None  # None if nothing marks its end
+    hertz: float
+
+
+class LoggedTrial(NamedTuple):
+    start: float
+    stop: float
+    condition: str
+    outcome: str  # `KEPT`, or why it was dropped
+
+
+@dataclass(frozen=True)
+class FileTimeline:
+    """One row of the sheet. Times are seconds in its file, with stored trials laid end to end."""
+
+    file: str
+    kind: str  # `continuous`, `trials` or `averages`
+    seconds: float
+    span: tuple[float, float]  # the part that the row stands for
+    events: dict[str, list[float]]  # onsets by label
+    trains: list[LoggedTrain]
+    pprs: list[tuple[float, float]]
+    bad: list[tuple[float, float]]
+    gaps: list[tuple[float, float]]
+    trials: list[LoggedTrial]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FileAcquisition:
+    """How a file was recorded. None where it does not say. Frequencies are in Hz."""
+
+    file: str
+    reference: str | None = None
+    highpass: float | None = None
+    lowpass: float | None = None
+    ctf_grade: int | None = None
+    maxwell: bool | None = None
+    notch: float | None = None
+    rate: float
+
+
+@dataclass(frozen=True)
+class NoiseLevels:
+    """Both are log10, and None where the trials are too short or too slow to tell."""
+
+    muscle_power: float | None = None
+    mains_noise: float | None = None  # over the spectrum beside it
+
+
+@dataclass(frozen=True)
+class PreparationLog:
+    trials: list[TrialCount]
+    segments: list[LostSegment]
+    channels: list[LostChannel]
+    notes: list[Note]
+    inputs: list[InputFile]
+    # Results of the first release lack these.
+    guesses: list[LoggedGuess] = field(default_factory=list)
+    timeline: list[FileTimeline] = field(default_factory=list)
+    acquisition: list[FileAcquisition] = field(default_factory=list)
+    noise: NoiseLevels = NoiseLevels()
+
+    def as_json(self) -> str:
+        return json.dumps(self, default=vars, ensure_ascii=False)
+
+
+_FROM_JSON = TypeAdapter(PreparationLog)
+
+
+def read_log(prepared: xr.Dataset) -> PreparationLog:
+    return _FROM_JSON.validate_json(prepared.attrs["log"])

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from photic.files import sha256
 from photic.options.preparation import SubjectPlan
-from photic.recordings import formats, log
-from photic.recordings.survey import Opener, Survey, survey
+from photic.recordings.build_log import build_log
+from photic.recordings.survey import Opener, Survey, survey_subject
 from photic.recordings.trials import counts
 from photic.recordings.trials.choice import Trial, segments_of
 from photic.recordings.trials.cleaning import Cleaner, DroppedTrialError
@@ -35,23 +34,23 @@ class _Output:
 Cleaned = Iterator[tuple[_Output, np.ndarray]]
 
 
-def _ppr_samples(trial: Trial, found: Survey) -> np.ndarray:
-    marked, first = np.zeros(found.samples, np.int8), round(found.epoch.start * found.rate)
+def _ppr_samples(trial: Trial, survey: Survey) -> np.ndarray:
+    marked, first = np.zeros(survey.samples, np.int8), round(survey.epoch.start * survey.rate)
     for span in trial.pprs:
-        start, stop = (max(round(at * found.rate) - first, 0) for at in span)
-        marked[start : found.samples if span[1] >= found.epoch.stop else stop] = 1
+        start, stop = (max(round(at * survey.rate) - first, 0) for at in span)
+        marked[start : survey.samples if span[1] >= survey.epoch.stop else stop] = 1
     return marked
 
 
-def _cleaned(plan: SubjectPlan, found: Survey, sensors: list[str]) -> Cleaned:
+def _cleaned(plan: SubjectPlan, survey: Survey, sensors: list[str]) -> Cleaned:
     """The (sensor, component, time) of each trial that is kept. The others are told why not."""
-    for number, take in enumerate(found.takes, 1):
-        montage, session = take.montage, take.row.session or str(number)
-        cleaner = Cleaner(take.recording, montage, plan, found.epoch)
+    for number, file in enumerate(survey.files, 1):
+        montage, session = file.montage, file.row.session or str(number)
+        cleaner = Cleaner(file.recording, montage, plan, survey.epoch)
         names = [*montage.names, *montage.spare]
         places = [sensors.index(name) for name in montage.sensors]
         rows = np.array([*montage.sensors.values()])
-        for trial in (trial for trial in take.trials if not trial.dropped):
+        for trial in (trial for trial in file.trials if not trial.dropped):
             try:
                 if not places:
                     raise DroppedTrialError("has no usable channel")
@@ -60,10 +59,10 @@ def _cleaned(plan: SubjectPlan, found: Survey, sensors: list[str]) -> Cleaned:
                 trial.dropped = str(dropped)
                 continue
             trial.channels = {names[row]: why for row, why in unusable.items()}
-            signal = np.full((len(sensors), rows.shape[1], found.samples), np.nan)
+            signal = np.full((len(sensors), rows.shape[1], survey.samples), np.nan)
             signal[places] = data[rows]
             signal[np.isnan(signal).any((1, 2))] = np.nan  # half a pair is no site
-            yield _Output(session, trial, _ppr_samples(trial, found), trial.piece.averaged), signal
+            yield _Output(session, trial, _ppr_samples(trial, survey), trial.piece.averaged), signal
 
 
 def _averages(trials: Cleaned) -> Cleaned:
@@ -82,40 +81,40 @@ def _averages(trials: Cleaned) -> Cleaned:
         yield output, sums[key] / np.where(weights[key], weights[key], np.nan)
 
 
-def _counted(plan: SubjectPlan, found: Survey) -> Counter[str]:
+def _counted(plan: SubjectPlan, survey: Survey) -> Counter[str]:
     """Clean every trial, only to learn which are kept."""
-    for _ in _cleaned(plan, found, sorted(found.sensors)):
+    for _ in _cleaned(plan, survey, sorted(survey.sensors)):
         pass
-    counts.drop_scarce(found.trials, plan.min_trials, "min_trials")
-    return counts.kept_counts(found.trials)
+    counts.drop_scarce(survey.trials, plan.min_trials, "min_trials")
+    return counts.kept_counts(survey.trials)
 
 
 def count_trials(plan: SubjectPlan, opener: Opener | None = None) -> dict[str, int]:
     """The trials that a subject keeps in each condition, before they are equalised."""
-    return dict(_counted(plan, survey(plan, opener)))
+    return dict(_counted(plan, survey_subject(plan, opener)))
 
 
 def _signal(
-    plan: SubjectPlan, found: Survey, noise: Noise
+    plan: SubjectPlan, survey: Survey, noise: Noise
 ) -> tuple[np.ndarray, list[str], list[_Output]]:
     """(trial, sensor, component, time), its sensors and its trials."""
-    sensors = sorted(found.sensors, key=natural_order)
+    sensors = sorted(survey.sensors, key=natural_order)
 
     def heard(trials: Cleaned) -> Cleaned:
         for output, values in trials:
             noise.add(values, output.ppr, output.averaged)
             yield output, values
 
-    kept, room = heard(_cleaned(plan, found, sensors)), found.usable_trials().total()
+    kept, room = heard(_cleaned(plan, survey, sensors)), survey.usable_trials().total()
     if plan.signal == "evoked":
-        kept, room = _averages(kept), len(found.takes) * len(found.usable_trials())
-    paired = found.takes[0].montage.kind == "grad"
-    signal = np.empty((room, len(sensors), 1 + paired, found.samples))
+        kept, room = _averages(kept), len(survey.files) * len(survey.usable_trials())
+    paired = survey.files[0].montage.kind == "grad"
+    signal = np.empty((room, len(sensors), 1 + paired, survey.samples))
     outputs: list[_Output] = []
     for output, values in kept:
         signal[len(outputs)] = values
         outputs.append(output)
-    counts.drop_scarce(found.trials, plan.min_trials, "min_trials")
+    counts.drop_scarce(survey.trials, plan.min_trials, "min_trials")
     enough = [k for k, output in enumerate(outputs) if not output.trial.dropped]
     signal = signal[: len(outputs)] if len(enough) == len(outputs) else signal[enough]
     present = np.isfinite(signal[:, :, 0, 0]).sum(0) > 0
@@ -123,22 +122,9 @@ def _signal(
     return signal if present.all() else signal[:, present], sensors, [outputs[k] for k in enough]
 
 
-def _log(plan: SubjectPlan, found: Survey, noise: Noise) -> dict[str, Any]:
-    files = dict.fromkeys(file for row in plan.rows for file in formats.files_read(row))
-    return log.trial_counts(found.takes) | {
-        "channels": log.channel_counts(found.takes),
-        "notes": [[note] for note in found.notes],
-        "inputs": [[file.name, sha256(file)] for file in files],
-        "guesses": [[file, g.text, g.option, g.warning] for file, g in found.guesses],
-        "timeline": [log.timeline_of(take, found.epoch) for take in found.takes],
-        "acquisition": [take.acquisition for take in found.takes],
-        "noise": noise.levels(),
-    }
-
-
-def _ppr_variable(plan: SubjectPlan, found: Survey, outputs: list[_Output]) -> Any:
-    marked = np.array([output.ppr for output in outputs], np.int8).reshape(-1, found.samples)
-    rates = {take.recording.rate for take in found.takes}
+def _ppr_variable(plan: SubjectPlan, survey: Survey, outputs: list[_Output]) -> Any:
+    marked = np.array([output.ppr for output in outputs], np.int8).reshape(-1, survey.samples)
+    rates = {file.recording.rate for file in survey.files}
     reach = max(Filters(plan.preprocess, rate, mirror=True).reach for rate in rates)
     return ("trial", "time"), marked, described("1 within a marked PPR") | {"filter_reach": reach}
 
@@ -161,16 +147,16 @@ def _trial_coordinates(outputs: list[_Output]) -> dict[str, Any]:
 
 
 def _segment_variables(
-    plan: SubjectPlan, found: Survey, outputs: list[_Output], first: int
+    plan: SubjectPlan, survey: Survey, outputs: list[_Output], first: int
 ) -> dict[str, Any]:
-    segments, rate = segments_of(plan, found.epoch), found.rate
-    lengths = [min(round((s.stop - s.start) * rate), found.samples) for s in segments.values()]
+    segments, rate = segments_of(plan, survey.epoch), survey.rate
+    lengths = [min(round((s.stop - s.start) * rate), survey.samples) for s in segments.values()]
     starts = np.full((len(outputs), len(segments)), np.nan)
     names = list(segments)
     for row, column in np.ndindex(starts.shape):
         start = outputs[row].trial.segments.get(names[column])
         if isinstance(start, float):  # rounding may not push a segment past the epoch
-            latest = first + found.samples - lengths[column]
+            latest = first + survey.samples - lengths[column]
             starts[row, column] = min(max(round(start * rate), first), latest) / rate
     return {
         "segment": list(segments),
@@ -186,41 +172,43 @@ def prepare(
 ) -> xr.Dataset:
     """`opener` supplies recordings that exist only in memory. `cohort` is `count_trials` of every
     subject, for `equalise_trials: true`."""
-    found = survey(plan, opener)
+    survey = survey_subject(plan, opener)
     if wanted := plan.preprocess.equalise_trials:
-        own = _counted(plan, found)
-        counts.equalise(found.trials, counts.smallest([own, *cohort]) if wanted is True else wanted)
-    usable = found.usable_trials().total()
-    noise = Noise(found.rate, found.samples, usable, plan.preprocess.band.high)
-    signal, sensors, outputs = _signal(plan, found, noise)
+        own = _counted(plan, survey)
+        counts.equalise(
+            survey.trials, counts.smallest([own, *cohort]) if wanted is True else wanted
+        )
+    usable = survey.usable_trials().total()
+    noise = Noise(survey.rate, survey.samples, usable, plan.preprocess.band.high)
+    signal, sensors, outputs = _signal(plan, survey, noise)
     places = {
         name: place
-        for take in reversed(found.takes)
-        for name, place in zip(take.montage.sensors, take.montage.flat_positions, strict=True)
+        for file in reversed(survey.files)
+        for name, place in zip(file.montage.sensors, file.montage.flat_positions, strict=True)
     }
     x, y = np.reshape([places[name] for name in sensors], (-1, 2)).T
-    first = round(found.epoch.start * found.rate)
+    first = round(survey.epoch.start * survey.rate)
     dims = ("trial", "sensor", "component", "time")
     prepared = xr.Dataset(
         {
-            "signal": (dims, signal, described("prepared signal", found.unit)),
-            "ppr": _ppr_variable(plan, found, outputs),
-            **_segment_variables(plan, found, outputs, first),
+            "signal": (dims, signal, described("prepared signal", survey.unit)),
+            "ppr": _ppr_variable(plan, survey, outputs),
+            **_segment_variables(plan, survey, outputs, first),
         },
         {
             "sensor": np.array(sensors, str),
-            "time": (first + np.arange(found.samples)) / found.rate,
+            "time": (first + np.arange(survey.samples)) / survey.rate,
             "x": ("sensor", x),
             "y": ("sensor", y),
             **_trial_coordinates(outputs),
         },
         {
             "subject": plan.subject,
-            "sampling_rate": found.rate,
-            "signal_unit": found.unit,
-            "simulated": int(any(take.recording.simulated for take in found.takes)),
+            "sampling_rate": survey.rate,
+            "signal_unit": survey.unit,
+            "simulated": int(any(file.recording.simulated for file in survey.files)),
             "parameters": as_attribute(plan.model_dump(mode="json", exclude={"rows", "subject"})),
-            "log": as_attribute(_log(plan, found, noise)),
+            "log": build_log(survey, noise.levels()).as_json(),
         },
     )
     return prepared if signal.shape[2] == 2 else prepared.squeeze("component")

@@ -1,95 +1,94 @@
 """What preparation kept and left out."""
 
-import json
+from collections.abc import Sequence
 from functools import cache
-from typing import Any
 
 import pandas as pd
 
 from photic.analysis.cohort import Cohort
+from photic.recordings.log import (
+    LostChannel,
+    LostSegment,
+    Note,
+    PreparationLog,
+    TrialCount,
+    read_log,
+)
 from photic.tables.table import Table, Tables
 
-# Name in the log, then the table's columns and caption.
-_LOGS = {
-    "trials": (["condition", "outcome", "trials"], "Trials kept, and why the others were dropped."),
-    "segments": (["condition", "segment", "why", "trials"], "Segments that kept trials lack."),
-    "channels": (
-        ["file", "channel", "why", "trials"],
-        "Channels left out or filled in, and in how many trials.",
-    ),
-    "notes": (["note"], "Warnings."),
+# Each part of the log that is a table as it stands, with its columns and caption.
+_LOG_TABLES = {
+    "trials": (TrialCount._fields, "Trials kept, and why the others were dropped."),
+    "segments": (LostSegment._fields, "Segments that kept trials lack."),
+    "channels": (LostChannel._fields, "Channels left out or filled in, and in how many trials."),
+    "notes": (Note._fields, "Warnings."),
 }
-_FILLED, _SCARCE = "; interpolated", "too few trials"
-# By name in the log.
-_ACQUISITION = {
-    "rate": "rate_hz",
-    "reference": "reference",
-    "highpass": "highpass_hz",
-    "lowpass": "lowpass_hz",
-    "ctf_grade": "ctf_grade",
-    "maxwell": "maxwell",
-}
+_ACQUISITION = ["file", "rate", "reference", "highpass", "lowpass", "ctf_grade", "maxwell"]
+_IN_HERTZ = {name: f"{name}_hz" for name in ("rate", "highpass", "lowpass")}
 
 
 @cache
-def logs(cohort: Cohort) -> dict[str, dict[str, Any]]:
-    found = {}
+def logs(cohort: Cohort) -> dict[str, PreparationLog]:
+    by_subject = {}
     for subject in cohort.subjects:
         with cohort.signal(subject) as prepared:
-            found[subject] = json.loads(prepared.attrs["log"])
-    return found
+            by_subject[subject] = read_log(prepared)
+    return by_subject
 
 
-def logged(cohort: Cohort, name: str, columns: list[str]) -> pd.DataFrame:
-    rows = [[subject, *row] for subject, log in logs(cohort).items() for row in log.get(name, [])]
+def logged(cohort: Cohort, name: str, columns: Sequence[str]) -> pd.DataFrame:
+    rows = [[subject, *row] for subject, log in logs(cohort).items() for row in getattr(log, name)]
     return pd.DataFrame(rows, columns=["subject", *columns])
 
 
 def preparation(cohort: Cohort) -> Tables:
     """Preparation."""
-    for name, (columns, caption) in _LOGS.items():
+    for name, (columns, caption) in _LOG_TABLES.items():
         yield Table(name, caption, logged(cohort, name, columns))
 
 
 def guesses(cohort: Cohort) -> Tables:
     """Guesses."""
-    whom: dict[tuple[str, str], dict[str, None]] = {}
+    subjects: dict[tuple[str, str], list[str]] = {}
     for subject, log in logs(cohort).items():
-        for _, text, option, warning in log.get("guesses", []):
-            if not warning:  # those are the notes
-                whom.setdefault((text, option or ""), {})[subject] = None
+        # Warnings are in the table of notes.
+        for key in dict.fromkeys((g.text, g.option or "") for g in log.guesses if not g.warning):
+            subjects.setdefault(key, []).append(subject)
     rows = [
         [*key, len(names), "all" if len(names) == len(cohort.subjects) else ", ".join(names)]
-        for key, names in whom.items()
+        for key, names in subjects.items()
     ]
-    frame = pd.DataFrame(rows, columns=["guess", "option", "n", "subjects"])
+    caption = "What reading took for granted, and the option that overrides it."
     yield Table(
-        "guesses", "What reading took for granted, and the option that overrides it.", frame
+        "guesses", caption, pd.DataFrame(rows, columns=["guess", "option", "n", "subjects"])
     )
 
 
 def acquisition(cohort: Cohort) -> Tables:
     """Acquisition."""
     rows = [
-        {"subject": subject, "group": cohort.design.groups[subject], **file}
+        {"subject": subject, "group": cohort.design.groups[subject], **vars(file)}
         for subject, log in logs(cohort).items()
-        for file in log.get("acquisition", [])
+        for file in log.acquisition
     ]
-    frame = pd.DataFrame(rows, columns=["subject", "group", "file", *_ACQUISITION])
+    frame = pd.DataFrame(rows, columns=["subject", "group", *_ACQUISITION])
     caption = "How each file was recorded, where it says. Groups should not differ in these."
-    yield Table("acquisition", caption, frame.rename(columns=_ACQUISITION))
+    yield Table("acquisition", caption, frame.rename(columns=_IN_HERTZ))
 
 
 def losses(cohort: Cohort) -> Tables:
     """Interpolated channels and scarce conditions."""
-    channels = logged(cohort, "channels", _LOGS["channels"][0])
-    filled = channels[channels["why"].map(lambda why: why.endswith(_FILLED)).astype(bool)]
-    filled = filled.assign(why=[why.removesuffix(_FILLED) for why in filled["why"]])
-    yield Table("interpolated", "Channels filled in by splines, and in how many trials.", filled)
-    trials = logged(cohort, "trials", _LOGS["trials"][0])
-    scarce = trials[trials["outcome"].map(lambda why: why.startswith(_SCARCE)).astype(bool)]
+    interpolated, scarce = [], []
+    for subject, log in logs(cohort).items():
+        interpolated += [
+            [subject, c.file, c.channel, c.fault, c.trials] for c in log.channels if c.interpolated
+        ]
+        scarce += [[subject, *count] for count in log.trials if count.too_few]
+    frame = pd.DataFrame(interpolated, columns=["subject", *LostChannel._fields])
+    yield Table("interpolated", "Channels filled in by splines, and in how many trials.", frame)
+    frame = pd.DataFrame(scarce, columns=["subject", *TrialCount._fields])
     caption = "Conditions left out of a subject for too few trials, and how many they had."
-    yield Table("too_few_trials", caption, scarce)
+    yield Table("too_few_trials", caption, frame)
 
 
 MAKERS = [preparation, guesses, acquisition, losses]

@@ -12,7 +12,7 @@ from photic.options.preparation import Preparation
 from photic.recordings.channels import positions
 from photic.recordings.channels.names import is_bipolar
 from photic.recordings.channels.reference import recorded_reference
-from photic.recordings.channels.roster import Roster, read_roster
+from photic.recordings.channels.table import ChannelTable, read_channel_table
 from photic.recordings.formats.recording import Recording
 from photic.recordings.guesses import Guess
 from photic.sensors import as_named, site_name
@@ -61,44 +61,44 @@ def _sites(names: list[str], locations: np.ndarray, path: Path) -> list[str]:
     return ["+".join(sorted(np.array(names)[same])) for same in together]
 
 
-def _members(roster: Roster, path: Path) -> dict[str, list[int]]:
+def _members(table: ChannelTable, path: Path) -> dict[str, list[int]]:
     """The channels of each possible sensor."""
-    sites = [roster.names[k] for k in roster.chosen]
-    if roster.kind == "grad":
-        sites = _sites(sites, roster.locations[roster.chosen], path)
+    sites = [table.names[k] for k in table.chosen]
+    if table.kind == "grad":
+        sites = _sites(sites, table.locations[table.chosen], path)
     members = defaultdict(list)
-    for site, k in zip(sites, roster.chosen, strict=True):
+    for site, k in zip(sites, table.chosen, strict=True):
         members[site].append(k)
     return members
 
 
 def _good(
-    roster: Roster, members: dict[str, list[int]], bad_sites: list[str], path: Path
+    table: ChannelTable, members: dict[str, list[int]], bad_sites: list[str], path: Path
 ) -> dict[str, list[int]]:
-    size, faults, good = 2 if roster.kind == "grad" else 1, Faults(), {}
+    size, faults, good = 2 if table.kind == "grad" else 1, Faults(), {}
     for site, channels in members.items():
-        usable = [k for k in channels if k not in roster.bad and site not in bad_sites]
+        usable = [k for k in channels if k not in table.bad and site not in bad_sites]
         if len(usable) > size:
             faults.append(
-                f"{path}: the channels {listing(roster.labels[k] for k in usable)} all map "
+                f"{path}: the channels {listing(table.labels[k] for k in usable)} all map "
                 f"to {site}. List all but one under `channels: {{bad: ...}}`, or rename them."
             )
         elif len(usable) == size:
             good[site] = usable
-            roster.left_out |= {roster.labels[k]: "marked bad" for k in channels if k not in usable}
+            table.left_out |= {table.labels[k]: "marked bad" for k in channels if k not in usable}
         else:
-            roster.left_out[site] = "marked bad" if usable != channels else "lacks its partner"
+            table.left_out[site] = "marked bad" if usable != channels else "lacks its partner"
     faults.raise_any()
     return good
 
 
-def _new_reference(roster: Roster, wanted: list[str], path: Path) -> list[int]:
-    if wanted and roster.kind in ("grad", "mag"):
+def _new_reference(table: ChannelTable, wanted: list[str], path: Path) -> list[int]:
+    if wanted and table.kind in ("grad", "mag"):
         raise InputError(f"{path}: MEG has no reference. Remove `reference`.")
     channels = []
     for name in [] if "average" in wanted else wanted:
-        if not (found := [k for k in roster.find(name) if k not in roster.bad]):
-            good = [name for k, name in enumerate(roster.names) if k not in roster.bad]
+        if not (found := [k for k in table.find(name) if k not in table.bad]):
+            good = [name for k, name in enumerate(table.names) if k not in table.bad]
             raise InputError(
                 f"{path}: no good channel {name} to reference to. {suggestion(name, good)}"
             )
@@ -106,20 +106,20 @@ def _new_reference(roster: Roster, wanted: list[str], path: Path) -> list[int]:
     return channels
 
 
-def _eog(recording: Recording, roster: Roster) -> list[int]:
-    found = [k for k, kind in enumerate(roster.kinds) if kind == "eog" and k not in roster.bad]
+def _eog(recording: Recording, table: ChannelTable) -> list[int]:
+    found = [k for k, kind in enumerate(table.kinds) if kind == "eog" and k not in table.bad]
     if not found and recording.kind != "averages":
         raise InputError(f"{recording.path}: no EOG channel to reject by. Remove `reject: eog`.")
     return found
 
 
-def _unused(roster: Roster, sensors: list[int], included: bool) -> dict[str, str]:
+def _unused(table: ChannelTable, sensors: list[int], included: bool) -> dict[str, str]:
     reasons = {}
-    for k, (label, kind) in enumerate(zip(roster.labels, roster.kinds, strict=True)):
-        if k in sensors or label in roster.left_out or roster.names[k] in roster.left_out:
+    for k, (label, kind) in enumerate(zip(table.labels, table.kinds, strict=True)):
+        if k in sensors or label in table.left_out or table.names[k] in table.left_out:
             continue
-        if kind != roster.kind:
-            reasons[label] = _KINDS.get(kind, f"of type {kind}, not {roster.kind}")
+        if kind != table.kind:
+            reasons[label] = _KINDS.get(kind, f"of type {kind}, not {table.kind}")
         elif included:
             reasons[label] = "not in channels.include"
     return reasons
@@ -152,56 +152,56 @@ def _shared_rate(recording: Recording, channels: list[int]) -> float:
 
 def choose_channels(recording: Recording, options: Preparation, sidecar: Path | None) -> Montage:
     path, channels, steps = recording.path, options.channels, options.preprocess
-    roster = read_roster(recording, channels, sidecar)
-    members = _members(roster, path)
-    good = _good(roster, members, channels.bad, path)
+    table = read_channel_table(recording, channels, sidecar)
+    members = _members(table, path)
+    good = _good(table, members, channels.bad, path)
     sound = [k for own in good.values() for k in own]
     on_sphere = positions.on_sphere(
-        [roster.names[k] for k in roster.chosen], roster.locations[roster.chosen], roster.standard
+        [table.names[k] for k in table.chosen], table.locations[table.chosen], table.standard
     )
-    direction = dict(zip(roster.chosen, on_sphere, strict=True))
-    flat = dict(zip(roster.chosen, positions.flatten(on_sphere, roster.standard), strict=True))
-    if steps.interpolate and roster.kind == "eeg":
+    direction = dict(zip(table.chosen, on_sphere, strict=True))
+    flat = dict(zip(table.chosen, positions.flatten(on_sphere, table.standard), strict=True))
+    if steps.interpolate and table.kind == "eeg":
         placed = [site for site, own in members.items() if np.isfinite(direction[own[0]]).all()]
         good = {s: good.get(s, own[:1]) for s, own in members.items() if s in good or s in placed}
-        roster.left_out = {n: why for n, why in roster.left_out.items() if n not in good}
+        table.left_out = {n: why for n, why in table.left_out.items() if n not in good}
     included = {as_named(name, members) for name in channels.include}
-    included |= {roster.names[k] for name in channels.include for k in roster.find(name)}
+    included |= {table.names[k] for name in channels.include for k in table.find(name)}
     kept = [name for name in good if name in (included or good)]
     spatial = steps.laplacian or steps.interpolate or "average" in steps.reference
     analysed = [k for name in (good if spatial else kept) for k in good[name]]
-    names = [roster.names[k] for k in analysed]
+    names = [table.names[k] for k in analysed]
     directions = np.reshape([direction[k] for k in analysed], (-1, 3))
     if steps.laplacian:
-        _require_laplacian(path, roster.kind, names, directions)
-    eog = _eog(recording, roster) if steps.reject.eog else []
-    new_reference = _new_reference(roster, steps.reference, path)
+        _require_laplacian(path, table.kind, names, directions)
+    eog = _eog(recording, table) if steps.reject.eog else []
+    new_reference = _new_reference(table, steps.reference, path)
     picks = list(dict.fromkeys([*analysed, *new_reference, *eog]))
-    reference, guesses = recorded_reference(recording, roster, sound, not steps.reference)
+    reference, guesses = recorded_reference(recording, table, sound, not steps.reference)
 
     def place(name: str) -> np.ndarray:
         site = re.fullmatch(r"site (\d+)", name)
         return positions.neuromag_122()[int(site[1]) - 1] if site else flat[good[name][0]]
 
     return Montage(
-        kind=roster.kind,
+        kind=table.kind,
         picks=picks,
         names=names,
-        spare=[roster.names[k] for k in picks[len(names) :]],
+        spare=[table.names[k] for k in picks[len(names) :]],
         eog_rows=[picks.index(k) for k in eog],
         sensors={name: [picks.index(k) for k in good[name]] for name in kept},
         directions=directions,
         flat_positions=np.array([place(name) for name in kept]).reshape(-1, 2),
-        left_out=roster.left_out,
+        left_out=table.left_out,
         rate=_shared_rate(recording, analysed),
         reference=reference,
-        guesses=roster.guesses + guesses,
+        guesses=table.guesses + guesses,
         reference_rows=[picks.index(k) for k in new_reference],
         bad_rows=[row for row, k in enumerate(analysed) if k not in sound],
-        unused=_unused(roster, [k for name in kept for k in good[name]], bool(included)),
+        unused=_unused(table, [k for name in kept for k in good[name]], bool(included)),
         unknown=[
             name
             for name in (*channels.bad, *channels.scalp)
-            if name not in members and not roster.matching(name)
+            if name not in members and not table.matching(name)
         ],
     )

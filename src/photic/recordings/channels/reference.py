@@ -6,7 +6,7 @@ import numpy as np
 
 from photic.errors import listing
 from photic.recordings.channels.names import reference_name, references_in
-from photic.recordings.channels.roster import Roster
+from photic.recordings.channels.table import ChannelTable
 from photic.recordings.formats.recording import Recording
 from photic.recordings.guesses import Guess
 
@@ -15,15 +15,15 @@ _OPTION = "preprocess.reference"
 _USUAL = re.compile(r"Cz|FCz|CPz|Fz|[AM][12]|TP9|TP10|V?REF\w*|Vertex.*", re.I)
 
 
-def _by_samples(recording: Recording, roster: Roster, good: list[int]) -> str | None:
+def _by_samples(recording: Recording, table: ChannelTable, good: list[int]) -> str | None:
     """The reference is zero, and channels less their average add up to zero."""
     rate = recording.rate_of(good[0])
-    usual = [k for k, name in enumerate(roster.names) if _USUAL.fullmatch(name)]
+    usual = [k for k, name in enumerate(table.names) if _USUAL.fullmatch(name)]
     rows = [k for k in dict.fromkeys(good + usual) if recording.rate_of(k) == rate]
-    data = np.nan_to_num(recording.at(rate).excerpt(rows, 256))
+    data = np.nan_to_num(recording.at_rate(rate).excerpt(rows, 256))
     flat = [k for k, x in zip(rows, data, strict=True) if x.min() == x.max()]
     if len(flat) == 1 and flat[0] in usual:
-        return roster.names[flat[0]]
+        return table.names[flat[0]]
     scalp = data[np.isin(rows, good)]
     if len(scalp) >= 4 and scalp.sum(0).std() < 0.02 * np.median(scalp.std(1)):
         return "average"
@@ -31,13 +31,13 @@ def _by_samples(recording: Recording, roster: Roster, good: list[int]) -> str | 
 
 
 def recorded_reference(
-    recording: Recording, roster: Roster, good: list[int], kept: bool
+    recording: Recording, table: ChannelTable, good: list[int], kept: bool
 ) -> tuple[str | None, list[Guess]]:
     """`Ref` stands for a common reference that is not named. `kept` is whether the study leaves
     the reference as it is."""
-    if roster.kind in ("grad", "mag", "misc") or not good:
+    if table.kind in ("grad", "mag", "misc") or not good:
         return None, []
-    labelled = references_in([roster.labels[k] for k in good])
+    labelled = references_in([table.labels[k] for k in good])
     guesses = []
     if len(labelled) > 1:
         text = f"its channels name different references: {listing(labelled)}."
@@ -47,7 +47,7 @@ def recorded_reference(
     named = [name for name in (by_label, stated and reference_name(stated)) if name]
     found = next((name for name in named if name != "Ref"), None)
     # A file that was re-referenced to its average often keeps its old labels and header.
-    seen = _by_samples(recording, roster, good)
+    seen = _by_samples(recording, table, good)
     if seen and seen != found and (seen == "average" or not found):
         found = reference_name(seen)
         if kept:

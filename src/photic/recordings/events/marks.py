@@ -38,7 +38,7 @@ def keys_of(label: str) -> frozenset[str]:
     return frozenset({key})
 
 
-def answers_to(event: Event, labels: Iterable[str]) -> bool:
+def has_label(event: Event, labels: Iterable[str]) -> bool:
     wanted = set(map(label_key, labels))
     return any(not wanted.isdisjoint(keys_of(label)) for label in event.labels)
 
@@ -46,3 +46,6 @@ def answers_to(event: Event, labels: Iterable[str]) -> bool:
 def tally(events: Iterable[Event]) -> str:
     counts = Counter(event.labels[0] for event in events)
     return listing(f"'{label}' ({count})" for label, count in counts.most_common())
+
+
+answers_to = has_label

@@ -10,7 +10,7 @@ import numpy as np
 from photic.errors import InputError, suggestion
 from photic.options.preparation import Events
 from photic.recordings.events import photodiode, trains, wording
-from photic.recordings.events.marks import answers_to, label_key, tally, unescaped
+from photic.recordings.events.marks import has_label, label_key, tally, unescaped
 from photic.recordings.events.tables import from_file
 from photic.recordings.events.trains import Train
 from photic.recordings.events.triggers import trigger_onsets
@@ -64,7 +64,7 @@ class _Reader:
         if name not in names:
             hint = suggestion(name, names)
             raise InputError(f"{self.recording.path}: no channel '{name}'. {hint}")
-        own = self.recording.at(self.recording.rate_of(names.index(name)))
+        own = self.recording.at_rate(self.recording.rate_of(names.index(name)))
         return own.whole_channel(names.index(name)), own
 
     def triggers(self) -> list[Event]:
@@ -94,7 +94,7 @@ class _Reader:
     def flash_labels(self, events: list[Event]) -> frozenset[tuple[str, ...]]:
         kinds = {event.labels for event in events}
         if named := self.options.flash:
-            return frozenset(labels for labels in kinds if answers_to(Event(0, labels), named))
+            return frozenset(labels for labels in kinds if has_label(Event(0, labels), named))
         return frozenset(labels for labels in kinds if any(map(wording.is_flash, labels)))
 
     def flashed(self, marks: list[Event]) -> tuple[list[Train], np.ndarray]:
@@ -126,7 +126,7 @@ class _Reader:
     def trains(self, events: list[Event], flashes: list[Event]) -> list[Train]:
         flashed, times = self.flashed(flashes)
         labelled, unread = trains.from_labels(events, self.options, self.guesses)
-        if unread := [event for event in unread if not answers_to(event, self.wanted)]:
+        if unread := [event for event in unread if not has_label(event, self.wanted)]:
             settings = all(wording.SETTING.search(wording.plain(e.labels[0])) for e in unread)
             text = f"these labels hold a frequency, but are not taken for trains: {tally(unread)}."
             self.guesses.append(Guess(text, "events.train", warning=not settings))

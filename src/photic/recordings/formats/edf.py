@@ -140,7 +140,7 @@ def _biosemi_pauses(recording: Recording) -> list[float]:
     if "Status" not in names:
         return []
     status = names.index("Status")
-    own = recording.at(recording.rate_of(status))
+    own = recording.at_rate(recording.rate_of(status))
     restarted = np.rint(own.whole_channel(status)).astype(np.int32) & _NEW_EPOCH > 0
     return [own.time_of(at + 1) for at in np.flatnonzero(restarted[1:] & ~restarted[:-1]).tolist()]
 

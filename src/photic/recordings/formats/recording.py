@@ -91,7 +91,7 @@ class Recording:
     def rate_of(self, channel: int) -> float:
         return self.own_rates[channel] if self.own_rates else self.rate
 
-    def at(self, rate: float) -> "Recording":
+    def at_rate(self, rate: float) -> "Recording":
         """The same channels, clock and marks, on the samples of the channels of this rate.
         A channel of another rate is resampled."""
         if not self.reader_at or rate == self.rate:
@@ -103,6 +103,8 @@ class Recording:
             start = piece.start + first / rate - piece.first / self.rate
             pieces.append(Piece(first, stop - first, start, piece.averaged))
         return replace(self, rate=rate, pieces=pieces, read=self.reader_at(rate, pieces))
+
+    at = at_rate
 
     def split_at(self, times: Iterable[float]) -> "Recording":
         """The same recording with a gap at each of these times. A time halfway between two

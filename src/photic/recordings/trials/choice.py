@@ -8,7 +8,7 @@ from itertools import pairwise
 from photic.errors import InputError, listing
 from photic.options import Span
 from photic.options.preparation import EVERYTHING, Condition, Epoch, Preparation, Segment, SheetRow
-from photic.recordings.events.marks import answers_to, tally
+from photic.recordings.events.marks import has_label, tally
 from photic.recordings.events.timeline import Timeline, is_bad
 from photic.recordings.events.trains import LABEL_SECONDS, Train, at_frequency, same_frequency
 from photic.recordings.formats.recording import Piece, Recording
@@ -109,7 +109,7 @@ class _Chooser:
     def _marked(self, name: str) -> list[_Block]:
         conditions, trains = self.options.conditions, self.timeline.trains
         if labels := conditions[name].event:
-            found = (event for event in self.timeline.events if answers_to(event, labels))
+            found = (event for event in self.timeline.events if has_label(event, labels))
             return [_Block(name, event.onset, event.duration) for event in found]
         if not (wanted := conditions[name].flicker_hz):
             return []

@@ -11,6 +11,7 @@ from photic.options.preparation import Preparation
 from photic.recordings.channels.montage import FEWEST_FOR_LAPLACIAN, Montage
 from photic.recordings.formats.recording import Recording
 from photic.recordings.guesses import Guess
+from photic.recordings.log import INTERPOLATED
 from photic.recordings.trials.choice import Trial
 from photic.recordings.trials.filtering import Filters
 from photic.recordings.trials.splines import interpolation_matrix, laplacian_matrix
@@ -176,7 +177,7 @@ class Cleaner:
             self._interpolations[key] = interpolation_matrix(self.montage.directions[placed], bad)
         data[placed[bad]] = self._interpolations[key] @ data[placed[~bad]]
         for row in placed[bad].tolist():
-            unusable[row] += "; interpolated"
+            unusable[row] += INTERPOLATED
 
     def _referenced(self, data: np.ndarray, unusable: dict[int, str]) -> np.ndarray:
         analysed, rows = data[: len(self.montage.names)], self.montage.reference_rows

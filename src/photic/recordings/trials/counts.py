@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from photic.recordings.log import TOO_FEW_TRIALS
 from photic.recordings.trials.choice import Trial
 
 
@@ -21,7 +22,7 @@ def drop_scarce(trials: list[Trial], fewest: int, option: str) -> None:
     counts = kept_counts(trials)
     for trial in trials:
         if not trial.dropped and counts[trial.condition] < fewest:
-            trial.dropped = f"too few trials ({option})"
+            trial.dropped = f"{TOO_FEW_TRIALS} ({option})"
 
 
 def smallest(cohort: Iterable[Mapping[str, int]]) -> int:

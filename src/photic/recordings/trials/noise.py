@@ -4,8 +4,10 @@ import numpy as np
 import scipy
 from scipy import fft
 
+from photic.frequencies import MAINS
+from photic.recordings.log import NoiseLevels
+
 _MUSCLE = (30, 95)
-_MAINS = (50, 60)
 _WINDOWS = 64
 _SHORTEST_SECONDS = 0.25
 
@@ -34,17 +36,17 @@ class Noise:
             self._sum += np.log10(np.maximum(power, np.finfo(float).tiny)).sum(0)
             self._count += len(window)
 
-    def levels(self) -> dict[str, float | None]:
+    def levels(self) -> NoiseLevels:
         if not self._count or self._size < _SHORTEST_SECONDS * self._rate:
-            return {"muscle_power": None, "mains_noise": None}
+            return NoiseLevels()
         # The log of a periodogram falls short of the log density by Euler's constant.
         density = 2 * np.exp(np.euler_gamma) / (self._rate * (self._taper**2).sum())
         spectrum = self._sum / self._count + np.log10(density)
-        return {"muscle_power": self._muscle(spectrum), "mains_noise": self._mains(spectrum)}
+        return NoiseLevels(self._muscle(spectrum), self._mains(spectrum))
 
     def _muscle(self, spectrum: np.ndarray) -> float | None:
         band = (self._hertz >= _MUSCLE[0]) & (self._hertz <= min(_MUSCLE[1], self._highest))
-        for line in _MAINS:
+        for line in MAINS:
             band &= abs(self._hertz - line) > 3
         # The running median takes out the flicker's harmonics.
         return (
@@ -55,7 +57,7 @@ class Noise:
 
     def _mains(self, spectrum: np.ndarray) -> float | None:
         heights = []
-        for line in _MAINS:
+        for line in MAINS:
             at = int(abs(self._hertz - line).argmin())
             if at + 4 < self._hertz.size and self._hertz[at + 4] <= self._highest:
                 heights.append(spectrum[at] - spectrum[at + np.array([-4, -3, 3, 4])].mean())

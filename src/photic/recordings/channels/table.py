@@ -27,7 +27,7 @@ _SCALP = "channels.scalp"
 
 
 @dataclass
-class Roster:
+class ChannelTable:
     """Lists are by channel. `chosen` are those of the study's kind that may become sensors."""
 
     labels: list[str]
@@ -64,121 +64,121 @@ class Roster:
         self.chosen = [k for k in self.chosen if k not in channels]
 
 
-def _take_named_scalp(roster: Roster, path: Path, patterns: list[str]) -> None:
+def _take_named_scalp(table: ChannelTable, path: Path, patterns: list[str]) -> None:
     """A pattern leaves EOG, ECG and the like out, but a channel that is named in full is taken."""
     scalp = {
         k
         for pattern in patterns
-        for k in roster.matching(pattern)
-        if roster.kinds[k] in (roster.kind, "misc") or not {"*", "?"} & set(pattern)
+        for k in table.matching(pattern)
+        if table.kinds[k] in (table.kind, "misc") or not {"*", "?"} & set(pattern)
     }
     if not scalp:
-        raise InputError(f"{path}: `channels.scalp` names none of {listing(roster.labels)}.")
-    roster.leave_out([k for k in roster.chosen if k not in scalp], "not in channels.scalp")
-    roster.chosen = sorted(scalp)
+        raise InputError(f"{path}: `channels.scalp` names none of {listing(table.labels)}.")
+    table.leave_out([k for k in table.chosen if k not in scalp], "not in channels.scalp")
+    table.chosen = sorted(scalp)
     for k in scalp:
-        roster.kinds[k] = roster.kind
-        roster.left_out.pop(roster.labels[k], None)
+        table.kinds[k] = table.kind
+        table.left_out.pop(table.labels[k], None)
 
 
-def _guess_scalp(roster: Roster, included: set[int]) -> None:
+def _guess_scalp(table: ChannelTable, included: set[int]) -> None:
     """Leave out what the file calls EEG, but is not part of its cap."""
-    labels, names = roster.labels, roster.names
-    if roster.standard:
+    labels, names = table.labels, table.names
+    if table.standard:
         on_scalp = [(electrode(n) and n not in EARS) or is_bipolar(n) for n in names]
         counted = cap.in_long_series(labels)
-        extras = [k for k in roster.chosen if (counted[k] or not on_scalp[k]) and k not in included]
-        roster.leave_out(extras, "not a scalp electrode of the 10-05 system")
+        extras = [k for k in table.chosen if (counted[k] or not on_scalp[k]) and k not in included]
+        table.leave_out(extras, "not a scalp electrode of the 10-05 system")
         doubtful = [k for k in extras if not cap.is_spare(labels[k]) and names[k] not in EARS]
-        if len(doubtful) > len(roster.chosen):
+        if len(doubtful) > len(table.chosen):
             text = (
-                f"only the {len(roster.chosen)} channels with 10-05 names are taken to be on the "
+                f"only the {len(table.chosen)} channels with 10-05 names are taken to be on the "
                 f"scalp, and not {listing((labels[k] for k in doubtful), 4)}. If those are too, "
                 "name them all under `channels: {scalp: ...}`."
             )
-            roster.guesses.append(Guess(text, _SCALP, warning=True))
+            table.guesses.append(Guess(text, _SCALP, warning=True))
         elif extras:
             text = "only the channels with 10-05 names are taken to be on the scalp."
-            roster.guesses.append(Guess(text, _SCALP))
+            table.guesses.append(Guess(text, _SCALP))
         return
-    spare = cap.spare_inputs([labels[k] for k in roster.chosen])
-    extras = [k for k, idle in zip(roster.chosen, spare, strict=True) if idle and k not in included]
-    roster.leave_out(extras, "a spare input of the amplifier")
+    spare = cap.spare_inputs([labels[k] for k in table.chosen])
+    extras = [k for k, idle in zip(table.chosen, spare, strict=True) if idle and k not in included]
+    table.leave_out(extras, "a spare input of the amplifier")
     text = "the channels form no 10-05 cap, so all that may be EEG are taken to be on the scalp."
     # An amplifier's unplugged inputs keep their numbers too, between those that were given names.
-    named = cap.telling([labels[k] for k in roster.chosen], [names[k] for k in roster.chosen])
-    mixed = sum(named) > 1 and not known(roster.locations[roster.chosen]).any()
+    named = cap.telling([labels[k] for k in table.chosen], [names[k] for k in table.chosen])
+    mixed = sum(named) > 1 and not known(table.locations[table.chosen]).any()
     text += " If the numbered ones are unplugged, name the others under `channels.scalp`." * mixed
-    roster.guesses.append(Guess(text, _SCALP, warning=mixed))
+    table.guesses.append(Guess(text, _SCALP, warning=mixed))
 
 
-def _take_contacts(roster: Roster, renamed: list[str]) -> None:
+def _take_contacts(table: ChannelTable, renamed: list[str]) -> None:
     """EDF and most other formats cannot say that a channel is a depth contact."""
-    eeg = [k for k, kind in enumerate(roster.kinds) if kind == "eeg"]
-    names = [roster.names[k] for k in eeg]
+    eeg = [k for k, kind in enumerate(table.kinds) if kind == "eeg"]
+    names = [table.names[k] for k in eeg]
     on_scalp = cap.telling([renamed[k] for k in eeg], names)
     if not any(name in ("Fz", "Cz", "Pz") for name in names):  # then there is no cap as well
         on_scalp = [False] * len(eeg)
     for k, skip in zip(eeg, on_scalp, strict=True):
-        roster.kinds[k] = "eeg" if skip else roster.kind
-    text = f"it marks no channel as {roster.kind}, so those that it calls EEG are taken for that."
-    roster.guesses.append(Guess(text, _SCALP))
+        table.kinds[k] = "eeg" if skip else table.kind
+    text = f"it marks no channel as {table.kind}, so those that it calls EEG are taken for that."
+    table.guesses.append(Guess(text, _SCALP))
 
 
-def _choose(roster: Roster, path: Path, renamed: list[str], options: Channels) -> None:
-    if roster.kind in DEPTH and roster.kind not in roster.kinds:
-        _take_contacts(roster, renamed)
-    roster.chosen = [k for k, kind in enumerate(roster.kinds) if kind == roster.kind]
-    others = [k for k, kind in enumerate(roster.kinds) if kind == OTHER]
-    roster.leave_out(others, "not a brain channel")
-    named = bool(options.scalp) and roster.kind not in ("grad", "mag")
+def _choose(table: ChannelTable, path: Path, renamed: list[str], options: Channels) -> None:
+    if table.kind in DEPTH and table.kind not in table.kinds:
+        _take_contacts(table, renamed)
+    table.chosen = [k for k, kind in enumerate(table.kinds) if kind == table.kind]
+    others = [k for k, kind in enumerate(table.kinds) if kind == OTHER]
+    table.leave_out(others, "not a brain channel")
+    named = bool(options.scalp) and table.kind not in ("grad", "mag")
     if named:
-        _take_named_scalp(roster, path, options.scalp)
+        _take_named_scalp(table, path, options.scalp)
     elif others:
         text = "channels named like ECG, a trigger or a counter are taken for no brain channels."
-        roster.guesses.append(Guess(text, _SCALP))
-    if not roster.chosen:
-        present = [kind for kind in get_args(ChannelType) if kind in roster.kinds]
+        table.guesses.append(Guess(text, _SCALP))
+    if not table.chosen:
+        present = [kind for kind in get_args(ChannelType) if kind in table.kinds]
         cure = f"type: {present[0]}" if present else "scalp: ..."
         raise InputError(
-            f"{path}: no {roster.kind} channel among {listing(roster.labels)}. "
+            f"{path}: no {table.kind} channel among {listing(table.labels)}. "
             f"Set `channels: {{{cure}}}`."
         )
-    labels, names = ([texts[k] for k in roster.chosen] for texts in (renamed, roster.names))
-    if roster.kind == "eeg":
+    labels, names = ([texts[k] for k in table.chosen] for texts in (renamed, table.names))
+    if table.kind == "eeg":
         # Giving a few channels of a numbered cap new names does not make the others idle.
-        stored = [roster.labels[k] for k in roster.chosen]
-        roster.standard = cap.mostly_standard(labels, names) or (
+        stored = [table.labels[k] for k in table.chosen]
+        table.standard = cap.mostly_standard(labels, names) or (
             not named
-            and cap.outnumbered(stored, standard_names(stored), roster.locations[roster.chosen])
+            and cap.outnumbered(stored, standard_names(stored), table.locations[table.chosen])
         )
-    contacts = roster.kind in DEPTH or (not roster.standard and cap.only_by_chance(labels, names))
-    for k, kind in enumerate(roster.kinds):
-        if kind in DEPTH or (contacts and kind == roster.kind):
-            roster.names[k] = contact_name(renamed[k])
-    if roster.kind == "eeg" and not named:
-        _guess_scalp(roster, {k for name in options.include for k in roster.find(name)})
-    if not roster.chosen:
+    contacts = table.kind in DEPTH or (not table.standard and cap.only_by_chance(labels, names))
+    for k, kind in enumerate(table.kinds):
+        if kind in DEPTH or (contacts and kind == table.kind):
+            table.names[k] = contact_name(renamed[k])
+    if table.kind == "eeg" and not named:
+        _guess_scalp(table, {k for name in options.include for k in table.find(name)})
+    if not table.chosen:
         raise InputError(
-            f"{path}: none of {listing(roster.labels)} seems to be on the scalp. "
+            f"{path}: none of {listing(table.labels)} seems to be on the scalp. "
             "Name those to analyse under `channels: {scalp: ...}`."
         )
-    roster.chosen.sort(key=lambda k: natural_order(roster.names[k]))
+    table.chosen.sort(key=lambda k: natural_order(table.names[k]))
 
 
-def _mark_bad(roster: Roster, stored: list[str], described: dict[str, dict[str, str]]) -> None:
-    roster.bad = {k for k, label in enumerate(roster.labels) if label in stored}
+def _mark_bad(table: ChannelTable, stored: list[str], described: dict[str, dict[str, str]]) -> None:
+    table.bad = {k for k, label in enumerate(table.labels) if label in stored}
     marked = [name for name, row in described.items() if row.get("status", "").lower() == "bad"]
     for name in marked:
-        roster.bad.update(
-            [roster.labels.index(name)] if name in roster.labels else roster.find(name)
-        )
-    if unknown := [name for name in marked if not roster.find(name)]:
+        table.bad.update([table.labels.index(name)] if name in table.labels else table.find(name))
+    if unknown := [name for name in marked if not table.find(name)]:
         text = f"its channels.tsv marks {listing(unknown)} bad, but no channel has such a name."
-        roster.guesses.append(Guess(text, "channels.bad", warning=True))
+        table.guesses.append(Guess(text, "channels.bad", warning=True))
 
 
-def read_roster(recording: Recording, options: Channels, sidecar: Path | None) -> Roster:
+def read_channel_table(
+    recording: Recording, options: Channels, sidecar: Path | None
+) -> ChannelTable:
     info, labels = recording.info, recording.info.ch_names
     described = {row["name"]: row for _, row in read_table(sidecar, ["name"])} if sidecar else {}
     declared = {without_serial(name): row.get("type", "") for name, row in described.items()}
@@ -188,13 +188,13 @@ def read_roster(recording: Recording, options: Channels, sidecar: Path | None) -
         for label, stored in zip(labels, info.get_channel_types(), strict=True)
     ]
     locations = np.array([channel["loc"][:3] for channel in info["chs"]])
-    roster = Roster(labels, standard_names(renamed), kinds, locations)
+    table = ChannelTable(labels, standard_names(renamed), kinds, locations)
     present = [kind for kind in get_args(ChannelType) if kind in kinds]
-    roster.kind = options.type or (present or ["eeg"])[0]
+    table.kind = options.type or (present or ["eeg"])[0]
     if not options.type and len(set(present) - {"misc"}) > 1:
-        text = f"of its kinds of channel ({listing(present)}), {roster.kind} is analysed."
-        roster.guesses.append(Guess(text, "channels.type"))
-    _choose(roster, recording.path, renamed, options)
-    _mark_bad(roster, info["bads"], described)
-    roster.bad.update(k for name in options.bad for k in roster.find(name))
-    return roster
+        text = f"of its kinds of channel ({listing(present)}), {table.kind} is analysed."
+        table.guesses.append(Guess(text, "channels.type"))
+    _choose(table, recording.path, renamed, options)
+    _mark_bad(table, info["bads"], described)
+    table.bad.update(k for name in options.bad for k in table.find(name))
+    return table

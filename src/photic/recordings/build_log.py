@@ -1,0 +1,104 @@
+"""The log of a subject whose trials have been cleaned."""
+
+from collections import Counter, defaultdict
+
+from photic.files import sha256
+from photic.options import Span
+from photic.recordings import formats, log
+from photic.recordings.formats.recording import Event
+from photic.recordings.survey import Survey, SurveyedFile
+from photic.recordings.trials.choice import Trial, row_span
+
+_MOST_EVENTS = 2000  # of one label; more are thinned out
+# A stored trial may start after its event, but by less than this.
+_LATEST_START = 1e3
+
+
+def _trial_counts(trials: list[Trial]) -> list[log.TrialCount]:
+    counts = Counter[tuple[str, str]]()
+    for trial in trials:
+        single_trials = 1 if trial.dropped else trial.piece.averaged
+        counts[trial.condition, trial.dropped or log.KEPT] += single_trials
+    return [log.TrialCount(*key, count) for key, count in counts.items()]
+
+
+def _lost_segments(trials: list[Trial]) -> list[log.LostSegment]:
+    counts = Counter(
+        (trial.condition, name, why)
+        for trial in trials
+        for name, why in trial.segments.items()
+        if not trial.dropped and isinstance(why, str)
+    )
+    return [log.LostSegment(*key, count) for key, count in counts.items()]
+
+
+def _lost_channels(files: list[SurveyedFile]) -> list[log.LostChannel]:
+    counts = Counter[tuple[str, str, str]]()
+    for file in files:
+        for name, why in file.montage.left_out.items():
+            counts[file.path.name, name, why] += len(file.trials)
+        for trial in file.trials:
+            if not trial.dropped:
+                counts.update((file.path.name, name, why) for name, why in trial.channels.items())
+    return [log.LostChannel(*key, count) for key, count in counts.items()]
+
+
+def _timeline(file: SurveyedFile, epoch: Span) -> log.FileTimeline:
+    recording, timeline = file.recording, file.timeline
+    continuous, last = recording.kind == "continuous", recording.pieces[-1]
+
+    def in_file(time: float, event: float) -> float:
+        """The seconds in the file of a time that belongs to the event at `event`."""
+        if not continuous:
+            piece = recording.piece_at(event + _LATEST_START)
+            time += piece.first / recording.rate - piece.start
+        return round(time, 3)
+
+    def span(start: float, stop: float, event: float) -> tuple[float, float]:
+        return in_file(start, event), in_file(stop, event)
+
+    def spans(events: list[Event]) -> list[tuple[float, float]]:
+        return [span(e.onset, e.onset + e.duration, e.onset) for e in events]
+
+    onsets = defaultdict(list)
+    for event in timeline.events:
+        if event.labels not in timeline.flash_labels:
+            onsets[event.labels[0]].append(in_file(event.onset, event.onset))
+    seconds = in_file(last.start + last.samples / recording.rate, last.start)
+    return log.FileTimeline(
+        file=file.path.name,
+        kind=recording.kind,
+        seconds=seconds,
+        span=row_span(recording, file.row) if continuous else (0.0, seconds),
+        events={label: at[:: 1 + len(at) // _MOST_EVENTS] for label, at in onsets.items()},
+        trains=[
+            log.LoggedTrain(round(t.onset, 3), t.seconds and round(t.seconds, 3), t.hertz)
+            for t in timeline.trains
+        ],
+        pprs=spans(timeline.pprs),
+        bad=spans(timeline.bad),
+        gaps=[span(start, stop, start) for start, stop in timeline.gaps],
+        trials=[
+            log.LoggedTrial(
+                *span(trial.onset + epoch.start, trial.onset + epoch.stop, trial.onset),
+                trial.condition,
+                trial.dropped or log.KEPT,
+            )
+            for trial in file.trials
+        ],
+    )
+
+
+def build_log(survey: Survey, noise: log.NoiseLevels) -> log.PreparationLog:
+    inputs = dict.fromkeys(path for file in survey.files for path in formats.files_read(file.row))
+    return log.PreparationLog(
+        trials=_trial_counts(survey.trials),
+        segments=_lost_segments(survey.trials),
+        channels=_lost_channels(survey.files),
+        notes=[log.Note(note) for note in survey.notes],
+        inputs=[log.InputFile(path.name, sha256(path)) for path in inputs],
+        guesses=[log.LoggedGuess(file, g.text, g.option, g.warning) for file, g in survey.guesses],
+        timeline=[_timeline(file, survey.epoch) for file in survey.files],
+        acquisition=[log.FileAcquisition(**file.acquisition) for file in survey.files],
+        noise=noise,
+    )

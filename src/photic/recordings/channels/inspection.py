@@ -1,0 +1,71 @@
+"""A first look at the samples of the chosen channels."""
+
+import hashlib
+
+import numpy as np
+
+from photic.errors import listing
+from photic.recordings.channels.montage import Montage
+from photic.recordings.formats.recording import Recording
+from photic.recordings.guesses import Guess
+from photic.sensors import electrode
+
+UNITS = {"grad": "T/m", "mag": "T", "misc": "1"}
+# The range in which a channel's standard deviation is believable, averages included.
+_PLAUSIBLE = {"grad": (1e-15, 1e-9), "mag": (1e-16, 1e-10), "eeg": (5e-8, 1e-3)}
+
+
+def _flatness(recording: Recording, montage: Montage, flat: np.ndarray) -> list[Guess]:
+    """The channels that are flat near the start, the middle and the end. Many get a warning."""
+    rows = montage.picks[: len(montage.names)]
+    for share in (0.1, 0.9):
+        if flat.any():
+            flat = flat & (np.ptp(np.nan_to_num(recording.excerpt(rows, 2048, share)), axis=1) == 0)
+    if not flat.any():
+        return []
+    names = listing(np.array(montage.names)[flat], 6)
+    text = f"{flat.sum()} of its {len(rows)} channels are flat, and count as bad: {names}."
+    many = bool(flat.sum() >= max(2, len(rows) / 4) or flat.all())
+    return [Guess(text + " Was the cap plugged in?" * many, "channels.bad", warning=many)]
+
+
+def _counters(montage: Montage, data: np.ndarray) -> list[Guess]:
+    """A warning of channels without a telling name that mostly keep their level or their slope."""
+    if montage.kind != "eeg" or data.shape[1] < 100:
+        return []
+    bends = np.abs(np.diff(data, 2)) > 1e-9 * np.ptp(data, axis=1, keepdims=True)
+    share = bends.mean(1)
+    odd = [n for n, s in zip(montage.names, share, strict=True) if 0 < s < 0.1 and not electrode(n)]
+    if not odd or share.max() < 0.5:
+        return []
+    text = (
+        f"{listing(odd, 6)} look like counters or states, not like EEG, but are taken for sensors. "
+        "Name the scalp's channels under `channels: {scalp: ...}`."
+    )
+    return [Guess(text, "channels.scalp", warning=True)]
+
+
+def inspect_samples(
+    recording: Recording, montage: Montage, scale: float
+) -> tuple[str | None, list[Guess]]:
+    """A fingerprint of a few seconds of samples, and warnings if they are implausible."""
+    rows = montage.picks[: len(montage.names)]
+    if not rows:
+        return None, []
+    data = np.nan_to_num(recording.excerpt(rows, 2048))
+    flat = np.ptp(data, axis=1) == 0
+    # The reference may be stored as zeros, and then counts as such.
+    broken = flat & ~np.isin(np.arange(len(rows)), montage.reference_rows)
+    guesses = _flatness(recording, montage, broken) + _counters(montage, data)
+    if flat.all():
+        return None, guesses
+    spread = np.median(data.std(1)[~flat]) * scale
+    low, high = _PLAUSIBLE.get(montage.kind, (0, np.inf))
+    if not low <= spread <= high:
+        text = (
+            f"amplitudes of about {spread:.2g} {UNITS.get(montage.kind, 'V')} are "
+            "implausible. If the unit is wrong, set `channels: {scale: ...}`; only amplitude "
+            "limits and absolute powers depend on it."
+        )
+        guesses.append(Guess(text, "channels.scale", warning=True))
+    return hashlib.sha256(data.astype(np.float32).tobytes()).hexdigest(), guesses
