@@ -34,18 +34,25 @@ class Faults(list[str]):
 
 
 def listing(names: Iterable[object], most: int = 20) -> str:
+    """'a, b and 3 more', or 'none'."""
     texts = [str(name) for name in names]
     more = f" and {len(texts) - most} more" if len(texts) > most else ""
     return (", ".join(texts[:most]) or "none") + more
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def nearest_name(name: str, valid: Iterable[str]) -> str | None:
+    """The valid name most like this one, ignoring case, if any is like it."""
+    spellings = {choice.casefold(): choice for choice in valid}
+    near = difflib.get_close_matches(name.casefold(), spellings, 1)
+    return spellings[near[0]] if near else None
 
 
 def suggestion(name: str, valid: Iterable[str]) -> str:
     """'Did you mean ...?' with the nearest valid name, or else the valid names."""
-    known = {choice.casefold(): choice for choice in valid}
-    if near := difflib.get_close_matches(name.casefold(), known, 1):
-        return f"Did you mean '{known[near[0]]}'?"
-    return f"Choose from: {listing(known.values())}."
+    choices = {choice.casefold(): choice for choice in valid}.values()
+    nearest = nearest_name(name, choices)
+    return f"Did you mean '{nearest}'?" if nearest else f"Choose from: {listing(choices)}."

@@ -43,7 +43,7 @@ def _study(name: str, data: Data, options: dict[str, Any]) -> LoadedStudy:
         (content if set(nearest) & set(shared) else content["measures"][name])[key] = value
     row = SheetRow(subject=_SUBJECT, file=Path(f"<{type(data).__name__}>"))
     study = LoadedStudy(_CALL, validated(Study, content, _CALL), [row])
-    if faults := [f"{_CALL}: {text}" for text in study.contradictions()]:
+    if faults := study.contradictions():
         raise InputError(*faults)
     return study
 

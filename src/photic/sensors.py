@@ -1,15 +1,17 @@
 """Sensor names and scalp regions."""
 
+import math
 import re
 from collections.abc import Collection, Mapping, Sequence
 
 _ROWS = "N Fp AFp AF AFF F FFT FFC FT FC FTT FCC T C TTP CCP TP CP TPP CPP P PPO PO POO O OI I"
 _SPELLING = {row.casefold(): row for row in _ROWS.split()}
+# The 10-20 system's names that the 10-10 system replaced.
 _RENAMED = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 EARS = ("A1", "A2", "M1", "M2")
 
-# The paper gives only each region's count of sites. This grouping has those counts, is
-# symmetric and covers all 61 sites.
+# The 61 sites of the Neuromag-122, by region. The paper gives only each region's count of sites.
+# This grouping has those counts, is symmetric and covers every site.
 _NEUROMAG_122 = {
     "frontal": [*range(9, 22)],
     "vertex": [7, 8, 25, 26, 27, 31, 32, 33, 37, 45, 50, 59, 60, 61],
@@ -45,9 +47,11 @@ def as_named(name: str, sensors: Collection[str]) -> str:
     """
     if name in sensors:
         return name
-    if alike := [sensor for sensor in sensors if sensor.casefold() == name.casefold()]:
-        return alike[0]
-    return name if _RENAMED.keys() & set(sensors) else electrode(name) or name
+    for sensor in sensors:
+        if sensor.casefold() == name.casefold():
+            return sensor
+    are_depth_contacts = not _RENAMED.keys().isdisjoint(sensors)
+    return name if are_depth_contacts else electrode(name) or name
 
 
 def natural_order(name: str) -> list[tuple[str, int]]:
@@ -60,21 +64,23 @@ def site_name(number: int) -> str:
 
 
 def _region_at(x: float, y: float) -> str | None:
-    side = "left" if x < 0 else "right"
-    if x != x:
+    """On the flat map of the head, with the nose at y = 1 and Oz at y = -0.8."""
+    if math.isnan(x):
         return None
     if y > 0.3:
         return "frontal"
     if y < -0.55:
         return "occipital"
+    side = "left" if x < 0 else "right"
     if abs(x) > 0.55:
         return f"{side} temporal"
-    return f"{side} parietal" if y < -0.15 and abs(x) > 0.1 else "vertex"
+    behind_centre, off_midline = y < -0.15, abs(x) > 0.1
+    return f"{side} parietal" if behind_centre and off_midline else "vertex"
 
 
 def default_regions(positions: Mapping[str, Sequence[float]]) -> dict[str, list[str]]:
-    """Seven regions from flat positions, in which the nose is at y = 1 and Oz at y = -0.8."""
+    """The sensors of seven regions, from their positions on the flat map of the head."""
     if all(re.fullmatch(r"site \d+", name) for name in positions):
         return {region: [site_name(n) for n in sites] for region, sites in _NEUROMAG_122.items()}
-    found = {name: _region_at(*place) for name, place in positions.items()}
-    return {region: [n for n in found if found[n] == region] for region in _NEUROMAG_122}
+    region_of = {name: _region_at(*position) for name, position in positions.items()}
+    return {region: [n for n in positions if region_of[n] == region] for region in _NEUROMAG_122}

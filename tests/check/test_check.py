@@ -208,8 +208,8 @@ def test_a_pool_gives_the_results_in_order_and_a_terminal_gets_a_bar(monkeypatch
 def test_a_group_of_one_that_resembles_another_gets_a_warning(tmp_path):
     groups = ["control", "control", "ctrl", "IGE", "IGE", "JME"]
     rows = [{"subject": k, "group": g, "file": f"{k}.edf"} for k, g in enumerate(groups)]
-    (doubt,) = load_study(write_study(tmp_path, rows)).doubts()
-    assert "'control' and 'ctrl'" in doubt
+    (warning,) = load_study(write_study(tmp_path, rows)).warnings()
+    assert "'control' and 'ctrl'" in warning
 
 
 def test_options_that_are_empty_text_or_lists_have_their_defaults(tmp_path):

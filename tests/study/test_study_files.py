@@ -228,7 +228,7 @@ def test_rows_take_spans_of_one_file_and_keep_their_other_cells(tmp_path):
     study = loaded(tmp_path, "s.csv")
     assert [(r.from_s, r.to_s) for r in study.rows] == [(None, 12.5), (12.5, 40), (1061.25, None)]
     assert [row.columns for row in study.rows] == [{"age": "31"}, {"age": ""}, {"age": "7,5"}]
-    assert not list(study.doubts())
+    assert not list(study.warnings())
 
 
 def cohort_sheet(folder, **columns):
@@ -254,7 +254,7 @@ def cohort_sheet(folder, **columns):
     ],
 )
 def test_a_likely_slip_in_the_sheet_is_pointed_out(tmp_path, columns, doubt):
-    (found,) = loaded(tmp_path, cohort_sheet(tmp_path, **columns)).doubts()
+    (found,) = loaded(tmp_path, cohort_sheet(tmp_path, **columns)).warnings()
     assert doubt in found
 
 
@@ -262,8 +262,8 @@ def test_names_that_differ_on_purpose_raise_no_doubt(tmp_path):
     names = "A C F groupA groupB PPR+ PPR- site1 site2 medicated unmedicated male female JME JAE"
     groups = [*names.split(), "type a", "type b", "aMCI", "MCI", "left", "right", "pre", "post"]
     conditions = ["7.5Hz", "75Hz", "red/blue", "red/green", "eyes open", "eyes closed"]
-    assert not list(loaded(tmp_path, cohort_sheet(tmp_path, group=groups)).doubts())
-    assert not list(loaded(tmp_path, cohort_sheet(tmp_path, condition=conditions)).doubts())
+    assert not list(loaded(tmp_path, cohort_sheet(tmp_path, group=groups)).warnings())
+    assert not list(loaded(tmp_path, cohort_sheet(tmp_path, condition=conditions)).warnings())
 
 
 def test_covariates_come_from_any_of_a_subjects_rows_and_must_agree(tmp_path):
@@ -315,7 +315,7 @@ def test_a_bids_root_gives_one_row_for_each_recording(tmp_path):
             "",
         ),
     ]
-    dangling, copies = study.doubts()
+    dangling, copies = study.warnings()
     assert "sub-3_task-f_meg.fif: links to files that are not there" in dangling
     assert "proc-tsss_meg.fif and not sub-1_task-f_meg.fif" in copies
     raw = loaded(tmp_path, root.name, "bids: {exclude: [sub-4, proc-tsss]}").rows[0]

@@ -125,7 +125,7 @@ def check(study: LoadedStudy, opener: Opener | None = None) -> Findings:
         if not any(reading.trials for reading in readings):
             reasons = listing(_dropped(crowd))
             faults.append(f"{study.path}: every trial is dropped ({reasons}). Check `epoch`.")
-    warnings = [*study.doubts(), *differences(crowd, study)]
+    warnings = [*study.warnings(), *differences(crowd, study)]
     warnings += [f"{where}: {with_option(guess)}" for where, guess in crowd.guesses(warning=True)]
     warnings += _losses(study, crowd)
     labels = crowd.by(lambda file: file.channels)

@@ -1,6 +1,7 @@
 """The base of all options, and turning their errors into sentences."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Mapping
 from typing import Annotated, Any, Self, TypeVar, get_args, get_origin
 
 from pydantic import (
@@ -21,7 +22,7 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-def _printable(text: str) -> str:
+def _without_control_characters(text: str) -> str:
     if any(character < " " for character in text):
         raise ValueError(f"{text!r} holds a tab, a line break or another control character")
     return text
@@ -30,7 +31,7 @@ def _printable(text: str) -> str:
 Name = Annotated[
     str,
     StringConstraints(strip_whitespace=True, min_length=1, max_length=1000),
-    AfterValidator(_printable),
+    AfterValidator(_without_control_characters),
 ]
 Names = Annotated[list[Name], BeforeValidator(_as_list)]
 Sensor = Annotated[Name, AfterValidator(standard_name)]
@@ -38,11 +39,9 @@ Sensors = Annotated[list[Sensor], BeforeValidator(_as_list)]
 
 
 def _is_empty(value: Any, annotation: Any) -> bool:
-    """An empty list is a choice only where a list belongs."""
-    if isinstance(value, list) and not value:
-        return get_origin(annotation) is dict or (
-            get_origin(annotation) is not list and nested_options(annotation) is not None
-        )
+    """Whether an option was left blank. Where a list belongs, an empty list is a choice."""
+    if isinstance(value, list) and not value and get_origin(annotation) is not list:
+        return get_origin(annotation) is dict or nested_options(annotation) is not None
     return value is None or (isinstance(value, str) and not value)
 
 
@@ -51,8 +50,9 @@ def _without_blanks(value: Any, annotation: Any) -> Any:
     if isinstance(value, list):
         return [item for item in value if item is not None]
     if isinstance(value, dict) and get_origin(annotation) is dict:
-        inner = get_args(annotation)[1]
-        if inner is not Any and type(None) not in get_args(inner) and not nested_options(inner):
+        entry = get_args(annotation)[1]
+        may_be_blank = entry is Any or type(None) in get_args(entry) or nested_options(entry)
+        if not may_be_blank:
             return {name: item for name, item in value.items() if item is not None}
     return value
 
@@ -101,40 +101,45 @@ def nested_options(annotation: Any) -> type[Options] | None:
     """The options class inside a field's type, if it has one."""
     if isinstance(annotation, type) and issubclass(annotation, Options):
         return annotation
-    return next(filter(None, map(nested_options, get_args(annotation))), None)
+    for part in get_args(annotation):
+        if options := nested_options(part):
+            return options
+    return None
 
 
-def _sentences(model: type[Options], error: ValidationError) -> Iterator[str]:
-    by_place: dict[str, list[str]] = {}
-    for problem in error.errors():
-        # A value that may take several forms fails once for each; those are not places.
-        path = [str(p) for p in problem["loc"] if not str(p).startswith("literal[")]
-        if path[-1:] == ["int"] and problem["type"].startswith("int_"):
-            path.pop()
-        if problem["type"] == "extra_forbidden":
-            owner = model
-            for step in path[:-1]:
-                if step in owner.model_fields:
-                    owner = nested_options(owner.model_fields[step].annotation) or owner
-            text = f"unknown option. {suggestion(path[-1], owner.model_fields)}"
-        elif problem["type"] == "missing":
-            text = "this is required; add it."
-        elif problem["type"] == "value_error":
-            text = f"{problem['ctx']['error']}."
-        else:
-            wanted = problem["msg"].replace("Input should", "should").split(", unable")[0]
-            wanted = wanted.split(" or instance of")[0].replace("dictionary", "set of options")
-            text = f"{wanted}, not {problem['input']!r:.60}."
-        by_place.setdefault(".".join(path), []).append(text)
-    for place, texts in by_place.items():
-        yield ": ".join(filter(None, [place, " Or it ".join(texts)]))
+def _option_path(problem: Mapping[str, Any]) -> list[str]:
+    """The keys that lead to a faulty value, without the names of the types that pydantic tried."""
+    path = [str(key) for key in problem["loc"] if not str(key).startswith("literal[")]
+    return path[:-1] if path[-1:] == ["int"] and problem["type"].startswith("int_") else path
+
+
+def _complaint(model: type[Options], path: list[str], problem: Mapping[str, Any]) -> str:
+    """One of pydantic's errors, in words for someone who is writing a study file."""
+    if problem["type"] == "extra_forbidden":
+        for key in path[:-1]:
+            if key in model.model_fields:
+                model = nested_options(model.model_fields[key].annotation) or model
+        return f"unknown option. {suggestion(path[-1], model.model_fields)}"
+    if problem["type"] == "missing":
+        return "this is required; add it."
+    if problem["type"] == "value_error":
+        return f"{problem['ctx']['error']}."
+    wanted = problem["msg"].replace("Input should", "should").split(", unable")[0]
+    wanted = wanted.split(" or instance of")[0].replace("dictionary", "set of options")
+    return f"{wanted}, not {problem['input']!r:.60}."
 
 
 Model = TypeVar("Model", bound=Options)
 
 
 def validated(model: type[Model], data: Any, source: object) -> Model:
+    """`data` as options, or an InputError with a sentence for each faulty one."""
+    complaints = defaultdict(list)  # a value that may take several forms fails once for each
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        raise InputError(*(f"{source}: {text}" for text in _sentences(model, error))) from None
+        for problem in error.errors():
+            path = _option_path(problem)
+            place = f"{source}: {'.'.join(path)}" if path else source
+            complaints[place].append(_complaint(model, path, problem))
+    raise InputError(*(f"{place}: {' Or it '.join(texts)}" for place, texts in complaints.items()))

@@ -17,7 +17,7 @@ from pydantic import (
 from photic.options import Name, Names, Options, Span
 
 ChannelType = Literal["grad", "mag", "eeg", "seeg", "ecog", "dbs", "misc"]
-# The one condition of a study that names none.
+# The one condition, or the one group, of a study that names none.
 EVERYTHING = "all"
 
 

@@ -4,9 +4,9 @@ The folders are walked here, since planning a run must not wait for MNE, which M
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 from photic.errors import InputError, listing, suggestion
@@ -21,9 +21,10 @@ _EXTENSIONS += [".con", ".sqd", ".mff", ".cnt", ".cdt", ".trc", ".mefd", ".nwb",
 _MAXWELL = re.compile(r"t?sss|maxfilter|maxwell", re.I)
 
 
-def entities(name: str) -> dict[str, str]:
-    """The `key-value` parts of a BIDS file name."""
-    return dict(re.findall(r"(?:^|_)([a-z]+)-([^_.]+)", name))
+def entities(name: str, without: Collection[str] = ()) -> dict[str, str]:
+    """The `key-value` pairs of a BIDS file name."""
+    pairs = re.findall(r"(?:^|_)([a-z]+)-([^_.]+)", name)
+    return {key: value for key, value in pairs if key not in without}
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,8 @@ class BidsFile:
     @property
     def acquisition(self) -> frozenset[tuple[str, str]]:
         """What a recording has in common with its processed copies."""
-        own = {k: v for k, v in self.entities.items() if k not in ("proc", "split")}
-        return frozenset((own | {"datatype": self.datatype}).items())
+        shared = entities(self.path.name, without=("proc", "split"))
+        return frozenset((shared | {"datatype": self.datatype}).items())
 
     def answers_to(self, name: str) -> bool:
         """Whether `name` is this file's subject, or entities that it has, such as `sub-1_run-2`."""
@@ -66,7 +67,9 @@ def _folders(parent: Path, prefix: str) -> list[Path]:
 def _walk(root: Path) -> Iterator[BidsFile]:
     for subject in _folders(root, "sub-"):
         for session in (subject, *_folders(subject, "ses-")):
-            for datatype in (name for name in DATATYPES if (session / name).is_dir()):
+            for datatype in DATATYPES:
+                if not (session / datatype).is_dir():
+                    continue
                 endings = tuple(f"_{datatype}{extension}" for extension in _EXTENSIONS)
                 for path in sorted((session / datatype).iterdir()):
                     if path.name.startswith("sub-") and path.name.lower().endswith(endings):
@@ -76,8 +79,8 @@ def _walk(root: Path) -> Iterator[BidsFile]:
 def _is_of_a_subject(file: BidsFile) -> bool:
     if file.subject == "emptyroom" or (file.datatype, file.task) == ("meg", "noise"):
         return False
-    first_part = file.entities.get("split", "1").lstrip("0") in ("", "1")
-    return first_part and file.entities.get("acq") not in ("crosstalk", "calibration")
+    first_split = file.entities.get("split", "1").lstrip("0") in ("", "1")
+    return first_split and file.entities.get("acq") not in ("crosstalk", "calibration")
 
 
 def find_recordings(root: Path) -> list[BidsFile]:
@@ -126,25 +129,27 @@ def _groups(root: Path, people: dict[str, dict[str, str]], column: str | None) -
     return {subject: cells[name] for subject, cells in people.items() if cells.get(name)}
 
 
-def sidecar(file: Path, root: Path, suffix: str) -> Path | None:
-    """The nearest table that applies to a file, by the inheritance principle."""
-    own = {key: value for key, value in entities(file.name).items() if key != "split"}
+def _tables_in(folder: Path) -> list[Path]:
+    return sorted(p for p in folder.iterdir() if p.suffix == ".tsv" and not p.name.startswith("."))
+
+
+def _sidecar(
+    file: Path, root: Path, suffix: str, tables_in: Callable[[Path], list[Path]]
+) -> Path | None:
+    """The nearest and most specific table that applies to a file: BIDS's inheritance principle."""
+    of_file = entities(file.name).items()
     for folder in file.parents:
-        fitting: dict[Path, int] = {}
-        for path in sorted(folder.iterdir()):
-            if path.name != f"{suffix}.tsv" and not path.name.endswith(f"_{suffix}.tsv"):
-                continue
-            theirs = {key: value for key, value in entities(path.name).items() if key != "split"}
-            if theirs.items() <= own.items() and not path.name.startswith("."):
-                fitting[path] = len(theirs)
-        if fitting:
-            return max(fitting, key=fitting.__getitem__)
-        if folder == root:
+        specificity = {}
+        for table in tables_in(folder):
+            applies_to = entities(table.name, without=["split"])
+            if table.stem.rpartition("_")[2] == suffix and applies_to.items() <= of_file:
+                specificity[table] = len(applies_to)
+        if specificity or folder == root:
             break
-    return None
+    return max(specificity, key=specificity.__getitem__, default=None)
 
 
-def _chosen(root: Path, files: list[BidsFile], options: Bids) -> list[BidsFile]:
+def _selected(root: Path, files: list[BidsFile], options: Bids) -> list[BidsFile]:
     for name in options.exclude:
         if not any(file.answers_to(name) for file in files):
             hint = suggestion(name, (file.subject for file in files))
@@ -153,33 +158,29 @@ def _chosen(root: Path, files: list[BidsFile], options: Bids) -> list[BidsFile]:
     if not files:
         raise InputError(f"{root}: `bids.exclude` leaves no recording.")
     for entity, wanted in (("datatype", options.datatype), ("task", options.task)):
-        found = sorted({str(getattr(file, entity)) for file in files})
-        if wanted not in found and (wanted or len(found) > 1):
-            raise InputError(f"{root}: set `bids: {{{entity}: ...}}` to one of {listing(found)}.")
+        present = sorted({str(getattr(file, entity)) for file in files})
+        if wanted not in present and (wanted or len(present) > 1):
+            raise InputError(f"{root}: set `bids: {{{entity}: ...}}` to one of {listing(present)}.")
         files = [file for file in files if wanted in (None, getattr(file, entity))]
     return files
 
 
-def _dangling(files: Iterable[BidsFile]) -> str:
-    return (
-        f"{listing((file.path.name for file in files), 3)}: links to files that are not there. "
-        "In a DataLad data set, fetch them with `datalad get`."
-    )
-
-
-def read_bids(root: Path, options: Bids, notes: list[str] | None = None) -> list[SheetRow]:
+def read_bids(root: Path, options: Bids, notes: list[str]) -> list[SheetRow]:
     """One row for each recording. What was passed over is added to `notes`."""
-    notes = [] if notes is None else notes
     if not (files := find_recordings(root) if is_bids(root) else []):
         raise InputError(
             f"{root}: not a BIDS data set with EEG, MEG or iEEG recordings. "
             "For a plain folder, `photic init` writes a sheet."
         )
-    files = _chosen(root, files, options)
+    files = _selected(root, files, options)
     if absent := [file for file in files if not file.path.exists()]:
+        dangling = (
+            f"{listing((file.path.name for file in absent), 3)}: links to files that are not "
+            "there. In a DataLad data set, fetch them with `datalad get`."
+        )
         if len(absent) == len(files):
-            raise InputError(f"{root}: {_dangling(absent)}")
-        notes.append(f"Left out: {_dangling(absent)}")
+            raise InputError(f"{root}: {dangling}")
+        notes.append(f"Left out: {dangling}")
     files = _one_copy_each([file for file in files if file.path.exists()], notes)
     people = participants(root)
     groups = _groups(root, people, options.group_column)
@@ -188,14 +189,15 @@ def read_bids(root: Path, options: Bids, notes: list[str] | None = None) -> list
             f"{root / 'participants.tsv'}: give a group to {listing(missing)}, "
             "or name them in `bids.exclude`."
         )
+    tables_in = cache(_tables_in)  # or the root would be listed again for every recording
     return [
         SheetRow(
             subject=file.subject,
             group=groups.get(file.subject, EVERYTHING),
             session=file.entities.get("ses", "1"),
             file=file.path,
-            events=sidecar(file.path, root, "events"),
-            channels=sidecar(file.path, root, "channels"),
+            events=_sidecar(file.path, root, "events", tables_in),
+            channels=_sidecar(file.path, root, "channels", tables_in),
             columns=people.get(file.subject, {}),
         )
         for file in sorted(files, key=lambda file: str(file.path))

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from photic.errors import listing, suggestion
@@ -19,7 +20,7 @@ def _number(text: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _typed(texts: Mapping[str, str]) -> Column:
+def _numbers_or_categories(texts: Mapping[str, str]) -> Column:
     numbers = {s: n for s, text in texts.items() if (n := _number(text)) is not None}
     if len(numbers) == len(texts):
         return numbers
@@ -32,21 +33,24 @@ def _unreadable(texts: Mapping[str, str]) -> Iterator[str]:
         return
     words = {s: text for s, text in texts.items() if _number(text) is None}
     numbers = {text for s, text in texts.items() if s not in words}
+    # Categories may look like numbers (1, 2, 2b), but then there are few of them.
     if words and len(numbers) > max(2, len(set(words.values()))):
         odd = listing(f"'{text}' for {subject}" for subject, text in words.items())
         yield f"holds numbers, but {odd}. Write a plain number for every subject."
 
 
 def _uninformative(column: Column, groups: Mapping[str, str], controls: str) -> Iterator[str]:
-    held = {g: {column[s] for s in groups if groups[s] == g} for g in groups.values()}
-    every = set().union(*held.values())
-    if len(every) == 1:
+    if len(set(column.values())) == 1:
         yield "is the same for every subject, so it explains nothing. Remove it."
         return
-    categories = isinstance(next(iter(every)), str)
-    for group, own in held.items():
-        apart = not own & held[controls]
-        if apart and (categories or len(own) == len(held[controls]) == 1):
+    values_in = defaultdict(set)
+    for subject, group in groups.items():
+        values_in[group].add(column[subject])
+    categorical = any(isinstance(value, str) for value in column.values())
+    for group, values in values_in.items():
+        # Numbers that vary within a group give a slope, even where the groups do not overlap.
+        no_slope = categorical or len(values) == len(values_in[controls]) == 1
+        if no_slope and values.isdisjoint(values_in[controls]):
             yield (
                 f"coincides with group: nobody in '{group}' has a value that occurs in "
                 f"'{controls}', so no test can tell the two apart. Remove it, and name the "
@@ -64,19 +68,20 @@ def checked_covariates(
 
     `cells` holds the text of each subject's columns, and `groups` each subject's group.
     """
-    known = {column.casefold(): column for own in cells.values() for column in own}
-    members = list(groups.values())
-    controls = controls if controls in members else max(members, key=members.count)
+    headers = {header.casefold(): header for row in cells.values() for header in row}
+    sizes = Counter(groups.values())
+    if controls is None or controls not in sizes:
+        controls = sizes.most_common(1)[0][0]
     columns, faults = {}, []
     for name in dict.fromkeys(names):
-        if (header := known.get(name.casefold())) is None:
-            hint = suggestion(name, list(known.values()))
+        if (header := headers.get(name.casefold())) is None:
+            hint = suggestion(name, headers.values())
             faults.append(f"statistics.covariates: there is no column '{name}'. {hint}")
             continue
         texts = {subject: cells.get(subject, {}).get(header, "").strip() for subject in groups}
-        column = _typed(texts)
-        found = list(_unreadable(texts)) or list(_uninformative(column, groups, str(controls)))
-        faults += [f"statistics.covariates: '{name}' {text}" for text in found]
-        if not found:
+        column = _numbers_or_categories(texts)
+        problems = list(_unreadable(texts)) or list(_uninformative(column, groups, controls))
+        faults += [f"statistics.covariates: '{name}' {text}" for text in problems]
+        if not problems:
             columns[name] = column
     return columns, faults

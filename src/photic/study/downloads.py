@@ -11,14 +11,14 @@ from photic.study.loaded import LoadedStudy
 from photic.study.sheet import resolve
 from photic.study.text import read_text
 
-# Parts whose names only the recording's header gives, by the header's ending.
+# The endings of companion files whose names only the header gives, by the header's ending.
 _NAMED_INSIDE = {
     ".vhdr": (".eeg", ".dat", ".vmrk"),
     ".ahdr": (".eeg", ".dat", ".amrk"),
     ".set": (".fdt",),
     ".lay": (".dat",),
 }
-_BTI_PARTS = ("config", "hs_file")
+_BTI_COMPANIONS = ("config", "hs_file")
 # A file's path within the data set, its address and its SHA-256.
 Entry = tuple[str, str, str]
 
@@ -28,7 +28,7 @@ def _stem(path: PurePosixPath) -> str:
 
 
 def _belongs_to(other: PurePosixPath, recording: PurePosixPath) -> bool:
-    """Whether a file beside a recording is, by its name, a part of it or tells of it."""
+    """Whether a file beside a recording is, by its name, a companion file or a sidecar."""
     stem = _stem(recording)
     bare = re.sub(r"[-_](raw|eeg|meg|ieeg)$", "", stem)
     if _stem(other) == stem or other.name.startswith(f"{recording.name}."):
@@ -37,19 +37,20 @@ def _belongs_to(other: PurePosixPath, recording: PurePosixPath) -> bool:
     if re.fullmatch(f"({re.escape(stem)}|{re.escape(bare)})({endings})", other.name):
         return True
     if recording.suffix == other.suffix == ".fif":
-        later = re.sub(r"split\\-0*1", r"split-\\d+", re.escape(stem))
-        return bool(re.fullmatch(rf"{later}(-\d+)?", other.stem))
-    if other.suffix in (".tsv", ".json") and (theirs := entities(other.name)):
-        return theirs.items() <= entities(recording.name).items()
-    return other.name in _BTI_PARTS and "," in recording.name
+        any_split = re.sub(r"split\\-0*1", r"split-\\d+", re.escape(stem))
+        return bool(re.fullmatch(rf"{any_split}(-\d+)?", other.stem))
+    if other.suffix in (".tsv", ".json") and (applies_to := entities(other.name)):
+        return applies_to.items() <= entities(recording.name).items()
+    return other.name in _BTI_COMPANIONS and "," in recording.name
 
 
 def _with_companions(recording: PurePosixPath, beside: list[PurePosixPath]) -> list[PurePosixPath]:
-    own = [path for path in beside if _belongs_to(path, recording)]
+    files = [path for path in beside if _belongs_to(path, recording)]
+    # A companion that is still missing was renamed, and then has no header of its own name.
+    endings = _NAMED_INSIDE.get(recording.suffix.lower(), ())
+    missing = set(endings) - {path.suffix.lower() for path in files}
     headers = {_stem(path) for path in beside if path.suffix == recording.suffix}
-    # A part that was renamed has no header of its own name.
-    endings = set(_NAMED_INSIDE.get(recording.suffix.lower(), ())) - {p.suffix.lower() for p in own}
-    return own + [p for p in beside if p.suffix.lower() in endings and _stem(p) not in headers]
+    return files + [p for p in beside if p.suffix.lower() in missing and _stem(p) not in headers]
 
 
 def download_list(study: LoadedStudy) -> dict[str, list[Entry]]:
@@ -60,21 +61,22 @@ def download_list(study: LoadedStudy) -> dict[str, list[Entry]]:
     lines = re.findall(r"^([0-9a-fA-F]{64}) [ *](?:\./)?(.+?)\s*$", read_text(listed, 20), re.M)
     sums = {PurePosixPath(name): digest.lower() for digest, name in lines}
     beside, within = defaultdict(list), defaultdict(list)
-    for path in (path for path in sums if ".." not in path.parts and not path.is_absolute()):
-        beside[path.parent].append(path)
-        for folder in path.parents:
-            within[folder].append(path)
-    faults, entries = Faults(), dict[str, list[Entry]]()
+    for path in sums:
+        if ".." not in path.parts and not path.is_absolute():
+            beside[path.parent].append(path)
+            for folder in path.parents:
+                within[folder].append(path)
+    faults, wanted = Faults(), defaultdict(list)
     for row in study.rows:
-        own = entries.setdefault(row.subject, [])
         for file in filter(None, (row.file, row.events)):
-            typed = PurePosixPath(study.as_typed(file).as_posix())
-            if typed not in beside[typed.parent] and typed not in within:
+            path = PurePosixPath(study.relative_to_sheet(file).as_posix())
+            if path not in beside[path.parent] and not within[path]:
                 faults.append(
-                    f"{listed}: no checksum for {typed}, which must lie under the sheet's folder."
+                    f"{listed}: no checksum for {path}, which must lie under the sheet's folder."
                 )
-            for path in (*within.get(typed, []), *_with_companions(typed, beside[typed.parent])):
-                if (entry := (str(path), f"{base}/{quote(str(path))}", sums[path])) not in own:
-                    own.append(entry)
+            wanted[row.subject] += within[path] + _with_companions(path, beside[path.parent])
     faults.raise_any()
-    return entries
+    return {
+        subject: [(str(p), f"{base}/{quote(str(p))}", sums[p]) for p in dict.fromkeys(paths)]
+        for subject, paths in wanted.items()
+    }

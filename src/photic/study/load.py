@@ -8,7 +8,6 @@ from photic.files import slug
 from photic.options import validated
 from photic.options.preparation import SheetRow
 from photic.study.bids import read_bids
-from photic.study.cohort import simulated_subjects
 from photic.study.loaded import LoadedStudy
 from photic.study.model import Study
 from photic.study.sheet import read_sheet, resolve
@@ -25,44 +24,42 @@ def find_study(name: str) -> Path:
     raise InputError(f"{name}: no such study file or built-in study. {suggestion(name, built_in)}")
 
 
-def _rows(path: Path, study: Study, faults: Faults, notes: list[str]) -> list[SheetRow]:
-    if study.recordings is None:
-        return [
-            SheetRow(subject=name, group=next(iter(subject.simulation.groups)), file=Path(file))
-            for name, subject in simulated_subjects(study).items()
-            for file in subject.file_names(slug(name))
-        ]
-    source = resolve(path.parent, study.recordings)
-    if source.is_dir():
-        return read_bids(source, study.bids, notes)
-    return read_sheet(source, faults, notes)
-
-
-def from_options(path: Path, study: Study) -> LoadedStudy:
-    faults, notes = Faults(), list[str]()
+def from_options(path: Path, options: Study) -> LoadedStudy:
+    """The study with its rows. `path` is the study file, to which other paths are relative."""
+    study, faults = LoadedStudy(path, options, []), Faults()
     with faults.gathering():
-        loaded = LoadedStudy(path, study, _rows(path, study, faults, notes), notes)
+        if options.recordings is None:
+            study.rows = [
+                SheetRow(subject=name, group=next(iter(subject.simulation.groups)), file=Path(file))
+                for name, subject in study.simulated.items()
+                for file in subject.file_names(slug(name))
+            ]
+        elif (source := resolve(path.parent, options.recordings)).is_dir():
+            study.rows = read_bids(source, options.bids, study.notes)
+        else:
+            study.rows = read_sheet(source, faults, study.notes)
         if not faults:
-            faults += [f"{path}: {text}" for text in loaded.contradictions()]
-        if faults:  # otherwise `check` lists them, along with all that is wrong inside the files
-            faults += missing_files(loaded)
+            faults += study.contradictions()
+    if faults and not (options.simulate or options.download):
+        # Without other faults `check` lists these, along with all that is wrong inside the files.
+        faults += _missing_files(study.rows)
     faults.raise_any()
-    return loaded
+    return study
 
 
-def missing_files(study: LoadedStudy) -> list[str]:
-    own = [row for row in study.rows if not study.source_folder(row.subject)]
-    paths = [path for row in own for path in (row.file, row.events) if path]
+def _missing_files(rows: list[SheetRow]) -> list[str]:
     return [
         f"{path}: a link to a file that is not there. Fetch it, or remove the row."
         if path.is_symlink()
         else f"{path}: no such file. Check the path."
-        for path in paths
-        if not path.exists()
+        for row in rows
+        for path in (row.file, row.events)
+        if path and not path.exists()
     ]
 
 
 def load_study(name: str | Path) -> LoadedStudy:
+    """By the path of a study file or its folder, or by the name of a built-in study."""
     path = find_study(str(name))
     content, faults = read_yaml(path), Faults()
     with faults.gathering():

@@ -3,11 +3,10 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from pathlib import Path
-from typing import Any
 
 from photic import layout, measures
 from photic.files import slug
@@ -20,17 +19,17 @@ from photic.options.preparation import (
     SheetRow,
     SubjectPlan,
 )
-from photic.study.cohort import simulated_subjects
 from photic.study.contradictions import contradictions
-from photic.study.covariates import checked_covariates
+from photic.study.covariates import Column, checked_covariates
 from photic.study.design import ROLE_KINDS, Analysis, Design, Roles
 from photic.study.model import Study
 from photic.study.sheet import cells_by_subject, resolve
-from photic.study.simulation import SimulatedSubject
+from photic.study.simulation import SimulatedSubject, simulated_subjects
 from photic.study.typos import missed_roles, mistyped
 
 
-def _plain(name: str) -> str:
+def _role_key(name: str) -> str:
+    """A name without case, punctuation or a final s: `Control` plays `controls`."""
     return re.sub(r"[\W_]+", "", name.casefold()).removesuffix("s")
 
 
@@ -39,7 +38,7 @@ class LoadedStudy:
     path: Path
     options: Study
     rows: list[SheetRow]
-    # What was passed over in finding the rows.
+    # Warnings from reading the sheet or the BIDS data set.
     notes: list[str] = field(default_factory=list)
 
     @cached_property
@@ -51,11 +50,12 @@ class LoadedStudy:
 
     @cached_property
     def conditions(self) -> dict[str, Condition]:
-        declared = self.options.conditions
-        in_sheet = {r.condition: Condition() for r in self.rows if r.condition}
-        return declared | {n: c for n, c in in_sheet.items() if n not in declared} or {
-            EVERYTHING: Condition()
-        }
+        """Those of the study file, then those that only the sheet names."""
+        conditions = dict(self.options.conditions)
+        for row in self.rows:
+            if row.condition and row.condition not in conditions:
+                conditions[row.condition] = Condition()
+        return conditions or {EVERYTHING: Condition()}
 
     @cached_property
     def measures(self) -> dict[str, MeasureOptions]:
@@ -64,7 +64,9 @@ class LoadedStudy:
 
     @cached_property
     def simulated(self) -> dict[str, SimulatedSubject]:
-        return simulated_subjects(self.options)
+        flicker_hz = {name: c.flicker_hz for name, c in self.options.conditions.items()}
+        simulation = self.options.simulate
+        return simulated_subjects(simulation, flicker_hz) if simulation else {}
 
     def source_folder(self, subject: str) -> Path | None:
         """Where the workflow puts a subject's recordings, if it makes or fetches them."""
@@ -73,40 +75,48 @@ class LoadedStudy:
         kind = "simulated" if self.options.simulate else "downloads"
         return layout.results(self.options.name) / kind / slug(subject)
 
-    def as_typed(self, path: Path) -> Path:
-        """A path of the sheet, relative to the sheet."""
+    def relative_to_sheet(self, path: Path) -> Path:
         if self.options.recordings is None:
             return path
-        return Path(
-            os.path.relpath(path, resolve(self.path.parent, self.options.recordings).parent)
-        )
+        sheet = resolve(self.path.parent, self.options.recordings)
+        return Path(os.path.relpath(path, sheet.parent))
 
     def subject_plan(self, subject: str) -> SubjectPlan:
-        rows, folder = self.rows_of[subject], self.source_folder(subject)
-        group = rows[0].group
-        keys = [group] + ["controls"] * (group == self.roles.controls)
+        folder, rows = self.source_folder(subject), []
+        for row in self.rows_of[subject]:
+            changes: dict[str, object] = {"group": EVERYTHING}  # so that regrouping reruns nothing
+            for column, path in (("file", row.file), ("events", row.events)):
+                if folder and path:
+                    changes[column] = folder / self.relative_to_sheet(path)
+            rows.append(row.model_copy(update=changes))
         shared = {name: getattr(self.options, name) for name in Preparation.model_fields}
-        shared["segments"] = {n: _placed(s, keys) for n, s in self.options.segments.items()}
+        shared["segments"] = {
+            name: self._segment_for(self.groups[subject], segment)
+            for name, segment in self.options.segments.items()
+        }
+        keep_ppr = any(options.sees_ppr() for options in self.measures.values())
+        return SubjectPlan(**shared, subject=subject, rows=rows, keep_ppr=keep_ppr)
 
-        def for_prepare(row: SheetRow) -> SheetRow:
-            paths = {"file": row.file, "events": row.events}
-            moved = {
-                k: folder / self.as_typed(path) for k, path in paths.items() if folder and path
-            }
-            return row.model_copy(update={"group": EVERYTHING, **moved})
-
-        shared["keep_ppr"] = any(options.sees_ppr() for options in self.measures.values())
-        return SubjectPlan(**shared, subject=subject, rows=[for_prepare(row) for row in rows])
+    def _segment_for(self, group: str, segment: Segment) -> Segment:
+        """The segment, moved to the group's `fallback` if it has one."""
+        by_role = group == self.roles.controls and group not in segment.fallback
+        key = "controls" if by_role else group
+        if key not in segment.fallback:
+            return segment.model_copy(update={"fallback": {}})
+        start = segment.fallback[key]
+        stop = start + segment.stop - segment.start
+        # The fallback stays, to say that this segment stands in for one that follows a PPR.
+        return Segment(start=start, stop=stop, conditions=segment.conditions, fallback={key: start})
 
     @cached_property
     def roles(self) -> Roles:
+        """Those of the study file. Each of the others goes to a namesake that has no role yet."""
         roles = dict(self.options.roles)
-        for kind, names in self._names().items():
-            for role in ROLE_KINDS[kind]:
-                alike = (name for name in names if _plain(name) == _plain(role))
-                roles[role] = roles[role] or next(
-                    (n for n in alike if n not in roles.values()), None
-                )
+        for kind, names in self._names_by_kind().items():
+            for role, name in product(ROLE_KINDS[kind], names):
+                free = roles[role] is None and name not in roles.values()
+                if free and _role_key(name) == _role_key(role):
+                    roles[role] = name
         return Roles(**roles)
 
     @cached_property
@@ -114,12 +124,12 @@ class LoadedStudy:
         return {subject: rows[0].group for subject, rows in self.rows_of.items()}
 
     @cached_property
-    def _covariates(self) -> tuple[dict[str, Any], list[str]]:
+    def _covariates(self) -> tuple[dict[str, Column], list[str]]:
         """Their values by column and subject, and their faults."""
         wanted = self.options.statistics.covariates
-        cells, faults = cells_by_subject(self.rows, wanted)
-        columns, others = checked_covariates(wanted, cells, self.groups, self.roles.controls)
-        return columns, faults + others
+        cells, conflicts = cells_by_subject(self.rows, wanted)
+        columns, faults = checked_covariates(wanted, cells, self.groups, self.roles.controls)
+        return columns, conflicts + faults
 
     @cached_property
     def design(self) -> Design:
@@ -137,36 +147,26 @@ class LoadedStudy:
             },
         )
 
-    def _names(self) -> dict[str, list[str]]:
+    def _names_by_kind(self) -> dict[str, list[str]]:
         return {
             "group": list(dict.fromkeys(row.group for row in self.rows)),
             "condition": list(self.conditions),
             "segment": list(self.options.segments),
         }
 
-    def doubts(self) -> Iterator[str]:
-        """What the study may mean, but probably does not."""
-        yield from self.notes
+    def warnings(self) -> list[str]:
+        """What the study and its sheet may mean, but probably do not."""
         groups = Counter(self.groups.values())
+        conditions = Counter(row.condition for row in self.rows if row.condition)
         roles = {role: getattr(self.roles, role) for role in ROLE_KINDS["group"]}
-        yield from mistyped("group", groups, "subjects")
-        yield from missed_roles(groups, roles)
-        yield from mistyped(
-            "condition", Counter(r.condition for r in self.rows if r.condition), "rows"
-        )
+        return [
+            *self.notes,
+            *mistyped("group", groups, "subjects"),
+            *missed_roles(groups, roles),
+            *mistyped("condition", conditions, "rows"),
+        ]
 
-    def contradictions(self) -> Iterator[str]:
+    def contradictions(self) -> list[str]:
         """What the study file says that its sheet, or another of its options, rules out."""
-        yield from self._covariates[1]
-        yield from contradictions(self.options, self.rows, self._names())
-
-
-def _placed(segment: Segment, keys: list[str]) -> Segment:
-    """The segment for a subject whose group goes by these keys."""
-    key = next((key for key in keys if key in segment.fallback), None)
-    if key is None:
-        return segment.model_copy(update={"fallback": {}})
-    start = segment.fallback[key]
-    stop = start + segment.stop - segment.start
-    # The fallback stays, to say that this segment stands in for one that follows a PPR.
-    return Segment(start=start, stop=stop, conditions=segment.conditions, fallback={key: start})
+        faults = contradictions(self.options, self.rows, self._names_by_kind())
+        return [f"{self.path}: {text}" for text in (*self._covariates[1], *faults)]

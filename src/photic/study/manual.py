@@ -49,12 +49,12 @@ def _choices(annotation: Any) -> list[str]:
 
 def options_of(model: type[Options], prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
     """Every option under a model, by its dotted name."""
-    first = [name for name in _FIRST if model is Study]
+    first = _FIRST if model is Study else ()
     for name in dict.fromkeys([*first, *model.model_fields]):
         field = model.model_fields[name]
         yield prefix + name, field
         if inner := nested_options(field.annotation):
-            by_name = "NAME." * (get_origin(field.annotation) is dict)
+            by_name = "NAME." if get_origin(field.annotation) is dict else ""
             yield from options_of(inner, f"{prefix}{name}.{by_name}")
 
 
@@ -62,7 +62,7 @@ def _row(name: str, field: FieldInfo) -> str:
     text = " ".join((field.description or "").split())
     if len(choices := _choices(field.annotation)) > 1:
         text += f" One of {', '.join(f'`{choice}`' for choice in choices)}."
-    return f"| `{name}` | {_default(field)} | {text} |"
+    return f"| `{name}` | {_default(field)} | {text} |\n"
 
 
 def manual() -> str:
@@ -74,9 +74,8 @@ def manual() -> str:
         sections.setdefault(title, []).append(_row(".".join(steps[depth:] or steps), field))
     sections["`config.yaml` and `--config`"] = [_row(*option) for option in options_of(Config)]
     header = "| option | default | meaning |\n|---|---|---|\n"
-    return _HEAD + "".join(
-        f"\n## {t}\n\n{header}" + "\n".join(r) + "\n" for t, r in sections.items()
-    )
+    tables = (f"\n## {title}\n\n{header}{''.join(rows)}" for title, rows in sections.items())
+    return _HEAD + "".join(tables)
 
 
 if __name__ == "__main__":

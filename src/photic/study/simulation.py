@@ -1,4 +1,4 @@
-"""The options of a simulated cohort."""
+"""The options of a simulated cohort, and its subjects."""
 
 from typing import Literal
 
@@ -77,5 +77,25 @@ class SimulatedSubject(Options):
         if self.simulation.model == "clinical":
             return [f"{stem}.edf"]
         averages = self.simulation.model == "chromatic" and not self.simulation.raw_trials
-        sessions = range(1, 3 if self.group.repeats else 2)
+        sessions = (1, 2) if self.group.repeats else (1,)
         return [f"{stem}_ses-{n}-{'ave' if averages else 'epo'}.fif" for n in sessions]
+
+
+def simulated_subjects(
+    simulation: Simulation, flicker_hz: dict[str, float | None]
+) -> dict[str, SimulatedSubject]:
+    subjects = {}
+    for name, group in simulation.groups.items():
+        changes = {"subjects": 1.0}  # so that enlarging a group reruns none of its subjects
+        if simulation.effect < 0:  # the groups trade places: the controls get the strong response
+            for ratio in ("gain", "spread", "persistence"):
+                largest = max(getattr(other, ratio) for other in simulation.groups.values())
+                changes[ratio] = getattr(group, ratio) / largest
+        groups = {name: SimulatedGroup.model_validate(dict(group) | changes)}
+        of_group = simulation.model_copy(update={"groups": groups})
+        for number in range(1, group.subjects + 1):
+            subject = f"{name}{number:02}"
+            subjects[subject] = SimulatedSubject(
+                simulation=of_group, subject=subject, number=number, flicker_hz=flicker_hz
+            )
+    return subjects

@@ -5,15 +5,17 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from photic.errors import InputError, listing, suggestion
+from photic.errors import InputError, listing, nearest_name
 from photic.study.text import read_text, require_size, tidy
 
 MOST_MEGABYTES = 20
-_TITLE_ROWS = 20
+_MOST_TITLE_ROWS = 20  # above the header
+# Each row's line number and cells.
 Lines = list[tuple[int, list[str]]]
 
 
@@ -25,7 +27,7 @@ def _cell_text(cell: Any) -> str:
     return "" if cell.value is None else str(cell.value)
 
 
-def _workbook_readings(path: Path) -> list[Lines]:
+def _worksheets(path: Path) -> list[Lines]:
     import openpyxl  # here, since it would slow the planning of every run
 
     require_size(path, MOST_MEGABYTES)
@@ -43,23 +45,18 @@ def _workbook_readings(path: Path) -> list[Lines]:
     ]
 
 
-def _text_readings(path: Path) -> list[Lines]:
-    text, readings = read_text(path, MOST_MEGABYTES), []
+def _split_by_each_delimiter(path: Path) -> Iterator[Lines]:
+    text = read_text(path, MOST_MEGABYTES)
     for delimiter in "\t,;|":
+        unpadded = re.sub(f'(?<=[{delimiter}"]) +(?=[{delimiter}"\n])', "", text)
         # A quote that opens no quoted cell, as in a typed TSV, is part of the text.
         for quoting in (csv.QUOTE_MINIMAL, csv.QUOTE_NONE):
             rows = csv.reader(
-                io.StringIO(re.sub(f'(?<=[{delimiter}"]) +(?=[{delimiter}"\n])', "", text)),
-                delimiter=delimiter,
-                quoting=quoting,
-                strict=True,
+                io.StringIO(unpadded), delimiter=delimiter, quoting=quoting, strict=True
             )
-            try:
-                readings.append([(rows.line_num, row) for row in rows])
+            with suppress(csv.Error):
+                yield [(rows.line_num, row) for row in rows]
                 break
-            except csv.Error:
-                continue
-    return readings
 
 
 def read_table(path: Path, required: Sequence[str]) -> list[tuple[int, dict[str, str]]]:
@@ -67,19 +64,19 @@ def read_table(path: Path, required: Sequence[str]) -> list[tuple[int, dict[str,
 
     The header is the first row that has the required columns. Empty rows are skipped.
     """
-    read = _workbook_readings if path.suffix.lower() in (".xlsx", ".xlsm") else _text_readings
-    nearest: list[str] = []
-    for reading in read(path):
-        lines = [(n, [tidy(c) for c in row]) for n, row in reading if tidy("".join(row))]
-        for index, (_, cells) in enumerate(lines[:_TITLE_ROWS]):
+    read = _worksheets if path.suffix.lower() in (".xlsx", ".xlsm") else _split_by_each_delimiter
+    likeliest: list[str] = []  # of the rows that might have been meant as the header
+    for table in read(path):
+        lines = [(n, [tidy(c) for c in row]) for n, row in table if tidy("".join(row))]
+        for index, (_, cells) in enumerate(lines[:_MOST_TITLE_ROWS]):
             header = [cell.casefold() for cell in cells]
             if set(required) <= set(header):
                 return _records(path, header, lines[index + 1 :])
-            nearest = max(nearest, header, key=lambda h: (len({*h} & {*required}), len(h)))
-    missing = [name for name in required if name not in nearest]
-    hint = suggestion(missing[0], nearest)
-    found = f"Rename {hint[13:-1]}." if hint.startswith("Did") else f"Found: {listing(nearest)}."
-    raise InputError(f"{path}: the header has no column '{missing[0]}'. {found}")
+            likeliest = max(likeliest, header, key=lambda h: (len({*h} & {*required}), len(h)))
+    missing = next(name for name in required if name not in likeliest)
+    misspelt = nearest_name(missing, likeliest)
+    hint = f"Rename '{misspelt}'." if misspelt else f"Found: {listing(likeliest)}."
+    raise InputError(f"{path}: the header has no column '{missing}'. {hint}")
 
 
 def _records(path: Path, header: list[str], lines: Lines) -> list[tuple[int, dict[str, str]]]:

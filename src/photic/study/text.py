@@ -7,7 +7,7 @@ from pathlib import Path
 
 from photic.errors import InputError
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -31,10 +31,11 @@ def require_size(path: Path, most_megabytes: float) -> None:
 
 def decode(raw: bytes) -> str:
     """By the byte-order mark if there is one, else as UTF-8, else as Windows-1252."""
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if raw.startswith(mark):
             return raw.decode(encoding)
-    if len(raw) > 3 and raw[:200].count(0) > len(raw[:200]) // 3:
+    head = raw[:200]
+    if len(head) > 3 and head.count(0) > len(head) // 3:  # in UTF-16, every other byte of ASCII
         return raw.decode("utf-16-le" if raw[0] else "utf-16-be")
     try:
         return raw.decode("utf-8")

@@ -36,19 +36,19 @@ class _Reader:
             return None if node.tag.endswith(":null") else tidy(node.value)
         if isinstance(node, yaml.SequenceNode):
             return [self.value(item, depth + 1) for item in node.value]
-        own: dict[str, Any] = {}
+        written: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         for key, item in node.value:
             if not isinstance(key, yaml.ScalarNode):
                 raise self.fault(key.start_mark, "a name is expected here.")
-            if tidy(key.value) in own:
+            if tidy(key.value) in written:
                 raise self.fault(key.start_mark, f"'{key.value}' is given twice. Keep one.")
             content = self.value(item, depth + 1)
             if key.tag.endswith(":merge") and isinstance(content, dict):
                 merged |= content
             else:
-                own[tidy(key.value)] = content
-        return merged | own
+                written[tidy(key.value)] = content
+        return merged | written
 
 
 def read_yaml(path: Path) -> Any:
@@ -57,8 +57,10 @@ def read_yaml(path: Path) -> Any:
     reader, depth = _Reader(path), 0
     try:
         for event in yaml.parse(text, yaml.SafeLoader):  # composing would recurse without end
-            depth += isinstance(event, yaml.CollectionStartEvent)
-            depth -= isinstance(event, yaml.CollectionEndEvent)
+            if isinstance(event, yaml.CollectionStartEvent):
+                depth += 1
+            elif isinstance(event, yaml.CollectionEndEvent):
+                depth -= 1
             reader.require_shallow(event.start_mark, depth)
         root = yaml.compose(text, yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
