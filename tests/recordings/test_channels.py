@@ -293,7 +293,7 @@ def test_depth_contacts_keep_their_names(kinds, options):
     assert montage_of(names, kinds, channels=options)[0].names == names
     chosen = options | {"include": ["T3", "t4", "T5"], "bad": "T5"}
     montage, _ = montage_of(names, kinds, channels=chosen, preprocess={"reference": "T6"})
-    assert (montage.names, montage.spare, montage.reference_rows) == (["T3", "T4"], ["T6"], [2])
+    assert (montage.names, montage.auxiliary, montage.reference_rows) == (["T3", "T4"], ["T6"], [2])
 
 
 def test_old_names_of_the_scalp_stand_for_the_new_ones():

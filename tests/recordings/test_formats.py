@@ -27,7 +27,7 @@ from vendor_files import write_ctf, write_nihon_kohden
 
 from photic import measures
 from photic.measures.run import take_measure
-from photic.recordings.formats.tables import read_numbers
+from photic.recordings.formats.text_table import read_numbers
 from photic.recordings.prepare import prepare
 from photic.study.load import load_study
 

@@ -91,10 +91,13 @@ def test_a_header_names_the_reference(tmp_path, name, reference):
     assert choose_channels(recording, Preparation(), None).reference == reference
 
 
-def test_a_missing_package_is_named_with_its_install_command(tmp_path, monkeypatch):
-    (tmp_path / "a.trc").write_bytes(bytes(1000))
-    monkeypatch.setitem(sys.modules, "neo", None)
-    assert "`pip install neo`" in refused(tmp_path / "a.trc")
+@pytest.mark.parametrize(("name", "package"), [("a.trc", "neo"), ("a.mefd", "pymef")])
+def test_a_missing_package_is_named_with_its_install_command(tmp_path, monkeypatch, name, package):
+    (tmp_path / name).write_bytes(bytes(1000))
+    monkeypatch.setitem(sys.modules, package, None)
+    message = refused(tmp_path / name)
+    assert f"`pip install {package}`" in message
+    assert message.count("pip install") == 1
 
 
 def test_micromed_notes_keep_their_accents(tmp_path):
@@ -151,7 +154,7 @@ def test_a_readers_own_warning_reaches_the_user(tmp_path):
     assert "Omitted 1 annotation" in log_of(prepared(tmp_path, path), "notes")[0][0]
 
 
-def test_an_eeglab_epoch_has_label_its_event_at_time_zero_alone(tmp_path):
+def test_an_eeglab_epoch_answers_to_its_event_at_time_zero_alone(tmp_path):
     counts = COUNTS[:, : 3 * FS].reshape(4, 3, FS).swapaxes(1, 2)
     marks = [("cue", 11), (7, 51), ("press", 200), (5, 301), (7, 400), (7, 551), ("PPR", 651)]
     recording = opened(vendor.write_set(tmp_path, counts, marks, start=-0.2))

@@ -1,5 +1,7 @@
 """A timeline, a trace and a spectrum for each subject."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from photic.analysis.cohort import Cohort
@@ -10,17 +12,19 @@ _SUBJECTS_A_PAGE = 20
 _MOST_TRIALS, _MOST_SECONDS, _HIGHEST_HZ, _DECIBELS_A_ROW = 8, 12, 100, 35
 
 
-def _look_at(
-    cohort: Cohort, subject: str
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, str] | None:
-    """Time and trace, frequency and decibels, and the trace's label."""
+class _Preview(NamedTuple):
+    time: np.ndarray
+    trace: np.ndarray
+    hertz: np.ndarray
+    decibels: np.ndarray
+    label: str
+
+
+def _preview(cohort: Cohort, subject: str) -> _Preview | None:
     with cohort.signal(subject) as prepared:
         rate = prepared.attrs["sampling_rate"]
-        signal = (
-            prepared["signal"]
-            .isel(trial=slice(_MOST_TRIALS), time=slice(round(_MOST_SECONDS * rate)))
-            .load()
-        )
+        first = {"trial": slice(_MOST_TRIALS), "time": slice(round(_MOST_SECONDS * rate))}
+        signal = prepared["signal"].isel(first).load()
     series = signal.values.reshape(-1, signal.sizes["time"])
     usable = np.flatnonzero(np.isfinite(series).all(1) & (np.ptp(series, axis=1) > 0))
     if not usable.size:
@@ -31,9 +35,10 @@ def _look_at(
     factor, unit = shown_unit(signal.attrs["units"])
     power = (np.abs(np.fft.rfft(centred * np.hanning(centred.shape[1] + 2)[1:-1])) ** 2).mean(0)
     hertz = np.fft.rfftfreq(centred.shape[1], 1 / rate)
-    decibels = 10 * np.log10(np.maximum(power / power.max(), 1e-5))[hertz <= _HIGHEST_HZ]
+    shown = hertz <= _HIGHEST_HZ
+    decibels = 10 * np.log10(np.maximum(power / power.max(), 1e-5))
     label = f"{sensor}, {np.ptp(centred[largest]) * factor:.3g} {unit}"
-    return signal["time"].values, centred[largest], hertz[hertz <= _HIGHEST_HZ], decibels, label
+    return _Preview(signal["time"].values, centred[largest], hertz[shown], decibels[shown], label)
 
 
 def traces_and_spectra(cohort: Cohort) -> Plates:
@@ -44,23 +49,20 @@ def traces_and_spectra(cohort: Cohort) -> Plates:
             1, 2, height=0.4 + 0.36 * len(subjects), sharey=True, width_ratios=[2, 1]
         )
         for row, subject in enumerate(subjects):
-            style = {
-                "color": look(cohort.groups.index(cohort.design.groups[subject]))["color"],
-                "linewidth": 0.5,
-            }
-            if seen := _look_at(cohort, subject):
-                time, trace, hertz, decibels, _ = seen
+            colour = look(cohort.groups.index(cohort.design.groups[subject]))["color"]
+            style, label = {"color": colour, "linewidth": 0.5}, "no usable trial"
+            if preview := _preview(cohort, subject):
+                time, trace, hertz, decibels, label = preview
                 traces.plot(time, (trace - trace.min()) / np.ptp(trace) * 0.9 - 0.45 - row, **style)
                 spectra.plot(hertz, decibels / _DECIBELS_A_ROW + 0.6 - row, **style)
-            labels.append(f"{wrapped(subject, 28)}\n{seen[-1] if seen else 'no usable trial'}")
+            labels.append(f"{wrapped(subject, 28)}\n{label}")
         traces.set_yticks(-np.arange(len(subjects)), labels, size=6.5)
         traces.set(xlabel="Time (s)", ylim=(-len(subjects), 0.8))
         spectra.set(xlabel="Frequency (Hz)", xlim=(0, None))
         caption = (
-            f"From each subject's first {_MOST_TRIALS} prepared "
-            "trials: the trace of largest variance, "
-            "with its sensor and peak-to-peak size, and the mean spectrum down to 50 dB under its "
-            f"peak ({_DECIBELS_A_ROW} dB between rows)."
+            f"From each subject's first {_MOST_TRIALS} prepared trials: the trace of largest "
+            "variance, with its sensor and peak-to-peak size, and the mean spectrum down to 50 dB "
+            f"under its peak ({_DECIBELS_A_ROW} dB between rows)."
         )
         yield Plate(f"subjects_{page:03}", figure, caption)
 

@@ -144,7 +144,8 @@ def _label_trains(ax: Axes, page: list[Lane], seconds: float) -> None:
 
     room = _MOST_LABELS
     for row, lane in sorted(enumerate(page), key=lambda pair: kept(pair[1]) >= len(pair[1].trains)):
-        if (room := room - len(lane.trains)) < 0:
+        room -= len(lane.trains)
+        if room < 0:
             return
         free = -np.inf
         for onset, hertz in sorted(lane.trains):

@@ -8,6 +8,7 @@ from photic.recordings import formats, log
 from photic.recordings.formats.recording import Event
 from photic.recordings.survey import Survey, SurveyedFile
 from photic.recordings.trials.choice import Trial, row_span
+from photic.recordings.trials.counts import kept
 
 _MOST_EVENTS = 2000  # of one label; more are thinned out
 # A stored trial may start after its event, but by less than this.
@@ -25,9 +26,9 @@ def _trial_counts(trials: list[Trial]) -> list[log.TrialCount]:
 def _lost_segments(trials: list[Trial]) -> list[log.LostSegment]:
     counts = Counter(
         (trial.condition, name, why)
-        for trial in trials
+        for trial in kept(trials)
         for name, why in trial.segments.items()
-        if not trial.dropped and isinstance(why, str)
+        if isinstance(why, str)
     )
     return [log.LostSegment(*key, count) for key, count in counts.items()]
 
@@ -37,19 +38,17 @@ def _lost_channels(files: list[SurveyedFile]) -> list[log.LostChannel]:
     for file in files:
         for name, why in file.montage.left_out.items():
             counts[file.path.name, name, why] += len(file.trials)
-        for trial in file.trials:
-            if not trial.dropped:
-                counts.update((file.path.name, name, why) for name, why in trial.channels.items())
+        for trial in kept(file.trials):
+            counts.update((file.path.name, name, why) for name, why in trial.channels.items())
     return [log.LostChannel(*key, count) for key, count in counts.items()]
 
 
 def _timeline(file: SurveyedFile, epoch: Span) -> log.FileTimeline:
     recording, timeline = file.recording, file.timeline
-    continuous, last = recording.kind == "continuous", recording.pieces[-1]
 
     def in_file(time: float, event: float) -> float:
         """The seconds in the file of a time that belongs to the event at `event`."""
-        if not continuous:
+        if not recording.continuous:
             piece = recording.piece_at(event + _LATEST_START)
             time += piece.first / recording.rate - piece.start
         return round(time, 3)
@@ -64,12 +63,12 @@ def _timeline(file: SurveyedFile, epoch: Span) -> log.FileTimeline:
     for event in timeline.events:
         if event.labels not in timeline.flash_labels:
             onsets[event.labels[0]].append(in_file(event.onset, event.onset))
-    seconds = in_file(last.start + last.samples / recording.rate, last.start)
+    seconds = in_file(recording.end, recording.pieces[-1].start)
     return log.FileTimeline(
         file=file.path.name,
         kind=recording.kind,
         seconds=seconds,
-        span=row_span(recording, file.row) if continuous else (0.0, seconds),
+        span=row_span(recording, file.row) if recording.continuous else (0.0, seconds),
         events={label: at[:: 1 + len(at) // _MOST_EVENTS] for label, at in onsets.items()},
         trains=[
             log.LoggedTrain(round(t.onset, 3), t.seconds and round(t.seconds, 3), t.hertz)

@@ -11,6 +11,7 @@ import xarray as xr
 from pydantic import TypeAdapter
 
 KEPT = "kept"
+USUAL_TRAIN_SECONDS = 10.0  # how long a train is taken to last, if nothing marks its end
 # The start and the end of two reasons, which have tables of their own.
 TOO_FEW_TRIALS, INTERPOLATED = "too few trials", "; interpolated"
 
@@ -89,12 +90,12 @@ class FileTimeline:
     kind: str  # `continuous`, `trials` or `averages`
     seconds: float
     span: tuple[float, float]  # the part that the row stands for
-    events: dict[str, list[float]]  # onsets by label
-    trains: list[LoggedTrain]
-    pprs: list[tuple[float, float]]
-    bad: list[tuple[float, float]]
-    gaps: list[tuple[float, float]]
-    trials: list[LoggedTrial]
+    events: dict[str, list[float]] = field(default_factory=dict)  # onsets by label
+    trains: list[LoggedTrain] = field(default_factory=list)
+    pprs: list[tuple[float, float]] = field(default_factory=list)
+    bad: list[tuple[float, float]] = field(default_factory=list)
+    gaps: list[tuple[float, float]] = field(default_factory=list)
+    trials: list[LoggedTrial] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,12 +122,13 @@ class NoiseLevels:
 
 @dataclass(frozen=True)
 class PreparationLog:
-    trials: list[TrialCount]
-    segments: list[LostSegment]
-    channels: list[LostChannel]
-    notes: list[Note]
-    inputs: list[InputFile]
-    # Results of the first release lack these.
+    """A part that was not stored is empty, as all after `inputs` are in the first release."""
+
+    trials: list[TrialCount] = field(default_factory=list)
+    segments: list[LostSegment] = field(default_factory=list)
+    channels: list[LostChannel] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    inputs: list[InputFile] = field(default_factory=list)
     guesses: list[LoggedGuess] = field(default_factory=list)
     timeline: list[FileTimeline] = field(default_factory=list)
     acquisition: list[FileAcquisition] = field(default_factory=list)

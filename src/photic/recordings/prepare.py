@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import count
+from itertools import compress, count, product
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from photic.recordings.trials import counts
 from photic.recordings.trials.choice import Trial, segments_of
 from photic.recordings.trials.cleaning import Cleaner, DroppedTrialError
 from photic.recordings.trials.filtering import Filters
-from photic.recordings.trials.noise import Noise
+from photic.recordings.trials.noise import NoiseMeter
 from photic.sensors import natural_order
 from photic.store import as_attribute, described
 
@@ -27,33 +27,34 @@ class _Output:
 
     session: str
     trial: Trial
-    ppr: np.ndarray
+    ppr: np.ndarray  # 1 at each sample within a PPR
     averaged: int
 
 
-Cleaned = Iterator[tuple[_Output, np.ndarray]]
+# Each with its samples, as (sensor, component, time).
+_Outputs = Iterator[tuple[_Output, np.ndarray]]
 
 
 def _ppr_samples(trial: Trial, survey: Survey) -> np.ndarray:
-    marked, first = np.zeros(survey.samples, np.int8), round(survey.epoch.start * survey.rate)
+    marked = np.zeros(survey.samples, np.int8)
     for span in trial.pprs:
-        start, stop = (max(round(at * survey.rate) - first, 0) for at in span)
+        start, stop = (max(round(at * survey.rate) - survey.first_sample, 0) for at in span)
         marked[start : survey.samples if span[1] >= survey.epoch.stop else stop] = 1
     return marked
 
 
-def _cleaned(plan: SubjectPlan, survey: Survey, sensors: list[str]) -> Cleaned:
-    """The (sensor, component, time) of each trial that is kept. The others are told why not."""
+def _clean_trials(
+    plan: SubjectPlan, survey: Survey, sensors: list[str], noise: NoiseMeter | None = None
+) -> _Outputs:
+    """The trials that cleaning keeps. The others are marked as dropped, with the reason."""
     for number, file in enumerate(survey.files, 1):
         montage, session = file.montage, file.row.session or str(number)
         cleaner = Cleaner(file.recording, montage, plan, survey.epoch)
-        names = [*montage.names, *montage.spare]
+        names = [*montage.names, *montage.auxiliary]
         places = [sensors.index(name) for name in montage.sensors]
         rows = np.array([*montage.sensors.values()])
-        for trial in (trial for trial in file.trials if not trial.dropped):
+        for trial in counts.kept(file.trials):
             try:
-                if not places:
-                    raise DroppedTrialError("has no usable channel")
                 data, unusable = cleaner.clean(trial)
             except DroppedTrialError as dropped:
                 trial.dropped = str(dropped)
@@ -62,10 +63,14 @@ def _cleaned(plan: SubjectPlan, survey: Survey, sensors: list[str]) -> Cleaned:
             signal = np.full((len(sensors), rows.shape[1], survey.samples), np.nan)
             signal[places] = data[rows]
             signal[np.isnan(signal).any((1, 2))] = np.nan  # half a pair is no site
-            yield _Output(session, trial, _ppr_samples(trial, survey), trial.piece.averaged), signal
+            output = _Output(session, trial, _ppr_samples(trial, survey), trial.piece.averaged)
+            if noise:
+                noise.add(signal, output.ppr, output.averaged)
+            yield output, signal
 
 
-def _averages(trials: Cleaned) -> Cleaned:
+def _session_averages(trials: _Outputs) -> _Outputs:
+    """Each sensor is averaged over the trials that have it."""
     outputs: dict[tuple[str, str], _Output] = {}
     sums: dict[tuple[str, str], Any] = {}
     weights: dict[tuple[str, str], Any] = {}
@@ -76,50 +81,44 @@ def _averages(trials: Cleaned) -> Cleaned:
             average.ppr |= output.ppr
         present = np.isfinite(signal[..., :1])
         sums[key] = sums.get(key, 0) + np.where(present, signal, 0) * weight
-        weights[key] = weights.get(key, 0) + present * weight
+        weights[key] = weights.get(key, 0) + np.where(present, weight, 0)
     for key, output in outputs.items():
         yield output, sums[key] / np.where(weights[key], weights[key], np.nan)
 
 
-def _counted(plan: SubjectPlan, survey: Survey) -> Counter[str]:
-    """Clean every trial, only to learn which are kept."""
-    for _ in _cleaned(plan, survey, sorted(survey.sensors)):
-        pass
+def _count_after_cleaning(plan: SubjectPlan, survey: Survey) -> Counter[str]:
+    for _ in _clean_trials(plan, survey, sorted(survey.sensors)):
+        pass  # only to learn which are dropped
     counts.drop_scarce(survey.trials, plan.min_trials, "min_trials")
     return counts.kept_counts(survey.trials)
 
 
 def count_trials(plan: SubjectPlan, opener: Opener | None = None) -> dict[str, int]:
     """The trials that a subject keeps in each condition, before they are equalised."""
-    return dict(_counted(plan, survey_subject(plan, opener)))
+    return dict(_count_after_cleaning(plan, survey_subject(plan, opener)))
 
 
 def _signal(
-    plan: SubjectPlan, survey: Survey, noise: Noise
+    plan: SubjectPlan, survey: Survey, noise: NoiseMeter
 ) -> tuple[np.ndarray, list[str], list[_Output]]:
     """(trial, sensor, component, time), its sensors and its trials."""
-    sensors = sorted(survey.sensors, key=natural_order)
-
-    def heard(trials: Cleaned) -> Cleaned:
-        for output, values in trials:
-            noise.add(values, output.ppr, output.averaged)
-            yield output, values
-
-    kept, room = heard(_cleaned(plan, survey, sensors)), survey.usable_trials().total()
+    sensors, usable = sorted(survey.sensors, key=natural_order), survey.usable_trials()
+    cleaned, most_trials = _clean_trials(plan, survey, sensors, noise), usable.total()
     if plan.signal == "evoked":
-        kept, room = _averages(kept), len(survey.files) * len(survey.usable_trials())
-    paired = survey.files[0].montage.kind == "grad"
-    signal = np.empty((room, len(sensors), 1 + paired, survey.samples))
+        cleaned, most_trials = _session_averages(cleaned), len(survey.files) * len(usable)
+    components = 2 if survey.files[0].montage.kind == "grad" else 1
+    # The signal may be large, so it is filled in place and copied only to leave something out.
+    signal = np.empty((most_trials, len(sensors), components, survey.samples))
     outputs: list[_Output] = []
-    for output, values in kept:
+    for output, values in cleaned:
         signal[len(outputs)] = values
         outputs.append(output)
     counts.drop_scarce(survey.trials, plan.min_trials, "min_trials")
-    enough = [k for k, output in enumerate(outputs) if not output.trial.dropped]
-    signal = signal[: len(outputs)] if len(enough) == len(outputs) else signal[enough]
+    kept = [k for k, output in enumerate(outputs) if not output.trial.dropped]
+    signal = signal[: len(outputs)] if len(kept) == len(outputs) else signal[kept]
     present = np.isfinite(signal[:, :, 0, 0]).sum(0) > 0
-    sensors = [name for name, there in zip(sensors, present, strict=True) if there]
-    return signal if present.all() else signal[:, present], sensors, [outputs[k] for k in enough]
+    signal = signal if present.all() else signal[:, present]
+    return signal, list(compress(sensors, present.tolist())), [outputs[k] for k in kept]
 
 
 def _ppr_variable(plan: SubjectPlan, survey: Survey, outputs: list[_Output]) -> Any:
@@ -146,15 +145,12 @@ def _trial_coordinates(outputs: list[_Output]) -> dict[str, Any]:
     }
 
 
-def _segment_variables(
-    plan: SubjectPlan, survey: Survey, outputs: list[_Output], first: int
-) -> dict[str, Any]:
-    segments, rate = segments_of(plan, survey.epoch), survey.rate
+def _segment_variables(plan: SubjectPlan, survey: Survey, outputs: list[_Output]) -> dict[str, Any]:
+    segments, rate, first = segments_of(plan, survey.epoch), survey.rate, survey.first_sample
     lengths = [min(round((s.stop - s.start) * rate), survey.samples) for s in segments.values()]
     starts = np.full((len(outputs), len(segments)), np.nan)
-    names = list(segments)
-    for row, column in np.ndindex(starts.shape):
-        start = outputs[row].trial.segments.get(names[column])
+    for (row, output), (column, name) in product(enumerate(outputs), enumerate(segments)):
+        start = output.trial.segments.get(name)
         if isinstance(start, float):  # rounding may not push a segment past the epoch
             latest = first + survey.samples - lengths[column]
             starts[row, column] = min(max(round(start * rate), first), latest) / rate
@@ -174,30 +170,23 @@ def prepare(
     subject, for `equalise_trials: true`."""
     survey = survey_subject(plan, opener)
     if wanted := plan.preprocess.equalise_trials:
-        own = _counted(plan, survey)
-        counts.equalise(
-            survey.trials, counts.smallest([own, *cohort]) if wanted is True else wanted
-        )
+        fewest = counts.smallest([_count_after_cleaning(plan, survey), *cohort])
+        counts.equalise(survey.trials, fewest if wanted is True else wanted)
     usable = survey.usable_trials().total()
-    noise = Noise(survey.rate, survey.samples, usable, plan.preprocess.band.high)
+    noise = NoiseMeter(survey.rate, survey.samples, usable, plan.preprocess.band.high)
     signal, sensors, outputs = _signal(plan, survey, noise)
-    places = {
-        name: place
-        for file in reversed(survey.files)
-        for name, place in zip(file.montage.sensors, file.montage.flat_positions, strict=True)
-    }
-    x, y = np.reshape([places[name] for name in sensors], (-1, 2)).T
-    first = round(survey.epoch.start * survey.rate)
+    positions = survey.sensors
+    x, y = np.reshape([positions[name] for name in sensors], (-1, 2)).T
     dims = ("trial", "sensor", "component", "time")
     prepared = xr.Dataset(
         {
             "signal": (dims, signal, described("prepared signal", survey.unit)),
             "ppr": _ppr_variable(plan, survey, outputs),
-            **_segment_variables(plan, survey, outputs, first),
+            **_segment_variables(plan, survey, outputs),
         },
         {
             "sensor": np.array(sensors, str),
-            "time": (first + np.arange(survey.samples)) / survey.rate,
+            "time": (survey.first_sample + np.arange(survey.samples)) / survey.rate,
             "x": ("sensor", x),
             "y": ("sensor", y),
             **_trial_coordinates(outputs),

@@ -1,7 +1,7 @@
 """All that can be known of a subject's recordings without reading their trials."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
@@ -11,18 +11,18 @@ import numpy as np
 
 from photic.errors import Faults, InputError, listing
 from photic.options import Span
-from photic.options.preparation import EVERYTHING, SheetRow, SubjectPlan
+from photic.options.preparation import EVERYTHING, Preprocess, SheetRow, SubjectPlan
 from photic.recordings import formats
-from photic.recordings.channels.inspection import UNITS, inspect_samples
+from photic.recordings.channels.inspection import UNITS, inspect_samples, nan_warnings
 from photic.recordings.channels.montage import Montage, choose_channels
 from photic.recordings.events.timeline import Timeline, read_timeline
 from photic.recordings.formats.readers import open_recording
 from photic.recordings.formats.recording import Recording
 from photic.recordings.guesses import Guess
 from photic.recordings.trials.choice import Trial, as_continuous, find_trials, row_span
-from photic.recordings.trials.cleaning import FEWEST_TO_INTERPOLATE_FROM, holes
+from photic.recordings.trials.cleaning import FEWEST_TO_INTERPOLATE_FROM
 from photic.recordings.trials.counts import kept_counts
-from photic.recordings.trials.judging import judge
+from photic.recordings.trials.exclusion import ROUNDING_SAMPLES, mark_exclusions
 
 MOST_GIGABYTES = 2
 Opener = Callable[[SheetRow], Recording]
@@ -30,17 +30,15 @@ Opener = Callable[[SheetRow], Recording]
 
 @dataclass
 class SurveyedFile:
-    """One recording, with its channels chosen and its trials found."""
+    """One row of the sheet, with its channels chosen and its trials found."""
 
     row: SheetRow
     recording: Recording  # at the rate of the montage
     montage: Montage
     timeline: Timeline
     trials: list[Trial]
-    # Tells the same samples under another name. None for a constant signal.
-    fingerprint: str | None
-    # Those of every stage.
-    guesses: list[Guess]
+    fingerprint: str | None  # shows the same samples under another name; None if all are flat
+    guesses: list[Guess]  # of every stage
 
     @property
     def path(self) -> Path:
@@ -48,8 +46,9 @@ class SurveyedFile:
 
     @property
     def acquisition(self) -> dict[str, Any]:
-        own = {"rate": self.recording.rate, "reference": self.montage.reference}
-        return {"file": self.row.file.name, **asdict(self.recording.acquisition), **own}
+        """The fields of the log's `FileAcquisition`."""
+        stated = asdict(self.recording.acquisition) | {"reference": self.montage.reference}
+        return {"file": self.path.name, **stated, "rate": self.recording.rate}
 
 
 @dataclass
@@ -58,8 +57,7 @@ class Survey:
     epoch: Span
     rate: float
     unit: str
-    # Those that concern no single file.
-    subject_guesses: list[Guess]
+    subject_guesses: list[Guess]  # those that concern no single file
 
     @property
     def guesses(self) -> list[tuple[str, Guess]]:
@@ -81,12 +79,19 @@ class Survey:
         return self.subject_guesses
 
     @property
+    def first_sample(self) -> int:
+        """Of the epoch, counted from the event."""
+        return round(self.epoch.start * self.rate)
+
+    @property
     def samples(self) -> int:
         return round((self.epoch.stop - self.epoch.start) * self.rate)
 
     @property
-    def sensors(self) -> set[str]:
-        return {name for file in self.files for name in file.montage.sensors}
+    def sensors(self) -> dict[str, np.ndarray]:
+        """Each with its place on the flat map of the head, from the first file that has it."""
+        montages = [file.montage for file in reversed(self.files)]
+        return {n: xy for m in montages for n, xy in zip(m.sensors, m.flat_positions, strict=True)}
 
     @property
     def trials(self) -> list[Trial]:
@@ -96,10 +101,9 @@ class Survey:
         return Counter(t.condition for t in self.trials if not t.dropped)
 
 
-def _survey_file(row: SheetRow, plan: SubjectPlan, recording: Recording) -> SurveyedFile:
-    stored, recording = recording.kind != "continuous", as_continuous(recording, row, plan)
-    faults, own = Faults(), list[Guess]()
-    sampled = recording
+def _survey_file(row: SheetRow, plan: SubjectPlan, opened: Recording) -> SurveyedFile:
+    recording = sampled = as_continuous(opened, row, plan)
+    faults, guesses = Faults(), list[Guess]()
     with faults.gathering():
         montage = choose_channels(recording, plan, formats.channels_file(row))
         sampled = recording.at_rate(montage.rate)
@@ -107,113 +111,104 @@ def _survey_file(row: SheetRow, plan: SubjectPlan, recording: Recording) -> Surv
         wanted = [label for condition in plan.conditions.values() for label in condition.event]
         timeline = read_timeline(recording, plan.events, formats.events_file(row), wanted)
         sampled = sampled.split_at(timeline.pauses)
-        trials = find_trials(sampled, timeline, row, plan, own)
+        trials = find_trials(sampled, timeline, row, plan, guesses)
     faults.raise_any()
-    fingerprint, seen = inspect_samples(sampled, montage, plan.channels.scale)
-    own += holes(sampled, montage) if stored else []
+    fingerprint, of_samples = inspect_samples(sampled, montage, plan.channels.scale)
+    if not opened.continuous:
+        guesses += nan_warnings(sampled, montage)
     if trials[0].condition == EVERYTHING and len({e.labels for e in recording.stored}) > 1:
         text = "its trials have different labels, but no `conditions` part them."
-        own.append(Guess(text, "conditions", warning=True))
-    guesses = [*recording.guesses, *montage.guesses, *timeline.guesses, *own, *seen]
+        guesses.append(Guess(text, "conditions", warning=True))
+    guesses = [*recording.guesses, *montage.guesses, *timeline.guesses, *guesses, *of_samples]
     return SurveyedFile(row, sampled, montage, timeline, trials, fingerprint, guesses)
 
 
-def _seconds_used(file: SurveyedFile) -> float:
-    start, stop = (round(at * file.recording.rate) for at in row_span(file.recording, file.row))
-    return (stop - start) / file.recording.rate
+def _available_span(file: SurveyedFile, trial: Trial) -> tuple[float, float]:
+    """The seconds around its event that a trial has, where the study gives no `epoch`."""
+    rate = file.recording.rate
+    if file.recording.continuous:
+        first, stop = (round(at * rate) for at in row_span(file.recording, file.row))
+        return 0.0, (stop - first) / rate
+    start = trial.piece.start - trial.onset
+    return round(start, 7), round(start + trial.piece.samples / rate, 7)
 
 
 def _shared_span(files: list[SurveyedFile], guesses: list[Guess]) -> Span:
-    spans = {
-        (round(start, 7), round(start + trial.piece.samples / file.recording.rate, 7))
-        if file.recording.kind != "continuous"
-        else (0.0, _seconds_used(file))
-        for file in files
-        for trial in file.trials
-        for start in [trial.piece.start - trial.onset]
-    }
+    spans = {_available_span(file, trial) for file in files for trial in file.trials}
     start, stop = max(span[0] for span in spans), min(span[1] for span in spans)
     if stop <= start:
-        raise InputError(f"{listing(t.path for t in files)}: their trials share no time span.")
+        raise InputError(f"{listing(f.path for f in files)}: their trials share no time span.")
     if len(spans) > 1:
         text = f"trials differ in length, and are cut to their shared {start:g} to {stop:g} s."
         guesses.append(Guess(text, "epoch", warning=True))
     return Span(start=start, stop=stop)
 
 
-def _impossible_steps(plan: SubjectPlan, survey: Survey) -> list[str]:
-    faults, steps, epoch = [], plan.preprocess, survey.epoch
-    rates = {f"{file.recording.rate:.6g} Hz": file.path for file in survey.files}
+def _impossible_steps(file: SurveyedFile, steps: Preprocess) -> Iterator[str]:
+    nyquist, montage = file.recording.rate / 2, file.montage
+    if max(steps.band.high or 0, steps.band.low or 0, steps.notch or 0) >= nyquist:
+        yield f"a filter reaches {nyquist:g} Hz, half its rate. Lower it."
+    placed = np.isfinite(montage.directions[:, 0]).sum() if montage.kind == "eeg" else 0
+    if steps.interpolate and placed <= FEWEST_TO_INTERPOLATE_FROM:
+        yield (
+            f"interpolation needs {FEWEST_TO_INTERPOLATE_FROM + 1} referential EEG electrodes "
+            f"with known positions, and this has {placed}. Turn `interpolate` off."
+        )
+    if steps.equalise_trials and file.recording.kind == "averages":
+        yield "holds averages, whose trials cannot be taken apart. Remove `equalise_trials`."
+
+
+def _faults(plan: SubjectPlan, survey: Survey) -> Iterator[str]:
+    """Why the subject cannot be prepared as the study asks."""
+    steps, epoch, files = plan.preprocess, survey.epoch, survey.files
+    rates = {f"{file.recording.rate:.6g} Hz": file.path for file in files}
     if len(rates) > 1 and not steps.resample:
-        faults.append(mixed_rates(rates))
-    if len(kinds := {file.montage.kind: file.path for file in survey.files}) > 1:
-        faults.append(mixed_kinds(kinds))
-    for file in survey.files:
-        if (
-            max(steps.band.high or 0, steps.band.low or 0, steps.notch or 0)
-            >= file.recording.rate / 2
-        ):
-            half = file.recording.rate / 2
-            faults.append(f"{file.path}: a filter reaches {half:g} Hz, half its rate. Lower it.")
-        placed = np.isfinite(file.montage.directions[:, 0]).sum() * (file.montage.kind == "eeg")
-        if steps.interpolate and placed <= FEWEST_TO_INTERPOLATE_FROM:
-            faults.append(
-                f"{file.path}: interpolation needs {FEWEST_TO_INTERPOLATE_FROM + 1} "
-                f"referential EEG electrodes with known positions, and this has {placed}. "
-                "Turn `interpolate` off."
-            )
-        if steps.equalise_trials and file.recording.kind == "averages":
-            faults.append(
-                f"{file.path}: holds averages, whose trials cannot be taken apart. "
-                "Remove `equalise_trials`."
-            )
+        yield mixed_rates(rates)
+    if len(kinds := {file.montage.kind: file.path for file in files}) > 1:
+        yield mixed_kinds(kinds)
+    for file in files:
+        yield from (f"{file.path}: {fault}" for fault in _impossible_steps(file, steps))
     spans = {f"segments.{n}": s for n, s in plan.segments.items() if s.anchor == "onset"}
-    slack = 0.51 / survey.rate
+    slack = ROUNDING_SAMPLES / survey.rate
     for place, span in ({"preprocess.baseline": steps.baseline} | spans).items():
         if span and (span.start < epoch.start - slack or span.stop > epoch.stop + slack):
-            faults.append(f"{place} lies outside the epoch of {epoch.start:g} to {epoch.stop:g} s.")
+            yield f"{place} lies outside the epoch of {epoch.start:g} to {epoch.stop:g} s."
     lengths = [s.stop - s.start for s in (epoch, steps.baseline, *plan.segments.values()) if s]
     if min(lengths) * survey.rate < 2:
-        faults.append("the epoch, baseline and segments must each be two samples or longer.")
-    series = max(len(file.montage.picks) for file in survey.files)
-    series *= (
-        len(survey.files) if plan.signal == "evoked" else sum(len(t.trials) for t in survey.files)
-    )
-    if (gigabytes := 8e-9 * series * survey.samples) > MOST_GIGABYTES:
-        faults.append(
-            f"{survey.files[0].path}: the epochs of "
-            f"{plan.subject} would need {gigabytes:.3g} GB, "
+        yield "the epoch, baseline and segments must each be two samples or longer."
+    channels = max(len(file.montage.picks) for file in files)
+    trials = len(files if plan.signal == "evoked" else survey.trials)
+    if (gigabytes := 8e-9 * (channels * trials) * survey.samples) > MOST_GIGABYTES:
+        yield (
+            f"{files[0].path}: the epochs of {plan.subject} would need {gigabytes:.3g} GB, "
             f"past the limit of {MOST_GIGABYTES} GB. Shorten `epoch`, resample or choose channels."
         )
-    return faults
 
 
 def mixed_rates(paths: dict[str, Path]) -> str:
-    found = listing(f"{file} at {rate}" for rate, file in paths.items())
-    return f"Sampling rates differ: {found}. Set `preprocess: {{resample: ...}}`."
+    examples = listing(f"{path} at {rate}" for rate, path in paths.items())
+    return f"Sampling rates differ: {examples}. Set `preprocess: {{resample: ...}}`."
 
 
 def mixed_kinds(paths: dict[str, Path]) -> str:
-    found = listing(f"{file} has {kind}" for kind, file in paths.items())
-    return f"Channel types differ: {found}. Set `channels: {{type: ...}}`."
+    examples = listing(f"{path} has {kind}" for kind, path in paths.items())
+    return f"Channel types differ: {examples}. Set `channels: {{type: ...}}`."
 
 
 def survey_subject(plan: SubjectPlan, opener: Opener | None = None) -> Survey:
     faults, files, guesses = Faults(), [], list[Guess]()
-    opened = cache(lambda file: open_recording(file, plan))  # rows may be parts of one file
+    opened = cache(lambda path: open_recording(path, plan))  # rows may be parts of one file
     for row in plan.rows:
         with faults.gathering():
             files.append(_survey_file(row, plan, opener(row) if opener else opened(row.file)))
     faults.raise_any()
     epoch = plan.epoch or _shared_span(files, guesses)
+    rate = plan.preprocess.resample or files[0].recording.rate
     unit = "V/m2" if plan.preprocess.laplacian else UNITS.get(files[0].montage.kind, "V")
-    unit = unit if plan.channels.calibrated else "1"
-    survey = Survey(
-        files, epoch, plan.preprocess.resample or files[0].recording.rate, unit, guesses
-    )
-    Faults(_impossible_steps(plan, survey)).raise_any()
+    survey = Survey(files, epoch, rate, unit if plan.channels.calibrated else "1", guesses)
+    Faults(_faults(plan, survey)).raise_any()
     for file in files:
-        judge(file.recording, file.timeline, file.trials, epoch, plan)
+        mark_exclusions(file.recording, file.timeline, file.trials, epoch, plan)
     fewest = max(plan.min_trials, plan.preprocess.equalise_trials)
     option = "min_trials" if fewest == plan.min_trials else "preprocess.equalise_trials"
     for name, count in kept_counts(survey.trials).items():
@@ -223,4 +218,5 @@ def survey_subject(plan: SubjectPlan, opener: Opener | None = None) -> Survey:
     return survey
 
 
-Take, survey = SurveyedFile, survey_subject
+Take = SurveyedFile
+survey = survey_subject

@@ -3,17 +3,20 @@
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import count
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from photic.analysis.cohort import Cohort
+from photic.recordings.log import KEPT, USUAL_TRAIN_SECONDS, FileTimeline, PreparationLog, read_log
+from photic.tables.quality import logs
 
 LATE_MARK = 1.0  # seconds after a train's end within which a PPR still counts as that train's
-_UNMARKED_LENGTH = 10.0  # seconds that a train is taken to last, if nothing marks its end
-_SAME_FREQUENCY = 0.02
+_SAME_FREQUENCY = 0.02  # as a share of it
+_ROUNDING = 0.002  # seconds; the log rounds its times
+Flicker = Mapping[str, float | None]  # Hz by condition
 COLUMNS = [
     *("subject", "group", "trains", "trains_with_ppr", "lowest_hz", "highest_hz", "ppr_hz"),
     *("tested_from_hz", "tested_to_hz", "pprs_outside_trains"),
@@ -38,102 +41,106 @@ class Stimulation:
     trains: list[Train] = field(default_factory=list)
     # The file and time of each PPR that no train accounts for.
     outside: list[tuple[str, float]] = field(default_factory=list)
-    # Whether the recordings show trains or PPRs, rather than only trials of some flicker.
-    is_clinical: bool = False
 
     @property
     def ppr_hertz(self) -> list[float]:
         return sorted({train.hertz for train in self.trains if train.pprs})
 
 
-def _flash_trains(line: Mapping[str, Any], nominal: list[float]) -> Iterator[Train]:
-    onsets = [onset for onset, _, _ in line["trains"]]
-    for (onset, seconds, hertz), following in zip(
-        line["trains"], [*onsets[1:], np.inf], strict=False
-    ):
-        stop = onset + seconds if seconds else min(onset + _UNMARKED_LENGTH, following)
+def _marked_trains(timeline: FileTimeline, flicker_hz: Flicker) -> Iterator[Train]:
+    """Each at the frequency of a condition, if one is near its own."""
+    nominal = [hertz for hertz in flicker_hz.values() if hertz]
+    next_onsets = [*(train.onset for train in timeline.trains[1:]), np.inf]
+    for (onset, seconds, hertz), following in zip(timeline.trains, next_onsets, strict=False):
+        stop = onset + seconds if seconds else min(onset + USUAL_TRAIN_SECONDS, following)
         nearest = min(nominal, key=lambda known: abs(known - hertz), default=np.inf)
         close = abs(nearest - hertz) <= _SAME_FREQUENCY * hertz
-        yield Train(line["file"], onset, stop, nearest if close else round(hertz, 1))
+        yield Train(timeline.file, onset, stop, nearest if close else round(hertz, 1))
 
 
 def _trials_as_trains(
-    line: Mapping[str, Any], flicker_hz: Mapping[str, float | None], epoch_start: float
+    timeline: FileTimeline, flicker_hz: Flicker, epoch_start: float
 ) -> list[Train]:
     """For a recording whose flicker is known only from its conditions."""
     trains: list[Train] = []
-    for start, stop, condition, _ in sorted(line["trials"]):
+    for start, stop, condition, _ in sorted(timeline.trials):
         if not (hertz := flicker_hz.get(condition)):
             continue
-        if (
-            trains
-            and trains[-1].hertz == hertz
-            and start + 0.002 >= trains[-1].stop >= start - 0.002
-        ):
+        adjoins = trains and start - _ROUNDING <= trains[-1].stop <= start + _ROUNDING
+        if adjoins and trains[-1].hertz == hertz:
             trains[-1].stop = stop  # cut end to end, by `epoch.every`
         else:
-            trains.append(Train(line["file"], start - epoch_start, stop, hertz))
+            trains.append(Train(timeline.file, start - epoch_start, stop, hertz))
     return trains
 
 
-def read_stimulation(prepared: xr.Dataset, flicker_hz: Mapping[str, float | None]) -> Stimulation:
-    epoch_start, found = float(prepared["time"][0]), Stimulation()
-    lines = json.loads(prepared.attrs["log"]).get("timeline", [])
-    single = json.loads(prepared.attrs["parameters"])["signal"] == "trials"
-    known: dict[tuple[str, float, float], Train] = {}  # a file may be in several rows of the sheet
-    marks: dict[tuple[tuple[str, float], float], float] = {}
-    index = 0
-    for line in lines:
-        file, (first, last) = (line["file"], line["seconds"]), line["span"]
-        found.is_clinical |= bool(line["trains"] or line["pprs"])
-        trains = list(_flash_trains(line, [hz for hz in flicker_hz.values() if hz]))
-        if not trains and (line["kind"] == "continuous" or line["pprs"]):
-            trains = _trials_as_trains(line, flicker_hz, epoch_start)
-        trains = [
-            known.setdefault((*file, train.onset), train)
-            for train in trains
-            if train.stop > first and train.onset < last
-        ]
-        for start, stop, _, outcome in line["trials"]:
-            if outcome == "kept" and single:
-                for train in (t for t in trains if start < t.stop and t.onset < stop):
-                    train.trials.append((index, start - epoch_start))
-                index += 1
-        marks |= {(file, start): stop for start, stop in line["pprs"] if first <= start < last}
-    for (file, start), stop in marks.items():
-        begun = [t for key, t in known.items() if key[:2] == file and t.onset <= start]
+def _is_clinical(log: PreparationLog) -> bool:
+    """Whether the recordings show trains or PPRs, rather than only trials of some flicker."""
+    return any(timeline.trains or timeline.pprs for timeline in log.timeline)
+
+
+def _stimulation(
+    log: PreparationLog, flicker_hz: Flicker, epoch_start: float, single_trials: bool = False
+) -> Stimulation:
+    # By the name and length of the file, and the onset. A file may be in several rows of the sheet.
+    known: dict[tuple[str, float, float], Train] = {}
+    ppr_stops: dict[tuple[str, float, float], float] = {}
+    indices = count()
+    for timeline in log.timeline:
+        file, (first, last) = (timeline.file, timeline.seconds), timeline.span
+        trains = list(_marked_trains(timeline, flicker_hz))
+        if not trains and (timeline.kind == "continuous" or timeline.pprs):
+            trains = _trials_as_trains(timeline, flicker_hz, epoch_start)
+        trains = [train for train in trains if train.stop > first and train.onset < last]
+        trains = [known.setdefault((*file, train.onset), train) for train in trains]
+        kept = [trial for trial in timeline.trials if trial.outcome == KEPT and single_trials]
+        for trial, index in zip(kept, indices, strict=False):
+            for train in trains:
+                if trial.start < train.stop and train.onset < trial.stop:
+                    train.trials.append((index, trial.start - epoch_start))
+        ppr_stops |= {(*file, at): stop for at, stop in timeline.pprs if first <= at < last}
+    outside = []
+    for (name, seconds, start), stop in ppr_stops.items():
+        begun = [t for key, t in known.items() if key[:2] == (name, seconds) and t.onset <= start]
         latest = max(begun, key=lambda train: train.onset, default=None)
         if latest and start <= latest.stop + LATE_MARK:
             latest.pprs.append((start, stop))
         else:
-            found.outside.append((file[0], start))
-    found.trains = list(known.values())
-    return found
+            outside.append((name, start))
+    return Stimulation(list(known.values()), outside)
+
+
+def read_stimulation(prepared: xr.Dataset, flicker_hz: Flicker) -> Stimulation:
+    """A subject's trains, each with its PPRs and the prepared trials that show it."""
+    single_trials = json.loads(prepared.attrs["parameters"])["signal"] == "trials"
+    return _stimulation(read_log(prepared), flicker_hz, float(prepared["time"][0]), single_trials)
 
 
 def photosensitivity(cohort: Cohort) -> pd.DataFrame:
     """A row for each subject with trains or PPRs, if any recording is of photic stimulation."""
-    found = {}
-    for subject in cohort.subjects:
-        with cohort.signal(subject) as prepared:
-            found[subject] = read_stimulation(prepared, cohort.design.flicker_hz)
+    if not any(map(_is_clinical, logs(cohort).values())):
+        return pd.DataFrame(columns=COLUMNS)
     rows = []
-    for subject, own in found.items():
-        tested, positive = [train.hertz for train in own.trains], own.ppr_hertz
-        if tested or own.outside:
+    for subject, log in logs(cohort).items():
+        epoch_start = 0.0  # the log lacks it, but it matters only where trials stand for trains
+        if not all(timeline.trains for timeline in log.timeline):
+            with cohort.signal(subject) as prepared:
+                epoch_start = float(prepared["time"][0])
+        stimulation = _stimulation(log, cohort.design.flicker_hz, epoch_start)
+        tested, positive = [train.hertz for train in stimulation.trains], stimulation.ppr_hertz
+        if tested or stimulation.outside:
             rows.append(
                 {
                     "subject": subject,
                     "group": cohort.design.groups[subject],
                     "trains": len(tested),
-                    "trains_with_ppr": sum(bool(train.pprs) for train in own.trains),
+                    "trains_with_ppr": sum(1 for train in stimulation.trains if train.pprs),
                     "lowest_hz": min(positive, default=np.nan),
                     "highest_hz": max(positive, default=np.nan),
                     "ppr_hz": ", ".join(f"{hertz:g}" for hertz in positive),
                     "tested_from_hz": min(tested, default=np.nan),
                     "tested_to_hz": max(tested, default=np.nan),
-                    "pprs_outside_trains": len(own.outside),
+                    "pprs_outside_trains": len(stimulation.outside),
                 }
             )
-    clinical = any(own.is_clinical for own in found.values())
-    return pd.DataFrame(rows if clinical else [], columns=COLUMNS)
+    return pd.DataFrame(rows, columns=COLUMNS)

@@ -12,53 +12,61 @@ from photic.sensors import EARS, electrode
 
 # Amplifiers give these names to their spare inputs.
 _SPARE = re.compile(r"(X|BIP|NA|BN|BP|PG|IN|INPUT|MISC|EXT) ?\d+\W?(-ref)?|\$.*", re.I)
-_SHORTEST_RUN = 4
+# Lengths of a series of numbered labels. No row of the 10-05 system is as long as the second.
+_SHORTEST_SERIES, _LONG_SERIES = 4, 12
+_SMALLEST_NET, _SMALLEST_BUNDLE = 16, 24  # as in E1 to E128, and in BioSemi's A1 to A32
 
 
 def is_spare(label: str) -> bool:
     return bool(_SPARE.fullmatch(bare(label)))
 
 
-def _numbered(label: str) -> tuple[str, int] | None:
-    found = re.fullmatch(r"([a-z']*) ?(\d+)(?:[-:_ ].*)?", bare(label), re.I)
-    return (found[1].casefold(), int(found[2])) if found else None
+def _numbered(label: str) -> re.Match[str] | None:
+    """Its groups are the label's prefix and its number."""
+    return re.fullmatch(r"([a-z']*) ?(\d+)(?:[-:_ ].*)?", bare(label), re.I)
 
 
-def _families(labels: Sequence[str]) -> dict[str, set[int]]:
-    families = defaultdict(set)
-    for prefix, number in filter(None, map(_numbered, labels)):
-        families[prefix].add(number)
-    return families
+def _series(labels: Sequence[str]) -> dict[str, set[int]]:
+    """The numbers that follow each prefix."""
+    numbers = defaultdict(set)
+    for match in filter(None, map(_numbered, labels)):
+        numbers[match[1].casefold()].add(int(match[2]))
+    return numbers
 
 
-def telling(labels: Sequence[str], names: Sequence[str]) -> list[bool]:
+def _counting(labels: Sequence[str], up_to: int) -> set[str]:
+    """The prefixes that have every number from 1 to this."""
+    wanted = set(range(1, up_to + 1))
+    return {prefix for prefix, numbers in _series(labels).items() if wanted <= numbers}
+
+
+def _has_prefix(label: str, prefixes: set[str]) -> bool:
+    match = _numbered(label)
+    return match is not None and match[1].casefold() in prefixes
+
+
+def surely_standard(labels: Sequence[str], names: Sequence[str]) -> list[bool]:
     """Which names only a 10-05 cap would have. C3 within C1 to C32 is there by chance, and so
     is T3 on a depth electrode with the contacts T1 to T6."""
-    run = set(range(1, _SHORTEST_RUN + 1))
-    counted = {prefix for prefix, numbers in _families(labels).items() if run <= numbers}
+    prefixes = _counting(labels, _SHORTEST_SERIES) - {""}
     firsts = [name.partition("-")[0] for name in names]
     return [
-        electrode(name) is not None
-        and name not in EARS
-        and (_numbered(label) or ("", 0))[0] not in counted - {""}
+        electrode(name) is not None and name not in EARS and not _has_prefix(label, prefixes)
         for label, name in zip(labels, firsts, strict=True)
     ]
 
 
 def in_long_series(labels: Sequence[str]) -> list[bool]:
     """Which labels count on past any row of the 10-05 system, as I1 does among I1 to I24."""
-    long = {prefix for prefix, numbers in _families(labels).items() if numbers >= {*range(1, 13)}}
-    return [(_numbered(label) or (None, 0))[0] in long for label in labels]
+    prefixes = _counting(labels, _LONG_SERIES)
+    return [_has_prefix(label, prefixes) for label in labels]
 
 
 def only_by_chance(labels: Sequence[str], names: Sequence[str]) -> bool:
     """Whether these are numbered contacts, some of which look like 10-05 names."""
     placed = all(positions.has_standard_place(name.partition("-")[0]) for name in names)
-    return not any(telling(labels, names)) and not placed and _has_run(labels)
-
-
-def _has_run(labels: Sequence[str]) -> bool:
-    return any(set(range(1, _SHORTEST_RUN + 1)) <= run for run in _families(labels).values())
+    numbered = bool(_counting(labels, _SHORTEST_SERIES))
+    return numbered and not placed and not any(surely_standard(labels, names))
 
 
 def mostly_standard(labels: Sequence[str], names: Sequence[str]) -> bool:
@@ -72,14 +80,14 @@ def outnumbered(labels: Sequence[str], names: Sequence[str], locations: np.ndarr
     The others are a cap themselves if they have positions, or if the named electrodes fill the
     holes in their numbering, as where E70 of a net has been called O1.
     """
-    named = np.array(telling(labels, names))
+    named = np.array(surely_standard(labels, names))
     others = [k for k in np.flatnonzero(~named).tolist() if not is_spare(labels[k])]
     if named.sum() < 2:
         return bool(named.any()) and all(names[k] in EARS for k in others)
     if 2 * positions.known(locations[others]).sum() > len(others):
         return False
-    families = [run for run in _families([labels[k] for k in others]).values() if len(run) >= 16]
-    holes = sum(max(run) - min(run) + 1 - len(run) for run in families)
+    runs = _series([labels[k] for k in others]).values()
+    holes = sum(max(run) - min(run) + 1 - len(run) for run in runs if len(run) >= _SMALLEST_NET)
     return not named.sum() / 2 <= holes <= 2 * named.sum()
 
 
@@ -87,8 +95,8 @@ def spare_inputs(labels: Sequence[str]) -> list[bool]:
     """Which channels beside a numbered cap, such as E1 to E128 or A1 to D32, are spare inputs.
     Beside anything else, X1 may well be a contact."""
     spare = [is_spare(label) for label in labels]
-    families = _families([label for label, skip in zip(labels, spare, strict=True) if not skip])
-    runs = {prefix: run for prefix, run in families.items() if len(run) >= _SHORTEST_RUN}
+    series = _series([label for label, skip in zip(labels, spare, strict=True) if not skip])
+    runs = {prefix: run for prefix, run in series.items() if len(run) >= _SHORTEST_SERIES}
     one_series = len(runs) == 1 and set(runs) <= {"", "e", "ch", "chan", "channel", "sensor"}
-    bundles = bool(runs) and all(len(p) == 1 and len(run) >= 24 for p, run in runs.items())
+    bundles = runs and all(len(p) == 1 and len(run) >= _SMALLEST_BUNDLE for p, run in runs.items())
     return spare if one_series or bundles else [False] * len(labels)

@@ -1,21 +1,24 @@
 """A first look at the samples of the chosen channels."""
 
 import hashlib
+from itertools import compress
 
 import numpy as np
 
 from photic.errors import listing
 from photic.recordings.channels.montage import Montage
-from photic.recordings.formats.recording import Recording
+from photic.recordings.formats.recording import BLOCK_VALUES, Recording
 from photic.recordings.guesses import Guess
 from photic.sensors import electrode
 
 UNITS = {"grad": "T/m", "mag": "T", "misc": "1"}
 # The range in which a channel's standard deviation is believable, averages included.
 _PLAUSIBLE = {"grad": (1e-15, 1e-9), "mag": (1e-16, 1e-10), "eeg": (5e-8, 1e-3)}
+# The share of samples at which the slope changes: a counter has less, and EEG has more.
+_COUNTER_BENDS, _EEG_BENDS = 0.1, 0.5
 
 
-def _flatness(recording: Recording, montage: Montage, flat: np.ndarray) -> list[Guess]:
+def _flat_channels(recording: Recording, montage: Montage, flat: np.ndarray) -> list[Guess]:
     """The channels that are flat near the start, the middle and the end. Many get a warning."""
     rows = montage.picks[: len(montage.names)]
     for share in (0.1, 0.9):
@@ -23,26 +26,45 @@ def _flatness(recording: Recording, montage: Montage, flat: np.ndarray) -> list[
             flat = flat & (np.ptp(np.nan_to_num(recording.excerpt(rows, 2048, share)), axis=1) == 0)
     if not flat.any():
         return []
-    names = listing(np.array(montage.names)[flat], 6)
+    names = listing(compress(montage.names, flat), 6)
     text = f"{flat.sum()} of its {len(rows)} channels are flat, and count as bad: {names}."
-    many = bool(flat.sum() >= max(2, len(rows) / 4) or flat.all())
-    return [Guess(text + " Was the cap plugged in?" * many, "channels.bad", warning=many)]
+    if flat.sum() >= max(2, len(rows) / 4) or flat.all():
+        return [Guess(f"{text} Was the cap plugged in?", "channels.bad", warning=True)]
+    return [Guess(text, "channels.bad")]
 
 
-def _counters(montage: Montage, data: np.ndarray) -> list[Guess]:
+def _counter_channels(montage: Montage, data: np.ndarray) -> list[Guess]:
     """A warning of channels without a telling name that mostly keep their level or their slope."""
     if montage.kind != "eeg" or data.shape[1] < 100:
         return []
     bends = np.abs(np.diff(data, 2)) > 1e-9 * np.ptp(data, axis=1, keepdims=True)
     share = bends.mean(1)
-    odd = [n for n, s in zip(montage.names, share, strict=True) if 0 < s < 0.1 and not electrode(n)]
-    if not odd or share.max() < 0.5:
+    straight = compress(montage.names, (share > 0) & (share < _COUNTER_BENDS))
+    odd = [name for name in straight if not electrode(name)]
+    if not odd or share.max() < _EEG_BENDS:
         return []
     text = (
         f"{listing(odd, 6)} look like counters or states, not like EEG, but are taken for sensors. "
         "Name the scalp's channels under `channels: {scalp: ...}`."
     )
     return [Guess(text, "channels.scalp", warning=True)]
+
+
+def nan_warnings(recording: Recording, montage: Montage) -> list[Guess]:
+    """A warning if the analysed channels hold NaN. It reads every sample."""
+    rows = [row for row in range(len(montage.names)) if row not in montage.bad_rows]
+    if not rows:
+        return []
+    blocks = recording.blocks([montage.picks[row] for row in rows], BLOCK_VALUES // len(rows))
+    missing = np.sum([(~np.isfinite(block)).sum(1) for block in blocks], axis=0)
+    if not missing.any():
+        return []
+    names = listing(montage.names[rows[k]] for k in np.flatnonzero(missing))
+    text = (
+        f"{missing.sum()} samples of {names} are NaN or infinite. A trial that includes some is "
+        "dropped, and a channel that has no others is left out of it."
+    )
+    return [Guess(text, "channels.bad", warning=True)]
 
 
 def inspect_samples(
@@ -56,7 +78,7 @@ def inspect_samples(
     flat = np.ptp(data, axis=1) == 0
     # The reference may be stored as zeros, and then counts as such.
     broken = flat & ~np.isin(np.arange(len(rows)), montage.reference_rows)
-    guesses = _flatness(recording, montage, broken) + _counters(montage, data)
+    guesses = _flat_channels(recording, montage, broken) + _counter_channels(montage, data)
     if flat.all():
         return None, guesses
     spread = np.median(data.std(1)[~flat]) * scale

@@ -19,7 +19,6 @@ _HOUSEKEEPING = re.compile(
     r"|^(sample( index| number)?|index|unnamed.*|seconds?|epoch|cms|drl)$",
     re.I,
 )
-_DECLARED_BRAIN = ("eeg", *DEPTH)
 
 
 def kind_of(label: str, stored: str, declared: str) -> str:
@@ -35,4 +34,4 @@ def kind_of(label: str, stored: str, declared: str) -> str:
         return OTHER
     if declared.startswith("meg") or declared in ("n/a", ""):
         return stored
-    return declared if declared in _DECLARED_BRAIN else OTHER
+    return declared if declared in ("eeg", *DEPTH) else OTHER

@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -23,30 +24,25 @@ _KINDS = {"stim": "a trigger channel", "eog": "EOG", "ref_meg": "a reference sen
 
 @dataclass(frozen=True)
 class Montage:
-    """Rows are the channels to read: `names` are analysed, and `spare` serve only to reference
+    """Rows are the channels to read: `names` are analysed, and `auxiliary` serve only to reference
     or to reject. Each sensor is one of `names`, or the two of a gradiometer pair."""
 
     kind: str
     picks: list[int]
     names: list[str]
-    spare: list[str]
+    auxiliary: list[str]
     eog_rows: list[int]
     sensors: dict[str, list[int]]
     directions: np.ndarray  # by row of `names`
     flat_positions: np.ndarray  # by sensor
-    # Why each channel that might have been a sensor is none.
-    left_out: dict[str, str]
+    left_out: dict[str, str]  # why each channel that might have been a sensor is none
     rate: float  # the true one of the analysed channels
-    reference: str | None = None  # as recorded, if the labels, the header or the samples tell
-    guesses: list[Guess] = field(default_factory=list)
-    # Those whose mean the study takes as its reference; none for the average.
-    reference_rows: list[int] = field(default_factory=list)
-    # Those that are marked bad, and are kept only to be interpolated.
-    bad_rows: list[int] = field(default_factory=list)
-    # Why each remaining channel is no sensor: it is of another kind, or was not asked for.
-    unused: dict[str, str] = field(default_factory=dict)
-    # The names under `channels.bad` and `channels.scalp` that stand for nothing in this file.
-    unknown: list[str] = field(default_factory=list)
+    reference: str | None  # as recorded, if the labels, the header or the samples tell
+    guesses: list[Guess]
+    reference_rows: list[int]  # their mean is the study's reference; none for the average
+    bad_rows: list[int]  # marked bad, and kept only to be interpolated
+    unused: dict[str, str]  # why each other channel is no sensor: of another kind, or not asked for
+    unknown: list[str]  # names under `channels.bad` and `channels.scalp` that the file lacks
 
 
 def _sites(names: list[str], locations: np.ndarray, path: Path) -> list[str]:
@@ -61,7 +57,7 @@ def _sites(names: list[str], locations: np.ndarray, path: Path) -> list[str]:
     return ["+".join(sorted(np.array(names)[same])) for same in together]
 
 
-def _members(table: ChannelTable, path: Path) -> dict[str, list[int]]:
+def _sensor_channels(table: ChannelTable, path: Path) -> dict[str, list[int]]:
     """The channels of each possible sensor."""
     sites = [table.names[k] for k in table.chosen]
     if table.kind == "grad":
@@ -72,7 +68,7 @@ def _members(table: ChannelTable, path: Path) -> dict[str, list[int]]:
     return members
 
 
-def _good(
+def _good_sensors(
     table: ChannelTable, members: dict[str, list[int]], bad_sites: list[str], path: Path
 ) -> dict[str, list[int]]:
     size, faults, good = 2 if table.kind == "grad" else 1, Faults(), {}
@@ -95,25 +91,27 @@ def _good(
 def _new_reference(table: ChannelTable, wanted: list[str], path: Path) -> list[int]:
     if wanted and table.kind in ("grad", "mag"):
         raise InputError(f"{path}: MEG has no reference. Remove `reference`.")
+    if "average" in wanted:
+        return []
     channels = []
-    for name in [] if "average" in wanted else wanted:
-        if not (found := [k for k in table.find(name) if k not in table.bad]):
+    for name in wanted:
+        if not (matches := [k for k in table.find(name) if k not in table.bad]):
             good = [name for k, name in enumerate(table.names) if k not in table.bad]
             raise InputError(
                 f"{path}: no good channel {name} to reference to. {suggestion(name, good)}"
             )
-        channels.append(found[-1])
+        channels.append(matches[-1])
     return channels
 
 
-def _eog(recording: Recording, table: ChannelTable) -> list[int]:
-    found = [k for k, kind in enumerate(table.kinds) if kind == "eog" and k not in table.bad]
-    if not found and recording.kind != "averages":
+def _eog_channels(recording: Recording, table: ChannelTable) -> list[int]:
+    channels = [k for k in table.of_kind("eog") if k not in table.bad]
+    if not channels and recording.kind != "averages":
         raise InputError(f"{recording.path}: no EOG channel to reject by. Remove `reject: eog`.")
-    return found
+    return channels
 
 
-def _unused(table: ChannelTable, sensors: list[int], included: bool) -> dict[str, str]:
+def _unused_channels(table: ChannelTable, sensors: list[int], included: bool) -> dict[str, str]:
     reasons = {}
     for k, (label, kind) in enumerate(zip(table.labels, table.kinds, strict=True)):
         if k in sensors or label in table.left_out or table.names[k] in table.left_out:
@@ -140,44 +138,46 @@ def _require_laplacian(path: Path, kind: str, names: list[str], directions: np.n
 
 
 def _shared_rate(recording: Recording, channels: list[int]) -> float:
-    found = {recording.rate_of(k): recording.info.ch_names[k] for k in channels}
-    if len(found) > 1:
+    by_rate = {recording.rate_of(k): recording.info.ch_names[k] for k in channels}
+    if len(by_rate) > 1:
         raise InputError(
             f"{recording.path}: its channels have different sampling rates "
-            f"({listing(f'{label} at {rate:g} Hz' for rate, label in found.items())}). "
+            f"({listing(f'{label} at {rate:g} Hz' for rate, label in by_rate.items())}). "
             "Choose those of one rate with `channels: {include: ...}`."
         )
-    return next(iter(found), recording.rate)
+    return next(iter(by_rate), recording.rate)
 
 
 def choose_channels(recording: Recording, options: Preparation, sidecar: Path | None) -> Montage:
     path, channels, steps = recording.path, options.channels, options.preprocess
     table = read_channel_table(recording, channels, sidecar)
-    members = _members(table, path)
-    good = _good(table, members, channels.bad, path)
-    sound = [k for own in good.values() for k in own]
+    members = _sensor_channels(table, path)
+    good = _good_sensors(table, members, channels.bad, path)
+    unmarked = list(chain(*good.values()))
     on_sphere = positions.on_sphere(
         [table.names[k] for k in table.chosen], table.locations[table.chosen], table.standard
     )
     direction = dict(zip(table.chosen, on_sphere, strict=True))
     flat = dict(zip(table.chosen, positions.flatten(on_sphere, table.standard), strict=True))
     if steps.interpolate and table.kind == "eeg":
-        placed = [site for site, own in members.items() if np.isfinite(direction[own[0]]).all()]
-        good = {s: good.get(s, own[:1]) for s, own in members.items() if s in good or s in placed}
+        # A bad electrode stays if it has a position to be interpolated at.
+        placed = [name for name in members if np.isfinite(direction[members[name][0]]).all()]
+        good = {n: good.get(n, members[n][:1]) for n in members if n in good or n in placed}
         table.left_out = {n: why for n, why in table.left_out.items() if n not in good}
     included = {as_named(name, members) for name in channels.include}
     included |= {table.names[k] for name in channels.include for k in table.find(name)}
     kept = [name for name in good if name in (included or good)]
     spatial = steps.laplacian or steps.interpolate or "average" in steps.reference
-    analysed = [k for name in (good if spatial else kept) for k in good[name]]
+    sensor_channels = [k for name in kept for k in good[name]]
+    analysed = list(chain(*good.values())) if spatial else sensor_channels
     names = [table.names[k] for k in analysed]
     directions = np.reshape([direction[k] for k in analysed], (-1, 3))
     if steps.laplacian:
         _require_laplacian(path, table.kind, names, directions)
-    eog = _eog(recording, table) if steps.reject.eog else []
+    eog = _eog_channels(recording, table) if steps.reject.eog else []
     new_reference = _new_reference(table, steps.reference, path)
     picks = list(dict.fromkeys([*analysed, *new_reference, *eog]))
-    reference, guesses = recorded_reference(recording, table, sound, not steps.reference)
+    reference, guesses = recorded_reference(recording, table, unmarked, not steps.reference)
 
     def place(name: str) -> np.ndarray:
         site = re.fullmatch(r"site (\d+)", name)
@@ -187,7 +187,7 @@ def choose_channels(recording: Recording, options: Preparation, sidecar: Path | 
         kind=table.kind,
         picks=picks,
         names=names,
-        spare=[table.names[k] for k in picks[len(names) :]],
+        auxiliary=[table.names[k] for k in picks[len(names) :]],
         eog_rows=[picks.index(k) for k in eog],
         sensors={name: [picks.index(k) for k in good[name]] for name in kept},
         directions=directions,
@@ -197,8 +197,8 @@ def choose_channels(recording: Recording, options: Preparation, sidecar: Path | 
         reference=reference,
         guesses=table.guesses + guesses,
         reference_rows=[picks.index(k) for k in new_reference],
-        bad_rows=[row for row, k in enumerate(analysed) if k not in sound],
-        unused=_unused(table, [k for name in kept for k in good[name]], bool(included)),
+        bad_rows=[row for row, k in enumerate(analysed) if k not in unmarked],
+        unused=_unused_channels(table, sensor_channels, bool(included)),
         unknown=[
             name
             for name in (*channels.bad, *channels.scalp)

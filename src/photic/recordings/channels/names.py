@@ -56,7 +56,8 @@ def standard_names(labels: list[str]) -> list[str]:
 
 def contact_name(label: str) -> str:
     """A depth contact may be called T3 by chance, so only `EEG ` and `-Ref` are taken off."""
-    if _split(label)[0] == label.strip() or _scalp_electrode(_split(label)[1]):
+    name, reference = _split(label)
+    if name == label.strip() or _scalp_electrode(reference):
         return label.strip()
     return re.split(r"[-:_ .]", bare(label))[0]
 
@@ -73,16 +74,18 @@ def without_serial(label: str) -> str:
 def reference_name(text: str) -> str:
     """One spelling for each reference."""
     text = text.strip()
-    known = (name for name, spelt in _REFERENCES.items() if re.fullmatch(spelt, text, re.I))
-    return next(known, None) or electrode(text) or text
+    for name, spellings in _REFERENCES.items():
+        if re.fullmatch(spellings, text, re.I):
+            return name
+    return electrode(text) or text
 
 
 def references_in(labels: list[str]) -> Counter[str]:
     """How many of these labels name each reference."""
     suffixes = [reference_name(suffix) for _, suffix in _split_all(labels) if suffix]
-    found = Counter(suffixes)
-    if sum(_scalp_electrode(name) is not None for name in found) > 1:
+    counts = Counter(suffixes)
+    if sum(_scalp_electrode(name) is not None for name in counts) > 1:
         return Counter({BIPOLAR: len(suffixes)})
-    if len(found) == 2 and set(found) <= set(EARS):
-        return Counter({" and ".join(sorted(found)) + ", by side": len(suffixes)})
-    return found
+    if len(counts) == 2 and set(counts) <= set(EARS):
+        return Counter({" and ".join(sorted(counts)) + ", by side": len(suffixes)})
+    return counts

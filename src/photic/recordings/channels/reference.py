@@ -10,7 +10,7 @@ from photic.recordings.channels.table import ChannelTable
 from photic.recordings.formats.recording import Recording
 from photic.recordings.guesses import Guess
 
-_OPTION = "preprocess.reference"
+_NEARLY_ZERO = 0.02  # of a channel's usual standard deviation
 # A flat channel of another name is more likely broken.
 _USUAL = re.compile(r"Cz|FCz|CPz|Fz|[AM][12]|TP9|TP10|V?REF\w*|Vertex.*", re.I)
 
@@ -25,15 +25,14 @@ def _by_samples(recording: Recording, table: ChannelTable, good: list[int]) -> s
     if len(flat) == 1 and flat[0] in usual:
         return table.names[flat[0]]
     scalp = data[np.isin(rows, good)]
-    if len(scalp) >= 4 and scalp.sum(0).std() < 0.02 * np.median(scalp.std(1)):
-        return "average"
-    return None
+    cancel = len(scalp) >= 4 and scalp.sum(0).std() < _NEARLY_ZERO * np.median(scalp.std(1))
+    return "average" if cancel else None
 
 
 def recorded_reference(
-    recording: Recording, table: ChannelTable, good: list[int], kept: bool
+    recording: Recording, table: ChannelTable, good: list[int], is_kept: bool
 ) -> tuple[str | None, list[Guess]]:
-    """`Ref` stands for a common reference that is not named. `kept` is whether the study leaves
+    """`Ref` stands for a common reference that is not named. `is_kept` is whether the study leaves
     the reference as it is."""
     if table.kind in ("grad", "mag", "misc") or not good:
         return None, []
@@ -45,11 +44,12 @@ def recorded_reference(
     by_label = labelled.most_common(1)[0][0] if labelled else None
     stated = recording.acquisition.reference
     named = [name for name in (by_label, stated and reference_name(stated)) if name]
-    found = next((name for name in named if name != "Ref"), None)
+    reference = next((name for name in named if name != "Ref"), None)
     # A file that was re-referenced to its average often keeps its old labels and header.
-    seen = _by_samples(recording, table, good)
-    if seen and seen != found and (seen == "average" or not found):
-        found = reference_name(seen)
-        if kept:
-            guesses.append(Guess(f"its samples show that its reference is {found}.", _OPTION))
-    return found or next(iter(named), None), guesses
+    by_samples = _by_samples(recording, table, good)
+    if by_samples and by_samples != reference and (by_samples == "average" or not reference):
+        reference = reference_name(by_samples)
+        if is_kept:
+            text = f"its samples show that its reference is {reference}."
+            guesses.append(Guess(text, "preprocess.reference"))
+    return reference or next(iter(named), None), guesses

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from itertools import compress
 from pathlib import Path
 from typing import get_args
 
@@ -41,11 +42,14 @@ class ChannelTable:
     left_out: dict[str, str] = field(default_factory=dict)
     guesses: list[Guess] = field(default_factory=list)
 
+    def of_kind(self, kind: str) -> list[int]:
+        return [k for k, other in enumerate(self.kinds) if other == kind]
+
     def find(self, wanted: str) -> list[int]:
         """The channels that a name in a study or a sidecar stands for."""
         name, short = as_named(wanted, self.names), without_serial(wanted).casefold()
         pairs = enumerate(zip(self.labels, self.names, strict=True))
-        exact = [k for k, (label, own) in pairs if wanted == label or name == own]
+        exact = [k for k, (label, standard) in pairs if wanted == label or name == standard]
         return exact or [
             k for k, label in enumerate(self.labels) if without_serial(label).casefold() == short
         ]
@@ -64,7 +68,7 @@ class ChannelTable:
         self.chosen = [k for k in self.chosen if k not in channels]
 
 
-def _take_named_scalp(table: ChannelTable, path: Path, patterns: list[str]) -> None:
+def _choose_named_scalp(table: ChannelTable, path: Path, patterns: list[str]) -> None:
     """A pattern leaves EOG, ECG and the like out, but a channel that is named in full is taken."""
     scalp = {
         k
@@ -86,8 +90,10 @@ def _guess_scalp(table: ChannelTable, included: set[int]) -> None:
     labels, names = table.labels, table.names
     if table.standard:
         on_scalp = [(electrode(n) and n not in EARS) or is_bipolar(n) for n in names]
-        counted = cap.in_long_series(labels)
-        extras = [k for k in table.chosen if (counted[k] or not on_scalp[k]) and k not in included]
+        in_series = cap.in_long_series(labels)
+        extras = [
+            k for k in table.chosen if (in_series[k] or not on_scalp[k]) and k not in included
+        ]
         table.leave_out(extras, "not a scalp electrode of the 10-05 system")
         doubtful = [k for k in extras if not cap.is_spare(labels[k]) and names[k] not in EARS]
         if len(doubtful) > len(table.chosen):
@@ -101,22 +107,23 @@ def _guess_scalp(table: ChannelTable, included: set[int]) -> None:
             text = "only the channels with 10-05 names are taken to be on the scalp."
             table.guesses.append(Guess(text, _SCALP))
         return
-    spare = cap.spare_inputs([labels[k] for k in table.chosen])
-    extras = [k for k, idle in zip(table.chosen, spare, strict=True) if idle and k not in included]
+    spare = compress(table.chosen, cap.spare_inputs([labels[k] for k in table.chosen]))
+    extras = [k for k in spare if k not in included]
     table.leave_out(extras, "a spare input of the amplifier")
     text = "the channels form no 10-05 cap, so all that may be EEG are taken to be on the scalp."
     # An amplifier's unplugged inputs keep their numbers too, between those that were given names.
-    named = cap.telling([labels[k] for k in table.chosen], [names[k] for k in table.chosen])
+    named = cap.surely_standard([labels[k] for k in table.chosen], [names[k] for k in table.chosen])
     mixed = sum(named) > 1 and not known(table.locations[table.chosen]).any()
-    text += " If the numbered ones are unplugged, name the others under `channels.scalp`." * mixed
+    if mixed:
+        text += " If the numbered ones are unplugged, name the others under `channels.scalp`."
     table.guesses.append(Guess(text, _SCALP, warning=mixed))
 
 
-def _take_contacts(table: ChannelTable, renamed: list[str]) -> None:
+def _assume_depth_contacts(table: ChannelTable, renamed: list[str]) -> None:
     """EDF and most other formats cannot say that a channel is a depth contact."""
-    eeg = [k for k, kind in enumerate(table.kinds) if kind == "eeg"]
+    eeg = table.of_kind("eeg")
     names = [table.names[k] for k in eeg]
-    on_scalp = cap.telling([renamed[k] for k in eeg], names)
+    on_scalp = cap.surely_standard([renamed[k] for k in eeg], names)
     if not any(name in ("Fz", "Cz", "Pz") for name in names):  # then there is no cap as well
         on_scalp = [False] * len(eeg)
     for k, skip in zip(eeg, on_scalp, strict=True):
@@ -127,13 +134,12 @@ def _take_contacts(table: ChannelTable, renamed: list[str]) -> None:
 
 def _choose(table: ChannelTable, path: Path, renamed: list[str], options: Channels) -> None:
     if table.kind in DEPTH and table.kind not in table.kinds:
-        _take_contacts(table, renamed)
-    table.chosen = [k for k, kind in enumerate(table.kinds) if kind == table.kind]
-    others = [k for k, kind in enumerate(table.kinds) if kind == OTHER]
+        _assume_depth_contacts(table, renamed)
+    table.chosen, others = table.of_kind(table.kind), table.of_kind(OTHER)
     table.leave_out(others, "not a brain channel")
     named = bool(options.scalp) and table.kind not in ("grad", "mag")
     if named:
-        _take_named_scalp(table, path, options.scalp)
+        _choose_named_scalp(table, path, options.scalp)
     elif others:
         text = "channels named like ECG, a trigger or a counter are taken for no brain channels."
         table.guesses.append(Guess(text, _SCALP))

@@ -14,8 +14,9 @@ import numpy as np
 FEWEST_FLASHES = 4
 SLOWEST_PERIOD = 2.1
 _FRAME = 1 / 50  # the longest that a screen has
-_LONGEST_STALL = 0.11
-_SHORTEST_ADJOINING = 0.4
+_JITTER = 0.04  # of its period, by which a flash may be early or late
+_LONGEST_STALL = 0.11  # seconds for which a screen may hang within a train
+_SHORTEST_ADJOINING = 0.4  # seconds, of a train that runs on into another
 # Chance puts a few fast pulses within a frame of a line, but not so many.
 _FEWEST_ON_FRAMES = 8
 _NEAR = 24  # flashes on each side that tell where one train turns into the next
@@ -41,7 +42,7 @@ class _Flashes:
         self.slack = max(1.5 / rate, 0.003)
 
     def tolerance(self, period: float) -> float:
-        return max(_FRAME + self.slack, 0.04 * period)
+        return max(_FRAME + self.slack, _JITTER * period)
 
     def straight_pieces(self) -> list[tuple[int, int]]:
         """Neighbours share the flash between them."""
@@ -64,7 +65,7 @@ class _Flashes:
         """None if the piece is too uneven to be a train."""
         times, steps = self.times[first : last + 1], self.steps[first:last]
         usual = float(np.median(steps))
-        odd = abs(steps - usual) > max(self.slack, 0.04 * usual)
+        odd = abs(steps - usual) > max(self.slack, _JITTER * usual)
         period, error = float(steps.mean()), float(2 * np.ptp(steps) + self.slack) / len(steps)
         if not odd.any():
             return Series(first, last, period, error)
@@ -76,7 +77,8 @@ class _Flashes:
             steady, apart = float(steps[~odd].mean()), np.diff(np.flatnonzero(odd))
             uneven = len(apart) > 2 and np.mean(abs(apart - np.median(apart)) > 1) > 0.5
             missed = all(abs(steps[odd] - 2 * steady) <= self.slack)
-            if uneven or (len(apart) < 2 and (missed or period - steady <= 0.015 * period)):
+            slight = period - steady <= 0.015 * period
+            if uneven or (len(apart) < 2 and (missed or slight)):
                 return Series(first, last, steady, error)
         return Series(first, last, float(np.polyfit(np.arange(len(times)), times, 1)[0]), error)
 
@@ -101,7 +103,7 @@ class _Flashes:
         late, tolerance = self.steps[step] - period, self.tolerance(period)
         return bool(-tolerance <= late <= 2 * tolerance and abs(late) <= 0.7 * period)
 
-    def grown(self, edge: int, bound: int, period: float) -> int:
+    def grown_edge(self, edge: int, bound: int, period: float) -> int:
         """The edge of a train, moved towards `bound` over flashes that were cut off from it."""
         way = 1 if bound > edge else -1
         while edge != bound:
@@ -113,7 +115,7 @@ class _Flashes:
             edge += way
         return edge
 
-    def parted(self, a: Series, b: Series) -> int:
+    def boundary(self, a: Series, b: Series) -> int:
         """The first flash of `b`, which follows on `a` with no pause."""
         start, stop = a.last, b.first
         while start > max(a.first, a.last - _NEAR) and self.fits(start - 1, a.period):
@@ -125,13 +127,13 @@ class _Flashes:
             return a.last if abs(link - b.period) < abs(link - a.period) else b.first
         near = np.arange(start, stop + 1)
         off_a, off_b = (self.times[near] - near * series.period for series in (a, b))
-        ours, theirs = near <= (near[0] + a.last) // 2, near >= (b.first + near[-1]) // 2
-        off_a, off_b = off_a - np.median(off_a[ours]), off_b - np.median(off_b[theirs])
+        surely_a, surely_b = near <= (near[0] + a.last) // 2, near >= (b.first + near[-1]) // 2
+        off_a, off_b = off_a - np.median(off_a[surely_a]), off_b - np.median(off_b[surely_b])
         # The flash that ends a's last cycle lies on both lines, and is b's.
-        jitter = abs(off_b[theirs]).max() + 1e-4
+        jitter = abs(off_b[surely_b]).max() + 1e-4
         costs = np.cumsum(off_a**2 - off_b**2)
         first = int(np.argmin(costs[1:-2])) + 2
-        while first > 2 and abs(off_b[first - 1]) <= 1.5 * jitter and not ours[first - 1]:
+        while first > 2 and abs(off_b[first - 1]) <= 1.5 * jitter and not surely_a[first - 1]:
             first -= 1
             if abs(off_a[first]) <= 1.5 * jitter:
                 break
@@ -140,7 +142,7 @@ class _Flashes:
 
 def find_series(times: np.ndarray, rate: float) -> list[Series]:
     """`times` are in order, and were taken at this sampling rate."""
-    flashes, found = _Flashes(times, rate), list[Series]()
+    flashes, trains = _Flashes(times, rate), list[Series]()
     pieces = flashes.straight_pieces()
     ends = Counter(end for piece in pieces for end in piece)
     for first, last in pieces:
@@ -148,19 +150,19 @@ def find_series(times: np.ndarray, rate: float) -> list[Series]:
         if times[last] - times[first] < _SHORTEST_ADJOINING and ends[first] + ends[last] > 2:
             continue
         if series := flashes.series(first, last):
-            while found and (both := flashes.joined(found[-1], series)):
-                found.pop()
+            while trains and (both := flashes.joined(trains[-1], series)):
+                trains.pop()
                 series = both
-            found.append(series)
-    for k, series in enumerate(found):
-        before = found[k - 1].last + 1 if k else 0
-        after = found[k + 1].first - 1 if k + 1 < len(found) else len(times) - 1
-        first = flashes.grown(series.first, min(before, series.first), series.period)
-        last = flashes.grown(series.last, max(after, series.last), series.period)
-        found[k] = Series(first, last, series.period)
-    for k in range(1, len(found)):
-        a, b = found[k - 1 : k + 1]
+            trains.append(series)
+    for k, series in enumerate(trains):
+        before = trains[k - 1].last + 1 if k else 0
+        after = trains[k + 1].first - 1 if k + 1 < len(trains) else len(times) - 1
+        first = flashes.grown_edge(series.first, min(before, series.first), series.period)
+        last = flashes.grown_edge(series.last, max(after, series.last), series.period)
+        trains[k] = Series(first, last, series.period)
+    for k in range(1, len(trains)):
+        a, b = trains[k - 1 : k + 1]
         if b.first <= a.last + 1 and flashes.bridged(a.last, b.first, max(a.period, b.period)):
-            first = flashes.parted(a, b)
-            found[k - 1 : k + 1] = replace(a, last=first - 1), replace(b, first=first)
-    return found
+            first = flashes.boundary(a, b)
+            trains[k - 1 : k + 1] = replace(a, last=first - 1), replace(b, first=first)
+    return trains

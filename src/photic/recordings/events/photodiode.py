@@ -41,7 +41,7 @@ def _points_down(level: np.ndarray, size: int) -> bool:
     for train in np.split(active, np.flatnonzero(np.diff(active) > rest) + 1):
         if len(train) >= _GLITCHES and train[0]:
             start = blocks[train[0] : train[0] + 3] - np.median(blocks[train[0] - 1])
-            votes += len(train) * (1 if -start.min() > 1.5 * start.max() else -1)
+            votes += len(train) if -start.min() > 1.5 * start.max() else -len(train)
     if votes:
         return votes > 0
     # Under a square wave the median may be either level, so a tie goes to the rising edge.
@@ -79,11 +79,11 @@ def pulses(level: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
     floor, top = _floor_and_top(_blocks(level, size))
     least = max(min(_ABOVE_NOISE * floor, 0.6 * top), _DIMMEST * top, 1e-6 * level.max())
     level = np.append(level, 0.0)  # ends a pulse that the file cuts short
-    peaks, found = scipy.signal.find_peaks(
+    peaks, properties = scipy.signal.find_peaks(
         level, height=least, prominence=least, wlen=2 * width + 1
     )
-    heights = found["prominences"]
-    bases = (heights, found["left_bases"], found["right_bases"])
+    heights = properties["prominences"]
+    bases = (heights, properties["left_bases"], properties["right_bases"])
     onsets = scipy.signal.peak_widths(level, peaks, 0.5, bases)[2].astype(int) + 1
     real = ~_overshadowed(peaks, heights, rate, top)
     onsets, firsts = np.unique(onsets[real], return_index=True)  # a flat top has several peaks

@@ -10,8 +10,8 @@ import numpy as np
 from photic.errors import InputError, suggestion
 from photic.options.preparation import Events
 from photic.recordings.events import photodiode, trains, wording
+from photic.recordings.events.event_files import from_file
 from photic.recordings.events.marks import has_label, label_key, tally, unescaped
-from photic.recordings.events.tables import from_file
 from photic.recordings.events.trains import Train
 from photic.recordings.events.triggers import trigger_onsets
 from photic.recordings.formats.recording import PHOTIC, Event, Recording
@@ -43,7 +43,7 @@ def is_bad(event: Event) -> bool:
     return any(label.lower().startswith("bad") for label in event.labels)
 
 
-def _readable(events: Sequence[Event]) -> list[Event]:
+def _unescaped(events: Sequence[Event]) -> list[Event]:
     return [
         replace(e, labels=tuple(map(unescaped, e.labels))) if "&#" in "".join(e.labels) else e
         for e in events
@@ -64,8 +64,8 @@ class _Reader:
         if name not in names:
             hint = suggestion(name, names)
             raise InputError(f"{self.recording.path}: no channel '{name}'. {hint}")
-        own = self.recording.at_rate(self.recording.rate_of(names.index(name)))
-        return own.whole_channel(names.index(name)), own
+        sampled = self.recording.at_rate(self.recording.rate_of(names.index(name)))
+        return sampled.whole_channel(names.index(name)), sampled
 
     def triggers(self) -> list[Event]:
         info, options = self.recording.info, self.options
@@ -84,10 +84,10 @@ class _Reader:
             named = [*self.wanted, *options.flash, *options.ppr]
             keys = [label_key(label).removeprefix(prefix.casefold()) for label in named]
             wanted = {int(key) for key in keys if key.isdecimal() and len(key) < 12}
-            level, own = self.channel(name)
+            level, sampled = self.channel(name)
             codes = np.rint(np.nan_to_num(level, posinf=0, neginf=0)).astype(np.int64)
-            onsets = trigger_onsets(codes & options.mask, own.rate, wanted, self.guesses)
-            events += [Event(own.time_of(at), (f"{prefix}{code}",)) for at, code in onsets]
+            onsets = trigger_onsets(codes & options.mask, sampled.rate, wanted, self.guesses)
+            events += [Event(sampled.time_of(at), (f"{prefix}{code}",)) for at, code in onsets]
             self.sources += [f"channel {name}"] if onsets else []
         return events
 
@@ -97,44 +97,44 @@ class _Reader:
             return frozenset(labels for labels in kinds if has_label(Event(0, labels), named))
         return frozenset(labels for labels in kinds if any(map(wording.is_flash, labels)))
 
-    def flashed(self, marks: list[Event]) -> tuple[list[Train], np.ndarray]:
-        """The trains of flashes, and the time of every flash."""
+    def flashed_trains(self, marks: list[Event]) -> tuple[list[Train], np.ndarray]:
+        """The trains of flashes, from their marks or a photic channel, and each flash's time."""
         recording, options, times = self.recording, self.options, [mark.onset for mark in marks]
-        found = trains.from_flashes(times, recording.rate)
-        if found and not options.photic_channel:
+        marked = trains.from_flashes(times, recording.rate)
+        if marked and not options.photic_channel:
             if not options.flash:
                 text = f"each '{marks[0].labels[0]}' is taken for a flash."
                 self.guesses.append(Guess(text, "events.flash"))
-            return found, np.array(times)
+            return marked, np.array(times)
         name = options.photic_channel or next(filter(PHOTIC.search, recording.info.ch_names), None)
         if name is None:
-            return found, np.array(times)
-        level, own = self.channel(name)
-        samples, heights = photodiode.pulses(level, own.rate)
-        pulses = np.array([own.time_of(at) for at in samples.tolist()]) + options.delay
-        seen = trains.from_pulses(pulses, heights, own.rate, len(level) / own.rate)
-        if not seen:
+            return marked, np.array(times)
+        level, sampled = self.channel(name)
+        samples, heights = photodiode.pulses(level, sampled.rate)
+        pulses = np.array([sampled.time_of(at) for at in samples.tolist()]) + options.delay
+        pulsed = trains.from_pulses(pulses, heights, sampled.rate, len(level) / sampled.rate)
+        if not pulsed:
             text = f"the channel {name} shows no train of flashes."
             self.guesses.append(Guess(text, "events.photic_channel", bool(options.photic_channel)))
-            return found, np.array(times)
+            return marked, np.array(times)
         self.sources.append(f"flashes on channel {name}")
         if not options.photic_channel:
             text = f"each pulse of the channel {name} is taken for a flash."
             self.guesses.append(Guess(text, "events.photic_channel"))
-        return seen, pulses
+        return pulsed, pulses
 
     def trains(self, events: list[Event], flashes: list[Event]) -> list[Train]:
-        flashed, times = self.flashed(flashes)
+        flashed, times = self.flashed_trains(flashes)
         labelled, unread = trains.from_labels(events, self.options, self.guesses)
         if unread := [event for event in unread if not has_label(event, self.wanted)]:
             settings = all(wording.SETTING.search(wording.plain(e.labels[0])) for e in unread)
             text = f"these labels hold a frequency, but are not taken for trains: {tally(unread)}."
             self.guesses.append(Guess(text, "events.train", warning=not settings))
-        found = trains.combined(flashed, labelled, times, self.guesses)
-        if any(train.seconds is None and not train.fault for train in found):
+        combined = trains.combined(flashed, labelled, times, self.guesses)
+        if any(train.seconds is None and not train.fault for train in combined):
             text = "a train whose end is not marked is taken to be long enough."
             self.guesses.append(Guess(text, "events.train_end"))
-        return found
+        return combined
 
     def pprs(self, marks: list[Event]) -> list[Event]:
         """Each PPR, with its duration if it has one or an end mark."""
@@ -153,24 +153,10 @@ class _Reader:
         return pprs
 
 
-def _gaps(recording: Recording, pauses: list[float]) -> list[tuple[float, float]]:
-    pieces = recording.split_at(pauses).pieces
-    return [(a.start + a.samples / recording.rate, b.start) for a, b in pairwise(pieces)]
-
-
 def _after_gap(train: Train, gaps: list[tuple[float, float]]) -> Train:
     period = 1 / train.hertz
     cut = any(stop - start > period and 0 <= train.onset - stop < period for start, stop in gaps)
     return replace(train, fault="its train began in a gap") if cut else train
-
-
-def _past_the_end(events: list[Event], recording: Recording) -> list[Guess]:
-    last = recording.pieces[-1]
-    end = last.start + last.samples / recording.rate
-    if not any(event.onset > end + 1 for event in events):
-        return []
-    text = "some listed events lie past the end. Onsets must be seconds from the file's start."
-    return [Guess(text, "events", warning=True)]
 
 
 def read_timeline(
@@ -178,21 +164,25 @@ def read_timeline(
 ) -> Timeline:
     """A `file` of events replaces the recording's own, since it is usually their corrected form.
     `wanted` are the events that the study names."""
-    reader, own = _Reader(recording, options, wanted), _readable(recording.annotations)
-    continuous, delay, pauses = recording.kind == "continuous", options.delay, list[float]()
+    reader, annotations = _Reader(recording, options, wanted), _unescaped(recording.annotations)
+    continuous, delay, pauses = recording.continuous, options.delay, list[float]()
     if not continuous:
-        events, delay = _readable(recording.stored), round(delay * recording.rate) / recording.rate
+        events, delay = _unescaped(recording.stored), round(delay * recording.rate) / recording.rate
         reader.sources.append(f"stored {recording.kind}")
     elif file:
         events, pauses = from_file(file, recording, options.mask)
-        events = _readable(events)
+        events = _unescaped(events)
         reader.sources.append("a file of events")
-        reader.guesses += _past_the_end(events, recording)
+        if any(event.onset > recording.end + 1 for event in events):
+            text = (
+                "some listed events lie past the end. Onsets must be seconds from the file's start."
+            )
+            reader.guesses.append(Guess(text, "events", warning=True))
     else:
-        reader.sources += ["annotations"] if own else []
-        events = own + reader.triggers()
+        reader.sources += ["annotations"] if annotations else []
+        events = annotations + reader.triggers()
     # These were marked on the EEG itself, so no screen delays them.
-    marks = list(dict.fromkeys([*events, *own]))
+    marks = list(dict.fromkeys([*events, *annotations]))
     pprs, bad = reader.pprs(marks), [mark for mark in marks if is_bad(mark)]
     if delay:
         fixed = {*bad, *(ppr for ppr in pprs if continuous)}
@@ -200,10 +190,11 @@ def read_timeline(
     if not continuous:
         return Timeline(events, [], pprs, bad, [], sources=reader.sources, guesses=reader.guesses)
     events = sorted(events, key=lambda event: event.onset)
-    labels, gaps = reader.flash_labels(events), _gaps(recording, pauses)
-    found = reader.trains(events, [event for event in events if event.labels in labels])
-    found = [_after_gap(train, gaps) if train.source == "flashes" else train for train in found]
+    gaps = [(recording.end_of(a), b.start) for a, b in pairwise(recording.split_at(pauses).pieces)]
+    labels = reader.flash_labels(events)
+    photic = reader.trains(events, [event for event in events if event.labels in labels])
+    photic = [_after_gap(train, gaps) if train.source == "flashes" else train for train in photic]
     # A label that never comes as a train is an event like any other.
-    labels = labels if any(train.source != "label" for train in found) else frozenset()
+    labels = labels if any(train.source != "label" for train in photic) else frozenset()
     guesses = list(dict.fromkeys(reader.guesses))
-    return Timeline(events, found, pprs, bad, gaps, pauses, labels, reader.sources, guesses)
+    return Timeline(events, photic, pprs, bad, gaps, pauses, labels, reader.sources, guesses)

@@ -2,34 +2,33 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from photic.errors import listing
+from photic.frequencies import MAINS
 from photic.options.preparation import Events
 from photic.recordings.events.flashes import Series, find_series
 from photic.recordings.events.wording import Meaning, meaning
 from photic.recordings.formats.recording import Event
 from photic.recordings.guesses import Guess
+from photic.recordings.log import USUAL_TRAIN_SECONDS
 
 # Machines write a label up to this long before or after the first flash, and people this early.
 LABEL_SECONDS, _TYPED_SECONDS = 0.5, 3.0
-_USUAL_SECONDS = 10.0
-_MAINS, _LONGEST_AT_MAINS = (50, 60, 100, 120), 30.0
+_HUM = (*MAINS, *(2 * line for line in MAINS))  # room lights flicker at twice the mains
+_LONGEST_AT_MAINS = 30.0  # seconds
 
 
 @dataclass(frozen=True)
 class Train:
     onset: float
     hertz: float
-    # Up to the end of the last flash's cycle. None if nothing marks the end.
-    seconds: float | None
-    # False if the recording may have started during the train.
-    onset_seen: bool = True
-    # `flashes`, `label`, or `both`.
-    source: str = "flashes"
-    # Why none of its trials can be used.
-    fault: str | None = None
+    seconds: float | None  # to the end of the last flash's cycle; None if nothing marks the end
+    onset_seen: bool = True  # false if the recording may have started during the train
+    source: Literal["flashes", "label", "both"] = "flashes"
+    fault: str | None = None  # why none of its trials can be used
 
     @property
     def end(self) -> float:
@@ -57,37 +56,35 @@ def from_flashes(times: Sequence[float], rate: float) -> list[Train]:
 def _beyond_chance(times: np.ndarray, heights: np.ndarray, rate: float) -> bool:
     """Noise, or EEG that leaks in, makes short runs that are uneven in both time and height."""
     seconds, steps = times[-1] - times[0], np.diff(times)
-    spread = np.ptp(np.quantile(heights, [0.1, 0.9])) / np.median(heights)
-    steady = np.ptp(steps) < 2.1 / rate and seconds > 0.9
-    long = seconds > 3 and len(times) > 20 and (spread < 0.3 or steps.std() < 0.25 * steps.mean())
-    return bool(steady or long or (spread < 0.1 and seconds > 0.3))
+    height_spread = np.ptp(np.quantile(heights, [0.1, 0.9])) / np.median(heights)
+    # The evener the pulses are, the shorter the run that chance cannot make.
+    same_height = height_spread < 0.1 and seconds > 0.3
+    same_step = np.ptp(steps) < 2.1 / rate and seconds > 0.9  # but for rounding to samples
+    roughly_even = height_spread < 0.3 or steps.std() < 0.25 * steps.mean()
+    long = seconds > 3 and len(times) > 20
+    return bool(same_height or same_step or (long and roughly_even))
 
 
 def _without_hum(trains: dict[Train, float], rate: float, seconds: float) -> list[Train]:
     """`trains` have their heights. A lamp too may flash at 50 Hz, but brightly and not for long."""
     # Sampling folds the mains' frequency down if the channel is slow.
-    lines = [abs(line - rate * round(line / rate)) for line in _MAINS]
+    lines = [abs(line - rate * round(line / rate)) for line in _HUM]
     mains = [train for train in trains if any(abs(train.hertz - line) < 0.8 for line in lines)]
     others = [height for train, height in trains.items() if train not in mains]
     endless = sum(train.end - train.onset for train in mains) > 0.75 * seconds
-    hum = [
-        train
-        for train in mains
-        if endless
-        or train.end - train.onset > _LONGEST_AT_MAINS
-        or trains[train] < 0.3 * min(others, default=0)
-    ]
-    return [train for train in trains if train not in hum]
+    long = [train for train in mains if endless or train.end - train.onset > _LONGEST_AT_MAINS]
+    dim = [train for train in mains if trains[train] < 0.3 * min(others, default=0)]
+    return [train for train in trains if train not in long + dim]
 
 
 def from_pulses(times: np.ndarray, heights: np.ndarray, rate: float, seconds: float) -> list[Train]:
     """The trains of a photic channel that lasts so long, without those that noise or hum makes."""
-    found, stray = find_series(times, rate), np.ones(len(times), bool)
+    all_series, stray = find_series(times, rate), np.ones(len(times), bool)
     trains = {}
-    for series in found:
-        own = slice(series.first, series.last + 1)
-        stray[own] = not _beyond_chance(times[own], heights[own], rate)
-    for series in found:
+    for series in all_series:
+        pulses = slice(series.first, series.last + 1)
+        stray[pulses] = not _beyond_chance(times[pulses], heights[pulses], rate)
+    for series in all_series:
         train, height = _train(times, series), np.median(heights[series.first : series.last + 1])
         rivals = heights >= 0.5 * height
         clear = 2 * (rivals & stray).sum() <= rivals.sum()
@@ -111,23 +108,23 @@ def from_labels(
     trains, unread, starts = list[Train](), [], list[Meaning]()
     words = tuple(options.train), tuple(options.train_end)
     for event in events:
-        said, last = meaning(event.labels, *words), trains[-1] if trains else None
-        during = last and event.onset < last.onset + (last.seconds or _USUAL_SECONDS) + 1
-        aside = said.remark and during and said.wording != starts[-1].wording
-        if said.ends and last and all(same_frequency(hz, last.hertz) for hz in said.hertz):
+        label, last = meaning(event.labels, *words), trains[-1] if trains else None
+        during = last and event.onset < last.onset + (last.seconds or USUAL_TRAIN_SECONDS) + 1
+        aside = label.remark and during and label.wording != starts[-1].wording
+        if label.ends and last and all(same_frequency(hz, last.hertz) for hz in label.hertz):
             if last.seconds is None and event.onset > last.onset:
                 trains[-1] = replace(last, seconds=event.onset - last.onset)
-            elif said.hertz and not during:
+            elif label.hertz and not during:
                 unread.append(event)
-        elif said.starts and not aside:
+        elif label.starts and not aside:
             lasts = event.duration if event.duration > LABEL_SECONDS else None
-            train = Train(event.onset, said.hertz[0], lasts, source="label")
+            train = Train(event.onset, label.hertz[0], lasts, source="label")
             if last and last.hertz == train.hertz and event.onset - last.onset < LABEL_SECONDS:
                 trains[-1] = replace(last, seconds=last.seconds or lasts)  # marked twice
             else:
                 trains.append(train)
-                starts.append(said)
-        elif said.hertz and not said.remark:
+                starts.append(label)
+        elif label.hertz and not label.remark:
             unread.append(event)
     if _alternates(starts) and not any(train.seconds for train in trains):
         text = f"labels like '{starts[1].wording.strip()}' are taken for starts, but may be ends."

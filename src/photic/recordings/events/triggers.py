@@ -21,7 +21,7 @@ class Run(NamedTuple):
     code: int
 
 
-def _joined(runs: list[Run]) -> list[Run]:
+def _without_repeats(runs: list[Run]) -> list[Run]:
     return runs[:1] + [run for last, run in pairwise(runs) if run.code != last.code]
 
 
@@ -29,18 +29,18 @@ def _settled(runs: list[Run], end: int, longest: int) -> list[Run]:
     """Without the brief codes through which one code turns into the next, bit by bit."""
     lengths = np.diff([*(run.start for run in runs), end]).tolist()
     # Backwards, so that a code which settles in several steps is met first.
-    kept, own = runs[-1:], lengths[-1]
+    kept, next_length = runs[-1:], lengths[-1]
     for k in range(len(runs) - 2, -1, -1):
         before, code, after = runs[max(k - 1, 0)].code, runs[k].code, kept[-1].code
         between = not code & ~(before | after) and not before & after & ~code
-        beside = max(own if after else 0, lengths[k - 1] if before else 0)
-        overshoot = not before and after and lengths[k] == 1 and own > longest
+        beside = max(next_length if after else 0, lengths[k - 1] if before else 0)
+        overshoot = not before and after and lengths[k] == 1 and next_length > longest
         if k and code and (overshoot or (between and lengths[k] <= min(longest, beside))):
             kept[-1] = Run(runs[k].start, after)
         else:
             kept.append(runs[k])
-            own = lengths[k]
-    return _joined(kept[::-1])
+            next_length = lengths[k]
+    return _without_repeats(kept[::-1])
 
 
 def _bytes_apart(runs: list[Run], wanted: Collection[int]) -> list[list[Run]]:
@@ -49,7 +49,7 @@ def _bytes_apart(runs: list[Run], wanted: Collection[int]) -> list[list[Run]]:
     if not pressed or any(code > _LOW_BYTE and code & _LOW_BYTE for code in wanted):
         return [runs]
     masks = (_LOW_BYTE, ~_LOW_BYTE)
-    return [_joined([Run(start, code & mask) for start, code in runs]) for mask in masks]
+    return [_without_repeats([Run(start, code & mask) for start, code in runs]) for mask in masks]
 
 
 def _bursts(runs: list[Run]) -> Iterator[list[Run]]:
@@ -105,12 +105,13 @@ def _begun_together(
     return burst
 
 
-def _onsets(runs: list[Run], wanted: Collection[int], guesses: list[Guess]) -> list[Run]:
+def _stimulus_onsets(runs: list[Run], wanted: Collection[int], guesses: list[Guess]) -> list[Run]:
     onsets = []
     # A channel that holds each code until the next seldom comes back to zero.
     pulsed = 6 * sum(not run.code for run in runs[1:]) >= len(runs) - 1
     firsts = Counter(burst[0].code for burst in _bursts(runs))
-    for burst in (_begun_together(burst, wanted, firsts, guesses) for burst in _bursts(runs)):
+    for recorded in _bursts(runs):
+        burst = _begun_together(recorded, wanted, firsts, guesses)
         pulses = _overlapping(burst) if pulsed and len(burst) > 1 else None
         if pulses is None:
             onsets += _uninterrupted(burst, wanted) if pulsed else burst
@@ -156,14 +157,13 @@ def trigger_onsets(
     runs = [Run(*run) for run in zip(starts.tolist(), (levels & ~rest).tolist(), strict=True)]
     settled = _settled(runs, len(codes), max(2, round(_SETTLING_SECONDS * rate)))
     if len(settled) < len(runs):
-        guesses.append(
-            Guess("a code that lasts a sample or two on the way to another is no event.")
-        )
+        text = "a code that lasts a sample or two on the way to another is no event."
+        guesses.append(Guess(text))
     wanted = {code & ~rest for code in wanted}
     parts = _bytes_apart(settled, wanted)
     if len(parts) > 1:
         text = "the trigger's high byte is read apart from its low one, as buttons are."
         guesses.append(Guess(text, "events.mask"))
-    onsets = [run for part in parts for run in _onsets(part, wanted, guesses)]
+    onsets = [run for part in parts for run in _stimulus_onsets(part, wanted, guesses)]
     # A code that is there from the first sample began before the file.
     return sorted(Run(start, code | rest) for start, code in onsets if start)

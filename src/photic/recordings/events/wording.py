@@ -101,31 +101,35 @@ class Meaning:
 def _frequencies(text: str) -> tuple[float, ...]:
     if sweep := _RANGE.search(text):
         return number(sweep[1]), number(sweep[2])
-    found = [a or b for a, b in _HERTZ.findall(text)] or _HERTZ_FIRST.findall(text)
-    if len(found) > 1:  # as in `Photic 14 Hz, LP 70 Hz`
-        found = [a or b for a, b in _HERTZ.findall(_OF_A_DEVICE.sub("", text))] or found
-    return tuple(dict.fromkeys(hertz for hertz in map(number, found) if hertz > 0))
+    numbers = [a or b for a, b in _HERTZ.findall(text)] or _HERTZ_FIRST.findall(text)
+    if len(numbers) > 1:  # as in `Photic 14 Hz, LP 70 Hz`
+        numbers = [a or b for a, b in _HERTZ.findall(_OF_A_DEVICE.sub("", text))] or numbers
+    return tuple(dict.fromkeys(hertz for hertz in map(number, numbers) if hertz > 0))
 
 
 @lru_cache(4096)
-def meaning(labels: tuple[str, ...], own: tuple[str, ...], own_ends: tuple[str, ...]) -> Meaning:
-    """`own` are the study's words for a train, which replace ours, and `own_ends` for its end."""
+def meaning(
+    labels: tuple[str, ...], train_words: tuple[str, ...], end_words: tuple[str, ...]
+) -> Meaning:
+    """The study's `train_words` and `end_words`, where it gives them, replace the built-in ones."""
     texts = [plain(label) for label in labels]
     text = " | ".join(texts)
     hertz, wording = _frequencies(text), _HERTZ.sub("", text)
+    # Whether each label is no more than a frequency and words like `on` or `off`.
     bare = [not _FILLER.sub("", _END.sub("", _START.sub("", _HERTZ.sub("", t)))) for t in texts]
-    ours = bool(_PHOTIC.search(text))
-    ours |= bool(_PERHAPS_PHOTIC.search(text)) and max(hertz, default=0) <= _FASTEST_FOR_THEM
-    theirs = _has_any(text, own)
-    if theirs and not hertz and len(numbers := re.findall(_NUMBER, texts[0])) == 1:
-        hertz = tuple(filter(None, [number(numbers[0])]))
+    photic = bool(_PHOTIC.search(text))
+    photic |= bool(_PERHAPS_PHOTIC.search(text)) and max(hertz, default=0) <= _FASTEST_FOR_THEM
+    in_study_words = _has_any(text, train_words)
+    numbers = [number(digits) for digits in re.findall(_NUMBER, texts[0])] if in_study_words else []
+    if not hertz and len(numbers) == 1 and numbers[0]:
+        hertz = (numbers[0],)
     remark = bool(_REMARK.search(text))
-    if own_ends:
-        ends = _has_any(text, own_ends)
+    if end_words:
+        ends = _has_any(text, end_words)
     else:
-        ends = bool(_END.search(text)) and (ours or theirs or any(bare))
+        ends = bool(_END.search(text)) and (photic or in_study_words or any(bare))
     alone = any(b and _HERTZ.search(t) for b, t in zip(bare, texts, strict=True))
-    starts = len(hertz) == 1 and not ends and (theirs if own else ours or alone)
+    starts = len(hertz) == 1 and not ends and (in_study_words if train_words else photic or alone)
     # `Photic off, no response` ends a train, and `End of photic driving` does not.
     clauses = re.split(rf"[,;(]| - |\b(?:{_DENIED})\b", text)
     ends &= not any(_END.search(clause) and _REMARK.search(clause) for clause in clauses)

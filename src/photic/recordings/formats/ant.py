@@ -4,7 +4,6 @@ MNE's reader also asks antio for the patient, which crashes the process if the f
 """
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -65,6 +64,6 @@ def open_ant(path: Path, options: Preparation) -> Recording:
     impedances = sorted(at for at, text in zip(onsets, texts, strict=True) if text == "impedance")
     gaps = _restarts(path, samples, impedances, rate) + connection["start"] + connection["stop"]
     recording = Recording(path, info, rate, "continuous", [Piece(0, samples, 0.0)], read, marks)
-    own = Counter(ref for ref, name in zip(references, names, strict=True) if name[:3] != "BIP")
-    recording.acquisition = Acquisition(max(own, key=own.__getitem__, default=None) or None)
+    used = [ref for ref, name in zip(references, names, strict=True) if name[:3] != "BIP"]
+    recording.acquisition = Acquisition(max(used, key=used.count, default=None) or None)
     return recording.split_at(at / rate for at in gaps).split_at_marks(_DISCONTINUITY)

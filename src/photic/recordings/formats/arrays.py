@@ -9,10 +9,10 @@ from photic.errors import InputError, listing
 from photic.options.preparation import Arrays, Preparation
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.recording import Recording
-from photic.recordings.formats.tables import read_numbers
+from photic.recordings.formats.text_table import read_numbers
 from photic.recordings.guesses import Guess
 
-_AXES = ("trial", "sensor", "time")
+AXES = ("trial", "sensor", "time")
 
 
 def array_options(path: Path, options: Preparation) -> Arrays:
@@ -55,8 +55,8 @@ def _as_trials(path: Path, data: np.ndarray, axes: list[str], arrays: Arrays) ->
             f"{path}: the axis order of shape {data.shape} is ambiguous. Name each axis once, "
             "as in `arrays: {axes: [trial, sensor, time]}`."
         )
-    axes = axes + [axis for axis in _AXES if axis not in axes]
-    return data.reshape(data.shape + (1,) * (3 - data.ndim)).transpose([*map(axes.index, _AXES)])
+    axes = axes + [axis for axis in AXES if axis not in axes]
+    return data.reshape(data.shape + (1,) * (3 - data.ndim)).transpose([*map(axes.index, AXES)])
 
 
 def from_array(path: Path, data: np.ndarray, header: list[str], options: Preparation) -> Recording:

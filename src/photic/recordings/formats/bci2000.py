@@ -18,16 +18,14 @@ _VOLTS = {None: 1e-6, "muV": 1e-6, "mV": 1e-3, "V": 1.0}
 
 def _parameter(header: str, name: str, count: int) -> list[str]:
     """A list starts with its length. One that is not given for each channel is left out."""
-    found = re.search(rf" {name}= *{count} +(.*)", header)
-    return found[1].split()[:count] if found else []
+    line = re.search(rf" {name}= *{count} +(.*)", header)
+    return line[1].split()[:count] if line else []
 
 
 def open_bci2000(path: Path, options: Preparation) -> Recording:
     raw, header = mne.io.read_raw_bci2k(path, preload=True), head(path, 10**6).decode("latin-1")
     count = raw.get_channel_types().count("eeg")
-    gains = [
-        m for text in _parameter(header, "SourceChGain", count) if (m := _QUANTITY.match(text))
-    ]
+    gains = list(filter(None, map(_QUANTITY.match, _parameter(header, "SourceChGain", count))))
     if len(gains) == count:
         volts = np.array([[float(gain[1]) * _VOLTS[gain[2]]] for gain in gains])
         offsets = np.array(_parameter(header, "SourceChOffset", count) or ["0"], float)[:, None]

@@ -1,7 +1,6 @@
 """BrainVision: a header that names a file of samples and a file of markers."""
 
 import re
-from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -44,8 +43,8 @@ def _require_whole(raw: mne.io.BaseRaw, path: Path, text: str) -> None:
     samples = Path(raw.filenames[0])
     bits = re.search(r"^BinaryFormat=\D+(\d+)", text, re.M)
     promised = re.search(r"^DataPoints=(\d+)", text, re.M)
-    channels = len(raw.ch_names) + (path.suffix == ".ahdr")  # which stores one more
-    binary = bits and "DataFormat=BINARY" in text
+    channels = len(raw.ch_names) + (1 if path.suffix == ".ahdr" else 0)  # which stores one more
+    binary = "DataFormat=BINARY" in text
     if bits and binary and samples.stat().st_size % (channels * int(bits[1]) // 8):
         raise truncated(samples, f"it does not hold whole samples of {path.name}'s channels")
     if promised and raw.n_times < int(promised[1]):
@@ -69,8 +68,8 @@ def open_brainvision(path: Path, options: Preparation) -> Recording:
     kinds = {name: "eeg" for name in electrodes if name in raw.ch_names}
     recording = from_mne(path, raw.set_channel_types(kinds, on_unit_change="ignore"))
     recording.guesses += guesses
-    references = Counter(electrodes.values() or (reference for _, reference, _ in channels))
+    references = list(electrodes.values()) or [reference for _, reference, _ in channels]
     stated = re.search(r"^Reference Channel Name\s*=\s*(\S+)", text, re.M)
-    reference = max(references, key=references.__getitem__, default="") or (stated and stated[1])
+    reference = max(references, key=references.count, default="") or (stated and stated[1])
     recording.acquisition = replace(recording.acquisition, reference=reference or None)
     return recording

@@ -11,7 +11,7 @@ from photic.options.preparation import Preparation
 from photic.recordings.formats.faults import truncated
 from photic.recordings.formats.files import header_text
 from photic.recordings.formats.from_mne import acquisition_of, from_mne
-from photic.recordings.formats.recording import Event, Recording, Stored, from_stored
+from photic.recordings.formats.recording import Event, Recording, StoredTrial, from_stored
 from photic.recordings.formats.signatures import head
 from photic.recordings.guesses import Guess
 
@@ -20,8 +20,8 @@ _CLASS = re.compile(r"^NAME:\s*([^\n]+).*?TRIAL NUMBER\s*((?:[-+]?\d+\s*)*)", re
 
 def _classes(folder: Path) -> dict[str, list[int]]:
     """The blocks of each class, such as `average` or `bad`."""
-    found = _CLASS.findall(header_text(folder / "ClassFile.cls"))
-    return {name.strip().lower(): [int(n) for n in blocks.split()] for name, blocks in found}
+    classes = _CLASS.findall(header_text(folder / "ClassFile.cls"))
+    return {name.strip().lower(): [int(n) for n in blocks.split()] for name, blocks in classes}
 
 
 def _averages(folder: Path, samples: int, pretrigger: int, averaged: int) -> Recording:
@@ -30,7 +30,7 @@ def _averages(folder: Path, samples: int, pretrigger: int, averaged: int) -> Rec
     named, start, stored = _classes(folder).get("average"), -pretrigger / raw.info["sfreq"], []
     for number, block in enumerate(named or [0], 1):
         data = raw.get_data(None, block * samples, (block + 1) * samples)
-        stored.append(Stored(data, start, (str(number), "average"), max(averaged, 1)))
+        stored.append(StoredTrial(data, start, (str(number), "average"), max(averaged, 1)))
     recording = from_stored(folder, raw.info, "averages", stored)
     recording.acquisition = acquisition_of(raw.info)
     if not named and raw.n_times > samples:

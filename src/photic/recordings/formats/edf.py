@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,14 +14,21 @@ from photic.options.preparation import Preparation
 from photic.recordings.formats.faults import truncated
 from photic.recordings.formats.files import SIMULATED_MARK, decode
 from photic.recordings.formats.recording import Event, Recording
-from photic.recordings.formats.records import INT24, Records, Signal, from_records
+from photic.recordings.formats.records import (
+    INT24,
+    Records,
+    Signal,
+    field_text,
+    from_records,
+    signal_headers,
+)
 from photic.recordings.formats.signatures import head
 from photic.recordings.guesses import Guess
 from photic.study.text import number
 
-# The header holds each of these for all signals in turn, at this many bytes a signal.
-_FIELDS = {"label": 16, "sensor": 80, "unit": 8, "low": 8, "high": 8, "least": 8, "most": 8}
-_FIELDS |= {"filters": 80, "samples": 8}
+# Each signal's fields in the header, as text of so many bytes.
+_FIELDS = {"label": "S16", "sensor": "S80", "unit": "S8", "low": "S8", "high": "S8"}
+_FIELDS |= {"least": "S8", "most": "S8", "filters": "S80", "samples": "S8"}
 # `\x83\xca` is µ in Shift JIS.
 _VOLTS = {"uV": 1e-6, "\xb5V": 1e-6, "\x83\xcaV": 1e-6, "mV": 1e-3}
 _ODD_VOLTS = {"uv": 1e-6, "µv": 1e-6, "μv": 1e-6, "microv": 1e-6, "mv": 1e-3, "nv": 1e-9}
@@ -39,60 +47,56 @@ def volts_in(unit: str, options: Preparation) -> float:
 def filter_edge(filters: str, name: str) -> float | None:
     """From text such as `HP:0.1Hz LP:70Hz`, `HP: DC` or the time constant `HP:0.3s`."""
     pattern = rf"(?:{_FILTER_NAMES[name]})\s*:?\s*(DC|\d*[.,]?\d+)\s*(k|s\b)?"
-    found = re.search(pattern, filters, re.I)
-    if not found:
+    match = re.search(pattern, filters, re.I)
+    if not match:
         return None
-    value, unit = 0.0 if found[1].upper() == "DC" else number(found[1]), (found[2] or "").lower()
+    value, unit = 0.0 if match[1].upper() == "DC" else number(match[1]), (match[2] or "").lower()
     if unit == "s" and value:
         return 1 / (2 * np.pi * value)
     return value * (1000 if unit == "k" else 1)
 
 
-def _text(field: bytes) -> str:
-    return field.split(b"\0")[0].strip().decode("latin-1")
-
-
 def _signals(path: Path, count: int, dtype: str, options: Preparation) -> Iterator[Signal]:
-    header, at = head(path, 256 * count, 256), 0
-    if len(header) < 256 * count:
+    if path.stat().st_size < 256 * (count + 1):
         raise truncated(path, "it ends within its header")
-    fields: list[dict[str, str]] = [{} for _ in range(count)]
-    for name, width in _FIELDS.items():
-        for own in fields:
-            own[name] = _text(header[at : at + width])
-            at += width
-    for own in fields:
+    for fields in signal_headers(path, count, _FIELDS):
         yield Signal(
-            own["label"],
-            int(own["samples"]),
+            fields["label"],
+            int(fields["samples"]),
             dtype,
-            (number(own["low"] or "0"), number(own["high"] or "0")),
-            (number(own["least"] or "0"), number(own["most"] or "0")),
-            volts_in(own["unit"], options),
-            filter_edge(own["filters"], "HP"),
-            filter_edge(own["filters"], "LP"),
-            filter_edge(own["filters"], "N"),
+            (number(fields["low"] or "0"), number(fields["high"] or "0")),
+            (number(fields["least"] or "0"), number(fields["most"] or "0")),
+            volts_in(fields["unit"], options),
+            filter_edge(fields["filters"], "HP"),
+            filter_edge(fields["filters"], "LP"),
+            filter_edge(fields["filters"], "N"),
         )
 
 
-def _annotation_lists(stored: bytes) -> list[tuple[float, float, list[bytes]]]:
+class _AnnotationList(NamedTuple):
+    onset: float
+    duration: float
+    texts: list[bytes]
+
+
+def _annotation_lists(stored: bytes) -> list[_AnnotationList]:
     """Each onset in one record, with its duration and its texts.
 
     A NUL byte should close each list. Nihon Kohden leaves it out, so a text that looks like an
     onset and has a text of its own after it starts the next list.
     """
-    found: list[tuple[float, float, list[bytes]]] = []
-    for chunk in filter(None, stored.rstrip(b"\0").split(b"\0")):
+    lists: list[_AnnotationList] = []
+    for chunk in stored.rstrip(b"\0").split(b"\0"):
         items = chunk.removesuffix(b"\x14").split(b"\x14")
         if not _TIME.fullmatch(items[0]):
             continue
         for place, item in enumerate(items):
             time = _TIME.fullmatch(item)
-            if time and (not place or (found[-1][2] and place < len(items) - 1)):
-                found.append((float(time[1]), float(time[2] or 0), []))
+            if time and (not place or (lists[-1].texts and place < len(items) - 1)):
+                lists.append(_AnnotationList(float(time[1]), float(time[2] or 0), []))
             else:
-                found[-1][2].append(item)
-    return found
+                lists[-1].texts.append(item)
+    return lists
 
 
 def _annotations(
@@ -100,20 +104,20 @@ def _annotations(
 ) -> tuple[list[float], list[Event]]:
     """Each record's time and the annotations, in seconds from the first sample."""
     starts: list[float] = []
-    found = []
+    notes = []
     for parts in zip(*(records.stored(k, 0, count) for k in signals), strict=True):
         lists = [entry for part in parts for entry in _annotation_lists(part)]
         # A record's first list gives its time, and starts with an empty text.
-        if lists and not any(lists[0][2][:1]):
-            starts.append(lists[0][0])
+        if lists and not any(lists[0].texts[:1]):
+            starts.append(lists[0].onset)
         else:
             starts.append(starts[-1] + records.seconds if starts else 0.0)
-        found += [(at, length, text) for at, length, texts in lists for text in texts if text]
+        notes += [(at, length, text) for at, length, texts in lists for text in texts if text]
     zero = starts[0] if starts else 0.0
     events = [
         # MNE writes an annotation of some channels once for each, as `text@@channel`.
         Event(round(onset - zero, 6), (decode(text).partition("@@")[0].strip(),), duration)
-        for onset, duration, text in found
+        for onset, duration, text in notes
         if text.strip()
     ]
     return [start - zero for start in starts], list(dict.fromkeys(events))
@@ -140,9 +144,11 @@ def _biosemi_pauses(recording: Recording) -> list[float]:
     if "Status" not in names:
         return []
     status = names.index("Status")
-    own = recording.at_rate(recording.rate_of(status))
-    restarted = np.rint(own.whole_channel(status)).astype(np.int32) & _NEW_EPOCH > 0
-    return [own.time_of(at + 1) for at in np.flatnonzero(restarted[1:] & ~restarted[:-1]).tolist()]
+    sampled = recording.at_rate(recording.rate_of(status))
+    restarted = np.rint(sampled.whole_channel(status)).astype(np.int32) & _NEW_EPOCH > 0
+    return [
+        sampled.time_of(at + 1) for at in np.flatnonzero(restarted[1:] & ~restarted[:-1]).tolist()
+    ]
 
 
 def open_edf(path: Path, options: Preparation) -> Recording:
@@ -151,11 +157,11 @@ def open_edf(path: Path, options: Preparation) -> Recording:
         raise InputError(f"{path}: cannot be read; it is no EDF or BDF file. Export it again.")
     if len(fixed) < 256:
         raise truncated(path, "it ends within its header")
-    is_bdf, count = fixed[1:8] == b"BIOSEMI" or fixed[0] == 255, int(_text(fixed[252:]))
+    is_bdf, count = fixed[1:8] == b"BIOSEMI" or fixed[0] == 255, int(field_text(fixed[252:]))
     signals = list(_signals(path, count, INT24 if is_bdf else "<i2", options))
-    seconds = number(_text(fixed[244:252]))
+    seconds = number(field_text(fixed[244:252]))
     records = Records(path, 256 * (count + 1), seconds or 1.0, signals)
-    held, promised = records.held, int(_text(fixed[236:244]))
+    held, promised = records.count, int(field_text(fixed[236:244]))
     if held < max(promised, 1):
         raise truncated(path, f"it holds {held} of its {max(promised, 1)} data records")
     texts = [k for k, signal in enumerate(signals) if signal.label.endswith("DF Annotations")]

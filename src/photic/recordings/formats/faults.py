@@ -30,7 +30,8 @@ _HARMLESS = re.compile(
 
 
 def truncated(path: Path, detail: str = "") -> InputError:
-    return InputError(f"{path}: truncated{detail and '; '}{detail}. Copy or export it again.")
+    fault = f"truncated; {detail}" if detail else "truncated"
+    return InputError(f"{path}: {fault}. Copy or export it again.")
 
 
 def _one_line(text: object) -> str:
@@ -65,8 +66,8 @@ def reading(path: Path, guesses: list[Guess] | None = None) -> Iterator[None]:
             raise
         except Exception as error:
             raise InputError(f"{path}: {_explained(error)}") from None
-    own = (w for w in caught if w.category in (RuntimeWarning, UserWarning))
-    for text in dict.fromkeys(_one_line(warning.message) for warning in own):
+    relevant = (w for w in caught if w.category in (RuntimeWarning, UserWarning))
+    for text in dict.fromkeys(_one_line(warning.message) for warning in relevant):
         if _TRUNCATED.search(text):
             raise InputError(f"{path}: truncated or corrupt. Copy or export it again.")
         if guesses is not None and not _IRRELEVANT.search(text):

@@ -31,10 +31,10 @@ def _existing(path: Path, endings: tuple[str, ...] | list[str]) -> list[Path]:
 
 
 def _named_in(header: Path, key: str) -> Path | None:
-    found = re.search(rf"^{key}=(.+?)\s*$", header_text(header), re.M | re.I)
-    if not found:
+    line = re.search(rf"^{key}=(.+?)\s*$", header_text(header), re.M | re.I)
+    if not line:
         return None
-    name = found[1].replace("$b", header.stem)
+    name = line[1].replace("$b", header.stem)
     typed = header.parent / name
     return typed if typed.is_file() else header.parent / PureWindowsPath(name).name
 
@@ -60,23 +60,23 @@ def companions(path: Path) -> list[Path]:
     """The other files that exist and are parts of this recording."""
     known = format_of(path)
     if path.is_dir():
-        found: list[Path | None] = [*sorted(path.rglob("*"))]
+        files: list[Path | None] = [*sorted(path.rglob("*"))]
     elif known is None or not path.is_file():
         return []
     elif known.name == "BrainVision":
-        found = [file for key in _BRAINVISION_PARTS for file in brainvision_part(path, key)]
+        files = [file for key in _BRAINVISION_PARTS for file in brainvision_part(path, key)]
     elif known.name == "FIF":
-        found = [*_fif_parts(path)]
+        files = [*_fif_parts(path)]
     elif known.name == "BTi":
-        found = [path.with_name("config"), path.with_name("hs_file")]
+        files = [path.with_name("config"), path.with_name("hs_file")]
     elif known.name == "Neuralynx":
-        found = [*sorted(path.parent.glob("*.ncs"))]
+        files = [*sorted(path.parent.glob("*.ncs"))]
     elif known.name == "Persyst":
         named = _named_in(path, "File")
-        found = [named if named and named.is_file() else path.with_suffix(".dat")]
+        files = [named if named and named.is_file() else path.with_suffix(".dat")]
     else:
-        found = [*_existing(path, known.parts.split())]
-    return list(dict.fromkeys(f for f in found if f and f != path and f.is_file()))
+        files = [*_existing(path, known.parts.split())]
+    return list(dict.fromkeys(f for f in files if f and f != path and f.is_file()))
 
 
 def events_file(row: SheetRow) -> Path | None:
@@ -105,5 +105,5 @@ def description_file(path: Path) -> Path | None:
 def files_read(row: SheetRow) -> list[Path]:
     """Every file that exists and whose content can change what is read for this row."""
     sidecars = [events_file(row), channels_file(row), description_file(row.file)]
-    found = [row.file, *companions(row.file), *sidecars]
-    return list(dict.fromkeys(file for file in found if file and file.is_file()))
+    files = [row.file, *companions(row.file), *sidecars]
+    return list(dict.fromkeys(file for file in files if file and file.is_file()))

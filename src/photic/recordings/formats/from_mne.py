@@ -19,7 +19,7 @@ from photic.recordings.formats.recording import (
     Event,
     Piece,
     Recording,
-    Stored,
+    StoredTrial,
     from_stored,
 )
 
@@ -53,8 +53,8 @@ def _epoch_labels(event_id: dict[str, int]) -> dict[int, tuple[str, ...]]:
     tags = {tag for name in event_id for tag in name.split("/")}
     labels: dict[int, list[str]] = {}
     for name, code in event_id.items():
-        own_code = [] if made_up or str(code) in tags else [str(code)]
-        labels.setdefault(code, []).extend([name, *name.split("/"), *own_code])
+        by_code = [] if made_up or str(code) in tags else [str(code)]
+        labels.setdefault(code, []).extend([name, *name.split("/"), *by_code])
     return {code: tuple(dict.fromkeys(names)) for code, names in labels.items()}
 
 
@@ -86,22 +86,27 @@ def _from_averages(path: Path, evokeds: list[mne.Evoked]) -> Recording:
     if not averages:
         raise InputError(f"{path}: holds standard errors, but no average.")
     stored = [
-        Stored(evoked.data, evoked.tmin, (evoked.comment or str(k + 1),), evoked.nave)
+        StoredTrial(evoked.data, evoked.tmin, (evoked.comment or str(k + 1),), evoked.nave)
         for k, evoked in enumerate(averages)
     ]
     return from_stored(path, averages[0].info, "averages", stored)
 
 
+def placeholder_events(count: int) -> np.ndarray:
+    """For a reader of epochs that insists on events: the code 1 for each."""
+    return np.array([[number, 0, 1] for number in range(count)])
+
+
 def acquisition_of(info: mne.Info) -> Acquisition:
-    found = Acquisition.of_filters(info["highpass"], info["lowpass"], info["sfreq"])
+    stated = Acquisition.of_filters(info["highpass"], info["lowpass"], info["sfreq"])
     if {"mag", "grad"} & set(info.get_channel_types()):
         steps = [entry.get("max_info", {}) for entry in info["proc_history"]]
-        found = replace(found, maxwell=any(s.get("sss_info") or s.get("max_st") for s in steps))
+        stated = replace(stated, maxwell=any(s.get("sss_info") or s.get("max_st") for s in steps))
     if info["comps"]:
-        found = replace(found, ctf_grade=info.compensation_grade)
+        stated = replace(stated, ctf_grade=info.compensation_grade)
     if any(p["active"] and "average eeg ref" in p["desc"].lower() for p in info["projs"]):
-        found = replace(found, reference="average")
-    return found
+        stated = replace(stated, reference="average")
+    return stated
 
 
 def from_mne(path: Path, content: Any) -> Recording:

@@ -3,6 +3,7 @@
 import re
 import struct
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,14 +12,14 @@ from photic.options.preparation import Preparation
 from photic.recordings.formats.edf import filter_edge, volts_in
 from photic.recordings.formats.faults import truncated
 from photic.recordings.formats.recording import Event, Recording
-from photic.recordings.formats.records import INT24, Records, Signal, from_records
+from photic.recordings.formats.records import INT24, Records, Signal, from_records, signal_headers
 from photic.recordings.formats.signatures import head
 
 _TYPES = {1: "i1", 2: "u1", 3: "<i2", 4: "<u2", 5: "<i4", 6: "<u4", 7: "<i8", 8: "<u8"}
 _TYPES |= {16: "<f4", 17: "<f8", 279: INT24}
 _UNIT_CODES = {4274: "mV", 4275: "uV", 4276: "nV"}
 _NEW_SEGMENT = re.compile(f"{0x7FFE}$")
-# The header holds each of these for all signals in turn.
+# Each signal's fields in the header.
 _RANGES = {"low": "<f8", "high": "<f8"}
 _VERSION_1 = {"label": "S16", "sensor": "S80", "unit": "S8", **_RANGES, "least": "<i8"}
 _VERSION_1 |= {"most": "<i8", "filters": "S80", "samples": "<i4", "type": "<i4"}
@@ -27,35 +28,20 @@ _VERSION_2 |= {"least": "<f8", "most": "<f8", "filters": "S68", "lowpass": "<f4"
 _VERSION_2 |= {"highpass": "<f4", "notch": "<f4", "samples": "<i4", "type": "<i4"}
 
 
-def _signals(path: Path, count: int, layout: dict[str, str], options: Preparation) -> list[Signal]:
-    header, at, columns = head(path, 256 * count, 256), 0, {}
-    for name, dtype in layout.items():
-        values = np.frombuffer(header, dtype, count, at)
-        at += values.nbytes
-        columns[name] = values.tolist()
-    signals = []
-    for k in range(count):
-        own = {name: column[k] for name, column in columns.items()}
-        label, unit, filters = (
-            own[name].split(b"\0")[0].strip().decode("latin-1")
-            for name in ("label", "unit", "filters")
-        )
-        if own["type"] not in _TYPES:
-            raise NotImplementedError(f"samples of type {own['type']}")
-        high, low = own.get("highpass", np.nan), own.get("lowpass", np.nan)
-        signals.append(
-            Signal(
-                label,
-                own["samples"],
-                _TYPES[own["type"]],
-                (own["low"], own["high"]),
-                (own["least"], own["most"]),
-                volts_in(_UNIT_CODES.get(own.get("code", 0), unit), options),
-                high if high >= 0 else filter_edge(filters, "HP"),
-                low if low > 0 else filter_edge(filters, "LP"),
-            )
-        )
-    return signals
+def _signal(fields: dict[str, Any], options: Preparation) -> Signal:
+    if fields["type"] not in _TYPES:
+        raise NotImplementedError(f"samples of type {fields['type']}")
+    high, low = fields.get("highpass", np.nan), fields.get("lowpass", np.nan)
+    return Signal(
+        fields["label"],
+        fields["samples"],
+        _TYPES[fields["type"]],
+        (fields["low"], fields["high"]),
+        (fields["least"], fields["most"]),
+        volts_in(_UNIT_CODES.get(fields.get("code", 0), fields["unit"]), options),
+        high if high >= 0 else filter_edge(fields["filters"], "HP"),
+        low if low > 0 else filter_edge(fields["filters"], "LP"),
+    )
 
 
 def _events(table: bytes, version: float, fastest: float) -> list[Event]:
@@ -93,11 +79,12 @@ def open_gdf(path: Path, options: Preparation) -> Recording:
     seconds = above / below if version < 2.21 else struct.unpack_from("<d", fixed, 244)[0]
     if not 1e-9 < seconds < 1e6:
         seconds = above / below
-    records = Records(path, offset, seconds or 1.0, _signals(path, count, layout, options))
-    if records.held < promised:
-        raise truncated(path, f"it holds {records.held} of its {promised} data records")
-    held = promised if promised > 0 else records.held
-    channels = [k for k, signal in enumerate(records.signals) if signal.samples]
-    fastest = max(signal.samples for signal in records.signals) / records.seconds
+    signals = [_signal(fields, options) for fields in signal_headers(path, count, layout)]
+    records = Records(path, offset, seconds or 1.0, signals)
+    if records.count < promised:
+        raise truncated(path, f"it holds {records.count} of its {promised} data records")
+    held = promised if promised > 0 else records.count
+    channels = [k for k, signal in enumerate(signals) if signal.samples]
+    fastest = max(signal.samples for signal in signals) / records.seconds
     marks = _events(head(path, 10**8, offset + held * records.edges[-1]), version, fastest)
     return from_records(records, channels, [(0, held, 0.0)], marks).split_at_marks(_NEW_SEGMENT)

@@ -1,7 +1,7 @@
 """Formats that need nothing but MNE's reader, called with the right arguments."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,17 +15,17 @@ from photic.recordings.formats.recording import Recording
 from photic.recordings.formats.signatures import bti_files
 
 
-def open_any(path: Path, options: Preparation) -> Recording:
-    """For a format that MNE knows by its ending."""
-    return from_mne(path, mne.io.read_raw(path))
+def _opener(reader: str, **arguments: object) -> Callable[[Path, Preparation], Recording]:
+    """`reader` is a function of `mne.io`. It is named, so that it loads only when it is used."""
+    return lambda path, options: from_mne(path, getattr(mne.io, reader)(path, **arguments))
 
 
-def open_artemis(path: Path, options: Preparation) -> Recording:
-    return from_mne(path, mne.io.read_raw_artemis123(path, add_head_trans=False))
-
-
-def open_besa(path: Path, options: Preparation) -> Recording:
-    return from_mne(path, mne.io.read_evoked_besa(path))
+open_any = _opener("read_raw")  # for a format that MNE knows by its ending
+open_artemis = _opener("read_raw_artemis123", add_head_trans=False)
+open_besa = _opener("read_evoked_besa")
+open_fil = _opener("read_raw_fil")
+open_nicolet = _opener("read_raw_nicolet", ch_type="eeg")
+open_nsx = _opener("read_raw_nsx")
 
 
 def open_bti(path: Path, options: Preparation) -> Recording:
@@ -52,18 +52,6 @@ def open_eximia(path: Path, options: Preparation) -> Recording:
     return replace(recording, read=read)
 
 
-def open_fil(path: Path, options: Preparation) -> Recording:
-    return from_mne(path, mne.io.read_raw_fil(path))
-
-
 def open_neuralynx(path: Path, options: Preparation) -> Recording:
     """Each channel is a file, and the first of them stands for the folder."""
     return from_mne(path, mne.io.read_raw_neuralynx(path.parent))
-
-
-def open_nicolet(path: Path, options: Preparation) -> Recording:
-    return from_mne(path, mne.io.read_raw_nicolet(path, ch_type="eeg"))
-
-
-def open_nsx(path: Path, options: Preparation) -> Recording:
-    return from_mne(path, mne.io.read_raw_nsx(path))

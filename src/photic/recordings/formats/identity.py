@@ -90,15 +90,11 @@ def _owner(path: Path) -> Path | None:
 def _fault(path: Path, known: Format) -> str | None:
     """Why a file of a known format is no usable recording."""
     if known.name == "FIF":
-        return {
-            "nothing": "a FIF file without samples, such as events, a covariance or a calibration.",
-            "shielded": SHIELDED,
-        }.get(signatures.fif_content(path))
+        empty = "a FIF file without samples, such as events, a covariance or a calibration."
+        return {"nothing": empty, "shielded": SHIELDED}.get(signatures.fif_content(path))
     if known.name == "KIT":
-        return {
-            "markers": _MARKERS,
-            "average": "a KIT average, which no reader here opens. Name the continuous file.",
-        }.get(signatures.kit_content(path))
+        average = "a KIT average, which no reader here opens. Name the continuous file."
+        return {"markers": _MARKERS, "average": average}.get(signatures.kit_content(path))
     if known.name == "Persyst" and "filetype=interleaved" not in header_text(path).lower():
         return "a layout without samples of its own. Name the recording that it describes."
     if known.name == "EGI" and signatures.head(path, 4)[3] % 2:

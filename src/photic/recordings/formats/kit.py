@@ -8,7 +8,7 @@ import mne
 import numpy as np
 
 from photic.options.preparation import Preparation
-from photic.recordings.formats.from_mne import from_mne
+from photic.recordings.formats.from_mne import from_mne, placeholder_events
 from photic.recordings.formats.recording import Recording
 from photic.recordings.formats.signatures import KIT_ACQUISITION, kit_content, kit_section
 from photic.recordings.guesses import Guess
@@ -18,8 +18,7 @@ _TRIGGER = "STI 014"
 
 def _open_epochs(path: Path) -> Recording:
     _, pretrigger, _, count = kit_section(path, KIT_ACQUISITION, "<4i", skip=12)
-    numbers = np.arange(count)
-    epochs = mne.read_epochs_kit(path, np.column_stack([numbers, 0 * numbers, 0 * numbers + 1]))
+    epochs = mne.read_epochs_kit(path, placeholder_events(count))
     return from_mne(path, epochs.shift_time(-pretrigger / epochs.info["sfreq"], relative=False))
 
 
@@ -27,13 +26,13 @@ def open_kit(path: Path, options: Preparation) -> Recording:
     if kit_content(path) == "epochs":
         return _open_epochs(path)
     recording = from_mne(path, mne.io.read_raw_kit(path, slope="+"))
-    trigger, own = recording.info.ch_names.index(_TRIGGER), recording.read
+    trigger, read_stored = recording.info.ch_names.index(_TRIGGER), recording.read
     # Sites differ in whether a trigger line rests high or low.
-    start = own([trigger], 0, min(recording.pieces[0].samples, round(10 * recording.rate)))
+    start = read_stored([trigger], 0, min(recording.pieces[0].samples, round(10 * recording.rate)))
     idle = int(np.bincount(start[0].astype(int)).argmax())
 
     def read(picks: Sequence[int], start: int, stop: int) -> np.ndarray:
-        data, rows = own(picks, start, stop), np.equal(picks, trigger)
+        data, rows = read_stored(picks, start, stop), np.equal(picks, trigger)
         data[rows] = data[rows].astype(int) ^ idle
         return data
 

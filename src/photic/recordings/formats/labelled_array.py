@@ -8,10 +8,9 @@ import xarray as xr
 
 from photic.errors import InputError, listing
 from photic.options.preparation import Preparation
+from photic.recordings.formats.arrays import AXES
 from photic.recordings.formats.from_mne import from_mne
-from photic.recordings.formats.recording import Recording, Stored, from_stored
-
-_AXES = ("trial", "sensor", "time")
+from photic.recordings.formats.recording import Recording, StoredTrial, from_stored
 
 
 def _rate(path: Path, data: xr.DataArray) -> float:
@@ -30,12 +29,12 @@ def _rate(path: Path, data: xr.DataArray) -> float:
 
 def from_labelled(path: Path, data: xr.DataArray, options: Preparation) -> Recording:
     rate = _rate(path, data)
-    if others := [dim for dim in data.dims if dim not in _AXES]:
-        raise InputError(f"{path}: rename or drop `{listing(others)}`; it takes {listing(_AXES)}.")
+    if others := [dim for dim in data.dims if dim not in AXES]:
+        raise InputError(f"{path}: rename or drop `{listing(others)}`; it takes {listing(AXES)}.")
     if data.dtype.kind not in "fiu" or not data.size:
         raise InputError(f"{path}: holds {data.size} {data.dtype} values; it needs real numbers.")
     start, has_trials = float(data["time"][0]), "trial" in data.dims
-    data = data.expand_dims([axis for axis in _AXES if axis not in data.dims]).transpose(*_AXES)
+    data = data.expand_dims([axis for axis in AXES if axis not in data.dims]).transpose(*AXES)
     names = [f"sensor {k + 1}" for k in range(data.sizes["sensor"])]
     if "sensor" in data.coords:
         names = [str(name) for name in data["sensor"].values]
@@ -46,5 +45,5 @@ def from_labelled(path: Path, data: xr.DataArray, options: Preparation) -> Recor
     if not has_trials and start == 0 and "condition" not in data.coords:
         return from_mne(path, mne.io.RawArray(values[0], info, verbose="error"))
     labels = np.broadcast_to(data.coords.get("condition", "1"), len(values))
-    stored = [Stored(x, start, (str(label),)) for x, label in zip(values, labels, strict=True)]
+    stored = [StoredTrial(x, start, (str(label),)) for x, label in zip(values, labels, strict=True)]
     return from_stored(path, info, "trials", stored)

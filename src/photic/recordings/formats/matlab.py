@@ -14,7 +14,7 @@ from photic.errors import InputError, listing
 from photic.options.preparation import Preparation
 from photic.recordings.formats.arrays import array_options, from_array
 from photic.recordings.formats.from_mne import from_mne
-from photic.recordings.formats.recording import Recording, Stored, from_stored
+from photic.recordings.formats.recording import Recording, StoredTrial, from_stored
 from photic.recordings.guesses import Guess
 
 _KINDS = {"megmag": "mag", "meggrad": "mag", "megaxial": "mag", "megplanar": "grad"}
@@ -38,19 +38,20 @@ def _listed(value: Any) -> list[Any]:
 
 
 def _by_label(data: dict[str, Any], field: str, *parts: str) -> dict[str, str]:
-    found: dict[str, str] = {}
+    values: dict[str, str] = {}
     for part in (data.get(name) for name in parts):
         if isinstance(part, dict) and field in part and "label" in part:
-            found |= dict(zip(_listed(part["label"]), _listed(part[field]), strict=False))
-    return found
+            values |= dict(zip(_listed(part["label"]), _listed(part[field]), strict=False))
+    return values
 
 
 def _info(data: dict[str, Any], rate: float) -> mne.Info:
     labels, kinds = _listed(data["label"]), _by_label(data, "chantype", "hdr", "elec", "grad")
     info = mne.create_info(labels, rate, [_KINDS.get(kinds.get(n, "eeg"), "misc") for n in labels])
     for part in (data.get("elec"), data.get("grad")):
-        system = isinstance(part, dict) and "chanpos" in part and str(part.get("coordsys"))
-        if isinstance(part, dict) and system in _NOSE_ALONG_X + _NOSE_ALONG_Y:
+        if not isinstance(part, dict) or "chanpos" not in part:
+            continue
+        if (system := str(part.get("coordsys"))) in _NOSE_ALONG_X + _NOSE_ALONG_Y:
             places = np.atleast_2d(part["chanpos"])
             for label, (x, y, z) in zip(_listed(part["label"]), places, strict=True):
                 if label in labels:
@@ -87,7 +88,7 @@ def _from_fieldtrip(path: Path, data: dict[str, Any]) -> Recording:
     factors = _factors(data, info, blocks[0], guesses)
     if "trial" not in data:
         averaged = int(np.max(data.get("dof", 1)))
-        average = Stored(blocks[0] * factors, float(times[0][0]), ("1",), averaged)
+        average = StoredTrial(blocks[0] * factors, float(times[0][0]), ("1",), averaged)
         recording = from_stored(path, info, "averages", [average])
     elif len(blocks) == 1 and times[0][0] >= 0:
         recording = from_mne(path, mne.io.RawArray(blocks[0] * factors, info))
@@ -96,7 +97,7 @@ def _from_fieldtrip(path: Path, data: dict[str, Any]) -> Recording:
         numeric = table.dtype.kind in "fiu" and table.size
         codes = np.reshape(table, (len(blocks), -1))[:, 0] if numeric else np.ones(len(blocks))
         stored = [
-            Stored(block * factors, float(time[0]), (f"{code:.10g}",))
+            StoredTrial(block * factors, float(time[0]), (f"{code:.10g}",))
             for block, time, code in zip(blocks, times, codes, strict=True)
         ]
         recording = from_stored(path, info, "trials", stored)
@@ -120,8 +121,8 @@ def open_matlab(path: Path, options: Preparation) -> Recording:
     variable = options.arrays and options.arrays.variable
     likely = (arrays if options.arrays else structures) or structures
     if variable not in arrays + structures and (variable or len(likely) != 1):
-        found = listing(arrays + structures)
-        raise InputError(f"{path}: set `arrays: {{variable: ...}}` to one of {found}.")
+        choices = listing(arrays + structures)
+        raise InputError(f"{path}: set `arrays: {{variable: ...}}` to one of {choices}.")
     name = variable or likely[0]
     if name in structures:
         return _from_fieldtrip(path, content[name])

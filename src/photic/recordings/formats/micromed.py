@@ -35,8 +35,8 @@ def _marks(source: Any, segments: int, rate: float) -> Iterator[Event]:
 def open_micromed(path: Path, options: Preparation) -> Recording:
     from neo.rawio import MicromedRawIO
 
-    # Where the samples start, and the bytes of one sample of all channels.
-    offset, frame = (int.from_bytes(head(path, n, at), "little") for n, at in ((4, 138), (2, 144)))
+    offset = int.from_bytes(head(path, 4, 138), "little")  # where the samples start
+    frame = int.from_bytes(head(path, 2, 144), "little")  # the bytes of one sample of all channels
     size = path.stat().st_size - offset
     if not frame or size <= 0 or size % frame:
         raise truncated(path)

@@ -34,10 +34,8 @@ def open_neuroscan(path: Path, options: Preparation) -> Recording:
     header = head(path, 900)
     if len(header) < 900:
         raise truncated(path, "it ends within its header")
-    (channels,), (samples,), (events_at,) = (
-        struct.unpack_from(layout, header, at)
-        for layout, at in (("<H", 370), ("<i", 864), ("<I", 886))
-    )
+    (channels,) = struct.unpack_from("<H", header, 370)
+    samples, events_at = struct.unpack_from("<i18xI", header, 864)
     size = events_at - 900 - 75 * channels
     if not channels or size <= 0:
         raise InputError(f"{path}: neither a Neuroscan nor an ANT file. Export it as EDF.")

@@ -41,23 +41,19 @@ def open_recording(path: Path, options: Preparation) -> Recording:
     if known.needs and not find_spec(known.needs):
         raise InputError(
             f"{path}: reading {known.name} files needs the package {known.needs}. Install it "
-            f"with `pip install {known.needs}`, or every reader with "
-            "`pip install 'photic[formats]'`."
+            f"with `pip install {known.needs}`."
         )
     module, function = known.opener.split(".")
     opener = getattr(import_module(f"{__package__}.{module}"), function)
-    said: list[Guess] = []
-    with reading(path, said):
+    reader_warnings: list[Guess] = []
+    with reading(path, reader_warnings):
         recording: Recording = opener(path, options)
         if not any(piece.samples for piece in recording.pieces):
             raise InputError(f"{path}: holds no samples. Copy or export it again.")
-        last = recording.pieces[-1]
-        end = last.first + last.samples
-        fastest = [
-            k for k in range(recording.info["nchan"]) if recording.rate_of(k) == recording.rate
-        ]
+        end, channels = recording.pieces[-1].stop, range(recording.info["nchan"])
+        fastest = [k for k in channels if recording.rate_of(k) == recording.rate]
         recording.read(fastest, end - 1, end)  # fails if it was cut short
-    recording.guesses += said
+    recording.guesses += reader_warnings
     if reference := _described_reference(path):
         recording.acquisition = replace(recording.acquisition, reference=reference)
     return recording

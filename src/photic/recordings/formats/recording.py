@@ -3,7 +3,7 @@
 import math
 import re
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -18,6 +18,7 @@ from photic.recordings.guesses import Guess
 PHOTIC = re.compile(r"phot|foto|strobe|flash|diode|\b(ips|pho)\b", re.I)
 # Stored trials are laid on one clock this far apart, so that no epoch can reach the next.
 SECONDS_APART = 1e5
+BLOCK_VALUES = 1_000_000  # samples of all channels, to read at once
 # A mark where the recording was paused or cut: MNE's, EEGLAB's, ERPLAB's and BrainVision's.
 PAUSE = re.compile(
     r"(comment/|stimulus/)?((edge|bad)[ _]boundary|boundary( event)?$|-99(\.0)?$|new segment)", re.I
@@ -39,10 +40,14 @@ class Event:
 class Piece:
     """Samples without a gap: part of a continuous file, or one stored trial or average."""
 
-    first: int
+    first: int  # the number of its first sample
     samples: int
-    start: float
-    averaged: int = 1
+    start: float  # seconds on the recording's clock
+    averaged: int = 1  # single trials in it
+
+    @property
+    def stop(self) -> int:
+        return self.first + self.samples
 
 
 @dataclass(frozen=True)
@@ -85,11 +90,22 @@ class Recording:
     acquisition: Acquisition = Acquisition()
     guesses: list[Guess] = field(default_factory=list)
     # Only for a file whose channels differ in rate: each one's own, and how to read at it.
-    own_rates: list[float] = field(default_factory=list)
+    channel_rates: list[float] = field(default_factory=list)
     reader_at: Callable[[float, list[Piece]], Reader] | None = None
 
+    @property
+    def continuous(self) -> bool:
+        return self.kind == "continuous"
+
+    @property
+    def end(self) -> float:
+        return self.end_of(self.pieces[-1])
+
+    def end_of(self, piece: Piece) -> float:
+        return piece.start + piece.samples / self.rate
+
     def rate_of(self, channel: int) -> float:
-        return self.own_rates[channel] if self.own_rates else self.rate
+        return self.channel_rates[channel] if self.channel_rates else self.rate
 
     def at_rate(self, rate: float) -> "Recording":
         """The same channels, clock and marks, on the samples of the channels of this rate.
@@ -98,8 +114,9 @@ class Recording:
             return self
         pieces = []
         for piece in self.pieces:
-            ends = (piece.first, piece.first + piece.samples)
-            first, stop = (math.ceil(sample * rate / self.rate - 1e-6) for sample in ends)
+            first, stop = (
+                math.ceil(k * rate / self.rate - 1e-6) for k in (piece.first, piece.stop)
+            )
             start = piece.start + first / rate - piece.first / self.rate
             pieces.append(Piece(first, stop - first, start, piece.averaged))
         return replace(self, rate=rate, pieces=pieces, read=self.reader_at(rate, pieces))
@@ -150,19 +167,19 @@ class Recording:
         start = piece.first + int(share * (piece.samples - count))
         return self.read(picks, start, start + count)
 
+    def blocks(self, picks: Sequence[int], samples: int) -> Iterator[np.ndarray]:
+        """All samples of these channels, up to so many at a time."""
+        for piece in self.pieces:
+            for start in range(piece.first, piece.stop, samples):
+                yield self.read(picks, start, min(start + samples, piece.stop))
+
     def whole_channel(self, index: int) -> np.ndarray:
         """Read a minute at a time, since some readers load every channel to return one."""
-        step, parts = round(60 * self.rate), []
-        for piece in self.pieces:
-            end = piece.first + piece.samples
-            parts += [
-                self.read([index], at, min(at + step, end)) for at in range(piece.first, end, step)
-            ]
-        return np.hstack(parts)[0]
+        return np.hstack(list(self.blocks([index], round(60 * self.rate))))[0]
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredTrial:
     """One trial or average that is held in memory."""
 
     data: np.ndarray  # (channel, time)
@@ -172,14 +189,14 @@ class Stored:
 
 
 def from_stored(
-    path: Path, info: mne.Info, kind: Literal["trials", "averages"], stored: list[Stored]
+    path: Path, info: mne.Info, kind: Literal["trials", "averages"], stored: list[StoredTrial]
 ) -> Recording:
-    firsts = [0, *accumulate(one.data.shape[1] for one in stored)]
+    firsts = [0, *accumulate(trial.data.shape[1] for trial in stored)]
     pieces = [
-        Piece(firsts[k], one.data.shape[1], SECONDS_APART * k + one.start, one.averaged)
-        for k, one in enumerate(stored)
+        Piece(firsts[k], trial.data.shape[1], SECONDS_APART * k + trial.start, trial.averaged)
+        for k, trial in enumerate(stored)
     ]
-    events = [Event(SECONDS_APART * k, one.labels) for k, one in enumerate(stored)]
+    events = [Event(SECONDS_APART * k, trial.labels) for k, trial in enumerate(stored)]
 
     def read(picks: Sequence[int], start: int, stop: int) -> np.ndarray:
         k = bisect_right(firsts, start) - 1

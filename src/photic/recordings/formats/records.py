@@ -11,6 +11,7 @@ from fractions import Fraction
 from functools import cached_property, partial
 from itertools import accumulate
 from pathlib import Path
+from typing import Any
 
 import mne
 import numpy as np
@@ -19,6 +20,7 @@ import scipy
 from photic.errors import InputError, listing
 from photic.recordings.formats.faults import reading
 from photic.recordings.formats.recording import Acquisition, Event, Piece, Reader, Recording
+from photic.recordings.formats.signatures import head
 from photic.recordings.guesses import Guess
 
 INT24 = "V3"
@@ -74,7 +76,7 @@ class Records:
         return [0, *accumulate(s.samples * np.dtype(s.dtype).itemsize for s in self.signals)]
 
     @property
-    def held(self) -> int:
+    def count(self) -> int:
         """How many whole records the file has room for."""
         return (self.path.stat().st_size - self.offset) // self.edges[-1]
 
@@ -89,8 +91,8 @@ class Records:
 
     def read(self, signals: list[int], start: int, stop: int) -> np.ndarray:
         """Samples of signals that share a rate."""
-        each = self.signals[signals[0]].samples
-        first, last = start // each, -(-stop // each)
+        per_record = self.signals[signals[0]].samples
+        first, last = start // per_record, -(-stop // per_record)
         if len(signals) == 1:
             stored = [b"".join(self.stored(signals[0], first, last))]
         else:
@@ -101,38 +103,56 @@ class Records:
             stored = [block[:, self.edges[k] : self.edges[k + 1]].tobytes() for k in signals]
         data = np.empty((len(signals), stop - start))
         for row, (k, content) in enumerate(zip(signals, stored, strict=True)):
-            data[row] = self.signals[k].values(content)[start - first * each : stop - first * each]
+            data[row] = self.signals[k].values(content)[
+                start - first * per_record : stop - first * per_record
+            ]
         return data
 
-    def resampled(self, signal: int, each: int, piece: Piece, start: int, stop: int) -> np.ndarray:
-        """One signal at `each` samples a record, from within one piece alone."""
-        up, down = Fraction(each, self.signals[signal].samples).as_integer_ratio()
+    def resampled(
+        self, signal: int, per_record: int, piece: Piece, start: int, stop: int
+    ) -> np.ndarray:
+        """One signal at `per_record` samples a record, from within one piece alone."""
+        up, down = Fraction(per_record, self.signals[signal].samples).as_integer_ratio()
         if self.signals[signal].is_trigger:
-            held = np.arange(start, stop) * down // up
-            return self.read([signal], held[0], held[-1] + 1)[0, held - held[0]]
+            nearest = np.arange(start, stop) * down // up
+            return self.read([signal], nearest[0], nearest[-1] + 1)[0, nearest - nearest[0]]
         # Both rates have a sample at every multiple of `up` and of `down`.
         reach = _FILTER_REACH * -(-max(up, down) // down)
         first = max(start - reach, piece.first) // up
-        last = -(-min(stop + reach, piece.first + piece.samples) // up)
-        own = self.read([signal], first * down, last * down)[0]
-        level = own.mean()  # an offset would leave a ripple
-        result = scipy.signal.resample_poly(own - level, up, down, padtype="edge") + level
+        last = -(-min(stop + reach, piece.stop) // up)
+        original = self.read([signal], first * down, last * down)[0]
+        level = original.mean()  # an offset would leave a ripple
+        result = scipy.signal.resample_poly(original - level, up, down, padtype="edge") + level
         return result[start - first * up : stop - first * up]
 
 
+def signal_headers(path: Path, count: int, layout: dict[str, str]) -> list[dict[str, Any]]:
+    """Each signal's fields. A header holds one field for all signals, and then the next."""
+    header, at, columns = head(path, 256 * count, 256), 0, []
+    for dtype in layout.values():
+        values = np.frombuffer(header, dtype, count, at)
+        at += values.nbytes
+        columns.append([field_text(v) if isinstance(v, bytes) else v for v in values.tolist()])
+    return [dict(zip(layout, fields, strict=True)) for fields in zip(*columns, strict=True)]
+
+
+def field_text(field: bytes) -> str:
+    return field.split(b"\0")[0].strip().decode("latin-1")
+
+
 def _reader(records: Records, channels: list[int], rate: float, pieces: list[Piece]) -> Reader:
-    each = round(rate * records.seconds)
+    per_record = round(rate * records.seconds)
 
     def read(picks: Sequence[int], start: int, stop: int) -> np.ndarray:
         signals = [channels[pick] for pick in picks]
-        own = [row for row, k in enumerate(signals) if records.signals[k].samples == each]
+        at_rate = [row for row, k in enumerate(signals) if records.signals[k].samples == per_record]
         data = np.empty((len(signals), stop - start))
         with reading(records.path):
-            if own:
-                data[own] = records.read([signals[row] for row in own], start, stop)
-            for row in set(range(len(signals))) - set(own):
+            if at_rate:
+                data[at_rate] = records.read([signals[row] for row in at_rate], start, stop)
+            for row in set(range(len(signals))) - set(at_rate):
                 piece = next(p for p in reversed(pieces) if p.first <= start)
-                data[row] = records.resampled(signals[row], each, piece, start, stop)
+                data[row] = records.resampled(signals[row], per_record, piece, start, stop)
         return data
 
     return read
@@ -156,22 +176,23 @@ def from_records(
         raise InputError(
             f"{records.path}: holds annotations, but no signal. Name the file with the signals."
         )
-    each = max(signal.samples for signal in signals)
+    per_record = max(signal.samples for signal in signals)
     rates = [signal.samples / records.seconds for signal in signals]
     kinds = ["stim" if signal.is_trigger else "eeg" for signal in signals]
     info = mne.create_info([signal.label for signal in signals], max(rates), kinds)
-    pieces = [Piece(first * each, (stop - first) * each, time) for first, stop, time in runs]
+    pieces = [
+        Piece(first * per_record, (stop - first) * per_record, time) for first, stop, time in runs
+    ]
     reader_at = partial(_reader, records, channels)
     read = reader_at(max(rates), pieces)
     recording = Recording(records.path, info, max(rates), "continuous", pieces, read, [])
     recording.acquisition = _acquisition(signals, max(rates))
     if len(set(rates)) > 1:
-        recording.own_rates, recording.reader_at = rates, reader_at
+        recording.channel_rates, recording.reader_at = rates, reader_at
     if unscaled := [s.label for s in signals if not s.has_scale and not s.is_trigger]:
         text = f"its header gives no scale for {listing(unscaled)}, so their size is arbitrary."
         recording.guesses.append(Guess(text, "channels.bad", warning=True))
-    end = pieces[-1].start + pieces[-1].samples / recording.rate
-    inside = [mark for mark in marks if -mark.duration <= mark.onset <= end]
+    inside = [mark for mark in marks if -mark.duration <= mark.onset <= recording.end]
     if lost := len(marks) - len(inside):
         text = f"{lost} of its annotations lie outside its samples, and are left out."
         recording.guesses.append(Guess(text, warning=True))

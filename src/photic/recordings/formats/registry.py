@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from photic.recordings.formats import signatures as looks
+from photic.recordings.formats import signatures
+from photic.recordings.formats.signatures import beside
 
 
 @dataclass(frozen=True)
@@ -15,31 +16,32 @@ class Format:
     opener: str
     # The endings of the files beside it that belong to it.
     parts: str = ""
-    # The package of `photic[formats]` that its reader imports.
+    # The optional package that its reader imports. `pip install` knows it by the same name.
     needs: str | None = None
     # For an ending that several formats share.
     fits: Callable[[Path], bool] = lambda path: True
 
 
+_NIHON = ".pnt .log .21e"
 _CURRY_7 = ".dap .rs3 .cef .ceo"
 _CURRY_8 = ".cdt.dpa .cdt.dpo .cdt.cef .cdt.ceo .cdt.hpi"
 FORMATS = (
     Format("FIF", ".fif .fif.gz", "fif.open_fif"),
-    Format("EDF", ".edf .bdf .rec", "edf.open_edf", fits=looks.like_edf),
+    Format("EDF", ".edf .bdf .rec", "edf.open_edf", fits=signatures.like_edf),
     Format("GDF", ".gdf", "gdf.open_gdf"),
     Format("BrainVision", ".vhdr .ahdr", "brainvision.open_brainvision", ".eeg .vmrk .amrk"),
     Format("EEGLAB", ".set", "eeglab.open_eeglab", ".fdt"),
-    Format("Nihon Kohden", ".eeg", "nihon.open_nihon", ".pnt .log .21e", fits=looks.like_nihon),
+    Format("Nihon Kohden", ".eeg", "nihon.open_nihon", _NIHON, fits=signatures.like_nihon),
     Format("Micromed", ".trc", "micromed.open_micromed", needs="neo"),
-    Format("ANT", ".cnt", "ant.open_ant", ".evt .seg .trg", "antio", looks.like_ant),
+    Format("ANT", ".cnt", "ant.open_ant", ".evt .seg .trg", "antio", signatures.like_ant),
     Format("Neuroscan", ".cnt", "neuroscan.open_neuroscan"),
     Format("CTF", ".ds", "ctf.open_ctf"),
-    Format("KIT", ".sqd .con .raw", "kit.open_kit", fits=looks.like_kit),
-    Format("EGI", ".raw", "egi.open_simple", fits=looks.like_egi),
+    Format("KIT", ".sqd .con .raw", "kit.open_kit", fits=signatures.like_kit),
+    Format("EGI", ".raw", "egi.open_simple", fits=signatures.like_egi),
     Format("EGI MFF", ".mff", "egi.open_mff", needs="mffpy"),
     Format("Curry", ".cdt", "curry.open_curry", _CURRY_8, "curryreader"),
-    Format("Curry", ".dat", "curry.open_curry", _CURRY_7, "curryreader", looks.beside(".dap")),
-    Format("BCI2000", ".dat", "bci2000.open_bci2000", fits=looks.like_bci2000),
+    Format("Curry", ".dat", "curry.open_curry", _CURRY_7, "curryreader", beside(".dap")),
+    Format("BCI2000", ".dat", "bci2000.open_bci2000", fits=signatures.like_bci2000),
     Format("Persyst", ".lay", "persyst.open_persyst", ".dat"),
     Format("Nicolet", ".data", "general.open_nicolet", ".head"),
     Format("eXimia", ".nxe", "general.open_eximia"),
@@ -47,10 +49,10 @@ FORMATS = (
     Format("Blackrock", ".ns1 .ns2 .ns3 .ns4 .ns5 .ns6", "general.open_nsx"),
     Format("Neuralynx", ".ncs", "general.open_neuralynx", needs="neo"),
     Format("MEF3", ".mefd", "general.open_any", needs="pymef"),
-    Format("FIL OPM", ".bin", "general.open_fil", ".json", fits=looks.beside(".json")),
-    Format("Artemis 123", ".bin", "general.open_artemis", ".txt", fits=looks.beside(".txt")),
+    Format("FIL OPM", ".bin", "general.open_fil", ".json", fits=beside(".json")),
+    Format("Artemis 123", ".bin", "general.open_artemis", ".txt", fits=beside(".txt")),
     Format("BESA", ".avr .mul", "general.open_besa", ".elp"),
-    Format("BTi", "", "general.open_bti", fits=looks.like_bti),
+    Format("BTi", "", "general.open_bti", fits=signatures.like_bti),
     Format("MATLAB", ".mat", "matlab.open_matlab"),
     Format("NumPy", ".npy", "arrays.open_numpy"),
     Format("text", ".csv .tsv .txt .csv.gz .tsv.gz .txt.gz", "arrays.open_text"),

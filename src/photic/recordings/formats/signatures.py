@@ -74,10 +74,12 @@ def fif_content(path: Path) -> str:
                 if size < 0 or (stream.tell() == 16 and kind != _FIF_FILE_ID):
                     return "broken"
                 end = stream.tell() + size
-                depth += (kind == _FIF_BLOCK_START) - (kind == _FIF_BLOCK_END)
-                block = int.from_bytes(stream.read(4)) if kind == _FIF_BLOCK_START else None
-                if block in _FIF_SAMPLES:
-                    return _FIF_SAMPLES[block]
+                if kind == _FIF_BLOCK_START:
+                    depth += 1
+                    if content := _FIF_SAMPLES.get(int.from_bytes(stream.read(4))):
+                        return content
+                elif kind == _FIF_BLOCK_END:
+                    depth -= 1
                 if following < 0:
                     return "nothing" if not depth else "broken"
                 stream.seek(max(following, end))

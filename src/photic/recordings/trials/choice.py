@@ -18,6 +18,7 @@ WHOLE = "whole"
 MOST_TRIALS = 200_000
 # A screen that stalls can put a train's frequency off by this share.
 _CLOSE = 0.035
+_FLASH_STEP = 0.4  # events that mostly follow within so many seconds may be single flashes
 
 
 @dataclass
@@ -72,16 +73,15 @@ def as_continuous(recording: Recording, row: SheetRow, options: Preparation) -> 
 
 def row_span(recording: Recording, row: SheetRow) -> tuple[float, float]:
     """The part of the recording that the row stands for."""
-    given = {name: at for name in ("from_s", "to_s") if (at := getattr(row, name)) is not None}
-    if recording.kind != "continuous":
+    given = row.model_dump(include={"from_s", "to_s"}, exclude_none=True)
+    if not recording.continuous:
         if given:
             raise InputError(
                 f"{row.file}: holds separate {recording.kind}, so it has no part to choose. "
                 f"Empty its {listing(given)} in the sheet."
             )
         return -math.inf, math.inf
-    last = recording.pieces[-1]
-    end = last.start + last.samples / recording.rate
+    end = recording.end
     start, stop = given.get("from_s", 0.0), given.get("to_s", end)
     if start >= end or stop > end + 1.01 / recording.rate:
         span = " and ".join(f"{name} of {at:g}" for name, at in given.items())
@@ -101,47 +101,50 @@ class _Chooser:
     guesses: list[Guess]
 
     @cached_property
-    def _stored(self) -> dict[float, Piece]:
+    def _stored_pieces(self) -> dict[float, Piece]:
         """Each stored trial's samples, by the time of its event."""
         events = self.timeline.events if self.recording.stored else []
         return {e.onset: piece for e, piece in zip(events, self.recording.pieces, strict=False)}
 
-    def _marked(self, name: str) -> list[_Block]:
+    def _trains_at(self, onset: float) -> list[Train]:
+        return [t for t in self.timeline.trains if abs(t.onset - onset) <= LABEL_SECONDS]
+
+    def _condition_blocks(self, name: str) -> list[_Block]:
         conditions, trains = self.options.conditions, self.timeline.trains
         if labels := conditions[name].event:
-            found = (event for event in self.timeline.events if has_label(event, labels))
-            return [_Block(name, event.onset, event.duration) for event in found]
+            events = (event for event in self.timeline.events if has_label(event, labels))
+            return [_Block(name, event.onset, event.duration) for event in events]
         if not (wanted := conditions[name].flicker_hz):
             return []
         rivals = [c.flicker_hz for c in conditions.values() if c.flicker_hz and not c.event]
         nearest = [t for t in trains if wanted == min(rivals, key=lambda hz: abs(hz - t.hertz))]
-        own = at_frequency(nearest, wanted, self.guesses)
-        if near := {t.hertz for t in nearest if t not in own and _is_close(t, wanted)}:
+        matching = at_frequency(nearest, wanted, self.guesses)
+        if near := {t.hertz for t in nearest if t not in matching and _is_close(t, wanted)}:
             text = f"trains at {listing(sorted(near))} Hz are not pooled with those of {name}."
             self.guesses.append(Guess(text, "conditions", warning=True))
-        return [_Block(name, train.onset, train.seconds) for train in own]
+        return [_Block(name, train.onset, train.seconds) for train in matching]
 
     def blocks(self, start: float, stop: float) -> list[_Block]:
+        """What marks trials between these times: the study's conditions, or else the row's."""
         conditions, epoch, timeline = self.options.conditions, self.options.epoch, self.timeline
-        continuous, every = self.recording.kind == "continuous", epoch and epoch.every
-        name = self.row.condition or EVERYTHING
+        name, every = self.row.condition or EVERYTHING, epoch and epoch.every
         if self.row.condition is None and every and list(conditions.values()) == [Condition()]:
             (name,) = conditions
         elif self.row.condition is None and conditions:
-            if continuous and epoch is None:
+            if self.recording.continuous and epoch is None:
                 raise InputError(
                     f"{self.row.file}: a continuous file needs `epoch: {{start: ..., stop: ...}}` "
                     "in the study to cut trials at its events."
                 )
-            return [block for name in conditions for block in self._marked(name)]
-        if not continuous:
+            return [block for name in conditions for block in self._condition_blocks(name)]
+        if not self.recording.continuous:
             return [_Block(name, event.onset) for event in timeline.events]
-        whole, own = [_Block(name, start, stop - start)], conditions.get(name, Condition())
+        whole, condition = [_Block(name, start, stop - start)], conditions.get(name, Condition())
         trains = [t for t in timeline.trains if start <= t.end and t.onset < stop]
         if epoch is None:
             return whole
-        if own.event or (own.flicker_hz and trains):
-            return self._marked(name)
+        if condition.event or (condition.flicker_hz and trains):
+            return self._condition_blocks(name)
         if every:
             if trains:
                 text = f"the trials of {name} are cut through photic trains too."
@@ -149,17 +152,17 @@ class _Chooser:
             return whole
         if trains:
             return [] if name in conditions else [_Block(name, train.onset) for train in trains]
-        plain = [e for e in timeline.events if not is_bad(e) and start <= e.onset < stop]
-        if len({event.labels for event in plain}) > 1:
-            text = f"every event is taken for a trial of {name}: {tally(plain)}."
+        events = [e for e in timeline.events if not is_bad(e) and start <= e.onset < stop]
+        if len({event.labels for event in events}) > 1:
+            text = f"every event is taken for a trial of {name}: {tally(events)}."
             self.guesses.append(Guess(text, "conditions", warning=True))
-        return [_Block(name, event.onset) for event in plain] or whole
+        return [_Block(name, event.onset) for event in events] or whole
 
-    def tiles(self, block: _Block, epoch: Epoch, span: tuple[float, float]) -> list[Trial]:
+    def tiled_trials(self, block: _Block, epoch: Epoch, span: tuple[float, float]) -> list[Trial]:
         """A trial every so often, for as long as they fit."""
         recording, every = self.recording, epoch.every or math.inf
-        if recording.kind != "continuous":
-            piece = self._stored[block.onset]
+        if not recording.continuous:
+            piece = self._stored_pieces[block.onset]
             block = replace(block, onset=piece.start, seconds=piece.samples / recording.rate)
         if not block.seconds:
             raise InputError(
@@ -176,22 +179,22 @@ class _Chooser:
                 f"{self.row.file}: `epoch.every` is under one sample, or gives more than the "
                 f"limit of {MOST_TRIALS:,} trials. Give it in seconds."
             )
-        near = (t for t in self.timeline.trains if abs(t.onset - block.onset) <= LABEL_SECONDS)
-        if fault := next((train.fault for train in near), None):
+        trains = self._trains_at(block.onset)
+        fault = trains[0].fault if trains else None
+        if not fault and last < first and start < stop:
+            fault = "its stretch is shorter than the epoch"
+        if fault:
             return [Trial(block.condition, start, recording.piece_at(start), dropped=fault)]
-        if last < first and start < stop:
-            why = "its stretch is shorter than the epoch"
-            return [Trial(block.condition, start, recording.piece_at(start), dropped=why)]
         trials = []
         for onset in (start + k * every for k in range(first, last + 1)):
             piece = recording.piece_at(onset + epoch.start)
             ends_in = recording.piece_at(onset + epoch.stop - 2 * slack)
-            paused = onset + epoch.start > piece.start + piece.samples / recording.rate - slack
+            paused = onset + epoch.start > recording.end_of(piece) - slack
             if not (paused and ends_in is piece):  # else nothing was being recorded
                 trials.append(Trial(block.condition, onset, piece))
         return trials
 
-    def single(self, blocks: list[_Block], span: tuple[float, float]) -> list[Trial]:
+    def single_trials(self, blocks: list[_Block], span: tuple[float, float]) -> list[Trial]:
         recording, epoch, slack = self.recording, self.options.epoch, 0.5 / self.recording.rate
         start = -math.inf if self.row.from_s is None else span[0] - slack
         stop = math.inf if self.row.to_s is None else span[1] + slack
@@ -199,13 +202,13 @@ class _Chooser:
         for block in blocks:
             name, onset = block.condition, block.onset
             # One event may be there twice, as an annotation and as a trigger.
-            again = onset - latest.get(name, -math.inf) <= 1.5 / recording.rate
+            repeated = onset - latest.get(name, -math.inf) <= 1.5 / recording.rate
             latest[name] = onset
-            if again or not start <= onset < stop - 2 * slack:
+            if repeated or not start <= onset < stop - 2 * slack:
                 continue
-            trial = Trial(name, onset, self._stored.get(onset) or recording.piece_at(onset))
+            trial = Trial(name, onset, self._stored_pieces.get(onset) or recording.piece_at(onset))
             if epoch:
-                near = (t for t in self.timeline.trains if abs(t.onset - onset) <= LABEL_SECONDS)
+                near = self._trains_at(onset)
                 trial.train = min(near, key=lambda train: abs(train.onset - onset), default=None)
                 if onset + epoch.start < start or onset + epoch.stop > stop:
                     trial.dropped = "passes from_s or to_s"
@@ -213,12 +216,12 @@ class _Chooser:
         return trials
 
 
-def _crowded(trials: list[Trial], options: Preparation) -> list[Guess]:
+def _flash_warning(trials: list[Trial], options: Preparation) -> list[Guess]:
     """A warning if an event comes so often that it seems to mark flashes."""
     steps = sorted(b.onset - a.onset for a, b in pairwise(trials) if a.condition == b.condition)
     if not options.epoch or len(steps) < 10:
         return []
-    if steps[len(steps) // 2] > min(0.4, (options.epoch.stop - options.epoch.start) / 2):
+    if steps[len(steps) // 2] > min(_FLASH_STEP, (options.epoch.stop - options.epoch.start) / 2):
         return []
     text = "most trials overlap the next few, so their events may mark single flashes."
     return [Guess(text, "events.flash", warning=True)]
@@ -234,20 +237,21 @@ def find_trials(
     chooser, span = _Chooser(recording, timeline, row, options, guesses), row_span(recording, row)
     blocks = sorted(dict.fromkeys(chooser.blocks(*span)), key=lambda block: block.onset)
     if (epoch := options.epoch) and epoch.every:
-        trials = [trial for block in blocks for trial in chooser.tiles(block, epoch, span)]
+        trials = [trial for block in blocks for trial in chooser.tiled_trials(block, epoch, span)]
         if epoch.every < epoch.stop - epoch.start - 1e-9:
             text = "trials overlap, so their standard errors are too small."
             guesses.append(Guess(text, "epoch.every", warning=True))
     else:
-        trials = chooser.single(blocks, span)
-        guesses += _crowded(trials, options)
+        trials = chooser.single_trials(blocks, span)
+        guesses += _flash_warning(trials, options)
     if not trials:
         where = f" from {span[0]:g} to {span[1]:g} s" if blocks else ""
         trains = listing(dict.fromkeys(f"{train.hertz:g} Hz" for train in timeline.trains))
-        unread = any(guess.option == "events.train" for guess in timeline.guesses)
-        cure = ", or give your word for a train in `events.train`" * unread
+        cure = "Mend `conditions`"
+        if any(guess.option == "events.train" for guess in timeline.guesses):
+            cure += ", or give your word for a train in `events.train`"
         raise InputError(
             f"{row.file}: no event matches the study's conditions{where}. Events found: "
-            f"{tally(timeline.events)}. Photic trains found: {trains}. Mend `conditions`{cure}."
+            f"{tally(timeline.events)}. Photic trains found: {trains}. {cure}."
         )
     return trials

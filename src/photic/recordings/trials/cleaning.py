@@ -5,32 +5,33 @@ from functools import cached_property
 
 import numpy as np
 
-from photic.errors import listing
 from photic.options import Span
 from photic.options.preparation import Preparation
 from photic.recordings.channels.montage import FEWEST_FOR_LAPLACIAN, Montage
-from photic.recordings.formats.recording import Recording
-from photic.recordings.guesses import Guess
+from photic.recordings.formats.recording import BLOCK_VALUES, Recording
 from photic.recordings.log import INTERPOLATED
 from photic.recordings.trials.choice import Trial
 from photic.recordings.trials.filtering import Filters
 from photic.recordings.trials.splines import interpolation_matrix, laplacian_matrix
 
 FEWEST_TO_INTERPOLATE_FROM = 4
-_BLOCK_VALUES = 1_000_000  # read at once, where trials lie close together
+# Samples within this share of a channel's range count as one level.
+_SAME_LEVEL = 1e-6
+# A clipped channel has at least so many samples, and this share of them, at one extreme.
+_FEWEST_CLIPPED, _CLIPPED_SHARE = 5, 0.005
 
 
 class DroppedTrialError(Exception):
     """The trial cannot be used; the message says why."""
 
 
-def _is_clipped(x: np.ndarray) -> bool:
+def _is_clipped(samples: np.ndarray) -> bool:
     """Whether samples pile up at an extreme. A tone revisits its peak too, but no more often
     than it does the level next to the peak."""
-    tolerance = 1e-6 * np.ptp(x)
-    for signed in (x, -x):
+    tolerance = _SAME_LEVEL * np.ptp(samples)
+    for signed in (samples, -samples):
         at_rail = signed >= signed.max() - tolerance
-        if at_rail.sum() >= max(5, 0.005 * x.size):
+        if at_rail.sum() >= max(_FEWEST_CLIPPED, _CLIPPED_SHARE * samples.size):
             below = signed[~at_rail]
             beside = (below >= below.max() - tolerance).sum()
             if at_rail.sum() > 4 * beside or beside == below.size:
@@ -40,55 +41,23 @@ def _is_clipped(x: np.ndarray) -> bool:
 
 def unusable_channels(data: np.ndarray) -> dict[int, str]:
     """The rows of one trial that are missing, flat or clipped."""
-    found = {}
+    faults = {}
     low, high = data.min(1, keepdims=True), data.max(1, keepdims=True)
     with np.errstate(invalid="ignore"):  # infinite samples
-        near = 1e-6 * (high - low)
-        piled = np.maximum((data >= high - near).sum(1), (data <= low + near).sum(1)) >= 5
-    for row in np.flatnonzero(piled | ~(near[:, 0] > 0) | np.isinf(near[:, 0])).tolist():
-        x = data[row]
-        if not np.isfinite(x).any():
-            found[row] = "no samples"
-        elif not np.isfinite(x).all():
+        tolerance = _SAME_LEVEL * (high - low)
+        at_rail = np.maximum((data >= high - tolerance).sum(1), (data <= low + tolerance).sum(1))
+    varies = np.isfinite(tolerance[:, 0]) & (tolerance[:, 0] > 0)
+    for row in np.flatnonzero(~varies | (at_rail >= _FEWEST_CLIPPED)).tolist():
+        samples = data[row]
+        if not np.isfinite(samples).any():
+            faults[row] = "no samples"
+        elif not np.isfinite(samples).all():
             raise DroppedTrialError("includes NaN")
-        elif x.min() == x.max():
-            found[row] = "flat"
-        elif _is_clipped(x):
-            found[row] = "clipped"
-    return found
-
-
-def holes(recording: Recording, montage: Montage) -> list[Guess]:
-    """A warning if the analysed channels hold NaN. It reads every sample."""
-    rows = [row for row in range(len(montage.names)) if row not in montage.bad_rows]
-    picks, holed, count = [montage.picks[row] for row in rows], np.zeros(len(rows), bool), 0
-    step = _BLOCK_VALUES // max(len(rows), 1)
-    for piece in recording.pieces if rows else []:
-        end = piece.first + piece.samples
-        for start in range(piece.first, end, step):
-            missing = ~np.isfinite(recording.read(picks, start, min(start + step, end)))
-            holed, count = holed | missing.any(1), count + int(missing.sum())
-    if not count:
-        return []
-    names = listing(montage.names[rows[k]] for k in np.flatnonzero(holed))
-    text = (
-        f"{count} samples of {names} are NaN or infinite. A trial that includes some is dropped, "
-        "and a channel that has no others is left out of it."
-    )
-    return [Guess(text, "channels.bad", warning=True)]
-
-
-def stored_as_zeros(recording: Recording, montage: Montage, rows: list[int]) -> list[int]:
-    """Those of these rows that are zero all along the file, as its own reference is.
-
-    A format of integers may store zero as a small constant.
-    """
-    if not rows:
-        return []
-    parts = [recording.excerpt(montage.picks, 1024, share) for share in (0.1, 0.5, 0.9)]
-    data = np.nan_to_num(np.hstack(parts))
-    small = 0.05 * np.median(data[: len(montage.names)].std(1))
-    return [row for row in rows if not np.ptp(data[row]) and abs(data[row, 0]) <= small]
+        elif samples.min() == samples.max():
+            faults[row] = "flat"
+        elif _is_clipped(samples):
+            faults[row] = "clipped"
+    return faults
 
 
 @dataclass
@@ -108,15 +77,23 @@ class Cleaner:
 
     @cached_property
     def filters(self) -> Filters:
-        mirror = self.recording.kind == "continuous"
-        return Filters(self.options.preprocess, self.recording.rate, mirror)
+        return Filters(self.options.preprocess, self.recording.rate, self.recording.continuous)
 
     @cached_property
-    def _zeros(self) -> list[int]:
-        return stored_as_zeros(self.recording, self.montage, self.montage.reference_rows)
+    def _zero_references(self) -> list[int]:
+        """The rows of the new reference that are zero all along the file, as the recorded
+        reference is. A format of integers may store zero as a small constant."""
+        if not (rows := self.montage.reference_rows):
+            return []
+        parts = [self.recording.excerpt(self.montage.picks, 1024, at) for at in (0.1, 0.5, 0.9)]
+        data = np.nan_to_num(np.hstack(parts))
+        small = 0.05 * np.median(data[: len(self.montage.names)].std(1))
+        return [row for row in rows if not np.ptp(data[row]) and abs(data[row, 0]) <= small]
 
     def clean(self, trial: Trial) -> tuple[np.ndarray, dict[int, str]]:
         """(row, time) with NaN in the rows that are unusable in this trial, and why they are."""
+        if not self.montage.sensors:
+            raise DroppedTrialError("has no usable channel")
         steps, epoch = self.options.preprocess, self.epoch
         rate = steps.resample or self.recording.rate
         data, offset, unusable = self._read(trial)
@@ -125,7 +102,7 @@ class Cleaner:
         data[list(unusable)] = np.nan
         if steps.interpolate:
             self._interpolate(data, unusable)
-        analysed = self._referenced(data, unusable)
+        analysed = self._rereference(data, unusable)
         if self.recording.kind != "averages":
             self._reject(analysed, data[self.montage.eog_rows])
         if steps.laplacian:
@@ -138,10 +115,10 @@ class Cleaner:
     def _samples(self, start: int, stop: int, end: int) -> np.ndarray:
         """Reading has a cost of its own, so a trial that follows on the last is read with those
         after it, up to `end`."""
-        held = self._block_start + self._block.shape[1]
-        if start < self._block_start or stop > held:
-            close = self._block.size and 0 <= start <= held + (stop - start)
-            ahead = start + _BLOCK_VALUES // len(self.montage.picks) if close else stop
+        block_stop = self._block_start + self._block.shape[1]
+        if start < self._block_start or stop > block_stop:
+            follows = self._block.size and 0 <= start <= block_stop + (stop - start)
+            ahead = start + BLOCK_VALUES // len(self.montage.picks) if follows else stop
             self._block = self.recording.read(self.montage.picks, start, max(min(ahead, end), stop))
             self._block_start = start
         return self._block[:, start - self._block_start : stop - self._block_start]
@@ -152,7 +129,7 @@ class Cleaner:
         first = trial.zero(rate) + round(self.epoch.start * rate)
         count = round((self.epoch.stop - self.epoch.start) * rate)
         start, stop = max(first - margin, 0), min(first + count + margin, piece.samples)
-        data = self._samples(piece.first + start, piece.first + stop, piece.first + piece.samples)
+        data = self._samples(piece.first + start, piece.first + stop, piece.stop)
         data = data * self.options.channels.scale
         lead = first - start
         data[self.montage.bad_rows] = 0
@@ -169,7 +146,7 @@ class Cleaner:
     def _interpolate(self, data: np.ndarray, unusable: dict[int, str]) -> None:
         """Fill in the unusable electrodes, unless they outnumber the good ones."""
         placed = np.flatnonzero(np.isfinite(self.montage.directions[:, 0]))
-        placed = np.setdiff1d(placed, self._zeros)
+        placed = np.setdiff1d(placed, self._zero_references)
         bad = np.isin(placed, list(unusable))
         if not bad.any() or (~bad).sum() < max(bad.sum(), FEWEST_TO_INTERPOLATE_FROM):
             return
@@ -179,11 +156,11 @@ class Cleaner:
         for row in placed[bad].tolist():
             unusable[row] += INTERPOLATED
 
-    def _referenced(self, data: np.ndarray, unusable: dict[int, str]) -> np.ndarray:
+    def _rereference(self, data: np.ndarray, unusable: dict[int, str]) -> np.ndarray:
         analysed, rows = data[: len(self.montage.names)], self.montage.reference_rows
         if "average" in self.options.preprocess.reference:
             return analysed - np.nanmean(analysed, 0)
-        zeros = [row for row in self._zeros if unusable.get(row) == "flat"]
+        zeros = [row for row in self._zero_references if unusable.get(row) == "flat"]
         if len(zeros) == len(rows):  # no reference, or the one that it already has
             return analysed
         data[zeros] = 0

@@ -34,16 +34,16 @@ def _notch_taps(rate: float, line: float) -> np.ndarray:
     )
 
 
-def _extended(data: np.ndarray, before: int, after: int, mirror: bool) -> np.ndarray:
+def _padded(data: np.ndarray, before: int, after: int, mirror: bool) -> np.ndarray:
     """Padded as MNE pads: by at most the signal's own length, and then with zeros."""
     if not before and not after:
         return data
-    own = [min(count, data.shape[1] - 1) for count in (before, after)]
+    padding = [min(count, data.shape[1] - 1) for count in (before, after)]
     if mirror:
-        data = np.pad(data, [(0, 0), own], "reflect", reflect_type="odd")
+        data = np.pad(data, [(0, 0), padding], "reflect", reflect_type="odd")
     else:
-        data = np.pad(data, [(0, 0), own], "edge")
-    return np.pad(data, [(0, 0), (before - own[0], after - own[1])])
+        data = np.pad(data, [(0, 0), padding], "edge")
+    return np.pad(data, [(0, 0), (before - padding[0], after - padding[1])])
 
 
 class _Fir:
@@ -55,7 +55,7 @@ class _Fir:
         """These samples of the filtered data."""
         first, last = start - self.half, stop + self.half
         before, after = max(-first, 0), max(last - data.shape[1], 0)
-        needed = _extended(data[:, max(first, 0) : last], before, after, mirror)
+        needed = _padded(data[:, max(first, 0) : last], before, after, mirror)
         size = fft.next_fast_len(last - first, real=True)
         filtered = fft.irfft(fft.rfft(needed, size) * self._response(size), size)
         return filtered[:, 2 * self.half : last - first]
@@ -109,11 +109,11 @@ class Filters:
         `offset` is the first sample of `data`. It and `first` count from the event.
         """
         # The resampler takes out the mean of all that it is given, so it gets the whole margin.
-        spare = self.margin if self._ratio == 1 else math.inf
+        margin = self.margin if self._ratio == 1 else math.inf
         for fir in self._firs:
-            spare -= fir.half
-            start = int(max(first - spare - offset, 0))
-            stop = int(min(first + count + spare - offset, data.shape[1]))
+            margin -= fir.half
+            start = int(max(first - margin - offset, 0))
+            stop = int(min(first + count + margin - offset, data.shape[1]))
             data, offset = fir.apply(data, start, stop, self.mirror), offset + start
         if self._ratio != 1:
             up, down = self._ratio.as_integer_ratio()

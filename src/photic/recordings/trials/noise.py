@@ -12,15 +12,15 @@ _WINDOWS = 64
 _SHORTEST_SECONDS = 0.25
 
 
-class Noise:
+class NoiseMeter:
     """The mean log spectrum of windows of a second. Unlike the log of a mean, its bias does not
     depend on the number of windows."""
 
     def __init__(self, rate: float, samples: int, trials: int, highest: float | None) -> None:
         self._rate, self._size = rate, min(round(rate), samples)
         self._highest = min(highest or rate, 0.45 * rate)
-        each = min(max(_WINDOWS // max(trials, 1), 1), samples // self._size)
-        self._starts = np.linspace(0, samples - self._size, each + 2)[1:-1].astype(int)
+        per_trial = min(max(_WINDOWS // max(trials, 1), 1), samples // self._size)
+        self._starts = np.linspace(0, samples - self._size, per_trial + 2)[1:-1].astype(int)
         self._taper = np.hanning(self._size + 2)[1:-1]
         self._hertz = fft.rfftfreq(self._size, 1 / rate)
         self._sum, self._count = np.zeros(self._hertz.size), 0
@@ -48,14 +48,11 @@ class Noise:
         band = (self._hertz >= _MUSCLE[0]) & (self._hertz <= min(_MUSCLE[1], self._highest))
         for line in MAINS:
             band &= abs(self._hertz - line) > 3
-        # The running median takes out the flicker's harmonics.
-        return (
-            float(scipy.ndimage.median_filter(spectrum, 7)[band].mean())
-            if band.sum() >= 3
-            else None
-        )
+        without_harmonics = scipy.ndimage.median_filter(spectrum, 7)  # those of the flicker
+        return float(without_harmonics[band].mean()) if band.sum() >= 3 else None
 
     def _mains(self, spectrum: np.ndarray) -> float | None:
+        """The height of the taller line over the bins that lie three and four from it."""
         heights = []
         for line in MAINS:
             at = int(abs(self._hertz - line).argmin())

@@ -20,7 +20,7 @@ _Line = tuple[int, str]
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     values: np.ndarray
     # A name for each column, or none. The name of a column of row labels is empty.
     header: list[str]
@@ -60,10 +60,9 @@ def _separator(path: Path, lines: list[_Line]) -> str | None:
 
 
 def _cells(text: str, separator: str | None) -> list[str]:
-    quoted = separator and '"' in text
-    cells = (
-        next(csv.reader([text], delimiter=separator or ",")) if quoted else text.split(separator)
-    )
+    cells = text.split(separator)
+    if separator and '"' in text:
+        (cells,) = csv.reader([text], delimiter=separator)
     return [cell.strip(' "') for cell in cells]
 
 
@@ -134,7 +133,7 @@ def _header(above: list[list[str]], values: np.ndarray) -> list[str]:
     return max(fitting, key=lambda cells: len(set(cells) - {""}), default=[])
 
 
-def read_numbers(path: Path) -> Table:
+def read_numbers(path: Path) -> TextTable:
     numbered = enumerate(_text_of(path).split("\n"), 1)
     lines = [(n, t) for n, t in numbered if t.strip(" \t,;") and not t.startswith(("# ", "%"))]
     if not any(re.match(r'\s*[-+"]?[\d.]', text) for _, text in lines):
@@ -156,4 +155,5 @@ def read_numbers(path: Path) -> Table:
     if texts and not header:
         raise InputError(f"{path}: column {texts[0] + 1} holds no numbers. Remove it.")
     kept = [name for column, name in enumerate(header) if column not in texts]
-    return Table(np.delete(values, texts, 1) if texts else values, kept, [header[k] for k in texts])
+    values = np.delete(values, texts, 1) if texts else values
+    return TextTable(values, kept, [header[k] for k in texts])

@@ -93,13 +93,10 @@ def from_file(path: Path, recording: Recording, mask: int) -> tuple[list[Event],
     if path.name.lower().endswith((".fif", ".fif.gz", ".eve", ".lst", "eve.txt")):
         with reading(path):
             rows = mne.read_events(path).tolist()
-        listed = [
-            Event(
-                recording.time_of(sample - recording.first_sample),
-                (str(code if code == -99 else code & mask),),
-            )
-            for sample, _, code in rows
-        ]
+        listed = []
+        for sample, _, code in rows:
+            label = str(code if code == -99 else code & mask)  # ERPLAB's mark of a pause
+            listed.append(Event(recording.time_of(sample - recording.first_sample), (label,)))
     else:
         listed = from_table(path)
     events, pauses = [], []

@@ -6,22 +6,25 @@ from photic.recordings.events.timeline import Timeline
 from photic.recordings.formats.recording import Event, Recording
 from photic.recordings.trials.choice import Trial, segments_of
 
+# A time that misses a limit by no more than this has only been rounded to a sample.
+ROUNDING_SAMPLES = 0.51
+_TRAIN_SHORTFALL = 0.05  # seconds by which a segment may outlast its train
 _PPR = "includes a PPR"
 
 
-def judge(
+def mark_exclusions(
     recording: Recording, timeline: Timeline, trials: list[Trial], epoch: Span, options: SubjectPlan
 ) -> None:
     """Fill in each trial's segments, and why it is dropped if it is."""
     for trial in trials:
-        trial.pprs = _pprs(timeline, trial, epoch)
+        trial.pprs = _ppr_spans(timeline, trial, epoch)
         trial.ppr_onset = min((start for start, _ in trial.pprs if start >= 0), default=None)
         trial.segments = {
-            name: _place(recording, timeline, trial, segment, epoch, options.keep_ppr)
+            name: _segment_start(recording, timeline, trial, segment, epoch, options.keep_ppr)
             for name, segment in segments_of(options, epoch).items()
             if trial.condition in (segment.conditions or [trial.condition])
         }
-        trial.dropped = trial.dropped or _fault(recording, trial, epoch, timeline.bad)
+        trial.dropped = trial.dropped or _why_dropped(recording, trial, epoch, timeline.bad)
         lost = [why for why in trial.segments.values() if isinstance(why, str)]
         if options.keep_ppr and options.signal == "trials":
             lost = [why for why in lost if why != _PPR]
@@ -29,7 +32,7 @@ def judge(
             trial.dropped = trial.dropped or lost[0]
 
 
-def _pprs(timeline: Timeline, trial: Trial, epoch: Span) -> list[tuple[float, float]]:
+def _ppr_spans(timeline: Timeline, trial: Trial, epoch: Span) -> list[tuple[float, float]]:
     """A PPR without a duration may last to the end of its trial, or else of its train."""
     end, spans = max(epoch.stop, (trial.train and trial.train.seconds) or 0), []
     for ppr in timeline.pprs:
@@ -46,14 +49,15 @@ def _pprs(timeline: Timeline, trial: Trial, epoch: Span) -> list[tuple[float, fl
     return spans
 
 
-def _fault(recording: Recording, trial: Trial, epoch: Span, bad: list[Event]) -> str | None:
+def _why_dropped(recording: Recording, trial: Trial, epoch: Span, bad: list[Event]) -> str | None:
     rate, pieces = recording.rate, recording.pieces
     first = trial.zero(rate) + round(epoch.start * rate)
-    inner = recording.kind == "continuous"
+    after_gap = recording.continuous and trial.piece != pieces[0]
+    before_gap = recording.continuous and trial.piece != pieces[-1]
     if first < 0:
-        return "spans a gap" if inner and trial.piece != pieces[0] else "starts before the file"
+        return "spans a gap" if after_gap else "starts before the file"
     if first + round((epoch.stop - epoch.start) * rate) > trial.piece.samples:
-        return "spans a gap" if inner and trial.piece != pieces[-1] else "ends after the file"
+        return "spans a gap" if before_gap else "ends after the file"
     if trial.train and trial.train.fault:
         return trial.train.fault
     if trial.train and not trial.train.onset_seen:
@@ -64,7 +68,7 @@ def _fault(recording: Recording, trial: Trial, epoch: Span, bad: list[Event]) ->
     return None
 
 
-def _place(
+def _segment_start(
     recording: Recording,
     timeline: Timeline,
     trial: Trial,
@@ -72,14 +76,12 @@ def _place(
     epoch: Span,
     keep_ppr: bool,
 ) -> float | str:
+    """In seconds from the event, or else why the trial lacks the segment."""
     origin = trial.ppr_onset if segment.anchor == "ppr" else 0.0
     if origin is None:
         return "has no PPR to count from"
-    start, stop, slack = (
-        origin + segment.start,
-        origin + segment.stop,
-        0.51 / recording.rate,
-    )
+    start, stop = origin + segment.start, origin + segment.stop
+    slack = ROUNDING_SAMPLES / recording.rate
     if start < epoch.start - slack or stop > epoch.stop + slack:
         return "lies outside the epoch"
     if segment.anchor == "ppr" and start < -slack:
@@ -87,10 +89,11 @@ def _place(
     ppr = any(start < end - slack and begin < stop - slack for begin, end in trial.pprs)
     if ppr and not keep_ppr:
         return _PPR
-    if trial.train and trial.train.seconds and stop > trial.train.seconds + 0.05:
+    if trial.train and trial.train.seconds and stop > trial.train.seconds + _TRAIN_SHORTFALL:
         return "its train is too short"
     others = [t for t in timeline.trains if trial.train and t is not trial.train and not t.fault]
-    for begin, train in ((t.onset - trial.onset, t) for t in others):
+    for train in others:
+        begin = train.onset - trial.onset
         if begin < stop - slack and begin + (train.seconds or 0) > start + 1 / train.hertz:
             return "includes another train"
     return _PPR if ppr else start
