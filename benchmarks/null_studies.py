@@ -12,13 +12,13 @@ import pandas as pd
 import yaml
 from timing import cost
 
-from photic.analysis.declared import declared_claims
+from photic.hypotheses.published import published_claims
 from photic.study.load import BUILT_IN
 
 STUDIES = ("chromatic", "clinical")
 DIFFERENCES = [
     claim.name
-    for claim in declared_claims()
+    for claim in published_claims()
     if any(part.test == "groups" and part.expect != "same" for part in claim.parts)
 ]
 

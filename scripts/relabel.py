@@ -3,7 +3,7 @@
 from photic.analysis.cohort import Cohort
 from photic.report.calibration import write_calibration
 from photic.tables.table import write_tsv
-from photic.validation.calibration import rates
+from photic.validation.rates import rates
 from photic.validation.relabelling import relabel
 from photic.workflow.job import Job
 

@@ -170,7 +170,7 @@ def run_here(study, figures=True):
         run("tables", f"{results}/tables/{topic}", [], {"topic": topic}, design=design)
         if figures:
             run("figures", f"{reports}/figures/{topic}", [], {"topic": topic}, design=design)
-    tables = {"claims": "claims", "parts": "claim_parts", "balance": "balance"}
+    tables = {"claims": "claims", "subclaims": "claim_parts", "balance": "balance"}
     run("claims", {k: f"{results}/tables/{file}.tsv" for k, file in tables.items()}, design=design)
     run("photosensitivity", f"{results}/tables/photosensitivity.tsv", design=design)
     if figures:

@@ -11,7 +11,7 @@ from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.prepare import prepare
 from photic.study.loaded import LoadedStudy
 from photic.study.model import Study
-from photic.tables.claims import claim_tables
+from photic.tables.claims import verdict_tables
 from photic.validation.in_memory import measured_cohort
 
 NAMES, RATE = ["F3", "F4", "O1", "O2"], 200
@@ -45,7 +45,7 @@ def tables(patients=3, options=(), **nuisance):
         made = epochs(int(subject), **(nuisance if groups[int(subject)] == "patient" else {}))
         return prepare(study.subject_plan(subject), lambda row: from_mne(row.file, made))
 
-    made = claim_tables(measured_cohort(study.design, study.measures, prepared))
+    made = verdict_tables(measured_cohort(study.design, study.measures, prepared))
     return made["balance"], made["claims"].set_index("claim")["caution"]
 
 

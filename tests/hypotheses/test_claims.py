@@ -8,11 +8,11 @@ import statsmodels.formula.api as smf
 import xarray as xr
 from scipy import stats
 
-from photic.analysis import needs
-from photic.analysis.claims import judge
 from photic.analysis.compare import against_controls
-from photic.analysis.declared import declared_claims
-from photic.analysis.quantity import distance_from_controls
+from photic.analysis.outstanding import distance_from_controls
+from photic.hypotheses.published import published_claims
+from photic.hypotheses.published import testability as lacks_of
+from photic.tables.claims import claim_tables
 
 PAPERS = {"W": 11, "M": 6, "V": 3, "C": 7}
 CLAIMS = [f"{letter}{n + 1}" for letter, count in PAPERS.items() for n in range(count)]
@@ -33,7 +33,7 @@ SAMENESS = ("W1", "C1", "C7")
 
 @cache
 def judged(paper, **pattern):
-    return tuple(t.set_index("claim") for t in judge(MAKERS[paper](**pattern)))
+    return tuple(t.set_index("claim") for t in claim_tables(MAKERS[paper](**pattern)))
 
 
 def parts_of(claim, **pattern):
@@ -45,7 +45,7 @@ def row_of(claim, **pattern):
 
 
 def test_all_27_claims_are_declared_with_their_readings():
-    assert [claim.name for claim in declared_claims() if claim.reading] == CLAIMS
+    assert [claim.name for claim in published_claims() if claim.reading] == CLAIMS
 
 
 @pytest.mark.parametrize("claim", CLAIMS)
@@ -157,11 +157,11 @@ def test_a_claim_that_is_only_partly_testable_is_not_supported():
 
 
 def test_a_band_is_cut_at_the_pass_band_and_says_so():
-    claims = judge(planted.coherence(1, band={"high": 45}))[0].set_index("claim")
+    claims = claim_tables(planted.coherence(1, band={"high": 45}))[0].set_index("claim")
     assert claims.loc["C1", "band_cut"] == "30 to 70 Hz is cut to 30 to 45 Hz"
     assert claims.loc["C1", "band_cut"] in claims.loc["C1", "why"]
     assert claims.loc["C4", "band_cut"] == ""
-    low = judge(planted.coherence(1, band={"high": 25}))[0].set_index("claim")
+    low = claim_tables(planted.coherence(1, band={"high": 25}))[0].set_index("claim")
     assert low.loc["C3", "why"] == "the recordings cover nothing from 30 to 70 Hz"
 
 
@@ -176,7 +176,7 @@ def test_claims_about_rest_need_no_train(name, rest, scope):
     cohort = planted.cohort_of(trains.design.groups, {name: None}, results)
     roles = cohort.design.roles.model_copy(update={"rest": rest})
     cohort = cohort.regrouped(cohort.design.model_copy(update={"roles": roles}))
-    claims = judge(cohort)[0].set_index("claim").query("verdict != 'not testable'")
+    claims = claim_tables(cohort)[0].set_index("claim").query("verdict != 'not testable'")
     expected = {c: ("supported", scope) for c in ("C1", "C2") if scope}
     assert {c: (row["verdict"], row["scope"]) for c, row in claims.iterrows()} == expected
 
@@ -184,7 +184,7 @@ def test_claims_about_rest_need_no_train(name, rest, scope):
 @pytest.mark.parametrize("paper", PAPERS)
 def test_the_design_alone_tells_which_claims_are_testable(paper):
     claims = judged(paper, size=1)[0]
-    lacks = needs.testability(MAKERS[paper](1).design)
+    lacks = lacks_of(MAKERS[paper](1).design)
     assert [claim for claim, lack in lacks.items() if not lack] == [
         claim for claim in CLAIMS if claim[0] == paper
     ]
@@ -192,7 +192,7 @@ def test_the_design_alone_tells_which_claims_are_testable(paper):
 
 
 def test_too_few_sensors_are_foreseen():
-    lacks = needs.testability(planted.memory(1).design, {"O1": (-0.2, -0.8), "O2": (0.2, -0.8)})
+    lacks = lacks_of(planted.memory(1).design, {"O1": (-0.2, -0.8), "O2": (0.2, -0.8)})
     assert (lacks["M4"], lacks["M5"]) == ("", "every sensor is occipital")
     assert "8 or more sensors" in lacks["M6"]
 
@@ -206,7 +206,7 @@ def test_welchs_test_decides_in_claims_and_tables():
     cohort = planted.memory(0.1, sizes=(14, 4))
     x = log_relaxation(cohort)
     welch = stats.ttest_ind(x[14:], x[:14], equal_var=False)
-    part = judge(cohort)[1].query("claim == 'M1'").iloc[0]
+    part = claim_tables(cohort)[1].query("claim == 'M1'").iloc[0]
     assert [part["low"], part["high"]] == pytest.approx(10 ** np.array(welch.confidence_interval()))
     row = against_controls(cohort, x).iloc[0]
     student = stats.ttest_ind(x[14:], x[:14]).pvalue
@@ -228,7 +228,7 @@ def test_covariates_adjust_claims_and_tables(patients):
     else:
         fit = smf.ols("x ~ patient + age + site", frame).fit(cov_type="HC3", use_t=True)
         expected = fit.conf_int().loc["patient"].to_numpy()
-    part = judge(cohort)[1].query("claim == 'M1'").iloc[0]
+    part = claim_tables(cohort)[1].query("claim == 'M1'").iloc[0]
     assert [part["low"], part["high"]] == pytest.approx(10**expected)
     assert against_controls(cohort, x).loc[0, ["low", "high"]].tolist() == pytest.approx(expected)
 
@@ -236,7 +236,7 @@ def test_covariates_adjust_claims_and_tables(patients):
 def test_two_single_cases_are_compared_with_covariates():
     names = planted.wavelet(1).subjects
     cohort = planted.wavelet(1, covariates={"age": {s: float(k % 5) for k, s in enumerate(names)}})
-    assert judge(cohort)[0].set_index("claim").loc["W6", "verdict"] == "supported"
+    assert claim_tables(cohort)[0].set_index("claim").loc["W6", "verdict"] == "supported"
 
 
 def test_a_control_is_compared_with_the_other_controls_only():

@@ -14,12 +14,12 @@ from support import CAP, make_raw, marks, noise, run_here, script, table, write_
 
 from photic import layout, measures
 from photic.analysis import cohort as cohort_module
-from photic.analysis.claims import judge
 from photic.analysis.cohort import Cohort
 from photic.errors import InputError
 from photic.report.links import refresh_links
 from photic.store import load_result, save
 from photic.tables import wavelet
+from photic.tables.claims import claim_tables
 from photic.tables.table import read_tsv, write_tsv
 from photic.validation.calibration import run_cohorts
 
@@ -105,7 +105,9 @@ def test_streaming_through_dask_gives_the_same_tables(awkward, monkeypatch):
     monkeypatch.chdir(folder)
 
     def frames(cohort):
-        return [t.frame for maker in wavelet.MAKERS for t in maker(cohort)] + list(judge(cohort))
+        return [t.frame for maker in wavelet.MAKERS for t in maker(cohort)] + list(
+            claim_tables(cohort)
+        )
 
     in_memory = frames(Cohort(design))
     monkeypatch.setattr(cohort_module, "IN_MEMORY_BYTES", 1)

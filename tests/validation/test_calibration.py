@@ -4,9 +4,10 @@ import pytest
 import xarray as xr
 
 from photic import measures
-from photic.analysis.claims import judge, verdicts_only
-from photic.validation.calibration import rates, run_cohorts, small_cohort
+from photic.tables.claims import claim_tables
+from photic.validation.calibration import run_cohorts, small_cohort
 from photic.validation.in_memory import measured_cohort
+from photic.validation.rates import published_verdicts, rates
 from photic.validation.relabelling import relabel
 
 
@@ -14,7 +15,9 @@ from photic.validation.relabelling import relabel
     ("model", "claim"), [("chromatic", "W3"), ("restless", "M4"), ("clinical", "C5")]
 )
 def test_an_effect_planted_in_signals_is_found_and_its_reverse_is_not(model, claim):
-    found, reverse = (judge(small_cohort(model, e, 7))[0].set_index("claim") for e in (1, -1))
+    found, reverse = (
+        claim_tables(small_cohort(model, e, 7))[0].set_index("claim") for e in (1, -1)
+    )
     assert found.loc[claim, "verdict_uncorrected"] == "supported"
     assert reverse.loc[claim, "verdict_uncorrected"] == "contradicted"
 
@@ -28,7 +31,7 @@ def test_subjects_that_are_measured_at_once_keep_their_own_values():
 
 def test_one_subjects_trials_show_the_direction_of_a_planted_effect():
     found, reverse = (
-        judge(small_cohort("suppression", e, seed=7))[1].query("claim == 'V1'").iloc[0]
+        claim_tables(small_cohort("suppression", e, seed=7))[1].query("claim == 'V1'").iloc[0]
         for e in (2, -2)
     )
     assert max(found["p_holds"], reverse["p_fails"]) < 0.01
@@ -46,7 +49,7 @@ def test_null_cohorts_support_no_claimed_difference():
 
 def test_relabelling_removes_a_true_difference():
     cohort = planted.memory(1, sizes=(14, 14))
-    assert verdicts_only(cohort)["M4"] == "supported"
+    assert published_verdicts(cohort)["M4"] == "supported"
     table = rates(relabel(cohort, 20)).set_index("family")
     assert table.loc["Two groups, log |λ1|", "cohorts"] == 20
     assert "Any claimed difference between groups supported" in table.index

@@ -10,7 +10,7 @@ rule claims:
             subcategory="verdicts",
             labels={"kind": "table", "name": "claims"},
         ),
-        parts="results/{study}/tables/claim_parts.tsv",
+        subclaims="results/{study}/tables/claim_parts.tsv",
         balance="results/{study}/tables/balance.tsv",
     log:
         "results/{study}/logs/claims.log",

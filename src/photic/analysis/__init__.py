@@ -1,1 +1,5 @@
-"""From result files to comparisons and verdicts. Nothing here computes a measure."""
+"""A study's results as a cohort: its values by subject, and their comparisons."""
+
+
+class NotPossibleError(Exception):
+    """This study lacks what a test, table or figure needs. The message says what."""

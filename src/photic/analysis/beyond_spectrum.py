@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from photic.analysis.cohort import Cohort, NotPossibleError
-from photic.analysis.quantity import Quantity, by_subject, markers_of
+from photic.analysis.quantity import by_subject, markers_of
+from photic.options.quantity import Quantity
 from photic.sensors import as_named
 from photic.stats.correction import holm
 from photic.stats.estimates import SIGNIFICANCE_LEVEL
@@ -24,10 +25,10 @@ def _sensors_of(cohort: Cohort, marker: Quantity) -> list[str]:
     result, options = cohort.result(marker.measure), cohort.design.measures[marker.measure]
     sensors = cohort.result("spectrum")["sensor"].values
     if "sensor" in result.dims:
-        own = result["sensor"].values.tolist()
+        measured = result["sensor"].values.tolist()
     else:
-        own = [as_named(name, sensors.tolist()) for pair in options["pairs"] for name in pair]
-    return sensors[np.isin(sensors, own)].tolist() or sensors.tolist()
+        measured = [as_named(name, sensors.tolist()) for pair in options["pairs"] for name in pair]
+    return sensors[np.isin(sensors, measured)].tolist() or sensors.tolist()
 
 
 def spectral_covariates(cohort: Cohort, marker: Quantity, condition: str) -> np.ndarray:
@@ -67,11 +68,12 @@ def columns(cohort: Cohort, marker: Quantity, condition: str, group: str | None)
         spectral = spectral_covariates(cohort, marker, condition)
     except NotPossibleError as lack:
         return {_CONCLUSION: f"not tested: {lack}"}
-    y, groups = by_subject(cohort, marker, condition).values, [*cohort.design.groups.values()]
-    a, b = (np.isin(groups, name) for name in (group or groups, cohort.controls))
+    y = by_subject(cohort, marker, condition).values
+    a, b = cohort.is_in(group) if group else np.ones(len(y), bool), cohort.is_in(cohort.controls)
     covariates = np.hstack([spectral, cohort.covariates(cohort.subjects)])
     kept = (a | b) & np.isfinite(y) & np.isfinite(covariates).all(1)
-    if kept.sum() < (needed := covariates.shape[1] + 2 + _SPARE):
+    needed = covariates.shape[1] + 2 + _SPARE  # the 2 are the constant and the group
+    if kept.sum() < needed:
         return {_CONCLUSION: f"too few subjects (needs {needed})"}
     explained = _explained(y[kept], spectral[kept])
     if not group:
@@ -87,11 +89,9 @@ def columns(cohort: Cohort, marker: Quantity, condition: str, group: str | None)
 
 def concluded(table: pd.DataFrame) -> pd.DataFrame:
     """The table of markers with these columns last, corrected within each comparison."""
-    ours = table.reindex(columns=[*_NUMBERS, _CONCLUSION])
-    p = ours["p_given_spectrum"].groupby(table["comparison"]).transform(holm)
-    conclusion = pd.Series(
-        np.where(p < SIGNIFICANCE_LEVEL, "yes", "not shown"), table.index, object
-    )
-    conclusion = conclusion.where(p.notna(), ours.pop(_CONCLUSION))
+    columns = table.reindex(columns=[*_NUMBERS, _CONCLUSION])
+    p = columns["p_given_spectrum"].groupby(table["comparison"]).transform(holm)
+    answers = np.where(p < SIGNIFICANCE_LEVEL, "yes", "not shown")
+    conclusion = pd.Series(answers, table.index, object).where(p.notna(), columns.pop(_CONCLUSION))
     others = table.drop(columns=[*_NUMBERS, _CONCLUSION], errors="ignore")
-    return others.join(ours).assign(p_holm_given_spectrum=p, **{_CONCLUSION: conclusion})
+    return others.join(columns).assign(p_holm_given_spectrum=p, **{_CONCLUSION: conclusion})

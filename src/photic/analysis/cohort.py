@@ -1,82 +1,103 @@
-"""A study's results, with who is in which group and which plays what role."""
+"""A study's results, with who is in which group."""
 
-from collections import Counter
+import json
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from functools import cache, cached_property, lru_cache
+from pathlib import Path
 
 import dask
 import numpy as np
 import xarray as xr
 
 from photic import layout
-from photic.analysis import needs
-from photic.analysis.needs import NotPossibleError
+from photic.analysis import NotPossibleError
+from photic.analysis.regions import positions_of, regions
+from photic.files import slug
+from photic.options.preparation import Preparation
+from photic.recordings.log import PreparationLog, read_log
 from photic.stats.regression import coded
 from photic.store import load_result, open_result
 from photic.study.design import Design
 
-__all__ = ["Cohort", "NotPossibleError", "places_of", "read_parts"]
+__all__ = ["Cohort", "NotPossibleError"]
 
 # Larger results stay on disk, and are reduced a few subjects at a time.
 IN_MEMORY_BYTES = 100_000_000
+_ROUNDING = 0.005  # seconds by which a window's start may miss the event
 
 
-def read_parts(design: Design, measure: str, subject: str, values: bool = True) -> list[xr.Dataset]:
-    """A subject's per-job results; with `values` false, only their labels can be read."""
-    conditions = list(design.flicker_hz) if design.jobs_by_condition[measure] else [None]
-    paths = [layout.part(design.name, subject, measure, name) for name in conditions]
-    if values:
-        return [load_result(path) for path in paths]
-    parts = []
-    for path in paths:
-        with open_result(path) as part:
-            parts.append(part.assign_coords(part.coords.to_dataset().load().coords))
-    return parts
-
-
-def _read_collected(design: Design, measure: str) -> xr.Dataset:
-    result = open_result(layout.collected(design.name, measure))
+def _read_collected(path: Path) -> xr.Dataset:
+    result = open_result(path)
     if result.nbytes <= IN_MEMORY_BYTES:
         with result:
             return result.load()
     dask.config.set(scheduler="synchronous")  # netCDF4 is not thread safe
-    each = result.nbytes // result.sizes["subject"]
-    chunked = result.chunk(subject=max(1, IN_MEMORY_BYTES // 2 // each))
+    subject_bytes = result.nbytes // result.sizes["subject"]
+    chunked = result.chunk(subject=max(1, IN_MEMORY_BYTES // 2 // subject_bytes))
     return chunked.assign_coords(result.coords.to_dataset().load().coords)
 
 
-def places_of(result: xr.Dataset | xr.DataArray) -> needs.Places:
-    places = zip(result["x"].values, result["y"].values, strict=True)
-    return dict(zip(result["sensor"].values.tolist(), places, strict=True))
-
-
 class Cohort:
+    """Three functions supply its data, from files or from memory.
+
+    `collected(measure)` gives the study's result, `job_outputs(measure, subject)` one subject's
+    values for each trial, and `signal(subject)` its prepared signal.
+    """
+
     def __init__(
         self,
         design: Design,
         collected: Callable[[str], xr.Dataset] | None = None,
-        parts: Callable[[str, str], list[xr.Dataset]] | None = None,
+        job_outputs: Callable[[str, str], list[xr.Dataset]] | None = None,
         signal: Callable[[str], xr.Dataset] | None = None,
     ) -> None:
-        """Results come from the study's files, unless functions here supply them."""
-        self.design = design
-        self._collected = cache(collected or (lambda measure: _read_collected(design, measure)))
-        self.parts = parts or (lambda measure, subject: read_parts(design, measure, subject))
-        self.signal = signal or (lambda subject: open_result(layout.signal(design.name, subject)))
+        # TEMPORARY from here
+        collected = collected or (lambda m: _read_collected(layout.collected(design.name, m)))
+        job_outputs = job_outputs or (
+            lambda m, s: [
+                load_result(layout.part(design.name, s, m, c))
+                for c in (list(design.flicker_hz) if design.jobs_by_condition[m] else [None])
+            ]
+        )
+        signal = signal or (lambda subject: open_result(layout.signal(design.name, subject)))
+        self.parts = job_outputs
+        # TEMPORARY to here
+        self.design, self.job_outputs, self.signal = design, job_outputs, signal
+        self._collected = cache(collected)
         self.shared_windows = cache(self._shared_windows)
         self.trials = lru_cache(maxsize=2)(self._trials)
         # Small reductions of the results, none of which depends on who is in which group.
         self.reduced: dict[Hashable, xr.DataArray] = {}
 
-    def regrouped(self, design: Design) -> "Cohort":
-        """The same subjects and results, in other groups."""
-        other = Cohort(design, self._collected, self.parts, self.signal)
-        other.reduced, other.shared_windows = self.reduced, self.shared_windows
-        return other
+    @classmethod
+    def from_files(cls, design: Design, files: Iterable[Path]) -> "Cohort":
+        """It opens no others. The last steps of each path tell what the file is."""
+        collected, signals = {}, {}
+        job_outputs: dict[tuple[str, str], list[Path]] = defaultdict(list)
+        for file in files:
+            if file.match("subjects/*/signal.nc"):
+                signals[file.parent.name] = file
+            elif file.match("subjects/*/*/*.nc") and file.parent.name in design.measures:
+                job_outputs[file.parent.name, file.parents[1].name].append(file)
+            else:
+                collected[file.stem] = file
+        return cls(
+            design,
+            lambda measure: _read_collected(collected[measure]),
+            lambda measure, subject: list(map(load_result, job_outputs[measure, slug(subject)])),
+            lambda subject: open_result(signals[slug(subject)]),
+        )
 
     @classmethod
-    def from_json(cls, design: str) -> "Cohort":
+    def from_json(cls, design: str) -> "Cohort":  # TEMPORARY
         return cls(Design.model_validate_json(design))
+
+    def regrouped(self, design: Design) -> "Cohort":
+        """The same subjects and results, in other groups."""
+        other = Cohort(design, self._collected, self.job_outputs, self.signal)
+        other.reduced, other.shared_windows = self.reduced, self.shared_windows
+        return other
 
     def result(self, measure: str) -> xr.Dataset:
         if measure not in self.design.measures:
@@ -85,10 +106,29 @@ class Cohort:
 
     def _trials(self, measure: str, subject: str) -> xr.Dataset:
         """One subject's single-trial values, in all conditions."""
-        parts = [p.drop_dims("example", errors="ignore") for p in self.parts(measure, subject)]
-        if not (parts := [part for part in parts if part.data_vars]):
+        outputs = [
+            o.drop_dims("example", errors="ignore") for o in self.job_outputs(measure, subject)
+        ]
+        outputs = [output for output in outputs if output.data_vars]
+        if not outputs:
             raise NotPossibleError(f"{subject} has no usable trial")
-        return xr.concat(parts, "trial", coords="minimal", compat="override", join="exact")
+        return xr.concat(outputs, "trial", coords="minimal", compat="override", join="exact")
+
+    def preparation(self, measure: str) -> Preparation:
+        """The options under which a measure's signals were prepared."""
+        stored = json.loads(self.result(measure).attrs["preparation"])
+        return Preparation(**{k: stored[k] for k in Preparation.model_fields if k in stored})
+
+    def is_of_gradiometers(self, measure: str) -> bool:
+        return self.result(measure).attrs["signal_unit"] == "T/m"
+
+    @cached_property
+    def logs(self) -> dict[str, PreparationLog]:
+        logs = {}
+        for subject in self.subjects:
+            with self.signal(subject) as prepared:
+                logs[subject] = read_log(prepared)
+        return logs
 
     @cached_property
     def simulated(self) -> bool:
@@ -111,13 +151,11 @@ class Cohort:
 
     @cached_property
     def controls(self) -> str:
-        """The group that others are compared with: the role's, or else the largest."""
-        return (
-            self.design.roles.controls or Counter(self.design.groups.values()).most_common(1)[0][0]
-        )
+        return self.design.controls
 
     @cached_property
     def groups(self) -> list[str]:
+        """The controls come first."""
         return list(dict.fromkeys([self.controls, *self.design.groups.values()]))
 
     @cached_property
@@ -138,43 +176,44 @@ class Cohort:
         return roles.red_blue or roles.invisible or next(flickering, self.conditions[0])
 
     def members(self, group: str) -> list[str]:
-        return [subject for subject, own in self.design.groups.items() if own == group]
+        return [subject for subject in self.subjects if self.design.groups[subject] == group]
+
+    def is_in(self, group: str) -> np.ndarray:
+        """A mask of the subjects."""
+        return np.equal(list(self.design.groups.values()), group)
 
     def covariates(self, subjects: Iterable[str]) -> np.ndarray:
         """(subject, term) of `statistics.covariates`; it has no terms if the study names none."""
-        return self._covariates[[self._place[subject] for subject in subjects]]
+        return self._covariates[[self._row[subject] for subject in subjects]]
 
     @cached_property
-    def _place(self) -> dict[str, int]:
-        return {subject: k for k, subject in enumerate(self.subjects)}
+    def _row(self) -> dict[str, int]:
+        return {subject: row for row, subject in enumerate(self.subjects)}
 
     @cached_property
     def _covariates(self) -> np.ndarray:
-        columns = [[own[s] for s in self.subjects] for own in self.design.covariates.values()]
+        columns = [[column[s] for s in self.subjects] for column in self.design.covariates.values()]
         return coded(columns, len(self.subjects))
-
-    def role(self, role: str) -> str:
-        return needs.role(self.design, role)
 
     def regions(self, result: xr.Dataset | xr.DataArray) -> dict[str, list[str]]:
         """The regions that have sensors in this result."""
-        return needs.regions(self.design, places_of(result))
+        return regions(self.design, positions_of(result))
 
     def by_region(self, values: xr.DataArray) -> xr.DataArray:
         """The mean over each region's sensors, or over all of them if there are no regions."""
-        regions = self.regions(values) or {"all sensors": values["sensor"].values.tolist()}
-        means = [values.sel(sensor=members).mean("sensor") for members in regions.values()]
-        return xr.concat(means, "region").assign_coords(region=list(regions)).compute()
+        sensors = self.regions(values) or {"all sensors": values["sensor"].values.tolist()}
+        means = [values.sel(sensor=members).mean("sensor") for members in sensors.values()]
+        return xr.concat(means, "region").assign_coords(region=list(sensors)).compute()
 
     def after_first(self, windows: np.ndarray) -> np.ndarray:
         """A mask of the wavelet windows after the first that start at the event or later."""
-        half = self.design.measures["wavelet"]["window"] / 2
-        later = (np.arange(windows.size) > 0) & (windows - half > -0.005)
+        starts = windows - self.design.measures["wavelet"]["window"] / 2
+        later = (np.arange(windows.size) > 0) & (starts > -_ROUNDING)
         return later if later.any() else np.arange(windows.size) == windows.size - 1
 
     def _shared_windows(self) -> np.ndarray:
         """The centres of those of `after_first` that every subject has."""
-        present = self.result("wavelet")["edge_share_n"].isel(scale=0).compute()
-        counts = present.values.reshape(-1, present.sizes["window"]) > 0
-        windows = present["window"].values
-        return windows[counts[counts.any(1)].all(0) & self.after_first(windows)]
+        trials = self.result("wavelet")["edge_share_n"].isel(scale=0).compute()
+        present = trials.values.reshape(-1, trials.sizes["window"]) > 0
+        windows = trials["window"].values
+        return windows[present[present.any(1)].all(0) & self.after_first(windows)]

@@ -28,13 +28,14 @@ def _families(
     data = values.transpose(*within, *leading, *rest).values
     tests = list(product(*(values[dim].values.tolist() for dim in rest)))
     for index in np.ndindex(data.shape[: len(within)]):
-        own = [values[dim].values.tolist()[k] for dim, k in zip(within, index, strict=True)]
-        labels = pd.DataFrame([[*own, *test] for test in tests], columns=[*within, *rest])
+        family = [values[dim].values.tolist()[k] for dim, k in zip(within, index, strict=True)]
+        labels = pd.DataFrame([[*family, *test] for test in tests], columns=[*within, *rest])
         yield labels, data[index].reshape(*data[index].shape[: len(leading)], len(tests))
 
 
 def _table(frames: list[pd.DataFrame], needed: str, lack: str) -> pd.DataFrame:
-    frames = [kept for frame in frames if len(kept := frame[frame[needed].notna()])]
+    """The rows that have the column `needed`. If there are none, `lack` says why."""
+    frames = [frame.dropna(subset=needed) for frame in frames if frame[needed].notna().any()]
     if not frames:
         raise NotPossibleError(lack)
     return pd.concat(frames, ignore_index=True)
@@ -104,18 +105,17 @@ def against_controls(
     the deciding one ignore covariates.
     """
     subjects = values["subject"].values
-    samples = (
-        {s: [s] for s in cohort.cases}
-        if each_case
-        else {g: cohort.members(g) for g in cohort.groups[1:]}
-    )
+    if each_case:
+        samples = {case: [case] for case in cohort.cases}
+    else:
+        samples = {group: cohort.members(group) for group in cohort.groups[1:]}
     is_control = np.isin(subjects, cohort.members(cohort.controls))
     frames = []
     families = list(_families(values, ["subject"], within))
     for (name, members), (labels, x) in product(samples.items(), families):
-        own = np.isin(subjects, members)
-        covariates = [cohort.covariates(subjects[side]) for side in (own, is_control)]
-        frame = labels.assign(**_two_samples(cohort, x[own], x[is_control], covariates))
+        is_member = np.isin(subjects, members)
+        covariates = [cohort.covariates(subjects[side]) for side in (is_member, is_control)]
+        frame = labels.assign(**_two_samples(cohort, x[is_member], x[is_control], covariates))
         frame.insert(0, "case" if each_case else "group", name)
         frames.append(frame[frame["df"].notna()])
     return _table(frames, "difference", "it needs a second group, and two or more controls")
@@ -129,10 +129,9 @@ def _within_groups(
 ) -> pd.DataFrame:
     frames = []
     for group in cohort.groups:
-        if len(members := cohort.members(group)) > 1 and values.sizes["condition"] > 1:
-            for labels, x in _families(
-                values.sel(subject=members), ["subject", "condition"], within
-            ):
+        members = values.sel(subject=cohort.members(group))
+        if members.sizes["subject"] > 1 and members.sizes["condition"] > 1:
+            for labels, x in _families(members, ["subject", "condition"], within):
                 labels.insert(0, "group", group)
                 frames.append(test(labels, x))
     return _table(frames, "p", "it needs two or more conditions in two or more subjects of a group")
@@ -187,11 +186,11 @@ def at_own_flicker(
     flickers = {name: hz for name, hz in cohort.design.flicker_hz.items() if hz in known}
     if not flickers:
         raise NotPossibleError("no condition has a `flicker_hz` among the frequencies evaluated")
-    own = [
-        values.sel(condition=condition or n, fundamental=hz, drop=True)
-        for n, hz in flickers.items()
+    selected = [
+        values.sel(condition=condition or name, fundamental=hertz, drop=True)
+        for name, hertz in flickers.items()
     ]
-    return xr.concat(own, "condition").assign_coords(condition=list(flickers))
+    return xr.concat(selected, "condition").assign_coords(condition=list(flickers))
 
 
 def flicker_against_rest(cohort: Cohort, values: xr.DataArray) -> pd.DataFrame:
@@ -205,23 +204,18 @@ def flicker_against_rest(cohort: Cohort, values: xr.DataArray) -> pd.DataFrame:
         raise NotPossibleError("it needs a `rest` condition or a `before` segment")
     frames = []
     for group in cohort.groups:
-        for labels, x in _families(
-            change.sel(subject=cohort.members(group)), ["subject"], ["variable"]
-        ):
+        members = change.sel(subject=cohort.members(group))
+        for labels, x in _families(members, ["subject"], ["variable"]):
             labels.insert(0, "group", group)
             frames.append(labels.assign(**_paired(x)))
     return _table(frames, "p", "it needs two or more subjects in a group")
 
 
 def trial_contrasts(
-    cohort: Cohort,
-    values: xr.DataArray,
-    within: Sequence[str] = (),
-    weights: xr.DataArray | None = None,
+    cohort: Cohort, values: xr.DataArray, weights: xr.DataArray, within: Sequence[str]
 ) -> pd.DataFrame:
-    """Conditions within one subject, by permuting trials. `weights` make the means weighted."""
+    """Weighted means of two conditions within one subject, tested by permuting trials."""
     conditions, settings = values["condition"].values, cohort.design.statistics
-    weights = xr.ones_like(values) if weights is None else weights.where(values.notnull())
     families = zip(
         _families(values, ["trial"], within), _families(weights, ["trial"], within), strict=True
     )
@@ -236,9 +230,6 @@ def trial_contrasts(
         )
         counts = {"n": (w[a] > 0).sum(0), "n_against": (w[b] > 0).sum(0)}
         columns = {"mean": means[0], "against_mean": means[1], "difference": means[0] - means[1]}
-        frames.append(
-            labels.assign(
-                condition=pair[0], against=pair[1], **counts, **columns, p=p, p_max=largest
-            )
-        )
+        names = {"condition": pair[0], "against": pair[1]}
+        frames.append(labels.assign(**names, **counts, **columns, p=p, p_max=largest))
     return _table(frames, "p", "it needs two or more trials in each of two conditions")

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from photic.analysis import beyond_spectrum
 from photic.analysis.cohort import Cohort, NotPossibleError
-from photic.analysis.compare import estimate_columns
-from photic.analysis.quantity import Quantity, by_subject, by_trial, markers_of
+from photic.analysis.compare import Columns, estimate_columns
+from photic.analysis.quantity import by_subject, by_trial, markers_of
+from photic.options.quantity import Quantity
 from photic.stats import estimates
 from photic.stats.classification import held_out_accuracy, roc_area
 from photic.stats.correction import holm
@@ -20,7 +20,6 @@ from photic.stats.groups import group_difference
 
 FEWEST_FOR_ROC = 5
 BASELINES = ("phase_clustering", "spectrum")
-MOST_SHOWN_SINGLY = 3
 CHOSEN = "Best marker, chosen without the tested subject"
 
 
@@ -47,9 +46,7 @@ class Contrast:
         conditions = (self.condition, cohort.reference_condition)
         if self.group:
             values = by_subject(cohort, quantity, self.condition)
-            a, b = (
-                values.sel(subject=cohort.members(g)).values for g in (self.group, cohort.controls)
-            )
+            a, b = (values.values[cohort.is_in(g)] for g in (self.group, cohort.controls))
         elif subject := self.by_trials_of(cohort):
             a, b = (by_trial(cohort, quantity, subject, c, self.condition) for c in conditions)
         else:
@@ -59,18 +56,18 @@ class Contrast:
     def is_paired(self, cohort: Cohort) -> bool:
         return not self.group and not self.by_trials_of(cohort)
 
-    def tested(self, cohort: Cohort, a: np.ndarray, b: np.ndarray) -> dict[str, Any]:
-        paired = self.is_paired(cohort)
-        if paired:
+    def test_columns(self, cohort: Cohort, a: np.ndarray, b: np.ndarray) -> Columns:
+        if self.is_paired(cohort):
             estimate, test = estimates.one_sample_t(a - b), "paired t"
+            n = n_against = int(np.isfinite(a - b).sum())
         else:
             groups = (self.group, cohort.controls) if self.group else ()
             covariates = (cohort.covariates(cohort.members(group)) for group in groups)
             estimate, test = group_difference(a, b, *covariates)
-        counts = [int(np.isfinite(x).sum()) for x in ([a - b] * 2 if paired else [a, b])]
-        columns = {k: float(v) for k, v in estimate_columns(estimate, counts[0] == 1).items()}
+            n, n_against = int(np.isfinite(a).sum()), int(np.isfinite(b).sum())
+        columns = {k: float(v) for k, v in estimate_columns(estimate, single_case=n == 1).items()}
         unit = "trial" if self.by_trials_of(cohort) else "subject"
-        return {"unit": unit, "n": counts[0], "n_against": counts[1], "test": test, **columns}
+        return {"unit": unit, "n": n, "n_against": n_against, "test": test, **columns}
 
 
 def contrasts(cohort: Cohort) -> list[Contrast]:
@@ -92,43 +89,38 @@ def all_markers(cohort: Cohort) -> dict[str, Quantity]:
     return {label: quantity for name in names for label, quantity in markers_of(name).items()}
 
 
-def _rows(cohort: Cohort, contrast: Contrast) -> Iterator[dict[str, Any]]:
-    columns = []
+def _rows(cohort: Cohort, contrast: Contrast) -> Iterator[Columns]:
+    classifiable = []
     for label, quantity in all_markers(cohort).items():
         try:
             a, b = contrast.samples(cohort, quantity)
         except NotPossibleError:
             continue
-        row = {"marker": label, **contrast.tested(cohort, a, b)}
+        row = {"marker": label, **contrast.test_columns(cohort, a, b)}
         if min(row["n"], row["n_against"]) >= FEWEST_FOR_ROC:
-            is_case = np.arange(len(a) + len(b)) < len(a)
-            units = np.arange(is_case.size) % (
-                len(a) if contrast.is_paired(cohort) else is_case.size
-            )
-            columns.append(np.concatenate([a, b]))
+            is_case = np.repeat([True, False], [len(a), len(b)])
+            # Both of a subject's paired values are left out together.
+            paired = contrast.is_paired(cohort)
+            units = np.tile(np.arange(len(a)), 2) if paired else np.arange(is_case.size)
+            classifiable.append(np.concatenate([a, b]))
             area = roc_area(a[np.isfinite(a)], b[np.isfinite(b)])
             row |= dict(zip(("roc_area", "roc_low", "roc_high"), area, strict=True))
-            row["held_out_accuracy"] = held_out_accuracy(columns[-1][:, None], is_case, units)
+            row["held_out_accuracy"] = held_out_accuracy(classifiable[-1][:, None], is_case, units)
         if np.isfinite(row["p"]):
             if row["unit"] == "subject":
                 row |= beyond_spectrum.columns(cohort, quantity, contrast.condition, contrast.group)
             yield row
-    if len(columns) > 1:
-        accuracy = held_out_accuracy(np.column_stack(columns), is_case, units)
+    if len(classifiable) > 1:
+        accuracy = held_out_accuracy(np.column_stack(classifiable), is_case, units)
         yield {"marker": CHOSEN, "held_out_accuracy": accuracy}
 
 
 def _table(cohort: Cohort, chosen: list[Contrast]) -> pd.DataFrame:
-    rows = [
-        ({"subject": c.subject} if c.subject else {}) | {"comparison": c.label(cohort), **row}
-        for c in chosen
-        for row in _rows(cohort, c)
-    ]
+    rows = [{"comparison": c.label(cohort), **row} for c in chosen for row in _rows(cohort, c)]
     if not rows:
         raise NotPossibleError("it needs two groups or two conditions, with some variation")
     table = pd.DataFrame(rows)
-    families = [table[name] for name in ("subject", "comparison") if name in table]
-    return table.assign(p_holm=table["p"].groupby(families).transform(holm))
+    return table.assign(p_holm=table.groupby("comparison")["p"].transform(holm))
 
 
 def compare_markers(cohort: Cohort) -> pd.DataFrame:
@@ -138,12 +130,13 @@ def compare_markers(cohort: Cohort) -> pd.DataFrame:
 def within_each_subject(cohort: Cohort) -> pd.DataFrame:
     """Each condition against the reference, by trials, for each subject apart."""
     tables = []
+    others = [name for name in cohort.conditions if name != cohort.reference_condition]
     for subject in cohort.subjects:
-        # Every marker and contrast reads the same few parts.
-        own = Cohort(cohort.design, cohort.result, cache(cohort.parts))
-        others = [name for name in cohort.conditions if name != cohort.reference_condition]
+        # Every marker and contrast reads the same few files.
+        cached = Cohort(cohort.design, cohort.result, cache(cohort.job_outputs), cohort.signal)
         with suppress(NotPossibleError):
-            tables.append(_table(own, [Contrast(name, subject=subject) for name in others]))
+            tables.append(_table(cached, [Contrast(name, subject=subject) for name in others]))
+            tables[-1].insert(0, "subject", subject)
     if not tables:
         raise NotPossibleError("it needs several trials in each of two conditions")
     return pd.concat(tables, ignore_index=True)

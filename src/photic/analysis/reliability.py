@@ -20,7 +20,7 @@ from photic.stats.reliability import doubled, intraclass_correlation
 FEWEST_SUBJECTS = 5
 HALVES, SESSIONS = "split-half", "between sessions"
 _BATCH_BYTES = 50_000_000
-# A subject's trials, divided in one of the two ways: (kind, subject, which part).
+# A subject's trials, divided in one of the two ways: (kind, subject, which half or session).
 Repeats = dict[tuple[str, str, str], xr.Dataset]
 
 
@@ -38,8 +38,9 @@ def _batches(cohort: Cohort, measure: str) -> Iterator[Repeats]:
     size = 0
     for subject in cohort.subjects:
         with suppress(NotPossibleError):
-            batch |= (own := _divided(cohort, measure, subject))
-            size += sum(part.nbytes for part in own.values())
+            repeats = _divided(cohort, measure, subject)
+            batch |= repeats
+            size += sum(trials.nbytes for trials in repeats.values())
         if batch and (size > _BATCH_BYTES or subject == cohort.subjects[-1]):
             yield batch
             batch, size = {}, 0
@@ -47,12 +48,13 @@ def _batches(cohort: Cohort, measure: str) -> Iterator[Repeats]:
 
 def _as_cohort(cohort: Cohort, name: str, repeats: Repeats) -> Cohort:
     """A cohort with each repeat as a subject, so that its markers are taken just as theirs are."""
-    measure, parts = measures.get(name), {str(k): part for k, part in enumerate(repeats.values())}
+    measure, trials = measures.get(name), {str(k): t for k, t in enumerate(repeats.values())}
     wanted = {marker.variable for marker in markers_of(name).values()}
     measure = replace(measure, variables={v: measure.variables[v] for v in wanted})
-    groups = dict.fromkeys(parts, cohort.controls)
-    result = collect(measure, groups, cohort.conditions, lambda k, _: [parts[k]]).compute()
-    other = Cohort(cohort.design.model_copy(update={"groups": groups}), lambda _: result)
+    groups = dict.fromkeys(trials, cohort.controls)
+    result = collect(measure, groups, cohort.conditions, lambda k, _: [trials[k]]).compute()
+    design = cohort.design.model_copy(update={"groups": groups})
+    other = Cohort(design, lambda _: result, cohort.job_outputs, cohort.signal)
     other.shared_windows = cohort.shared_windows
     return other
 
@@ -70,19 +72,19 @@ def _repeated_values(cohort: Cohort, measure: str) -> Iterator[tuple[str, str, s
 
 
 def reliability(cohort: Cohort) -> pd.DataFrame:
-    found: dict[tuple[str, str, str], dict[str, list[float]]] = defaultdict(dict)
+    values: dict[tuple[str, str, str], dict[str, list[float]]] = defaultdict(dict)
     for measure in cohort.design.measures:
-        # Most studies of averages or of single trains end here, with no part read.
+        # Most studies of averages or of single trains end here, with no job output read.
         if (cohort.result(measure)["trials"].values > 1).sum(0).max() >= FEWEST_SUBJECTS:
             for label, condition, kind, subject, value in _repeated_values(cohort, measure):
-                found[label, condition, kind].setdefault(subject, []).append(value)
+                values[label, condition, kind].setdefault(subject, []).append(value)
     rows, order = [], list(all_markers(cohort))
-    for label, condition, kind in sorted(found, key=lambda key: order.index(key[0])):
-        repeats = zip_longest(*found[label, condition, kind].values(), fillvalue=np.nan)
-        own = intraclass_correlation(np.transpose(list(repeats)))
-        if own.n >= FEWEST_SUBJECTS and np.isfinite(own.icc):
-            row = {"marker": label, "condition": condition, "kind": kind, **own._asdict()}
-            rows.append(row | {"icc_all_trials": doubled(own.icc) if kind == HALVES else np.nan})
+    for label, condition, kind in sorted(values, key=lambda key: order.index(key[0])):
+        repeats = zip_longest(*values[label, condition, kind].values(), fillvalue=np.nan)
+        result = intraclass_correlation(np.transpose(list(repeats)))
+        if result.n >= FEWEST_SUBJECTS and np.isfinite(result.icc):
+            row = {"marker": label, "condition": condition, "kind": kind, **result._asdict()}
+            rows.append(row | {"icc_all_trials": doubled(result.icc) if kind == HALVES else np.nan})
     if not rows:
         raise NotPossibleError(
             f"it needs {FEWEST_SUBJECTS} subjects with several trials or sessions of a condition"

@@ -8,6 +8,7 @@ import xarray as xr
 from pydantic import field_validator
 
 from photic.options import Name, Options, Sensors, Span
+from photic.options.quantity import Quantity
 from photic.sensors import as_named
 
 
@@ -98,8 +99,8 @@ class Measure(Generic[Chosen]):
     variables: Mapping[str, tuple[str, str]]
     # The sentence for the report's methods, from the options and the collected result.
     describe: Callable[[Chosen, xr.Dataset], str]
-    # Headline values by label, each the fields of a `Quantity`. The first is the main one.
-    markers: Mapping[str, Mapping[str, Any]]
+    # Headline values by label. The first is the main one.
+    markers: Mapping[str, Quantity]
     # Values of a whole condition, other than means, from its trials. Each comes with its `_se`,
     # and with its `_n` and `_reason`, or else an attribute `source`: the variable that has those.
     summarise: Callable[[xr.Dataset], xr.Dataset] | None = None

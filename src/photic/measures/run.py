@@ -1,5 +1,6 @@
 """Taking a measure on a prepared signal."""
 
+from pathlib import Path
 from typing import Any
 
 import dask
@@ -10,6 +11,7 @@ from photic.errors import InputError
 from photic.kernels.reasons import Reason
 from photic.measures.base import Measure, MeasureOptions
 from photic.measures.selection import pass_band, selected
+from photic.provenance import code_digest
 from photic.store import as_attribute, described
 
 # Chunks depend on the data alone, so that results do not depend on the number of threads.
@@ -20,6 +22,11 @@ REASON_ATTRIBUTES: dict[str, Any] = {
     "flag_values": np.array(list(Reason), np.int8),
     "flag_meanings": " ".join(reason.name.lower() for reason in Reason),
 }
+
+
+def measure_digest(name: str) -> str:
+    """Of all the code that takes this measure."""
+    return code_digest(Path(__file__), Path(__file__).with_name(f"{name}.py"))
 
 
 def _explained(

@@ -4,17 +4,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from photic.analysis.claims import CONTRADICTED, SUPPORTED
 from photic.analysis.cohort import Cohort
 from photic.figures.calibration import calibration_figure
 from photic.figures.style import save_figure
+from photic.hypotheses.verdict import Verdict
 from photic.report.html import embedded, table_view, write_page
 from photic.stats.estimates import SIGNIFICANCE_LEVEL
 
 _TABLES = {
     "test": "Families of tests: positive",
-    SUPPORTED: "Claims: supported",
-    CONTRADICTED: "Claims: contradicted (a claimed size should be, at effect 0)",
+    Verdict.SUPPORTED: "Claims: supported",
+    Verdict.CONTRADICTED: "Claims: contradicted (a claimed size should be, at effect 0)",
 }
 
 
@@ -35,7 +35,7 @@ def write_calibration(rates: pd.DataFrame, page: Path, relabelled: Cohort | None
     simulated = relabelled.simulated if relabelled else True
     stem, tests = page.with_suffix(""), rates[rates["kind"] == "test"]
     save_figure(calibration_figure(tests), stem, simulated=simulated, dpi=150)
-    false_positives = rates[(rates["effect"] == 0) & (rates["kind"] != CONTRADICTED)]
+    false_positives = rates[(rates["effect"] == 0) & (rates["kind"] != Verdict.CONTRADICTED)]
     kinds = {title: rates[rates["kind"] == kind] for kind, title in _TABLES.items()}
     folder = page.parent.name
     write_page(

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from photic import layout
-from photic.analysis.claims import UNTESTABLE
 from photic.analysis.cohort import Cohort
 from photic.figures.claims import claims_figure, places
 from photic.figures.style import save_figure
 from photic.files import slug
+from photic.hypotheses.verdict import Verdict
 from photic.report.tables import short_number
 from photic.tables.table import read_tsv
 
@@ -63,7 +63,7 @@ def read_claims(cohort: Cohort, anchors: Collection[str]) -> list[dict[str, Any]
 
 
 def testable(claims: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    return [claim for claim in claims if claim["verdict"] != UNTESTABLE]
+    return [claim for claim in claims if claim["verdict"] != Verdict.NOT_TESTABLE]
 
 
 def save_picture(cohort: Cohort, claims: list[dict[str, Any]], folder: Path) -> None:

@@ -1,10 +1,14 @@
 """The options that decide tables, figures and verdicts, but no measure."""
 
+from collections import Counter
 from typing import Any
 
 from pydantic import Field, NonNegativeInt, PositiveFloat
 
 from photic.options import Name, Names, Options, Sensors
+
+# So few subjects say little as a group, so each one's trials are shown as well.
+MOST_SHOWN_SINGLY = 3
 
 
 class Roles(Options):
@@ -112,3 +116,12 @@ class Design(Analysis):
     measures: dict[str, dict[str, Any]]  # options by measure
     jobs_by_condition: dict[str, bool]  # by measure
     covariates: dict[str, dict[str, float] | dict[str, str]] = {}  # by column, then by subject
+
+    @property
+    def controls(self) -> str:
+        """The group that others are compared with: the role's, or else the largest."""
+        return self.roles.controls or Counter(self.groups.values()).most_common(1)[0][0]
+
+    @property
+    def shows_subjects_singly(self) -> bool:
+        return 1 < len(self.groups) <= MOST_SHOWN_SINGLY

@@ -1,17 +1,159 @@
 """The tables of verdicts, and of the balance between groups that qualifies them."""
 
+from typing import Any, NamedTuple
+
 import pandas as pd
 
 from photic.analysis.balance import Aspect, balance
-from photic.analysis.claims import judge
 from photic.analysis.cohort import Cohort
+from photic.hypotheses import published, wording
+from photic.hypotheses.cautions import caution
+from photic.hypotheses.hypothesis import Untestable
+from photic.hypotheses.outcome import Outcome
+from photic.hypotheses.published import Claim
+from photic.hypotheses.verdict import Judgement, Verdict, in_trials_of, judge
 
-_BALANCE_COLUMNS = ["group", "aspect", "condition", "measure", "value", "control_value"]
-_BALANCE_COLUMNS += ["p", "differs", "says", "remedy"]
+Cells = dict[str, Any]  # by column
+_EVIDENCE = ["estimate", "low", "high", "expected", "test", "n"]
+_DETAIL = [
+    *("unit", "scale", "null", "need_low", "need_high", "published_low", "published_high"),
+    *("must_overlap", "margin", "control_sd", "margin_in_sd", "detectable", "detectable_in_sd"),
+    *("subjects_needed", "needed_for"),
+]
+_SUBCLAIM_COLUMNS = [
+    *("claim", "part", *_EVIDENCE, "p_holds", "p_fails", "why", *_DETAIL, "band_cut", "subject")
+]
+_CLAIM_COLUMNS = [
+    *("claim", "paper", "statement", "published", *_EVIDENCE, "p_corrected", "verdict", "why"),
+    *("deciding_part", "caution", "verdict_uncorrected", "verdict_paper_limit", "advice", "scope"),
+    *("band_cut", "margin_warning", *_DETAIL, "measure", "reading"),
+]
 
 
-def claim_tables(cohort: Cohort) -> dict[str, pd.DataFrame]:
+class ClaimTables(NamedTuple):
+    claims: pd.DataFrame
+    subclaims: pd.DataFrame
+
+
+def _subclaim_cells(result: Outcome | Untestable) -> Cells:
+    if isinstance(result, Untestable):
+        return {"part": result.says, "why": result.why}
+    subclaim = result.subclaim
+    cells = {
+        "part": subclaim.says,
+        "estimate": result.estimate,
+        "test": result.test,
+        "n": wording.sample_sizes(result),
+        "p_holds": result.p_holds,
+        "p_fails": result.p_fails,
+        "why": "",
+        "band_cut": str(result.band_cut or ""),
+    }
+    if not (result.interval and result.power):
+        return cells
+    for prefix, (low, high) in (
+        ("", result.interval),
+        ("need_", result.needed),
+        ("published_", result.published),
+    ):
+        cells |= {f"{prefix}low": low, f"{prefix}high": high}
+    return cells | {
+        "expected": wording.expected(result),
+        "unit": result.unit,
+        "scale": "log" if subclaim.is_ratio else "linear",
+        "null": result.null,
+        "must_overlap": subclaim.must_overlap,
+        "margin": subclaim.margin if subclaim.expect == "same" else None,
+        "control_sd": result.control_sd,
+        "margin_in_sd": result.margin_in_sd,
+        "detectable": result.power.detectable,
+        "detectable_in_sd": result.power.detectable_in_sd,
+        "subjects_needed": result.power.units_needed,
+        "needed_for": result.power.needed_for,
+    }
+
+
+def _claim_cells(
+    cohort: Cohort, claim: Claim, judgement: Judgement, singly: dict[str, list[Outcome]]
+) -> Cells:
+    cells: Cells = {
+        "claim": claim.name,
+        "paper": claim.paper,
+        "statement": claim.statement,
+        "published": claim.published,
+        "reading": claim.reading,
+        "verdict": str(judgement.verdict),
+        "verdict_uncorrected": str(judgement.verdict_uncorrected),
+    }
+    in_trials = [wording.in_trials(subject, outcomes) for subject, outcomes in singly.items()]
+    if not judgement.outcomes:
+        return cells | {"why": "; ".join([judgement.lacks[0], *in_trials])}
+    why = wording.reasons(judgement)
+    rest = claim.subclaims[0].value.at_rest and published.assumed_rest(cohort.design)
+    if rest:
+        why.append(f"the only condition, '{rest}', is taken to be rest")
+    why += [*wording.band_cuts(judgement), *in_trials]
+    cells |= _subclaim_cells(judgement.deciding)
+    if judgement.hardest:
+        _, power = judgement.hardest
+        cells |= {"subjects_needed": power.units_needed, "needed_for": power.needed_for}
+    return cells | {
+        "p_corrected": judgement.p_corrected,
+        "why": "; ".join(why),
+        "deciding_part": judgement.deciding.subclaim.says,
+        "advice": wording.advice(judgement),
+        "scope": "extension" if cohort.design.extension or rest else "replication",
+        "band_cut": "; ".join(wording.band_cuts(judgement)),
+        "margin_warning": wording.margin_warning(judgement),
+        "measure": judgement.deciding.subclaim.value.measure,
+    }
+
+
+def _judge_paper(cohort: Cohort, claims: list[Claim]) -> list[Judgement]:
+    return judge(cohort, [published.hypothesis_for(cohort.design, claim) for claim in claims])
+
+
+def _under_papers_limit(cohort: Cohort, claims: list[Claim]) -> dict[str, str]:
+    """The verdicts on counts of coherence peaks, were they counted above the paper's limit."""
+    recounted = {claim.name: published.under_papers_limit(claim) for claim in claims}
+    if not any(recounted.values()):
+        return {}
+    judgements = _judge_paper(cohort, [recounted[claim.name] or claim for claim in claims])
+    return {
+        judgement.hypothesis.name: str(judgement.verdict)
+        for judgement in judgements
+        if recounted[judgement.hypothesis.name] and judgement.verdict != Verdict.NOT_TESTABLE
+    }
+
+
+def _in_each_subject(cohort: Cohort, judgement: Judgement) -> dict[str, list[Outcome]]:
+    subjects = cohort.subjects if cohort.design.shows_subjects_singly else []
+    outcomes = {s: list(in_trials_of(cohort, judgement.hypothesis, s)) for s in subjects}
+    return {subject: tested for subject, tested in outcomes.items() if tested}
+
+
+def claim_tables(cohort: Cohort, aspects: list[Aspect] | None = None) -> ClaimTables:
+    """A row for each claim, and one for each subclaim. The balance gives the cautions."""
+    claim_rows, subclaim_rows = [], []
+    for claims in published.claims_by_paper().values():
+        recounted = _under_papers_limit(cohort, claims)
+        for claim, judgement in zip(claims, _judge_paper(cohort, claims), strict=True):
+            singly = _in_each_subject(cohort, judgement)
+            cells = _claim_cells(cohort, claim, judgement, singly)
+            cells["verdict_paper_limit"] = recounted.get(claim.name)
+            cells["caution"] = caution(cohort, judgement, aspects or [])
+            claim_rows.append(cells)
+            for subject, results in [(None, judgement.results), *singly.items()]:
+                key = {"claim": claim.name, "subject": subject}
+                subclaim_rows += [key | _subclaim_cells(result) for result in results]
+    counts = {"subjects_needed": "Int64"}
+    return ClaimTables(
+        pd.DataFrame(claim_rows, columns=_CLAIM_COLUMNS).astype(counts),
+        pd.DataFrame(subclaim_rows, columns=_SUBCLAIM_COLUMNS).astype(counts),
+    )
+
+
+def verdict_tables(cohort: Cohort) -> dict[str, pd.DataFrame]:
     aspects = balance(cohort)
-    claims, parts = judge(cohort, aspects)
-    table = pd.DataFrame(aspects, columns=list(Aspect._fields))[_BALANCE_COLUMNS]
-    return {"claims": claims, "parts": parts, "balance": table}
+    table = pd.DataFrame(aspects, columns=list(Aspect._fields))
+    return claim_tables(cohort, aspects)._asdict() | {"balance": table}

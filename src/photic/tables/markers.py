@@ -1,12 +1,7 @@
 """The tables that compare markers."""
 
 from photic.analysis.cohort import Cohort
-from photic.analysis.markers import (
-    FEWEST_FOR_ROC,
-    MOST_SHOWN_SINGLY,
-    compare_markers,
-    within_each_subject,
-)
+from photic.analysis.markers import FEWEST_FOR_ROC, compare_markers, within_each_subject
 from photic.analysis.reliability import reliability
 from photic.tables.table import Table, Tables
 
@@ -29,7 +24,7 @@ def comparison(cohort: Cohort) -> Tables:
 
 def each_subject(cohort: Cohort) -> Tables:
     """Markers in each subject."""
-    if 1 < len(cohort.subjects) <= MOST_SHOWN_SINGLY:
+    if cohort.design.shows_subjects_singly:
         yield Table(
             "each_subject",
             "So few subjects say little as a group, so here each one's conditions are compared, "

@@ -1,39 +1,16 @@
 """Tables of sample and variance entropy, at one scale or at many."""
 
 from contextlib import suppress
+from itertools import compress
 
 import pandas as pd
-import xarray as xr
 
 from photic.analysis import compare
 from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.analysis.compare import CORRECTIONS
+from photic.analysis.entropies import families, subject_entropies, trial_tests
 from photic.tables.captioned import Maker
 from photic.tables.table import Table, Tables
-
-ENTROPIES = ["sample_entropy", "variance_entropy", "trial_variance_entropy"]
-
-
-def subject_entropies(cohort: Cohort, measure: str) -> xr.DataArray:
-    return cohort.result(measure)[ENTROPIES].mean("sensor").to_dataarray("entropy").compute()
-
-
-def _families(values: xr.DataArray) -> list[str]:
-    return [dim for dim in ("entropy", "direction") if dim in values.dims]
-
-
-def trial_tests(cohort: Cohort, measure: str, subject: str) -> pd.DataFrame:
-    trials = cohort.trials(measure, subject).mean("sensor")
-    values = trials.assign(trial_variance_entropy=trials["sample_entropy"])[ENTROPIES].to_dataarray(
-        "entropy"
-    )
-    inverse = 1 / trials["variance"].where(trials["variance"] > 0)
-    weights = xr.where(values["entropy"] == "trial_variance_entropy", inverse, 1.0).broadcast_like(
-        values
-    )
-    table = compare.trial_contrasts(cohort, values, _families(values), weights)
-    table.insert(0, "subject", subject)
-    return table
 
 
 def makers(measure: str) -> list[Maker]:
@@ -50,7 +27,7 @@ def makers(measure: str) -> list[Maker]:
         """Conditions within each subject."""
         tables = []
         replicated = (cohort.result(measure)["trials"] > 1).sum("condition").values > 1
-        for subject in (s for s, enough in zip(cohort.subjects, replicated, strict=True) if enough):
+        for subject in compress(cohort.subjects, replicated):
             with suppress(NotPossibleError):
                 tables.append(trial_tests(cohort, measure, subject))
         if not tables:
@@ -69,14 +46,14 @@ def makers(measure: str) -> list[Maker]:
         yield Table(
             "condition_contrasts",
             caption,
-            compare.condition_contrasts(cohort, values, _families(values)),
+            compare.condition_contrasts(cohort, values, families(values)),
         )
 
     def between_groups(cohort: Cohort) -> Tables:
         """Groups against controls."""
         values = subject_entropies(cohort, measure)
         caption = f"Each group against the controls. {CORRECTIONS} conditions and any scales."
-        yield Table("groups", caption, compare.against_controls(cohort, values, _families(values)))
+        yield Table("groups", caption, compare.against_controls(cohort, values, families(values)))
 
     return [description, within_subject, across_subjects, between_groups]
 

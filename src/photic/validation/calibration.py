@@ -6,25 +6,24 @@ from functools import cache
 from itertools import groupby, product
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
-from photic.analysis import compare
-from photic.analysis.claims import CONTRADICTED, SUPPORTED, UNTESTABLE, verdicts_only
-from photic.analysis.cohort import Cohort, NotPossibleError
-from photic.analysis.declared import declared_claims
+from photic.analysis import NotPossibleError, compare
+from photic.analysis.cohort import Cohort
+from photic.analysis.entropies import trial_tests
 from photic.analysis.quantity import by_subject, log_size, markers_of
+from photic.hypotheses.published import published_claims
+from photic.hypotheses.verdict import Verdict
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.prepare import prepare
 from photic.simulate.cohort import recordings
 from photic.stats.estimates import SIGNIFICANCE_LEVEL
-from photic.stats.shares import Share
 from photic.study.load import BUILT_IN, from_options
 from photic.study.model import Study
 from photic.study.yaml_file import read_yaml
-from photic.tables.sample_entropy import trial_tests
 from photic.validation.in_memory import measured_cohort
+from photic.validation.rates import Finding, published_verdicts
 
 _FIRST_SEED = 1000  # clear of the built-in studies' own
 # What makes each built-in study small. None removes an option, and only these measures are taken.
@@ -146,58 +145,41 @@ def _clinical(cohort: Cohort) -> Iterator[tuple[str, float]]:
 
 
 def _suppression(cohort: Cohort) -> Iterator[tuple[str, float]]:
-    table = (
-        trial_tests(cohort, "adaptive_entropy", cohort.subjects[0])
-        .set_index(["entropy", "direction"])
-        .sort_index()
-    )
-    for name, label in (("variance_entropy", "windows"), ("trial_variance_entropy", "trials")):
-        own = table.loc[name, "coarse_to_fine"]
-        yield f"Trial permutation, VarEn over {label}", own.loc[own["scale"] == 1, "p"].min()
-    yield (
-        "Max-statistic over scales, VarEn",
-        table.loc["variance_entropy", "coarse_to_fine"]["p_max"].min(),
-    )
+    table = trial_tests(cohort, "adaptive_entropy", cohort.subjects[0])
+    table = table[table["direction"] == "coarse_to_fine"]
+    for entropy, over in (("variance_entropy", "windows"), ("trial_variance_entropy", "trials")):
+        first_scale = table[(table["entropy"] == entropy) & (table["scale"] == 1)]
+        yield f"Trial permutation, VarEn over {over}", first_scale["p"].min()
+    over_windows = table[table["entropy"] == "variance_entropy"]
+    yield "Max-statistic over scales, VarEn", over_windows["p_max"].min()
 
 
 _FAMILIES = {"chromatic": _chromatic, "clinical": _clinical, "suppression": _suppression}
 
 
-def _outcomes(cohort: Cohort, model: str, effect: float) -> Iterator[tuple[str, str, bool]]:
+def _positives(cohort: Cohort, model: str, effect: float) -> Iterator[tuple[str, str, bool]]:
     """The kind and name of each test, and whether it was positive."""
     if model in _FAMILIES:
         with suppress(NotPossibleError):
-            yield from (
-                ("test", family, p < SIGNIFICANCE_LEVEL) for family, p in _FAMILIES[model](cohort)
-            )
-    verdicts, label = verdicts_only(cohort), f" ({model})" * (model in _PLANTED)
-    tested = [claim for claim in declared_claims() if verdicts[claim.name] != UNTESTABLE]
+            for family, p in _FAMILIES[model](cohort):
+                yield "test", family, p < SIGNIFICANCE_LEVEL
+    verdicts, label = published_verdicts(cohort), f" ({model})" if model in _PLANTED else ""
+    tested = [claim for claim in published_claims() if claim.name in verdicts]
     differences = [claim for claim in tested if claim.is_difference]
-    for paper, own in groupby(differences, lambda claim: claim.paper):
-        found = any(verdicts[claim.name] == SUPPORTED for claim in own)
-        yield "test", f"Any difference of {paper} supported{label}", found
+    for paper, claims in groupby(differences, lambda claim: claim.paper):
+        supported = any(verdicts[claim.name] == Verdict.SUPPORTED for claim in claims)
+        yield "test", f"Any difference of {paper} supported{label}", supported
     # The others can be true without an effect, so they have a power but no false positives.
-    for verdict, claim in product((SUPPORTED, CONTRADICTED), tested if effect else differences):
-        yield verdict, claim.name + label, verdicts[claim.name] == verdict
+    counted = tested if effect else differences
+    for verdict, claim in product((Verdict.SUPPORTED, Verdict.CONTRADICTED), counted):
+        yield str(verdict), claim.name + label, verdicts[claim.name] == verdict
 
 
 def run_cohorts(model: str, cohorts: Iterable[tuple[float, int]]) -> pd.DataFrame:
     """One row for each test in each cohort, which is given by its effect and its number."""
-    rows = [
-        (model, effect, number, kind, family, int(positive))
-        for effect, number in cohorts
-        for kind, family, positive in _outcomes(
-            small_cohort(model, effect, _FIRST_SEED + number), model, effect
-        )
-    ]
-    return pd.DataFrame(rows, columns=["model", "effect", "cohort", "kind", "family", "positive"])
-
-
-def rates(outcomes: pd.DataFrame) -> pd.DataFrame:
-    """The share of cohorts in which each test was positive, with its exact 95% interval."""
-    grouped = outcomes.groupby(["kind", "model", "family", "effect"], sort=False)["positive"]
-    table = grouped.agg(cohorts="size", positive="sum").reset_index()
-    shares = [Share(*counts) for counts in zip(table["positive"], table["cohorts"], strict=True)]
-    table["rate"] = [share.value for share in shares]
-    table[["low", "high"]] = np.reshape([share.interval() for share in shares], (-1, 2))
-    return table
+    findings = []
+    for effect, number in cohorts:
+        cohort = small_cohort(model, effect, _FIRST_SEED + number)
+        for kind, family, positive in _positives(cohort, model, effect):
+            findings.append(Finding(model, effect, number, kind, family, int(positive)))
+    return pd.DataFrame(findings, columns=Finding._fields)

@@ -25,10 +25,12 @@ def _together(
     for subject, signal in signals.items():
         alike[tuple(tuple(signal[dim].values) for dim in _SHAPE)].append(subject)
     for subjects in alike.values():
-        own = [signals[subject] for subject in subjects]
-        joined = xr.concat(own, "trial", data_vars="minimal", coords="minimal", compat="override")
+        alike_signals = [signals[subject] for subject in subjects]
+        joined = xr.concat(
+            alike_signals, "trial", data_vars="minimal", coords="minimal", compat="override"
+        )
         result, first = take_measure(measure, joined, options), 0
-        for subject, signal in zip(subjects, own, strict=True):
+        for subject, signal in zip(subjects, alike_signals, strict=True):
             last = first + signal.sizes["trial"]
             yield subject, result.isel(trial=slice(first, last))
             first = last
@@ -52,7 +54,7 @@ def measured_cohort(
         return dict(_together(measures.get(measure), options[measure], signals))
 
     @cache
-    def parts(measure: str, subject: str) -> list[xr.Dataset]:
+    def job_outputs(measure: str, subject: str) -> list[xr.Dataset]:
         if small and not measures.get(measure).joint:
             return [at_once(measure)[subject]]
         return [take_measure(measures.get(measure), prepared(subject), options[measure])]
@@ -60,7 +62,7 @@ def measured_cohort(
     def collected(measure: str) -> xr.Dataset:
         conditions = list(design.flicker_hz)
         return collect(
-            measures.get(measure), design.groups, conditions, lambda s, _: parts(measure, s)
+            measures.get(measure), design.groups, conditions, lambda s, _: job_outputs(measure, s)
         )
 
-    return Cohort(design, collected, parts, prepared)
+    return Cohort(design, collected, job_outputs, prepared)

@@ -6,21 +6,22 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from photic.analysis import NotPossibleError
 from photic.analysis.beyond_spectrum import spectral_covariates
-from photic.analysis.claims import CONTRADICTED, SUPPORTED, UNTESTABLE, verdicts_only
-from photic.analysis.cohort import Cohort, NotPossibleError
-from photic.analysis.declared import declared_claims
+from photic.analysis.cohort import Cohort
 from photic.analysis.quantity import by_subject, markers_of
+from photic.hypotheses.published import published_claims
+from photic.hypotheses.verdict import Verdict
 from photic.stats import estimates
 from photic.stats.anova import repeated_measures
 from photic.stats.correction import holm
 from photic.stats.estimates import FEWEST_FOR_OWN_SPREAD, SIGNIFICANCE_LEVEL
 from photic.stats.groups import group_difference
 from photic.stats.permutation import permutation_p
+from photic.validation.rates import Finding, published_verdicts
 
 Tests = Iterator[tuple[str, float]]  # each family's name, and its smallest p
 _PERMUTATIONS = 999
-COLUMNS = ["model", "effect", "cohort", "kind", "family", "positive"]
 
 
 class _Values:
@@ -64,37 +65,46 @@ def _least(p: np.ndarray) -> float:
     return float(np.fmin.reduce(p, axis=None, initial=np.nan))
 
 
+def _against_controls(cohort: Cohort, values: _Values, name: str, sample: np.ndarray) -> Tests:
+    """`sample` is a mask of the subjects."""
+    controls, covariates = cohort.is_in(cohort.controls), cohort.covariates(cohort.subjects)
+
+    def p_of(x: np.ndarray) -> np.ndarray:
+        return group_difference(x[sample], x[controls], covariates[sample], covariates[controls])[
+            0
+        ].p
+
+    p = p_of(values.markers)
+    yield from ((f"{name}, {label}", p[k]) for k, label in enumerate(values.by_condition))
+    yield f"{name}, Holm over these markers", _least(holm(p))
+    for label, x in values.by_sensor.items():
+        yield f"{name}, Holm over sensors, {label}", _least(holm(p_of(x)))
+
+
 def _between_groups(cohort: Cohort, values: _Values, rng: np.random.Generator) -> Tests:
-    group = cohort.design.groups[cohort.cases[0]]
-    own, controls = (np.isin(cohort.subjects, cohort.members(g)) for g in (group, cohort.controls))
-    case = np.arange(own.size) == rng.choice(np.flatnonzero(own))
-    covariates = cohort.covariates(cohort.subjects)
-    samples = {"Two groups": own} if own.sum() > 1 else {}
-    for name, first in (samples | {"One case": case}).items():
-
-        def p_of(x: np.ndarray, first: np.ndarray = first) -> np.ndarray:
-            pair = (x[first], x[controls], covariates[first], covariates[controls])
-            return group_difference(*pair)[0].p
-
-        p = p_of(values.markers)
-        yield from ((f"{name}, {label}", p[k]) for k, label in enumerate(values.by_condition))
-        yield f"{name}, Holm over these markers", _least(holm(p))
-        for label, x in values.by_sensor.items():
-            yield f"{name}, Holm over sensors, {label}", _least(holm(p_of(x)))
-    if samples:
-        a, b = values.markers[own], values.markers[controls]
-        largest = permutation_p(a, b, _PERMUTATIONS, int(rng.integers(2**31)))[1]
-        yield "Two groups, max-statistic over these markers", _least(largest)
-        given = []
-        for label, spectral in values.spectral.items():
-            x, terms = values.by_condition[label][:, values.main], np.hstack([spectral, covariates])
-            given.append(group_difference(x[own], x[controls], terms[own], terms[controls])[0].p)
-        if given:
-            yield "Two groups, given the spectrum, Holm over markers", _least(holm(given))
+    group = cohort.is_in(cohort.design.groups[cohort.cases[0]])
+    controls, covariates = cohort.is_in(cohort.controls), cohort.covariates(cohort.subjects)
+    case = np.arange(group.size) == rng.choice(np.flatnonzero(group))
+    if group.sum() == 1:
+        yield from _against_controls(cohort, values, "One case", case)
+        return
+    yield from _against_controls(cohort, values, "Two groups", group)
+    yield from _against_controls(cohort, values, "One case", case)
+    a, b = values.markers[group], values.markers[controls]
+    _, corrected = permutation_p(a, b, _PERMUTATIONS, int(rng.integers(2**31)))
+    yield "Two groups, max-statistic over these markers", _least(corrected)
+    given = []
+    for label, spectral in values.spectral.items():
+        x, terms = values.by_condition[label][:, values.main], np.hstack([spectral, covariates])
+        given.append(group_difference(x[group], x[controls], terms[group], terms[controls])[0].p)
+    if given:
+        yield "Two groups, given the spectrum, Holm over markers", _least(holm(given))
 
 
 def _between_conditions(cohort: Cohort, values: _Values, rng: np.random.Generator) -> Tests:
-    for label, x in values.by_condition.items() if len(cohort.conditions) > 1 else ():
+    if len(cohort.conditions) == 1:
+        return
+    for label, x in values.by_condition.items():
         x = rng.permuted(x, axis=1)
         yield f"Paired t, {label}", float(estimates.one_sample_t(x[:, 0] - x[:, 1]).p)
         if x.shape[1] > 2:
@@ -102,30 +112,32 @@ def _between_conditions(cohort: Cohort, values: _Values, rng: np.random.Generato
 
 
 def _claims(cohort: Cohort) -> Iterator[tuple[str, bool]]:
-    verdicts = verdicts_only(cohort)
+    verdicts = published_verdicts(cohort)
     differences, likenesses = [], []
-    for claim in (claim for claim in declared_claims() if verdicts[claim.name] != UNTESTABLE):
-        between = [part.expect for part in claim.parts if part.test == "groups"]
-        if between and "same" not in between:
+    for claim in published_claims():
+        expected = [subclaim.expect for subclaim in claim.subclaims if subclaim.test == "groups"]
+        if claim.name not in verdicts or not expected:
+            continue
+        if "same" not in expected:
             differences.append(verdicts[claim.name])
-        elif between.count("same") == len(claim.parts):
+        elif expected.count("same") == len(claim.subclaims):
             likenesses.append(verdicts[claim.name])
     if differences:
-        yield "Any claimed difference between groups supported", SUPPORTED in differences
+        yield "Any claimed difference between groups supported", Verdict.SUPPORTED in differences
     if likenesses:
-        yield "Any claim of no difference contradicted", CONTRADICTED in likenesses
+        yield "Any claim of no difference contradicted", Verdict.CONTRADICTED in likenesses
 
 
 def relabel(cohort: Cohort, count: int) -> pd.DataFrame:
     """One row for each family of tests in each relabelling in which it could be tested."""
     if len(cohort.subjects) < FEWEST_FOR_OWN_SPREAD:
-        return pd.DataFrame(columns=COLUMNS)
-    rows, values = [], _Values(cohort)
+        return pd.DataFrame(columns=Finding._fields)
+    findings, values = [], _Values(cohort)
     for number in range(count):
         rng = np.random.default_rng([cohort.design.statistics.seed, number])
         shuffled = _shuffled(cohort, rng)
         tests = [*_between_groups(shuffled, values, rng), *_between_conditions(cohort, values, rng)]
-        found = [(family, p < SIGNIFICANCE_LEVEL) for family, p in tests if np.isfinite(p)]
-        for family, positive in (*found, *_claims(shuffled)):
-            rows.append((cohort.design.name, 0.0, number, "test", family, int(positive)))
-    return pd.DataFrame(rows, columns=COLUMNS)
+        positives = [(family, p < SIGNIFICANCE_LEVEL) for family, p in tests if np.isfinite(p)]
+        for family, positive in (*positives, *_claims(shuffled)):
+            findings.append(Finding(cohort.design.name, 0.0, number, "test", family, int(positive)))
+    return pd.DataFrame(findings, columns=Finding._fields)

@@ -18,7 +18,9 @@ def specifications(cohort: Cohort, name: str) -> tuple[pd.DataFrame, list[str]]:
     """One row for each marker and specification, and the names of the options that vary."""
     measure, contrast = measures.get(name), main_contrast(cohort)
     options = measure.options(**cohort.design.measures[name])
-    needed = [contrast.condition] + [cohort.reference_condition] * (contrast.group is None)
+    needed = [contrast.condition]
+    if contrast.group is None:
+        needed.append(cohort.reference_condition)
 
     def prepared(subject: str) -> xr.Dataset:
         with cohort.signal(subject) as signal:
@@ -32,11 +34,11 @@ def specifications(cohort: Cohort, name: str) -> tuple[pd.DataFrame, list[str]]:
         chosen = dict(zip(choices, values, strict=True))
         varied = measured_cohort(cohort.design, {name: options.model_copy(update=chosen)}, prepared)
         # Each list of choices starts with the study's own.
-        own = all(value == choices[option][0] for option, value in chosen.items())
+        is_own = all(value == choices[option][0] for option, value in chosen.items())
         for label, quantity in markers_of(name).items():
-            tested = contrast.tested(varied, *contrast.samples(varied, quantity))
+            tested = contrast.test_columns(varied, *contrast.samples(varied, quantity))
             described = {"marker": label, "comparison": contrast.label(cohort)}
-            rows.append(described | chosen | {"is_study_setting": own} | tested)
+            rows.append(described | chosen | {"is_study_setting": is_own} | tested)
     table = pd.DataFrame(rows).dropna(subset="effect")
     if table.empty:
         raise NotPossibleError("too few subjects or trials for an effect size")

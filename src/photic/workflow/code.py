@@ -22,7 +22,7 @@ def _read_as_files(rule: str) -> Iterable[Path]:
     if rule in ("check", "count", "prepare", "calibrate"):
         yield from (_PACKAGE / "recordings").rglob("*.py")  # the formats are loaded by name
     if rule in ("claims", "calibrate", "relabel") or rule.endswith("page"):
-        yield from (_PACKAGE / "analysis").rglob("*.yaml")
+        yield from (_PACKAGE / "hypotheses").rglob("*.yaml")
     if rule == "calibrate":
         yield from [*(_PACKAGE / "simulate").glob("*.py"), *BUILT_IN.glob("*.yaml")]
     if rule == "relabel" or rule.endswith("page"):

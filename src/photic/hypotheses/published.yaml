@@ -1,6 +1,7 @@
-# The published claims. `value` and `parts` hold the fields of `Quantity` and `Part`; a part's
-# `value` adds to its claim's. Groups, conditions and segments are named by role. `reading`
-# says in words how the parts turn the paper's statement into numbers.
+# The published claims. `value` holds the fields of a `PublishedQuantity`, and each subclaim those
+# of a `PublishedSubclaim`. A subclaim's `value` changes its claim's; its `minus`, `beside` and
+# `ranked_by` change that again. `each` makes one subclaim for each label. Groups, conditions and
+# segments are named by role. `reading` says how the subclaims turn the statement into numbers.
 Bhagat et al. 2009:
   W1:
     statement: Groups have the same wavelet entropy in the first window.
@@ -10,13 +11,13 @@ Bhagat et al. 2009:
       difference from the controls lies within the margin.
     needs: [controls, patients]
     value: &shannon {measure: wavelet, variable: entropy, select: {kind: SE}, condition: red_blue}
-    parts:
+    subclaims:
       - says: "SE in the first window: {group} less controls"
         each: {group: [patients, medicated, children]}
         value: {windows: first}
         test: groups
         expect: same
-        margin: wavelet_entropy
+        margin_name: wavelet_entropy
   W2:
     statement: Entropy falls after the onset in every group.
     published: a fall from the second window on
@@ -25,11 +26,12 @@ Bhagat et al. 2009:
       is below that of the first window.
     needs: [controls, patients]
     value: *shannon
-    parts:
+    subclaims:
       - says: "SE after the onset less the first window, in {group}"
         each: {group: [controls, patients, medicated, children]}
-        value: {windows: shared, minus: {windows: first}}
-        test: level
+        value: {windows: shared}
+        minus: {windows: first}
+        test: one sample
         expect: lower
   W3:
     statement: From 0.4 to 2 s the unmedicated patient is below the controls, in every colour.
@@ -39,7 +41,7 @@ Bhagat et al. 2009:
       patients in each of the three colours. Single windows are not tested.
     needs: [controls, patients]
     value: *shannon
-    parts:
+    subclaims:
       - says: "SE from 0.4 to 2 s in {condition}: patients less controls"
         each: {condition: [red_blue, red_green, blue_green]}
         value: {windows: [0.4, 2.0]}
@@ -57,20 +59,23 @@ Bhagat et al. 2009:
       epochs may end sooner.
     needs: [controls, patients]
     value: *shannon
-    parts:
+    subclaims:
       - says: "SE in the last window less the first, in {group}"
         each: {group: [controls, medicated]}
-        value: {windows: last, minus: {windows: first}}
-        test: level
+        value: {windows: last}
+        minus: {windows: first}
+        test: one sample
         expect: same
-        margin: wavelet_entropy
+        margin_name: wavelet_entropy
       - says: SE in the last window less the first, in patients
-        value: {windows: last, minus: {windows: first}}
-        test: level
+        value: {windows: last}
+        minus: {windows: first}
+        test: one sample
         group: patients
         expect: lower
       - says: "SE in the last shared window but one less the first: patients less controls"
-        value: {windows: last shared, minus: {windows: first}}
+        value: {windows: last shared}
+        minus: {windows: first}
         test: groups
         group: patients
         expect: lower
@@ -82,13 +87,13 @@ Bhagat et al. 2009:
       inside it, below them.
     needs: [controls, medicated]
     value: *shannon
-    parts:
+    subclaims:
       - says: "SE outside the occipital region: medicated less controls"
         value: {windows: shared, region: elsewhere}
         test: groups
         group: medicated
         expect: same
-        margin: wavelet_entropy
+        margin_name: wavelet_entropy
       - says: "occipital SE: medicated less controls"
         value: {windows: shared, region: occipital}
         test: groups
@@ -102,7 +107,7 @@ Bhagat et al. 2009:
       the patient.
     needs: [controls, patients, children]
     value: *shannon
-    parts:
+    subclaims:
       - says: "SE: children less controls"
         value: {windows: shared}
         test: groups
@@ -122,14 +127,15 @@ Bhagat et al. 2009:
       occipitally than elsewhere.
     needs: [controls, patients]
     value: {<<: *shannon, windows: shared, variation: true, log: true}
-    parts:
+    subclaims:
       - says: "variation of SE: patients over {against}"
         each: {against: [controls, medicated]}
         test: groups
         group: patients
       - says: "variation of SE in patients: occipital over elsewhere"
-        value: {region: occipital, minus: {region: elsewhere}}
-        test: level
+        value: {region: occipital}
+        minus: {region: elsewhere}
+        test: one sample
         group: patients
   W8:
     statement: The contrast between patient and controls ranks GE2 < SE < TE2, RE2 < RE3.
@@ -140,7 +146,7 @@ Bhagat et al. 2009:
       against each other.
     needs: [controls, patients]
     value: {<<: *shannon, windows: shared}
-    parts:
+    subclaims:
       # Entropy falls, so a greater contrast is a lower effect.
       - says: "patients less controls, in the controls' SD: SE less GE2"
         beside: {select: {kind: GE2}}
@@ -163,21 +169,24 @@ Bhagat et al. 2009:
       within the margin there.
     needs: [controls, patients]
     value: &renyi {<<: *shannon, select: {kind: RE3}}
-    parts:
+    subclaims:
       - says: "RE3 up to 0.6 s in patients: occipital less elsewhere"
-        value: {windows: [0, 0.6], region: occipital, minus: {region: elsewhere}}
-        test: level
+        value: {windows: [0, 0.6], region: occipital}
+        minus: {region: elsewhere}
+        test: one sample
         group: patients
         expect: lower
       - says: "later change of RE3 outside the occipital region: patients less controls"
-        value: &spreading {windows: [1, 2], region: elsewhere, minus: {windows: [0, 0.6]}}
+        value: {windows: [1, 2], region: elsewhere}
+        minus: {windows: [0, 0.6]}
         <<: *lower_in_patients
       - says: "later change of RE3 outside the occipital region, in {group}"
         each: {group: [controls, medicated]}
-        value: *spreading
-        test: level
+        value: {windows: [1, 2], region: elsewhere}
+        minus: {windows: [0, 0.6]}
+        test: one sample
         expect: same
-        margin: wavelet_entropy
+        margin_name: wavelet_entropy
   W10:
     statement: In adults, red/blue gives the highest RE3 temporally in windows 3 to 5.
     published: p < 0.05
@@ -186,7 +195,7 @@ Bhagat et al. 2009:
       higher in red/blue than in each of the others.
     needs: [controls]
     value: {<<: *renyi, region: temporal, windows: [0.2, 1.0]}
-    parts:
+    subclaims:
       - says: temporal RE3 from 0.2 to 1 s differs between colours (F)
         test: anova
         group: controls
@@ -203,7 +212,7 @@ Bhagat et al. 2009:
       in each other colour.
     needs: [controls]
     value: {<<: *renyi, region: occipital, windows: late}
-    parts:
+    subclaims:
       - says: "occipital RE3 in the last third: {conditions[0]} less {conditions[1]}"
         each: *red_blue_first
         test: conditions
@@ -220,7 +229,7 @@ Yulmetyev et al.:
     needs: [controls, patients]
     value: &relaxation
       {measure: memory, variable: relaxation, select: {order: 1}, log: true, condition: red_blue}
-    parts:
+    subclaims:
       - says: "λ1 in {condition}: patients over controls"
         each: {condition: [red_blue, red_green]}
         test: groups
@@ -236,16 +245,16 @@ Yulmetyev et al.:
       differs from 1, either way as the paper gives no direction, and its interval overlaps the
       published range.
     needs: [controls, patients]
-    value:
-      measure: memory
-      variable: amplitude
-      log: true
-      condition: red_blue
-      outstanding: {variable: amplitude, select: {order: [0, 1, 2, 3]}}
-    parts:
+    value: {measure: memory, variable: amplitude, log: true, condition: red_blue}
+    subclaims:
       - says: "scale of W0 in the outstanding sensors: patients over controls"
         value: {select: {order: 0}}
-        <<: &fold_change {test: groups, group: patients, either_way: true, must_overlap: true}
+        <<: &fold_change
+          test: groups
+          group: patients
+          ranked_by: {variable: amplitude, select: {order: [0, 1, 2, 3]}}
+          expect: different
+          must_overlap: true
         published: [3, 10]
       - says: "scale of W1 to W3 in the outstanding sensors: patients over controls"
         value: {select: {order: [1, 2, 3]}}
@@ -264,11 +273,11 @@ Yulmetyev et al.:
       either way, so there it need only differ.
     needs: [controls, patients]
     value: {measure: memory, variable: kurtosis, condition: red_blue}
-    parts:
+    subclaims:
       - says: "Mardia's kurtosis: patients less controls"
         test: groups
         group: patients
-        either_way: vector sums
+        different_in_vector_sums: true
   M4:
     statement: Memory functions hold long correlations in controls, and small fast ones in the patient.
     published: by eye
@@ -277,7 +286,7 @@ Yulmetyev et al.:
       in the patient.
     needs: [controls, patients]
     value: {measure: memory, variable: memory_time, log: true, condition: red_blue}
-    parts:
+    subclaims:
       - says: "memory time: patients over controls"
         <<: *lower_in_patients
   M5:
@@ -288,7 +297,7 @@ Yulmetyev et al.:
       for their number. It is contradicted if none has, and all fall short of the published 4 times.
     needs: [controls, patients]
     value: {<<: *relaxation, region: elsewhere}
-    parts:
+    subclaims:
       - says: "λ1 in the most outstanding sensor that is not occipital: patients over controls"
         test: groups
         group: patients
@@ -302,7 +311,7 @@ Yulmetyev et al.:
       the colours more than by chance, and not clearly less than four in five.
     needs: [controls, patients]
     value: *relaxation
-    parts:
+    subclaims:
       - says: share of a patient's five most outstanding sensors that the two colours have in common
         test: overlap
         group: patients
@@ -319,10 +328,10 @@ Hu and Liang 2012:
       significant" is not "no difference": SampEn's published p is 0.056.
     needs: [visible, invisible]
     value: {measure: sample_entropy, variable: variance_entropy}
-    parts:
+    subclaims:
       # On 87 trials, the two p are effects of 0.75 and 0.42 standard deviations.
       - says: "VarEn: invisible less visible"
-        <<: &when_invisible {test: conditions, conditions: [invisible, visible], margin: sample_entropy}
+        <<: &when_invisible {test: conditions, conditions: [invisible, visible], margin_name: sample_entropy}
         published_in_sd: 0.75
       - says: "invisible less visible, in SD: VarEn less SampEn"
         <<: &beats_sample_entropy
@@ -336,7 +345,7 @@ Hu and Liang 2012:
       to 3, where only VarEn was significant, its standardised effect exceeds SampEn's.
     needs: [visible, invisible]
     value: {measure: adaptive_entropy, variable: variance_entropy, select: {direction: coarse_to_fine}}
-    parts:
+    subclaims:
       - says: &variance_at_scale "VarEn at scale {scale}: invisible less visible"
         each: {scale: [1, 2, 3, 4, 5, 6]}
         <<: *when_invisible
@@ -355,7 +364,7 @@ Hu and Liang 2012:
       where only VarEn was significant, its standardised effect exceeds SampEn's.
     needs: [visible, invisible]
     value: {measure: adaptive_entropy, variable: variance_entropy, select: {direction: fine_to_coarse}}
-    parts:
+    subclaims:
       - says: *variance_at_scale
         each: {scale: [1, 2, 3]}
         <<: *when_invisible
@@ -378,18 +387,18 @@ Varotto et al.:
     needs: [controls, patients]
     value:
       {measure: spectrum, otherwise: coherence, variable: band_level, at_rest: true, region: occipital if any}
-    parts:
+    subclaims:
       - says: "{band} power: patients over controls"
         each: {band: [theta, alpha, beta, gamma]}
         value: {log: true}
         <<: &alike {test: groups, group: patients, expect: same}
-        margin: power
+        margin_name: power
       - says: "the alpha peak's frequency: patients less controls"
         value: {variable: alpha_peak}
         <<: *alike
-        margin: alpha_peak
+        margin_name: alpha_peak
         step: 0.5
-        where_defined: true
+        optional: the alpha peak's frequency
   C2:
     statement: At rest, patients have more coherence peaks, most of all in the gamma band.
     published: gamma 2.3 ± 0.7 and 3.0 ± 0.6, p < 0.01 (those figures give p = 0.027)
@@ -398,7 +407,7 @@ Varotto et al.:
       limit decide; the verdict under the paper's limit stands beside it.
     needs: [controls, patients]
     value: {measure: coherence, variable: peaks, at_rest: true}
-    parts:
+    subclaims:
       - says: "total peaks at rest: patients less controls"
         value: {select: {band: total}}
         <<: &more_in_patients {test: groups, group: patients}
@@ -415,14 +424,14 @@ Varotto et al.:
       limit decide.
     needs: [controls, patients]
     value: &gamma_peaks
-      {measure: coherence, variable: peaks, select: {band: gamma}, condition: 14, segment: onset}
-    parts:
+      {measure: coherence, variable: peaks, select: {band: gamma}, flicker_hz: 14, segments: [onset]}
+    subclaims:
       - says: "gamma peaks in the onset segment: patients less controls"
         <<: *more_in_patients
         published: [1.2, 1.2]
         published_in_sd: 0.959
       - says: "gamma peaks in the late segment: patients less controls"
-        value: {segment: late}
+        value: {segments: [late]}
         <<: *more_in_patients
         published: [1.5, 1.5]
         published_in_sd: 1.034
@@ -434,25 +443,29 @@ Varotto et al.:
       groups. Late in the train it is still raised in patients, and by more than in controls, who
       have lost over half of their rise.
     needs: [controls, patients]
-    value: {measure: coherence, variable: highest_coherence, select: {band: beta}, condition: 14}
-    parts:
+    value: {measure: coherence, variable: highest_coherence, select: {band: beta}, flicker_hz: 14}
+    subclaims:
       - says: "height of the beta peak at the onset less rest, in {group}"
         each: {group: [controls, patients]}
-        value: {segment: onset, minus: {segment: before}}
-        <<: &rises {test: level, margin: coherence}
+        value: {segments: [onset]}
+        minus: {segments: [before]}
+        <<: &rises {test: one sample, margin_name: coherence}
       - says: late height less rest, in patients
-        value: &persisting {segment: late, minus: {segment: before}}
+        value: {segments: [late]}
+        minus: {segments: [before]}
         group: patients
         <<: *rises
       - says: late height less the midpoint of rest and onset, in controls
-        value: {segment: late, minus: {segment: [before, onset]}}
+        value: {segments: [late]}
+        minus: {segments: [before, onset]}
         group: controls
         expect: lower
         <<: *rises
       - says: "late height less rest: patients less controls"
-        value: *persisting
+        value: {segments: [late]}
+        minus: {segments: [before]}
         <<: *more_in_patients
-        margin: coherence
+        margin_name: coherence
   C5:
     statement: The main coherence peak is at 14 Hz in controls, and at 42 to 56 Hz in patients.
     published: 14 Hz, and 42 to 56 Hz
@@ -461,8 +474,8 @@ Varotto et al.:
       peak frequencies over trains lies between peaks. In more than half of each group it is within
       2 Hz of the published place.
     needs: [controls, patients]
-    value: {measure: coherence, variable: main_frequency, condition: 14, segment: onset}
-    parts:
+    value: {measure: coherence, variable: main_frequency, flicker_hz: 14, segments: [onset]}
+    subclaims:
       - says: of controls who have a peak, the share whose main one is at 12 to 16 Hz
         test: share
         group: controls
@@ -478,8 +491,8 @@ Varotto et al.:
       Patients have more gamma peaks at the onset of 10 Hz. Counts above the surrogate limit decide.
       The paper's own figures do not reach significance.
     needs: [controls, patients]
-    value: {<<: *gamma_peaks, condition: 10}
-    parts:
+    value: {<<: *gamma_peaks, flicker_hz: 10}
+    subclaims:
       - says: "gamma peaks at the onset: patients less controls"
         <<: *more_in_patients
         published: [1.2, 1.2]
@@ -492,8 +505,8 @@ Varotto et al.:
       margin. The paper found only that it was not significant.
     needs: [controls, patients]
     value: *gamma_peaks
-    parts:
-      - says: "gamma peaks at the onset of {condition} Hz: patients less controls"
-        each: {condition: [3, 5, 20, 40]}
+    subclaims:
+      - says: "gamma peaks at the onset of {flicker_hz} Hz: patients less controls"
+        each: {flicker_hz: [3, 5, 20, 40]}
         <<: *alike
-        margin: peaks
+        margin_name: peaks

@@ -1,0 +1,44 @@
+"""The sensors in which a subject lies furthest from the controls."""
+
+import numpy as np
+import xarray as xr
+
+from photic.analysis.cohort import Cohort
+from photic.analysis.regions import OUTSTANDING
+from photic.stats.estimates import moments, ratio
+
+
+def _against_other_controls(cohort: Cohort, values: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
+    """Each subject's offset from the controls' mean, and their spread, both without itself."""
+    x = values.transpose("subject", ...).values
+    is_control = np.isin(values["subject"].values, cohort.members(cohort.controls))
+    count, mean, squares = moments(x[is_control])
+    in_mean = is_control.reshape(-1, *[1] * (x.ndim - 1)) & np.isfinite(x)
+    offset = np.where(in_mean, ratio((x - mean) * count, count - 1), x - mean)
+    squares = np.where(in_mean, squares - (x - mean) * offset, squares)
+    variance = ratio(squares, np.where(in_mean, count - 2, count - 1))
+    return offset, np.sqrt(np.maximum(variance, 0))
+
+
+def distance_from_controls(cohort: Cohort, values: xr.DataArray) -> xr.DataArray:
+    """z against the controls; a control is compared with the other controls."""
+    z = ratio(*_against_other_controls(cohort, values))
+    return values.transpose("subject", ...).copy(data=z)
+
+
+def most_outstanding(z: np.ndarray) -> np.ndarray:
+    """A mask of each subject's five sensors of largest |z|, for (subject, sensor)."""
+    order = np.argsort(-np.abs(z), axis=1, kind="stable")  # NaN goes last
+    return (order.argsort(axis=1) < OUTSTANDING) & np.isfinite(z)
+
+
+def offset_where_outstanding(
+    cohort: Cohort, values: xr.DataArray, ranked_by: xr.DataArray
+) -> np.ndarray:
+    """Each subject's mean offset from the controls, in the sensors that stand out in `ranked_by`.
+
+    Controls have their sensors picked too, so that picking alone makes no difference.
+    """
+    picked = most_outstanding(distance_from_controls(cohort, ranked_by).values)
+    offsets, _ = _against_other_controls(cohort, values)
+    return moments(np.where(picked, offsets, np.nan).T).mean

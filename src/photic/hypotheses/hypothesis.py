@@ -1,0 +1,76 @@
+"""What the engine is asked. Groups, conditions and segments have the study's own names."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from photic.options import Options
+from photic.options.quantity import Quantity
+
+
+class Subclaim(Options):
+    """Says that a value is higher or lower than it would be with no effect, or the same."""
+
+    says: str
+    test: Literal["groups", "one sample", "conditions", "anova", "share", "overlap"]
+    value: Quantity
+    # A second quantity, to subtract from the first in each subject.
+    minus: Quantity | None = None
+    # A second quantity. The first one's standardised effect is tested against this one's.
+    beside: Quantity | None = None
+    # Take the value only in the sensors where a subject stands out most in this quantity.
+    ranked_by: Quantity | None = None
+
+    # Without `group`, every subject counts.
+    group: str | None = None
+    against: str | None = None
+    conditions: list[str] = []
+
+    expect: Literal["higher", "lower", "different", "same"] = "higher"
+    # Expect only a difference if the signal is the vector sum of a gradiometer pair.
+    different_in_vector_sums: bool = False
+    # For `same`, the largest difference that counts as none. Otherwise, the effect that a study
+    # should be able to find, if none is published. It is a ratio for a log value.
+    margin: float | None = None
+    # The published value or range (a ratio, for a log value), and its size in standard deviations.
+    published: tuple[float, float] | None = None
+    published_in_sd: float | None = None
+    # The interval must reach the published range, and the subclaim fails if it does not.
+    must_overlap: bool = False
+    # It holds if it does for any one label of this dimension, corrected for their number. It
+    # fails if none holds and all fall short of the published range.
+    any_of: str | None = None
+    # For `share`: the range that a subject's value must lie in.
+    inside: tuple[float, float] | None = None
+    # The step between possible values, under which a spread means nothing.
+    step: float | None = None
+    # Names a value that subjects may lack. If most of a group do, the subclaim is passed over.
+    optional: str | None = None
+
+    @property
+    def is_ratio(self) -> bool:
+        return self.value.log and self.test != "overlap"
+
+    @property
+    def groups(self) -> list[str]:
+        return [group for group in (self.group, self.against) if group]
+
+    @property
+    def quantities(self) -> list[Quantity]:
+        return [quantity for quantity in (self.value, self.minus, self.beside) if quantity]
+
+
+@dataclass(frozen=True)
+class Untestable:
+    """A subclaim that this study cannot test."""
+
+    says: str
+    why: str
+    # Set if the hypothesis can be supported without it: the name of its optional value.
+    optional: str | None = None
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    name: str
+    statement: str
+    subclaims: list[Subclaim | Untestable]

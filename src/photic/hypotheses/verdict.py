@@ -1,0 +1,133 @@
+"""From hypotheses to verdicts.
+
+A hypothesis is supported if all its subclaims hold, and contradicted if any fails, after Holm's
+correction over its family.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+import numpy as np
+
+from photic.analysis import NotPossibleError
+from photic.analysis.cohort import Cohort
+from photic.hypotheses.evidence import most_have_a_value
+from photic.hypotheses.hypothesis import Hypothesis, Subclaim, Untestable
+from photic.hypotheses.outcome import UNSTATED, Outcome, Power, outcome_of
+from photic.stats.correction import holm
+from photic.stats.estimates import SIGNIFICANCE_LEVEL
+
+
+class Verdict(StrEnum):
+    SUPPORTED = "supported"
+    CONTRADICTED = "contradicted"
+    INCONCLUSIVE = "inconclusive"
+    NOT_TESTABLE = "not testable"
+
+
+@dataclass(frozen=True)
+class Judgement:
+    hypothesis: Hypothesis
+    results: list[Outcome | Untestable]  # one for each subclaim
+    corrected_p_holds: float = np.nan
+    corrected_p_fails: float = np.nan
+
+    @property
+    def outcomes(self) -> list[Outcome]:
+        return [result for result in self.results if isinstance(result, Outcome)]
+
+    @property
+    def untested(self) -> list[Untestable]:
+        return [result for result in self.results if isinstance(result, Untestable)]
+
+    @property
+    def lacks(self) -> list[str]:
+        """Why it cannot be supported, whatever the tested subclaims show."""
+        return [subclaim.why for subclaim in self.untested if not subclaim.optional]
+
+    @property
+    def p_holds(self) -> float:
+        """All subclaims must hold, which needs no correction."""
+        return max((outcome.p_holds for outcome in self.outcomes), default=np.nan)
+
+    @property
+    def p_fails(self) -> float:
+        """Any one subclaim may fail, which needs Bonferroni's."""
+        least = min((outcome.p_fails for outcome in self.outcomes), default=np.nan)
+        return float(np.minimum(least * len(self.outcomes), 1))
+
+    def _verdict(self, p_holds: float, p_fails: float) -> Verdict:
+        if not self.outcomes:
+            return Verdict.NOT_TESTABLE
+        if p_fails < SIGNIFICANCE_LEVEL:
+            return Verdict.CONTRADICTED
+        if p_holds < SIGNIFICANCE_LEVEL and not self.lacks:
+            return Verdict.SUPPORTED
+        return Verdict.INCONCLUSIVE
+
+    @property
+    def verdict(self) -> Verdict:
+        return self._verdict(self.corrected_p_holds, self.corrected_p_fails)
+
+    @property
+    def verdict_uncorrected(self) -> Verdict:
+        return self._verdict(self.p_holds, self.p_fails)
+
+    @property
+    def p_corrected(self) -> float:
+        contradicted = self.verdict == Verdict.CONTRADICTED
+        return self.corrected_p_fails if contradicted else self.corrected_p_holds
+
+    @property
+    def deciding(self) -> Outcome:
+        """The subclaim that fails most clearly, or else the weakest of those with an interval."""
+        if self.verdict == Verdict.CONTRADICTED:
+            return min(self.outcomes, key=lambda outcome: outcome.p_fails)
+        with_interval = [outcome for outcome in self.outcomes if outcome.interval]
+        return max(with_interval or self.outcomes, key=lambda outcome: outcome.p_holds)
+
+    @property
+    def hardest(self) -> tuple[Outcome, Power] | None:
+        """The subclaim that needs the most subjects, of those whose size is stated if any is."""
+        sized = [(outcome, outcome.power) for outcome in self.outcomes if outcome.power]
+        stated = [(outcome, power) for outcome, power in sized if power.needed_for != UNSTATED]
+        return max(stated or sized, key=lambda pair: pair[1].units_needed, default=None)
+
+
+def _result(cohort: Cohort, subclaim: Subclaim | Untestable) -> Outcome | Untestable:
+    if isinstance(subclaim, Untestable):
+        return subclaim
+    try:
+        if subclaim.optional and not most_have_a_value(cohort, subclaim):
+            why = "most subjects of a group have no such value"
+            return Untestable(subclaim.says, why, subclaim.optional)
+        return outcome_of(cohort, subclaim)
+    except NotPossibleError as lack:
+        return Untestable(subclaim.says, str(lack))
+
+
+def judge(cohort: Cohort, family: Sequence[Hypothesis]) -> list[Judgement]:
+    """Test each hypothesis, and correct for their number."""
+    judgements = [
+        Judgement(hypothesis, [_result(cohort, subclaim) for subclaim in hypothesis.subclaims])
+        for hypothesis in family
+    ]
+    # One that lacks a subclaim can never be supported, so it costs the others nothing.
+    holds = np.nan_to_num(holm([np.nan if j.lacks else j.p_holds for j in judgements]), nan=1)
+    fails = holm([judgement.p_fails for judgement in judgements])
+    return [
+        replace(judgement, corrected_p_holds=holds[k], corrected_p_fails=fails[k])
+        for k, judgement in enumerate(judgements)
+    ]
+
+
+def in_trials_of(cohort: Cohort, hypothesis: Hypothesis, subject: str) -> Iterator[Outcome]:
+    """The subclaims about conditions, tested within one subject. They decide no verdict."""
+    for subclaim in hypothesis.subclaims:
+        if isinstance(subclaim, Untestable) or subclaim.test != "conditions":
+            continue
+        if subclaim.group in (None, cohort.design.groups[subject]):
+            with suppress(NotPossibleError):
+                yield outcome_of(cohort, subclaim, subject)

@@ -1,0 +1,127 @@
+"""A judgement in sentences: why it came out so, and what a reader can do about it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from photic.hypotheses.outcome import Outcome, Power
+from photic.hypotheses.verdict import Judgement, Verdict
+from photic.stats.estimates import SIGNIFICANCE_LEVEL
+
+# One case needs a margin of about 2.4 standard deviations to be shown the same as the controls.
+WIDE_MARGIN = 4
+
+
+def sample_sizes(outcome: Outcome) -> str:
+    sizes = " + ".join(map(str, outcome.sizes))
+    return f"{sizes} trials" if outcome.unit == "trial" else sizes
+
+
+def expected(outcome: Outcome) -> str:
+    """Where the interval must lie."""
+    (low, high), subclaim = outcome.needed, outcome.subclaim
+    if np.isnan(low):
+        words = f"below {high:.3g}"
+    elif np.isnan(high):
+        words = f"above {low:.3g}"
+    else:
+        words = f"from {low:.3g} to {high:.3g}"
+    least, most = (f"{bound:.3g}" for bound in outcome.published)
+    if subclaim.must_overlap:
+        return f"{words}, reaching {least if least == most else f'{least} to {most}'}"
+    if subclaim.any_of:
+        return f"{words} in one {subclaim.any_of}; it fails if none reaches {least}"
+    return words
+
+
+def _holding_and_failing(outcomes: Sequence[Outcome]) -> tuple[int, int]:
+    holding = sum(outcome.p_holds < SIGNIFICANCE_LEVEL for outcome in outcomes)
+    return holding, sum(outcome.p_fails < SIGNIFICANCE_LEVEL for outcome in outcomes)
+
+
+def in_trials(subject: str, outcomes: Sequence[Outcome]) -> str:
+    holding, failing = _holding_and_failing(outcomes)
+    return f"in the trials of {subject}, {holding} hold and {failing} fail"
+
+
+def band_cuts(judgement: Judgement) -> list[str]:
+    return list(dict.fromkeys(str(o.band_cut) for o in judgement.outcomes if o.band_cut))
+
+
+def reasons(judgement: Judgement) -> list[str]:
+    """Clauses that say how its subclaims fared."""
+    outcomes, lacks = judgement.outcomes, judgement.lacks
+    if judgement.verdict == Verdict.SUPPORTED:
+        clauses = ["every part holds"]
+    else:
+        holding, failing = _holding_and_failing(outcomes)
+        total = len(outcomes) + len(lacks)
+        clauses = [f"parts before correction: {holding} of {total} holding, {failing} failing"]
+    if lacks:
+        clauses.append(f"{len(lacks)} cannot be tested, since {lacks[0]}")
+    for subclaim in judgement.untested:
+        if subclaim.optional:
+            clauses.append(f"{subclaim.optional} is passed over, since {subclaim.why}")
+    return clauses
+
+
+def margin_warning(judgement: Judgement) -> str:
+    wide = [outcome for outcome in judgement.outcomes if outcome.margin_in_sd > WIDE_MARGIN]
+    if not wide:
+        return ""
+    widest = max(wide, key=lambda outcome: outcome.margin_in_sd)
+    return (
+        f"The margin of {widest.subclaim.margin:.3g} is {widest.margin_in_sd:.0f} of the controls' "
+        "standard deviations, so a clear difference could pass for none. Narrow it under "
+        "`statistics.margins`."
+    )
+
+
+def _detectable(outcome: Outcome) -> str:
+    power = outcome.power
+    if not power or not np.isfinite(power.detectable):
+        return "This cohort is too small for any outcome to decide it."
+    if power.detectable_in_sd is None:
+        return f"In the deciding part, this cohort can detect a share of {power.detectable:.2g}."
+    kind = "a ratio" if outcome.subclaim.is_ratio else "an effect"
+    size = f"{power.detectable:.3g} ({power.detectable_in_sd:.2g} SD)"
+    return f"In the deciding part, this cohort can detect {kind} of {size} with 80% power."
+
+
+def _needed(outcome: Outcome, power: Power) -> str:
+    count, target, unit = power.units_needed, power.needed_for, outcome.unit
+    if min(outcome.sizes) >= count:
+        return f"It has enough {unit}s for {target}; only a smaller effect would need more."
+    each = "condition" if unit == "trial" else "group"
+    return f"For {target}, record {count} {unit}s a {each}, or more to allow for the correction."
+
+
+def _differs_near_margin(outcome: Outcome) -> bool:
+    if outcome.subclaim.expect != "same" or not outcome.interval:
+        return False
+    return not outcome.interval.low <= outcome.null <= outcome.interval.high
+
+
+def advice(judgement: Judgement) -> str:
+    """What would decide an inconclusive hypothesis."""
+    if judgement.verdict != Verdict.INCONCLUSIVE:
+        return ""
+    deciding, uncorrected = judgement.deciding, judgement.verdict_uncorrected
+    decided_alone = uncorrected != Verdict.INCONCLUSIVE
+    undecided = deciding.p_holds >= SIGNIFICANCE_LEVEL
+    sentences = []
+    if judgement.lacks:
+        sentences.append(f"It cannot be supported while {judgement.lacks[0]}.")
+    if decided_alone:
+        sentences.append(f"It is {uncorrected} before correction: test it alone in a new cohort.")
+    if undecided and not decided_alone and _differs_near_margin(deciding):
+        # The subjects needed for a margin assume that there is no difference.
+        sentences.append(
+            "The deciding part does differ from no effect. Only whether it passes the margin is "
+            "open, so report that difference and its interval."
+        )
+    elif undecided or decided_alone or not judgement.lacks:
+        sentences.append(_detectable(deciding))
+        if judgement.hardest:
+            sentences.append(_needed(*judgement.hardest))
+    return " ".join(sentences)
