@@ -11,7 +11,7 @@ from support import CAP, make_raw, marks, noise, refusal, saved, write_study
 from photic.check import parallel
 from photic.check.differences import differences
 from photic.check.findings import check
-from photic.check.grouping import Crowd
+from photic.check.grouping import CohortReading
 from photic.check.summary import summary
 from photic.cli import main
 from photic.recordings.guesses import Guess
@@ -93,12 +93,12 @@ def test_a_difference_in_acquisition_names_both_sides(one, here, name, values, s
 
     def said(values, **steps):
         known, kind = usual.files[0].acquisition, "eeg" if cure else "mag"
-        crowd = Crowd(
-            changed(usual, subject, acquisition=known | {name: value}, channel_type=kind)
+        cohort = CohortReading(
+            changed(usual, subject, acquisition=replace(known, **{name: value}), channel_type=kind)
             for subject, value in zip("ab", values, strict=True)
         )
         study = load_study(write_study(here, {"a": "a", "b": "b"}, preprocess=steps))
-        return "".join(differences(crowd, study))
+        return "".join(differences(cohort, study))
 
     assert f"{sides[0]} (a); {sides[1]} (b)" in said(values)
     assert said(values, band={"low": 1, "high": 40}), "this band leaves the difference"
@@ -199,7 +199,9 @@ def test_a_pool_gives_the_results_in_order_and_a_terminal_gets_a_bar(monkeypatch
     monkeypatch.setattr(parallel, "_workers", lambda: 2)
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     monkeypatch.setenv("TERM", "xterm")
-    squares, processes = np.transpose(parallel.each(lambda n: (n * n, os.getpid()), range(9), "Go"))
+    squares, processes = np.transpose(
+        parallel.parallel_map(lambda n: (n * n, os.getpid()), range(9), "Go")
+    )
     assert squares.tolist() == [n * n for n in range(9)]
     assert os.getpid() not in processes
     assert "9/9" in capsys.readouterr().err

@@ -9,9 +9,9 @@ import yaml
 from support import DATA, make_raw, needs_data, noise, saved, write_bids
 
 from photic.check.findings import check
-from photic.check.frequencies import nominal
+from photic.check.nominal import nominal_frequencies
 from photic.cli import main
-from photic.init.drafts import flow
+from photic.init.drafts import as_yaml
 from photic.init.naming import subjects_and_groups
 from photic.recordings.events.trains import Train
 from photic.recordings.prepare import prepare
@@ -71,15 +71,27 @@ def test_any_text_survives_as_yaml():
     alphabet = [*"ab1 .-:#'\"{}[],&*!|>%@`\\~?é患", *"\0\t\n\x1a\x7f\x85\xa0\u2028\ufeff\U0001f600"]
     texts = ["".join(rng.choice(np.array(alphabet, object), n % 5 + 1)) for n in range(300)]
     for text in [*texts, "null", "NULL", "~", "<<", "..."]:
-        line = f"{flow(text)}: {flow({'event': text})}"
+        line = f"{as_yaml(text)}: {as_yaml({'event': text})}"
         assert yaml.load(line, yaml.BaseLoader) == {text: {"event": text}}
 
 
 def test_measured_frequencies_become_round_and_labelled_ones_stay():
     measured = [Train(0, hz, 5) for hz in (14.03, 13.97, 12.2, 12.4, 7.49, 8.56, 59.8, 60.3)]
     labelled = [Train(0, hz, 5, source="label") for hz in (8.57, 30.1, 30.2)]
-    assert nominal(measured + labelled) == [14, 14, 12.2, 12.4, 7.5, 8.57, 60, 60, 8.57, 30.1, 30.2]
-    assert nominal([Train(0, hz, 5) for hz in (6.67, 9.21)]) == [6.67, 9.2]
+    assert nominal_frequencies(measured + labelled) == [
+        14,
+        14,
+        12.2,
+        12.4,
+        7.5,
+        8.57,
+        60,
+        60,
+        8.57,
+        30.1,
+        30.2,
+    ]
+    assert nominal_frequencies([Train(0, hz, 5) for hz in (6.67, 9.21)]) == [6.67, 9.2]
 
 
 def test_trains_are_used_whole_and_group_folders_get_roles(here, init):

@@ -1,133 +1,130 @@
 """Ways in which subjects' recordings differ, and which would pass for a difference in brains."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
-from photic.check.grouping import Crowd
+from photic.check.grouping import CohortReading
 from photic.check.readings import FileReading
 from photic.errors import listing
+from photic.frequencies import pass_band
 from photic.options.preparation import Preprocess
 from photic.study.loaded import LoadedStudy
 
-_MEG = ("grad", "mag")
 UNSTATED = "not stated"
-_hertz = "{:g} Hz".format
+_HZ = "{:g} Hz"
+_MOST_SIDES = 5
 
 
-def _sides(crowd: Crowd, values: dict[Any, list[str]], show: Callable[[Any], str]) -> str:
-    sides = [f"{UNSTATED if v is None else show(v)} ({crowd.who(s)})" for v, s in values.items()]
-    return "; ".join(sides[:5]) + f"; and {len(sides) - 5} more" * (len(sides) > 5)
+def _sides(cohort: CohortReading, subjects: dict[Any, list[str]], form: str = "{}") -> str:
+    """'70 Hz (a, b); not stated (c)', from the subjects that have each value."""
+    sides = [
+        f"{UNSTATED if value is None else form.format(value)} ({cohort.who(names)})"
+        for value, names in subjects.items()
+    ]
+    if len(sides) > _MOST_SIDES:
+        sides[_MOST_SIDES:] = [f"and {len(sides) - _MOST_SIDES} more"]
+    return "; ".join(sides)
 
 
-def _stated(crowd: Crowd, name: str) -> dict[Any, list[str]]:
-    def value(file: FileReading) -> list[Any]:
-        found = file.acquisition[name]
-        return [float(f"{found:.3g}") if isinstance(found, float) else found]
-
-    return crowd.by(value)
+def rounded_edge(hertz: float | None) -> float | None:
+    """So that one filter, as two formats store it, is no difference."""
+    return hertz and float(f"{hertz:.3g}")
 
 
-def _as_labelled(file: FileReading) -> str:
-    used = (label for label in file.channels if label not in file.left_out)
-    return next((f", as in '{label}'" for label in used if "-" in label), "")
+def _example_label(file: FileReading) -> str:
+    """A label that shows the reference, such as `O1-Fz`."""
+    labels = [label for label in file.channels if "-" in label and label not in file.left_out]
+    return f", as in '{labels[0]}'" if labels else ""
 
 
-def _references(crowd: Crowd, steps: Preprocess) -> Iterator[str]:
-    found = _stated(crowd, "reference")
+def _references(cohort: CohortReading, steps: Preprocess) -> Iterator[str]:
+    references = cohort.by_file(lambda file: [file.acquisition.reference])
     # `O1-Ref` says no more than `O1` does.
-    distinct = {(name or "ref").casefold() for name in found}
-    examples = {file.acquisition["reference"]: _as_labelled(file) for _, file in crowd.files}
+    distinct = {(name or "ref").casefold() for name in references}
     if len(distinct) > 1 and not (steps.reference or steps.laplacian):
-        sides = _sides(crowd, found, lambda name: f"{name}{examples[name]}")
+        examples = {file.acquisition.reference: _example_label(file) for file in cohort.files}
+        shown = {name and name + examples[name]: who for name, who in references.items()}
         yield (
-            f"The reference differs: {sides}. It changes every measure. "
+            f"The reference differs: {_sides(cohort, shown)}. It changes every measure. "
             "Give all the same with `preprocess: {reference: average}`."
         )
 
 
-def _filters(crowd: Crowd, steps: Preprocess) -> Iterator[str]:
-    found = _stated(crowd, "highpass")
-    edges = {edge or 0 for edge in found}
-    if len(edges) > 1 and (steps.band.low or 0) < max(edges):
-        yield (
-            f"The recordings' own high-pass filter differs: {_sides(crowd, found, _hertz)}. "
-            f"Set `preprocess: {{band: {{low: {max(edges):g}}}}}` or higher."
-        )
-    found = _stated(crowd, "lowpass")
-    nyquist = min(reading.rate for reading in crowd.readings) / 2
-    edges = {min(edge or nyquist, steps.band.high or nyquist, nyquist) for edge in found}
+def _filters(cohort: CohortReading, steps: Preprocess) -> Iterator[str]:
+    low, high = pass_band(steps.band, min(reading.rate for reading in cohort.readings))
+    high_passes = cohort.by_file(lambda file: [rounded_edge(file.acquisition.highpass)])
+    edges = {max(edge or 0, low) for edge in high_passes}
     if len(edges) > 1:
         yield (
-            f"The recordings' own low-pass filter differs: {_sides(crowd, found, _hertz)}. "
+            f"The recordings' own high-pass filter differs: {_sides(cohort, high_passes, _HZ)}. "
+            f"Set `preprocess: {{band: {{low: {max(edges):g}}}}}` or higher."
+        )
+    low_passes = cohort.by_file(lambda file: [rounded_edge(file.acquisition.lowpass)])
+    edges = {min(edge or high, high) for edge in low_passes}
+    if len(edges) > 1:
+        yield (
+            f"The recordings' own low-pass filter differs: {_sides(cohort, low_passes, _HZ)}. "
             f"Set `preprocess: {{band: {{high: {min(edges):g}}}}}` or lower."
         )
-
-
-def _notches(crowd: Crowd, steps: Preprocess) -> Iterator[str]:
-    found = _stated(crowd, "notch")
-    highest = steps.band.high or min(reading.rate for reading in crowd.readings) / 2
-    lines = {line for line in found if line and line < highest and line != steps.notch}
-    if len(found) > 1 and lines:
+    notches = cohort.by_file(lambda file: [rounded_edge(file.acquisition.notch)])
+    in_band = {hz for hz in notches if hz and hz < (steps.band.high or high) and hz != steps.notch}
+    if len(notches) > 1 and in_band:
         yield (
-            f"The recordings' own notch filter differs: {_sides(crowd, found, _hertz)}. "
-            f"Set `preprocess: {{notch: {min(lines):g}}}`, or a `band` below it."
+            f"The recordings' own notch filter differs: {_sides(cohort, notches, _HZ)}. "
+            f"Set `preprocess: {{notch: {min(in_band):g}}}`, or a `band` below it."
         )
 
 
-def _meg_cleaning(crowd: Crowd) -> Iterator[str]:
-    found = _stated(crowd, "ctf_grade")
-    if len({grade or 0 for grade in found}) > 1:
+def _meg_cleaning(cohort: CohortReading) -> Iterator[str]:
+    grades = cohort.by_file(lambda file: [file.acquisition.ctf_grade])
+    if len({grade or 0 for grade in grades}) > 1:
         yield (
-            f"The CTF gradient compensation differs: {_sides(crowd, found, 'grade {}'.format)}. "
+            f"The CTF gradient compensation differs: {_sides(cohort, grades, 'grade {}')}. "
             "Bring all to one grade first, as with MNE's `apply_gradient_compensation`."
         )
-    found = crowd.by(lambda file: [bool(file.acquisition["maxwell"])])
-    if len(found) > 1:
-        sides = _sides(crowd, found, lambda done: "applied" if done else "not applied")
+    maxwell = cohort.by_file(lambda f: ["applied" if f.acquisition.maxwell else "not applied"])
+    if len(maxwell) > 1:
+        sides = _sides(cohort, maxwell)
         yield f"Maxwell filtering differs: {sides}. Give photic all with it, or all without."
 
 
-def _sees_the_epoch(study: LoadedStudy, measure: str) -> bool:
+def _depends_on_epoch(study: LoadedStudy, measure: str) -> bool:
     options = study.measures[measure]
     if options.whole_epoch:  # the wavelet's windows have one length in any epoch
         return measure != "wavelet" and not (options.wanted_span() or options.wanted_segment())
     return not study.options.segments
 
 
-def _epochs(crowd: Crowd, study: LoadedStudy) -> Iterator[str]:
-    spans: dict[tuple[float, float], list[str]] = {}
-    for reading in crowd.readings:
-        start, stop = reading.epoch
-        spans.setdefault((round(start, 2), round(stop, 2)), []).append(reading.subject)
-    biased = [measure for measure in study.measures if _sees_the_epoch(study, measure)]
+def _epochs(cohort: CohortReading, study: LoadedStudy) -> Iterator[str]:
+    spans = cohort.by_subject(lambda r: [(round(r.epoch[0], 2), round(r.epoch[1], 2))])
+    biased = [measure for measure in study.measures if _depends_on_epoch(study, measure)]
     if len(spans) > 1 and biased:
         what = "length" if len({round(b - a, 2) for a, b in spans}) > 1 else "timing"
-        sides = _sides(crowd, spans, lambda span: f"{span[0]:g} to {span[1]:g} s")
+        sides = _sides(cohort, spans, "{0[0]:g} to {0[1]:g} s")
         yield (
             f"Epochs differ in {what}, which biases {listing(biased)}: {sides}. "
             "Set `epoch`, or the measure's `span`."
         )
 
 
-def _filtered_ends(crowd: Crowd, steps: Preprocess) -> Iterator[str]:
-    found = crowd.by(lambda file: [round(file.stored_seconds, 2)] if file.stored_seconds else [])
-    if len(found) > 1 and steps.band.low:
+def _filtered_ends(cohort: CohortReading, steps: Preprocess) -> Iterator[str]:
+    lengths = cohort.by_file(lambda f: [round(f.stored_seconds, 2)] if f.stored_seconds else [])
+    if len(lengths) > 1 and steps.band.low:
         yield (
-            f"Stored trials differ in length: {_sides(crowd, found, '{:g} s'.format)}. The "
+            f"Stored trials differ in length: {_sides(cohort, lengths, '{:g} s')}. The "
             "study's high-pass carries a trial's ends inwards, into any `span`. Crop the files "
             "alike first, or leave out `preprocess.band.low`."
         )
 
 
-def differences(crowd: Crowd, study: LoadedStudy) -> Iterator[str]:
+def differences(cohort: CohortReading, study: LoadedStudy) -> Iterator[str]:
     """A warning for each that the study's own steps do not remove."""
-    if not crowd.files:
+    if not cohort.files:
         return
-    if any(file.channel_type in _MEG for _, file in crowd.files):
-        yield from _meg_cleaning(crowd)
+    if any(file.is_meg for file in cohort.files):
+        yield from _meg_cleaning(cohort)
     else:
-        yield from _references(crowd, study.options.preprocess)
-    yield from _filters(crowd, study.options.preprocess)
-    yield from _notches(crowd, study.options.preprocess)
-    yield from _epochs(crowd, study)
-    yield from _filtered_ends(crowd, study.options.preprocess)
+        yield from _references(cohort, study.options.preprocess)
+    yield from _filters(cohort, study.options.preprocess)
+    yield from _epochs(cohort, study)
+    yield from _filtered_ends(cohort, study.options.preprocess)

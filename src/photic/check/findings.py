@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 
 from photic.check.differences import differences
-from photic.check.grouping import Crowd, merged, printable, with_option
-from photic.check.parallel import each
-from photic.check.readings import FileReading, Reading, read_subject
+from photic.check.grouping import CohortReading, events_in_words, merged_faults, printable
+from photic.check.parallel import parallel_map
+from photic.check.readings import FileReading, SubjectReading, read_subject
 from photic.errors import Faults, counted, listing, suggestion
 from photic.recordings.survey import Opener, mixed_kinds, mixed_rates
 from photic.sensors import as_named
@@ -18,30 +18,32 @@ from photic.study.loaded import LoadedStudy
 
 @dataclass
 class Findings:
-    readings: list[Reading] = field(default_factory=list)
+    readings: list[SubjectReading] = field(default_factory=list)
     faults: Faults = field(default_factory=Faults)
     warnings: list[str] = field(default_factory=list)
     # Subjects whose files the workflow has yet to simulate or fetch.
     pending: list[str] = field(default_factory=list)
 
 
-def _twins(crowd: Crowd) -> Iterator[str]:
-    first: dict[str, tuple[str, FileReading]] = {}
-    for subject, file in crowd.files:
-        if not file.fingerprint:
-            continue
-        other, twin = first.setdefault(file.fingerprint, (subject, file))
-        other_part = (twin.from_s, twin.to_s) != (file.from_s, file.to_s)
-        if twin.file != file.file or (other != subject and not other_part):
-            yield (
-                f"{twin.file} (subject {other}) and {file.file} (subject {subject}) hold the "
-                "same samples. Remove one from the sheet."
-            )
+def _duplicates(cohort: CohortReading) -> Iterator[str]:
+    """Copies of one recording. Subjects may share a file if each has another part of it."""
+    first_with: dict[str, tuple[str, FileReading]] = {}
+    for reading in cohort.readings:
+        for file in reading.files:
+            if not file.fingerprint:
+                continue
+            subject, first = first_with.setdefault(file.fingerprint, (reading.subject, file))
+            same_part = (first.from_s, first.to_s) == (file.from_s, file.to_s)
+            if first.file != file.file or (same_part and subject != reading.subject):
+                yield (
+                    f"{first.file} (subject {subject}) and {file.file} (subject {reading.subject}) "
+                    "hold the same samples. Remove one from the sheet."
+                )
 
 
-def _mixtures(crowd: Crowd) -> Iterator[str]:
+def _mixed_rates_or_types(cohort: CohortReading) -> Iterator[str]:
     rates, kinds = dict[str, Path](), dict[str, Path]()
-    for reading in crowd.readings:
+    for reading in cohort.readings:
         rates.setdefault(f"{reading.rate:.6g} Hz", Path(reading.files[0].file))
         kinds.setdefault(reading.files[0].channel_type, Path(reading.files[0].file))
     if len(rates) > 1:
@@ -50,15 +52,15 @@ def _mixtures(crowd: Crowd) -> Iterator[str]:
         yield mixed_kinds(kinds)
 
 
-def _unknown_names(study: LoadedStudy, crowd: Crowd) -> Iterator[str]:
+def _unknown_channels(study: LoadedStudy, cohort: CohortReading) -> Iterator[str]:
     """Names that no subject has are slips; a name that only some lack is not."""
     options = study.options
-    sensors = set(crowd.by(lambda file: file.sensors))
-    labels = set(crowd.by(lambda file: file.channels))
-    channels = sensors | labels | set(crowd.by(lambda file: file.left_out))
-    used_labels = crowd.by(lambda file: set(file.channels) - set(file.left_out))
-    nowhere = set.intersection(*(set(file.unknown_names) for _, file in crowd.files))
-    as_sensors = {
+    sensors = {name for file in cohort.files for name in file.sensors}
+    labels = {label for file in cohort.files for label in file.channels}
+    channels = labels.union(sensors, *(file.left_out for file in cohort.files))
+    used_labels = {label for f in cohort.files for label in f.channels if label not in f.left_out}
+    nowhere = set.intersection(*(set(file.unknown_names) for file in cohort.files))
+    wanted_sensors = {
         "channels.include": [name for name in options.channels.include if name not in used_labels],
         "figures.sensors": options.figures.sensors,
         **{f"regions.{name}": members for name, members in options.regions.items()},
@@ -66,7 +68,7 @@ def _unknown_names(study: LoadedStudy, crowd: Crowd) -> Iterator[str]:
     }
     slips = [
         (place, name, sensors or channels)
-        for place, names in as_sensors.items()
+        for place, names in wanted_sensors.items()
         for name in names
         if as_named(name, sensors) not in sensors
     ]
@@ -76,59 +78,57 @@ def _unknown_names(study: LoadedStudy, crowd: Crowd) -> Iterator[str]:
     for place, name, known in slips:
         hint = suggestion(name, sorted(known))
         yield f"{place}: no recording has a usable channel '{name}'. {hint}"
-    matched, first = crowd.by(lambda file: file.conditions), crowd.files[0][1]
-    events = listing(f"'{label}' ({n})" for label, n in Counter(first.events).most_common())
-    for name in (name for name in study.conditions if name not in matched):
-        yield f"conditions.{name}: no event of any recording matches. The first has {events}."
 
 
-def _dropped(crowd: Crowd) -> dict[str, Counter[str]]:
-    """By reason and subject."""
-    dropped: dict[str, Counter[str]] = {}
-    for reading in crowd.readings:
-        for why, count in reading.dropped.items():
-            dropped.setdefault(why, Counter())[reading.subject] = count
-    return dropped
+def _missing_trials(study: LoadedStudy, cohort: CohortReading) -> Iterator[str]:
+    matched = {name for file in cohort.files for name in file.conditions}
+    for name in study.conditions:
+        if name not in matched:
+            events = events_in_words(Counter(cohort.files[0].events))
+            yield f"conditions.{name}: no event of any recording matches. The first has {events}."
+    if not any(reading.trials for reading in cohort.readings):
+        reasons = listing(cohort.tally(lambda reading: reading.dropped))
+        yield f"every trial is dropped ({reasons}). Check `epoch`."
 
 
-def _losses(study: LoadedStudy, crowd: Crowd) -> Iterator[str]:
-    for why, counts in _dropped(crowd).items():
-        yield f"{crowd.who(counts)}: {counts.total()} dropped: {why}."
+def _losses(study: LoadedStudy, cohort: CohortReading) -> Iterator[str]:
+    for why, counts in cohort.tally(lambda reading: reading.dropped).items():
+        yield f"{cohort.who(counts)}: {counts.total()} dropped: {why}."
+    lost = cohort.tally(lambda reading: reading.lost_to_pprs)
     for measure in study.measures:
-        counts = +Counter({r.subject: r.lost_to_pprs.get(measure, 0) for r in crowd.readings})
-        if counts:
-            yield (
-                f"{crowd.who(counts)}: `{measure}` leaves out {counted(counts.total(), 'trial')} "
-                "for a PPR. Set its `span` to a segment."
-            )
+        if measure in lost:
+            who, trials = cohort.who(lost[measure]), counted(lost[measure].total(), "trial")
+            yield f"{who}: `{measure}` leaves out {trials} for a PPR. Set its `span` to a segment."
     wanted = {sensor for options in study.measures.values() for sensor in options.wanted_sensors()}
-    lacking: dict[str, list[str]] = {}
-    for reading in crowd.readings:
-        own = reading.positions
-        if absent := [name for name in wanted if as_named(name, own) not in own]:
-            lacking.setdefault(listing(sorted(absent)), []).append(reading.subject)
-    yield from (f"{crowd.who(subjects)}: lacks {names}." for names, subjects in lacking.items())
+
+    def absent(reading: SubjectReading) -> list[str]:
+        names = [n for n in wanted if as_named(n, reading.positions) not in reading.positions]
+        return [listing(sorted(names))] if names else []
+
+    for names, subjects in cohort.by_subject(absent).items():
+        yield f"{cohort.who(subjects)}: lacks {names}."
 
 
 def check(study: LoadedStudy, opener: Opener | None = None) -> Findings:
-    """`opener` supplies recordings that exist only in memory."""
-    folders = {subject: study.source_folder(subject) for subject in study.rows_of}
-    pending = [subject for subject, folder in folders.items() if folder and not folder.is_dir()]
-    there = [subject for subject in folders if subject not in pending]
-    readings = each(partial(read_subject, study, opener=opener), there, "Reading")
-    crowd = Crowd(readings)
-    files = (str(row.file) for subject in there for row in study.subject_plan(subject).rows)
-    faults = merged((fault for reading in readings for fault in reading.faults), files)
-    faults += [*_twins(crowd), *_mixtures(crowd)]
-    if len(crowd.readings) == len(study.rows_of):
-        faults += (f"{study.path}: {text}" for text in _unknown_names(study, crowd))
-        if not any(reading.trials for reading in readings):
-            reasons = listing(_dropped(crowd))
-            faults.append(f"{study.path}: every trial is dropped ({reasons}). Check `epoch`.")
-    warnings = [*study.warnings(), *differences(crowd, study)]
-    warnings += [f"{where}: {with_option(guess)}" for where, guess in crowd.guesses(warning=True)]
-    warnings += _losses(study, crowd)
-    labels = crowd.by(lambda file: file.channels)
+    """Read every recording's header and events. `opener` supplies those that are in memory."""
+    present, pending = list[str](), list[str]()
+    for subject in study.rows_of:
+        folder = study.source_folder(subject)
+        (pending if folder and not folder.is_dir() else present).append(subject)
+    readings = parallel_map(partial(read_subject, study, opener=opener), present, "Reading")
+    cohort, faulty = CohortReading(readings), [r for r in readings if r.faults]
+    files = {str(row.file) for r in faulty for row in study.subject_plan(r.subject).rows}
+    faults = [
+        *merged_faults((fault for reading in faulty for fault in reading.faults), files),
+        *_duplicates(cohort),
+        *_mixed_rates_or_types(cohort),
+    ]
+    if len(cohort.readings) == len(study.rows_of):  # or a subject not read may have what is missed
+        missed = (*_unknown_channels(study, cohort), *_missing_trials(study, cohort))
+        faults += (f"{study.path}: {text}" for text in missed)
+    warnings = [*study.warnings(), *differences(cohort, study), *cohort.guesses(warning=True)]
+    warnings += _losses(study, cohort)
+    labels = {label for file in cohort.files for label in file.channels}
     if labels and (idle := [n for n in study.options.channels.rename if n not in labels]):
         warnings.append(f"channels.rename: no file has a channel labelled exactly {listing(idle)}.")
     return Findings(readings, Faults(map(printable, faults)), [*map(printable, warnings)], pending)

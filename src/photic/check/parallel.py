@@ -1,4 +1,4 @@
-"""Looking at many recordings: on several cores once that pays, and with a progress bar."""
+"""Reading many recordings: on several cores once that pays, and with a progress bar."""
 
 import multiprocessing
 import os
@@ -17,6 +17,7 @@ PATIENCE_SECONDS = 1.0
 _MOST_WORKERS = 8  # this may be a cluster's login node
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+# The work and its items, which a worker inherits when it is forked and so need no pickling.
 _inherited: dict[str, Any] = {}
 
 
@@ -28,29 +29,26 @@ def _workers() -> int:
     return min(len(os.sched_getaffinity(0)), _MOST_WORKERS)
 
 
-def _inherit(work: Callable[[Any], Any], items: Sequence[Any]) -> None:
-    _inherited.update(work=work, items=items)
-
-
-def _do(index: int) -> Any:
+def _work_on(index: int) -> Any:
     return _inherited["work"](_inherited["items"][index])
 
 
 def _results(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
     started, workers = time.monotonic(), _workers()
     for index, item in enumerate(items):
-        if workers > 1 and len(items) - index > 2 and time.monotonic() - started > PATIENCE_SECONDS:
-            fork = multiprocessing.get_context("fork")
-            pool = ProcessPoolExecutor(workers, fork, _inherit, (work, items))
+        slow, remaining = time.monotonic() - started > PATIENCE_SECONDS, len(items) - index
+        if slow and workers > 1 and remaining > 2:
+            fork, job = multiprocessing.get_context("fork"), {"work": work, "items": items}
+            pool = ProcessPoolExecutor(workers, fork, _inherited.update, (job,))
             try:
-                yield from pool.map(_do, range(index, len(items)))
+                yield from pool.map(_work_on, range(index, len(items)))
             finally:
                 pool.shutdown(cancel_futures=True)
             return
         yield work(item)
 
 
-def each(work: Callable[[Item], Result], items: Sequence[Item], label: str) -> list[Result]:
+def parallel_map(work: Callable[[Item], Result], items: Sequence[Item], label: str) -> list[Result]:
     """The results, in the order of the items."""
     console, started, results = Console(stderr=True), time.monotonic(), []
     bar = Progress(

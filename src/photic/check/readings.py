@@ -1,14 +1,18 @@
-"""How one subject's recordings were read, as plain values that can pass between processes."""
+"""How one subject's recordings were read, as plain values that can pass between processes.
 
-from collections import Counter
+`photic check --json` prints these records, so the names of their fields are public.
+"""
+
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from photic.errors import InputError
 from photic.measures.labelled import samples_in
 from photic.recordings.events.trains import Train
+from photic.recordings.formats.recording import Acquisition
 from photic.recordings.guesses import Guess
-from photic.recordings.survey import Opener, Survey, Take, survey
+from photic.recordings.survey import Opener, Survey, SurveyedFile, survey_subject
 from photic.study.loaded import LoadedStudy
 
 
@@ -17,19 +21,16 @@ class FileReading:
     file: str
     from_s: float | None
     to_s: float | None
-    kind: str
-    # In all, and of the shortest stored trial or average.
+    kind: str  # continuous, trials or averages
     seconds: float
-    stored_seconds: float | None
+    stored_seconds: float | None  # of the shortest stored trial or average
     rate: float
     channel_type: str
     channels: list[str]
     sensors: list[str]
-    left_out: dict[str, str]
-    # Those in the study's `channels` that stand for nothing here.
-    unknown_names: list[str]
-    # The fields of `Acquisition`.
-    acquisition: dict[str, str | float | bool | None]
+    left_out: dict[str, str]  # why, by channel
+    unknown_names: list[str]  # those in the study's `channels` that stand for nothing here
+    acquisition: Acquisition
     event_sources: list[str]
     events: dict[str, int]
     trains: list[Train]
@@ -39,9 +40,13 @@ class FileReading:
     guesses: list[Guess]
     fingerprint: str | None
 
+    @property
+    def is_meg(self) -> bool:
+        return self.channel_type in ("grad", "mag")
+
 
 @dataclass
-class Reading:
+class SubjectReading:
     subject: str
     group: str
     files: list[FileReading] = field(default_factory=list)
@@ -62,13 +67,13 @@ class Reading:
     faults: list[str] = field(default_factory=list)
 
 
-def _file_reading(take: Take) -> FileReading:
-    recording, montage, timeline = take.recording, take.montage, take.timeline
+def _file_reading(file: SurveyedFile) -> FileReading:
+    recording, montage, timeline = file.recording, file.montage, file.timeline
     shortest = min(piece.samples for piece in recording.pieces) / recording.rate
     return FileReading(
-        file=str(take.row.file),
-        from_s=take.row.from_s,
-        to_s=take.row.to_s,
+        file=str(file.path),
+        from_s=file.row.from_s,
+        to_s=file.row.to_s,
         kind=recording.kind,
         seconds=sum(piece.samples for piece in recording.pieces) / recording.rate,
         stored_seconds=shortest if recording.kind != "continuous" else None,
@@ -78,71 +83,74 @@ def _file_reading(take: Take) -> FileReading:
         sensors=list(montage.sensors),
         left_out=montage.left_out | montage.unused,
         unknown_names=montage.unknown,
-        acquisition={k: v for k, v in take.acquisition.items() if k not in ("file", "rate")},
+        acquisition=replace(recording.acquisition, reference=montage.reference),
         event_sources=timeline.sources,
         events=dict(Counter(event.labels[0] for event in timeline.events)),
         trains=timeline.trains,
         pprs=len(timeline.pprs),
         gaps=len(timeline.gaps),
-        conditions=list(dict.fromkeys(trial.condition for trial in take.trials)),
-        guesses=list(dict.fromkeys(take.guesses)),
-        fingerprint=take.fingerprint,
+        conditions=list(dict.fromkeys(trial.condition for trial in file.trials)),
+        guesses=list(dict.fromkeys(file.guesses)),
+        fingerprint=file.fingerprint,
     )
 
 
-def _measure_faults(study: LoadedStudy, found: Survey) -> Iterator[str]:
+def _measure_faults(study: LoadedStudy, survey: Survey) -> Iterator[str]:
     for name, options in study.measures.items():
-        samples = found.samples
+        samples = survey.samples
         if span := options.wanted_span():
-            cut = samples_in(span, round(found.epoch.start * found.rate) / found.rate, found.rate)
+            first_sample_time = round(survey.epoch.start * survey.rate) / survey.rate
+            cut = samples_in(span, first_sample_time, survey.rate)
             if cut.start < 0 or cut.stop > samples:
                 yield (
-                    f"measures.{name}.span lies outside the epoch of {found.epoch.start:g} to "
-                    f"{found.epoch.stop:g} s in {found.takes[0].row.file}. Narrow it."
+                    f"measures.{name}.span lies outside the epoch of {survey.epoch.start:g} to "
+                    f"{survey.epoch.stop:g} s in {survey.files[0].path}. Narrow it."
                 )
             samples = cut.stop - cut.start
         elif segment := study.options.segments.get(options.wanted_segment() or ""):
-            samples = round((segment.stop - segment.start) * found.rate)
-        yield from (f"measures.{name}: {text}" for text in options.problems(found.rate, samples))
+            samples = round((segment.stop - segment.start) * survey.rate)
+        yield from (f"measures.{name}: {text}" for text in options.problems(survey.rate, samples))
 
 
-def _lost_to_pprs(study: LoadedStudy, found: Survey) -> dict[str, int]:
+def _lost_to_pprs(study: LoadedStudy, survey: Survey) -> dict[str, int]:
     lost = Counter[str]()
     for name, options in study.measures.items():
         if options.whole_epoch and not (options.sees_ppr() or options.wanted_segment()):
-            span = options.wanted_span() or found.epoch
-            for trial in (trial for trial in found.trials if not trial.dropped):
-                lost[name] += any(a < span.stop and b > span.start for a, b in trial.pprs)
-    return dict(+lost)
+            span = options.wanted_span() or survey.epoch
+            for trial in survey.trials:
+                if not trial.dropped and any(
+                    a < span.stop and b > span.start for a, b in trial.pprs
+                ):
+                    lost[name] += 1
+    return dict(lost)
 
 
-def read_subject(study: LoadedStudy, subject: str, opener: Opener | None = None) -> Reading:
+def read_subject(study: LoadedStudy, subject: str, opener: Opener | None = None) -> SubjectReading:
     """A subject that cannot be read has faults, and no files."""
     try:
-        found = survey(study.subject_plan(subject), opener)
+        survey = survey_subject(study.subject_plan(subject), opener)
     except InputError as error:
-        return Reading(subject, study.groups[subject], faults=error.faults)
-    lacking: dict[str, dict[str, int]] = {}
-    for trial in (trial for trial in found.trials if not trial.dropped):
-        for name, why in trial.segments.items():
-            if isinstance(why, str):
-                reasons = lacking.setdefault(name, {})
-                reasons[why] = reasons.get(why, 0) + 1
-    return Reading(
+        return SubjectReading(subject, study.groups[subject], faults=error.faults)
+    lacking = defaultdict[str, Counter[str]](Counter)
+    for trial in survey.trials:
+        for segment, why in trial.segments.items():
+            if isinstance(why, str) and not trial.dropped:
+                lacking[segment][why] += 1
+    return SubjectReading(
         subject,
         study.groups[subject],
-        files=[_file_reading(take) for take in found.takes],
-        epoch=(found.epoch.start, found.epoch.stop),
-        rate=float(found.rate),
-        trials=dict(found.usable_trials()),
-        dropped=dict(Counter(trial.dropped for trial in found.trials if trial.dropped)),
-        lacking=lacking,
-        lost_to_pprs=_lost_to_pprs(study, found),
+        files=[_file_reading(file) for file in survey.files],
+        epoch=(survey.epoch.start, survey.epoch.stop),
+        rate=float(survey.rate),
+        trials=dict(survey.usable_trials()),
+        dropped=dict(Counter(trial.dropped for trial in survey.trials if trial.dropped)),
+        lacking={segment: dict(reasons) for segment, reasons in lacking.items()},
+        lost_to_pprs=_lost_to_pprs(study, survey),
         positions={
             name: (float(x), float(y))
-            for take in reversed(found.takes)
-            for name, (x, y) in zip(take.montage.sensors, take.montage.flat_positions, strict=True)
+            for file in reversed(survey.files)
+            for name, (x, y) in zip(file.montage.sensors, file.montage.flat_positions, strict=True)
         },
-        guesses=found.own_guesses,
-        faults=[f"{study.path}: {text}" for text in _measure_faults(study, found)],
+        guesses=survey.subject_guesses,
+        faults=[f"{study.path}: {text}" for text in _measure_faults(study, survey)],
     )

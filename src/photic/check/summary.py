@@ -3,15 +3,14 @@
 import re
 import statistics
 import textwrap
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from itertools import groupby
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
 
-from photic.check.differences import UNSTATED
+from photic.check.differences import UNSTATED, rounded_edge
 from photic.check.findings import Findings
-from photic.check.frequencies import nominal
-from photic.check.grouping import Crowd, printable, with_option
-from photic.check.readings import FileReading, Reading
+from photic.check.grouping import CohortReading, events_in_words, printable, subjects_in_words
+from photic.check.nominal import nominal_frequencies
+from photic.check.readings import FileReading, SubjectReading
 from photic.errors import counted, listing
 from photic.sensors import natural_order
 from photic.study.loaded import LoadedStudy
@@ -19,6 +18,7 @@ from photic.study.loaded import LoadedStudy
 _WIDTH, _MARGIN = 100, 11
 _MOST_LINES = 6  # of one heading
 _MOST_ROWS = 16  # of the table of trials
+_MOST_SENSORS = 32  # of a larger cap, only the first few are named
 
 
 def _range(values: Iterable[float], digits: int = 3) -> str:
@@ -27,11 +27,11 @@ def _range(values: Iterable[float], digits: int = 3) -> str:
     return " to ".join(ends)
 
 
-def _with_whom(crowd: Crowd, found: dict[str, list[str]]) -> list[str]:
-    """What holds for everyone needs no names."""
+def _with_subjects(cohort: CohortReading, subjects_of: dict[str, list[str]]) -> list[str]:
+    """Each text, with the subjects that it holds for unless that is everyone."""
     lines = [
-        text if len(subjects) == len(crowd.readings) else f"{text} ({crowd.who(subjects)})"
-        for text, subjects in found.items()
+        text if len(subjects) == len(cohort.readings) else f"{text} ({cohort.who(subjects)})"
+        for text, subjects in subjects_of.items()
     ]
     if len(lines) > _MOST_LINES:
         more = len(lines) - _MOST_LINES + 1
@@ -39,56 +39,64 @@ def _with_whom(crowd: Crowd, found: dict[str, list[str]]) -> list[str]:
     return lines
 
 
-def _files(crowd: Crowd) -> Iterator[str]:
-    files = [file for _, file in crowd.files]
-    for kind in dict.fromkeys(file.kind for file in files):
-        own = [file for file in files if file.kind == kind]
-        seconds = _range((file.seconds for file in own), 4)
+def _total(cohort: CohortReading, noun: str, count: Callable[[FileReading], int]) -> list[str]:
+    """'3 gaps (a, b)', or nothing if there are none."""
+    subjects = [reading.subject for reading in cohort.readings if any(map(count, reading.files))]
+    total = sum(map(count, cohort.files))
+    return [f"{counted(total, noun)} ({cohort.who(subjects)})"] if total else []
+
+
+def _files(cohort: CohortReading) -> Iterator[str]:
+    for kind in dict.fromkeys(file.kind for file in cohort.files):
+        files = [file for file in cohort.files if file.kind == kind]
+        seconds = _range((file.seconds for file in files), 4)
         text = f"continuous, {seconds} s long" if kind == "continuous" else f"with stored {kind}"
-        text = f"{len(own)} {text}"
-        if parts := sum(file.from_s is not None or file.to_s is not None for file in own):
-            text += f"; {parts} read in part"
-        yield text
-    if paused := crowd.by(lambda file: [True] * bool(file.gaps)):
-        yield f"{counted(sum(file.gaps for file in files), 'gap')} ({crowd.who(paused[True])})"
+        if in_part := [file for file in files if (file.from_s, file.to_s) != (None, None)]:
+            text += f"; {len(in_part)} read in part"
+        yield f"{len(files)} {text}"
+    yield from _total(cohort, "gap", lambda file: file.gaps)
 
 
-def _sensors(crowd: Crowd) -> list[str]:
-    found = crowd.by(lambda file: [(file.channel_type, frozenset(file.sensors))])
-    (kind, usual), lines = next(iter(found)), {}
-    for (other, sensors), subjects in found.items():
-        if (other, sensors) == (kind, usual) or other != kind or not sensors & usual:
-            most = 32 if len(sensors) <= 32 else 6
-            text = f"{len(sensors)} {other}: {listing(sorted(sensors, key=natural_order), most)}"
-        else:
+def _sensors(cohort: CohortReading) -> list[str]:
+    """The commonest set of sensors, and how the others differ from it."""
+    caps = cohort.by_file(lambda file: [(file.channel_type, frozenset(file.sensors))])
+    (usual_type, usual), lines = next(iter(caps)), {}
+    for (channel_type, sensors), subjects in caps.items():
+        if channel_type == usual_type and sensors != usual and sensors & usual:
             changes = {"without": usual - sensors, "with": sensors - usual}
             text = "the same, " + " and ".join(
                 f"{word} {listing(sorted(names, key=natural_order), 8)}"
                 for word, names in changes.items()
                 if names
             )
+        else:
+            most = _MOST_SENSORS if len(sensors) <= _MOST_SENSORS else 6
+            names = listing(sorted(sensors, key=natural_order), most)
+            text = f"{len(sensors)} {channel_type}: {names}"
         lines[text] = subjects
-    return _with_whom(crowd, lines)
+    return _with_subjects(cohort, lines)
 
 
-def _left_out(crowd: Crowd) -> list[str]:
-    together: dict[tuple[str, tuple[str, ...]], list[str]] = {}
-    for (name, why), subjects in crowd.by(lambda file: file.left_out.items()).items():
-        together.setdefault((why, tuple(subjects)), []).append(name)
-    lines = {f"{listing(names, 12)}: {why}": [*whom] for (why, whom), names in together.items()}
-    return _with_whom(crowd, lines)
+def _left_out(cohort: CohortReading) -> list[str]:
+    channels = defaultdict(list)
+    for (name, why), subjects in cohort.by_file(lambda file: file.left_out.items()).items():
+        channels[why, tuple(subjects)].append(name)
+    lines = {f"{listing(names, 12)}: {why}": [*who] for (why, who), names in channels.items()}
+    return _with_subjects(cohort, lines)
 
 
 def _as_recorded(file: FileReading) -> list[str]:
-    known, parts = file.acquisition, [f"{file.rate:.6g} Hz"]
-    if file.channel_type not in ("grad", "mag"):
-        parts.append(f"reference {known['reference'] or UNSTATED}")
-    edges = [f"{n[:-4]}-pass {known[n]:.3g} Hz" for n in ("highpass", "lowpass") if known[n]]
-    edges += [f"notch {known['notch']:g} Hz"] if known["notch"] else []
-    parts += edges or ["no filter stated"]
-    if known["ctf_grade"] is not None:
-        parts.append(f"CTF grade {known['ctf_grade']}")
-    return [", ".join(parts + ["Maxwell filtered"] * bool(known["maxwell"]))]
+    stated, parts = file.acquisition, [f"{file.rate:.6g} Hz"]
+    if not file.is_meg:
+        parts.append(f"reference {stated.reference or UNSTATED}")
+    high, low = rounded_edge(stated.highpass), rounded_edge(stated.lowpass)
+    edges = {"high-pass": high, "low-pass": low, "notch": stated.notch}
+    parts += [f"{name} {hz:g} Hz" for name, hz in edges.items() if hz] or ["no filter stated"]
+    if stated.ctf_grade is not None:
+        parts.append(f"CTF grade {stated.ctf_grade}")
+    if stated.maxwell:
+        parts.append("Maxwell filtered")
+    return [", ".join(parts)]
 
 
 def _steps(study: LoadedStudy) -> list[str]:
@@ -97,100 +105,96 @@ def _steps(study: LoadedStudy) -> list[str]:
             return " ".join(f"{name} {shown(item)}" for name, item in value.items())
         if isinstance(value, list):
             return " + ".join(map(shown, value))
-        return "" if value is True else f"{value:g}" if isinstance(value, float) else str(value)
+        return f"{value:g}" if isinstance(value, float) else str(value)
 
     steps = study.options.preprocess.model_dump(exclude_defaults=True)
-    lines = [f"{name} {shown(value)}".strip() for name, value in steps.items()]
+    lines = [name if value is True else f"{name} {shown(value)}" for name, value in steps.items()]
     return [", ".join(lines) or "none: nothing is filtered, re-referenced or rejected by size"]
 
 
-def _events(crowd: Crowd) -> list[str]:
-    totals = sum((Counter(file.events) for _, file in crowd.files), Counter())
+def _events(cohort: CohortReading) -> list[str]:
+    totals = sum((Counter(file.events) for file in cohort.files), Counter())
     if not totals:
         return ["none"]
-    sources = crowd.by(lambda f: [f"from {listing(f.event_sources)}"] * bool(f.event_sources))
-    labels = listing((f"'{label}' ({count})" for label, count in totals.most_common()), 12)
-    return [*_with_whom(crowd, sources), labels]
+    sources = cohort.by_file(
+        lambda file: [f"from {listing(file.event_sources)}"] if file.event_sources else []
+    )
+    return [*_with_subjects(cohort, sources), events_in_words(totals, 12)]
 
 
-def _trains(crowd: Crowd) -> Iterator[str]:
-    trains = [train for _, file in crowd.files for train in file.trains]
+def _trains(cohort: CohortReading) -> Iterator[str]:
+    trains = [train for file in cohort.files for train in file.trains]
     if not trains:
         return
-    counts = Counter(nominal(trains))
+    counts = Counter(nominal_frequencies(trains))
     yield listing((f"{hertz:g} Hz ({count})" for hertz, count in sorted(counts.items())), 30)
-    lengths = [seconds for train in trains if (seconds := train.seconds)]
+    lengths = [train.seconds for train in trains if train.seconds]
     parts = [f"{_range(lengths)} s long"] if lengths else []
-    parts += [f"{len(trains) - len(lengths)} of unknown length"] * (len(lengths) < len(trains))
+    if len(lengths) < len(trains):
+        parts.append(f"{len(trains) - len(lengths)} of unknown length")
     timers = Counter("labels" if train.source == "label" else "flashes" for train in trains)
     parts.append("timed by " + " and ".join(f"{name} ({n})" for name, n in timers.items()))
-    if pprs := crowd.by(lambda file: [True] * bool(file.pprs)):
-        count = sum(file.pprs for _, file in crowd.files)
-        parts.append(f"{counted(count, 'PPR')} ({crowd.who(pprs[True])})")
-    yield "; ".join(parts)
+    yield "; ".join(parts + _total(cohort, "PPR", lambda file: file.pprs))
 
 
-def _epoch(crowd: Crowd) -> Iterator[str]:
-    spans: dict[str, list[str]] = {}
-    lacking: dict[tuple[str, str], Counter[str]] = {}
-    for reading in crowd.readings:
-        spans.setdefault("{:.4g} to {:.4g} s".format(*reading.epoch), []).append(reading.subject)
-        for segment, reasons in reading.lacking.items():
-            for why, count in reasons.items():
-                lacking.setdefault((segment, why), Counter())[reading.subject] = count
-    yield from _with_whom(crowd, spans)
+def _epoch(cohort: CohortReading) -> Iterator[str]:
+    spans = cohort.by_subject(lambda reading: ["{:.4g} to {:.4g} s".format(*reading.epoch)])
+    yield from _with_subjects(cohort, spans)
+    lacking = cohort.tally(
+        lambda r: {(name, why): n for name in r.lacking for why, n in r.lacking[name].items()}
+    )
     for (segment, why), counts in lacking.items():
-        yield f"no `{segment}` in {counted(counts.total(), 'trial')}: {why} ({crowd.who(counts)})"
+        yield f"no `{segment}` in {counted(counts.total(), 'trial')}: {why} ({cohort.who(counts)})"
 
 
-def _guesses(crowd: Crowd) -> Iterator[str]:
-    for where, guess in crowd.guesses(warning=False):
-        everyone = len(crowd.readings) == 1 or where == crowd.who(s for s, _ in crowd.files)
-        yield f"{'' if everyone else f'{where}: '}{with_option(guess)}"
-
-
-def _runs(claims: list[str]) -> str:
+def _as_ranges(claims: list[str]) -> str:
     """W1, W2, W3, W5 as W1–W3, W5."""
-    parts = [re.fullmatch(r"(\D*)(\d*).*", claim) for claim in claims]
-    keys = [(part[1], int(part[2] or 0) - k) for k, part in enumerate(parts) if part]
-    runs = [
-        [c for _, c in run] for _, run in groupby(zip(keys, claims, strict=True), lambda p: p[0])
-    ]
+    runs: list[list[str]] = []
+    successor = None
+    for claim in claims:
+        if claim != successor:
+            runs.append([])
+        runs[-1].append(claim)
+        successor = re.sub(r"\d+", lambda number: str(int(number[0]) + 1), claim)
     return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(run) for run in runs)
 
 
 def _claims(lacks: dict[str, str]) -> Iterator[str]:
-    by_lack: dict[str, list[str]] = {"": []}
+    by_lack = defaultdict(list)
     for claim, lack in lacks.items():
-        by_lack.setdefault(lack, []).append(claim)
-    yield f"testable: {_runs(by_lack.pop('')) or 'none'}"
-    yield from (f"not {_runs(claims)}: {lack}" for lack, claims in by_lack.items())
+        by_lack[lack].append(claim)
+    yield f"testable: {_as_ranges(by_lack.pop('', [])) or 'none'}"
+    yield from (f"not {_as_ranges(claims)}: {lack}" for lack, claims in by_lack.items())
 
 
-def _counts(readings: list[Reading], condition: str) -> str:
+def _trial_counts(readings: list[SubjectReading], condition: str) -> str:
     counts = sorted(reading.trials.get(condition, 0) for reading in readings)
     if counts[0] == counts[-1]:
         return str(counts[0])
     return f"{statistics.median_low(counts)} ({counts[0]}–{counts[-1]})"
 
 
-def _trials(study: LoadedStudy, crowd: Crowd) -> Iterator[str]:
-    by_subject = len(crowd.readings) <= _MOST_ROWS
-    sets: dict[tuple[str, str], list[Reading]] = {}
-    for reading in crowd.readings:
-        first = reading.subject if by_subject else str(len(crowd.members[reading.group]))
-        sets.setdefault((first, reading.group), []).append(reading)
+def _trials(study: LoadedStudy, cohort: CohortReading) -> Iterator[str]:
+    """A table with a row for each subject, or for each group if there are many."""
+    by_subject = len(cohort.readings) <= _MOST_ROWS
+    readings = defaultdict(list)
+    for reading in cohort.readings:
+        label = reading.subject if by_subject else str(len(cohort.members[reading.group]))
+        readings[label, reading.group].append(reading)
     rows = [["subject" if by_subject else "subjects", "group", *study.conditions]]
-    rows += [[*key, *(_counts(own, c) for c in study.conditions)] for key, own in sets.items()]
+    rows += [
+        [*key, *(_trial_counts(readings[key], c) for c in study.conditions)] for key in readings
+    ]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     yield f"Usable trials{'' if by_subject else ', median (range)'}, before rejection by amplitude:"
     for row in rows:
         yield "  ".join(cell.ljust(n) for cell, n in zip(row, widths, strict=True)).rstrip()
-    without: dict[str, list[str]] = {}
-    for condition in [] if by_subject else study.conditions:
-        if subjects := [r.subject for r in crowd.readings if not r.trials.get(condition)]:
-            without.setdefault(crowd.who(subjects), []).append(condition)
-    yield from (f"No trial of {listing(names)}: {whom}" for whom, names in without.items())
+    if not by_subject:
+        lacking = defaultdict(list)
+        for condition in study.conditions:
+            if subjects := [r.subject for r in cohort.readings if not r.trials.get(condition)]:
+                lacking[cohort.who(subjects)].append(condition)
+        yield from (f"No trial of {listing(names)}: {who}" for who, names in lacking.items())
 
 
 def _section(heading: str, lines: Iterable[str]) -> Iterator[str]:
@@ -207,24 +211,22 @@ def _section(heading: str, lines: Iterable[str]) -> Iterator[str]:
 
 def summary(study: LoadedStudy, findings: Findings, claims: dict[str, str]) -> Iterator[str]:
     """`claims` holds what each claim lacks, or nothing if it can be tested."""
-    crowd, sizes = Crowd(findings.readings), Counter(study.groups.values())
-    groups = listing(f"{group} ({size})" for group, size in sizes.items())
-    people = counted(len(study.groups), "subject") + f": {groups}" * (len(sizes) > 1)
-    yield from _section("Study", [f"{study.options.name}, with {people}"])
+    cohort = CohortReading(findings.readings)
+    yield from _section("Study", [f"{study.options.name}, with {subjects_in_words(study.groups)}"])
     if findings.pending:
         how = "simulates" if study.options.simulate else "fetches"
-        whose = counted(len(findings.pending), "subject")
-        yield from _section("Not read", [f"the run {how} the recordings of {whose}"])
-    if crowd.files:
-        yield from _section("Files", _files(crowd))
-        yield from _section("Sensors", _sensors(crowd))
-        yield from _section("Left out", _left_out(crowd))
-        yield from _section("Recorded", _with_whom(crowd, crowd.by(_as_recorded)))
+        subjects = counted(len(findings.pending), "subject")
+        yield from _section("Not read", [f"the run {how} the recordings of {subjects}"])
+    if cohort.files:
+        yield from _section("Files", _files(cohort))
+        yield from _section("Sensors", _sensors(cohort))
+        yield from _section("Left out", _left_out(cohort))
+        yield from _section("Recorded", _with_subjects(cohort, cohort.by_file(_as_recorded)))
         yield from _section("Steps", _steps(study))
-        yield from _section("Events", _events(crowd))
-        yield from _section("Trains", _trains(crowd))
-        yield from _section("Epoch", _epoch(crowd))
-        yield from _section("Guesses", _guesses(crowd))
+        yield from _section("Events", _events(cohort))
+        yield from _section("Trains", _trains(cohort))
+        yield from _section("Epoch", _epoch(cohort))
+        yield from _section("Guesses", cohort.guesses(warning=False))
     yield from _section("Claims", _claims(claims))
-    if crowd.files:
-        yield from ("", *_trials(study, crowd))
+    if cohort.files:
+        yield from ("", *_trials(study, cohort))

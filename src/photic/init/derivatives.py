@@ -8,16 +8,15 @@ from photic.options.preparation import SheetRow
 from photic.study import bids
 
 
+def _is_cleaned(entities: dict[str, str]) -> bool:
+    first_split = entities.get("split", "01") == "01"
+    return entities.get("proc") == "clean" and entities["sub"] != "average" and first_split
+
+
 def cleaned_epochs(folder: Path) -> list[Path]:
     """Without the grand average, and the later parts of a split file."""
     files = [*folder.glob("sub-*/*/sub-*_epo.fif"), *folder.glob("sub-*/ses-*/*/sub-*_epo.fif")]
-    return sorted(
-        file
-        for file in files
-        if (parts := bids.entities(file.name)).get("proc") == "clean"
-        and parts["sub"] != "average"
-        and parts.get("split", "01") == "01"
-    )
+    return sorted(file for file in files if _is_cleaned(bids.entities(file.name)))
 
 
 def source_root(folder: Path) -> Path:
@@ -28,8 +27,8 @@ def source_root(folder: Path) -> Path:
 
 
 def derivative_rows(folder: Path, notes: list[str]) -> list[SheetRow]:
-    files = cleaned_epochs(folder)
-    tasks = Counter(bids.entities(file.name).get("task") for file in files)
+    files = {file: bids.entities(file.name) for file in cleaned_epochs(folder)}
+    tasks = Counter(entities.get("task") for entities in files.values())
     task = tasks.most_common(1)[0][0]
     notes.append(
         "Took the cleaned epochs (`proc-clean_epo.fif`), and none of the pipeline's other files."
@@ -37,9 +36,9 @@ def derivative_rows(folder: Path, notes: list[str]) -> list[SheetRow]:
     if len(tasks) > 1:
         notes.append(f"Took the task {task}, and not {listing(t for t in tasks if t != task)}.")
     rows = [
-        SheetRow(subject=parts["sub"], session=parts.get("ses"), file=file)
-        for file in files
-        if (parts := bids.entities(file.name)).get("task") == task
+        SheetRow(subject=entities["sub"], session=entities.get("ses"), file=file)
+        for file, entities in files.items()
+        if entities.get("task") == task
     ]
     begun = {path.name.removeprefix("sub-") for path in folder.glob("sub-*") if path.is_dir()}
     if unfinished := begun - {row.subject for row in rows} - {"average", "emptyroom"}:

@@ -15,25 +15,27 @@ from typing import Any
 import yaml
 
 from photic import measures
-from photic.check.grouping import printable
+from photic.check.grouping import events_in_words, printable
 from photic.errors import listing
-from photic.init.looks import Look
-from photic.init.naming import roles
+from photic.init.naming import guess_roles
+from photic.init.probes import FileProbe
 from photic.init.proposal import Proposal
 from photic.options.preparation import SheetRow
 from photic.recordings.channels.montage import FEWEST_FOR_LAPLACIAN
 from photic.sensors import as_named, electrode, natural_order
 from photic.study import sheet
+from photic.study.loaded import role_key
 
 _SLOW = ("adaptive_entropy",)
+_MOST_SENSORS = 70  # of a larger cap, only the first few are named
 
 
-def flow(value: Any) -> str:
+def as_yaml(value: Any) -> str:
     """A value as YAML on one line, whatever its text holds."""
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{flow(k)}: {flow(v)}" for k, v in value.items()) + "}"
+        return "{" + ", ".join(f"{as_yaml(k)}: {as_yaml(v)}" for k, v in value.items()) + "}"
     if isinstance(value, list):
-        return f"[{', '.join(map(flow, value))}]"
+        return f"[{', '.join(map(as_yaml, value))}]"
     if not isinstance(value, str):
         return f"{value:.10g}"
     if re.fullmatch(r"[\w.][\w./-]*", value) and value.lower() != "null":
@@ -45,15 +47,14 @@ def _comment(text: str) -> list[str]:
     return textwrap.wrap(printable(text), 98, initial_indent="# ", subsequent_indent="# ")
 
 
-def _trials(looks: list[Look], proposal: Proposal) -> Iterator[str]:
+def _trials(probes: list[FileProbe], proposal: Proposal) -> Iterator[str]:
     def line(name: str, value: Any = None, indent: str = "") -> str:
         remark = f"  # {proposal.remarks[name]}" if name in proposal.remarks else ""
-        return f"{indent}{flow(name)}:{'' if value is None else f' {flow(value)}'}{remark}"
+        return f"{indent}{as_yaml(name)}:{'' if value is None else f' {as_yaml(value)}'}{remark}"
 
-    marked = [look for look in looks if look.kind != "array"]
-    events = Counter(event.labels[0] for look in marked for event in look.timeline.events)
-    found = listing((f"'{label}' ({count})" for label, count in events.most_common()), 40)
-    yield from _comment(f"Events found: {found}.")
+    marked = [probe for probe in probes if probe.kind != "array"]
+    events = Counter(event.labels[0] for probe in marked for event in probe.timeline.events)
+    yield from _comment(f"Events found: {events_in_words(events, 40)}.")
     if proposal.conditions:
         yield line("conditions")
         yield from (line(name, value, "  ") for name, value in proposal.conditions.items())
@@ -66,82 +67,84 @@ def _trials(looks: list[Look], proposal: Proposal) -> Iterator[str]:
         yield from (line(name, value, "  ") for name, value in proposal.segments.items())
 
 
-def _arrays(looks: list[Look]) -> Iterator[str]:
+def _arrays(probes: list[FileProbe]) -> Iterator[str]:
     yield from ("arrays:", "  sampling_rate:  # in Hz; the files do not say")
-    if not all(look.sensors for look in looks):
+    if not all(probe.sensors for probe in probes):
         yield "  axes:  # what each axis is, such as [trial, sensor, time]"
         yield "  sensors:  # their names, such as [O1, O2]"
 
 
-def _signal(looks: list[Look]) -> Iterator[str]:
-    sensors = sorted({sensor for look in looks for sensor in look.sensors}, key=natural_order)
-    left_out = sorted({name for look in looks for name in look.left_out}, key=natural_order)
+def _signal(probes: list[FileProbe]) -> Iterator[str]:
+    sensors = sorted({sensor for probe in probes for sensor in probe.sensors}, key=natural_order)
+    left_out = sorted({name for probe in probes for name in probe.left_out}, key=natural_order)
     if sensors:
-        names = listing(sensors, 70 if len(sensors) <= 70 else 8)
+        names = listing(sensors, _MOST_SENSORS if len(sensors) <= _MOST_SENSORS else 8)
         yield from _comment(f"Sensors: {names}. Left out: {listing(left_out)}.")
-    for warning in next((look.warnings for look in looks if look.warnings), []):
+    for warning in next((probe.warnings for probe in probes if probe.warnings), []):
         yield from _comment(f"Note: {warning}")
-    if looks[0].kind == "array":
+    if probes[0].kind == "array":
         yield "# channels: {scale: 1e-6}  # if the samples are microvolts"
     yield from ("preprocess:", "  # notch: 50", "  # band: {low: 1, high: 40}")
-    if len(rates := sorted({float(f"{look.rate:.6g}") for look in looks})) > 1:
-        yield f"  resample: {rates[0]:g}  # the files have {listing(map(flow, rates))} Hz"
+    if len(rates := sorted({float(f"{probe.rate:.6g}") for probe in probes})) > 1:
+        yield f"  resample: {rates[0]:g}  # the files have {listing(map(as_yaml, rates))} Hz"
     if sum(electrode(sensor) is not None for sensor in sensors) >= FEWEST_FOR_LAPLACIAN:
         yield "  # laplacian: true  # as Varotto et al.; a shared reference inflates coherence"
 
 
-def _roles(looks: list[Look]) -> Iterator[str]:
-    found = roles(look.row.group for look in looks)
-    if any(group.casefold().removesuffix("s") != role[:-1] for role, group in found.items()):
-        yield f"roles: {flow(found)}  # going by their names; claims are tested between them"
+def _roles(probes: list[FileProbe]) -> Iterator[str]:
+    roles = guess_roles(probe.row.group for probe in probes)
+    if any(role_key(group) != role_key(role) for role, group in roles.items()):
+        yield f"roles: {as_yaml(roles)}  # going by their names; claims are tested between them"
     else:
         yield "# Claims are tested between the groups named `control` and `patient`, or else:"
         yield "# roles: {controls: healthy, patients: photosensitive}"
 
 
-def _measures(looks: list[Look], proposal: Proposal) -> Iterator[str]:
-    rate, epoch = min(look.rate for look in looks), proposal.epoch
-    seconds = epoch["stop"] - epoch["start"] if epoch else min(look.seconds for look in looks)
-    sensors = {sensor for look in looks for sensor in look.sensors}
+def _measures(probes: list[FileProbe], proposal: Proposal) -> Iterator[str]:
+    rate, epoch = min(probe.rate for probe in probes), proposal.epoch
+    seconds = epoch["stop"] - epoch["start"] if epoch else min(probe.seconds for probe in probes)
+    sensors = {sensor for probe in probes for sensor in probe.sensors}
     flickers = sorted({c["flicker_hz"] for c in proposal.conditions.values() if "flicker_hz" in c})
     yield "measures:"
     for name in measures.TITLES:
-        kind, given, remark = measures.get(name).options, dict[str, Any](), ""
-        if proposal.trains and name == "coherence":
-            given, remark = {"min_order": 16}, "  # lower orders blur harmonics"
-        elif proposal.trains and kind.whole_epoch:
+        model, given, remark = measures.get(name).options, dict[str, Any](), ""
+        needs_span = proposal.trains and model.whole_epoch
+        if needs_span:
             given = {"span": "onset"}  # the epoch also holds the time before the train, and any PPR
-        options = kind(**given).for_flickers(flickers)
-        chosen = name not in _SLOW and not (proposal.trains and kind.whole_epoch)
-        chosen &= all(as_named(sensor, sensors) in sensors for sensor in options.wanted_sensors())
-        if looks[0].kind != "array":
-            chosen &= not any(options.problems(rate, round(seconds * rate)))
-        chosen &= bool(flickers) or name != "phase_clustering"
-        yield f"  {'' if chosen else '# '}{name}: {flow(given)}{remark}"
+        elif proposal.trains and name == "coherence":
+            given, remark = {"min_order": 16}, "  # lower orders blur harmonics"
+        options = model(**given).for_flickers(flickers)
+        lacks_sensor = any(as_named(s, sensors) not in sensors for s in options.wanted_sensors())
+        lacks_flicker = name == "phase_clustering" and not flickers
+        unfit = probes[0].kind != "array" and any(options.problems(rate, round(seconds * rate)))
+        off = name in _SLOW or needs_span or lacks_sensor or lacks_flicker or unfit
+        yield f"  {'# ' if off else ''}{name}: {as_yaml(given)}{remark}"
 
 
-def study_text(name: str, source: list[str], looks: list[Look], proposal: Proposal) -> str:
-    lines = ["# Every option is described in photic's config/README.md.", f"name: {flow(name)}"]
+def study_text(name: str, source: list[str], probes: list[FileProbe], proposal: Proposal) -> str:
+    lines = ["# Every option is described in photic's config/README.md.", f"name: {as_yaml(name)}"]
     lines += [*source, "jobs: subject"]
-    if looks[0].kind == "array":
-        lines += _arrays(looks)
-    for part in (_trials(looks, proposal), _signal(looks), _roles(looks)):
+    if probes[0].kind == "array":
+        lines += _arrays(probes)
+    for part in (_trials(probes, proposal), _signal(probes), _roles(probes)):
         lines += ["", *part]
-    return "\n".join([*lines, "", *_measures(looks, proposal)]) + "\n"
+    return "\n".join([*lines, "", *_measures(probes, proposal)]) + "\n"
 
 
-def relative(path: Path, into: Path) -> str:
+def relative_path(path: Path, into: Path) -> str:
     """The file itself may be a link, whose own name tells its format and finds its sidecars."""
     return Path(os.path.relpath(path.parent.resolve() / path.name, into.resolve())).as_posix()
 
 
-def _inert(cell: str) -> str:
+def _no_formula(cell: str) -> str:
     """A spreadsheet would run a cell that starts like a formula."""
     return cell if re.fullmatch(r"[-+]?[\d.,]+", cell) else cell.lstrip("=+@-")
 
 
 def sheet_text(rows: list[SheetRow], into: Path) -> str:
-    own = ["subject", "group", "file", *(["session"] * any(row.session for row in rows))]
+    columns = ["subject", "group", "file"]
+    if any(row.session for row in rows):
+        columns.append("session")
     others = [
         name
         for name in dict.fromkeys(name for row in rows for name in row.columns)
@@ -149,9 +152,10 @@ def sheet_text(rows: list[SheetRow], into: Path) -> str:
     ]
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    writer.writerow(map(_inert, own + others))
+    writer.writerow(map(_no_formula, columns + others))
     for row in rows:
-        file = re.sub(r"^(?=[=+@~-])", "./", relative(row.file, into))
-        cells = [_inert(row.subject) or "subject", _inert(row.group) or "group", file, row.session]
-        writer.writerow(cells[: len(own)] + [_inert(row.columns.get(name, "")) for name in others])
+        file = re.sub(r"^(?=[=+@~-])", "./", relative_path(row.file, into))
+        subject, group = _no_formula(row.subject) or "subject", _no_formula(row.group) or "group"
+        other_cells = [_no_formula(row.columns.get(name, "")) for name in others]
+        writer.writerow([subject, group, file, row.session][: len(columns)] + other_cells)
     return text.getvalue()

@@ -1,7 +1,6 @@
 """Whose recording a file is, and of which group, going by its path."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
@@ -24,19 +23,19 @@ _OCCASION = re.compile(
     r"|(19|20)\d\d([ ._-]?\d\d){0,2}|i?eeg|meg|raw|edf|fif|data|epo|ave|t?sss|mc|clean(ed)?",
     re.I,
 )
-FLICKER = re.compile(r"phot|flick|flash|ssvep|strob|^ips", re.I)
 _DATE = re.compile(r"(19|20)\d\d([ ._-]?\d\d){0,2}")
 _NUMBERED = re.compile(r"([^\W\d_]*)[ _-]?\d+[a-z]?")
 _MOST_GROUPS = 8
 
 
-def roles(groups: Iterable[str]) -> dict[str, str]:
+def guess_roles(groups: Iterable[str]) -> dict[str, str]:
     """The groups whose names say that they are the controls or the patients."""
-    found, names = {}, sorted(set(groups))
+    roles, names = {}, set(groups)
     for role, words in (("controls", _CONTROLS), ("patients", _PATIENTS)):
-        if len(fitting := [name for name in names if re.fullmatch(words, name, re.I)]) == 1:
-            found[role] = fitting[0]
-    return found
+        fitting = [name for name in names if re.fullmatch(words, name, re.I)]
+        if len(fitting) == 1:
+            roles[role] = fitting[0]
+    return roles
 
 
 def _person(stem: str) -> str:
@@ -50,34 +49,33 @@ def _person(stem: str) -> str:
     return stem
 
 
-def _hold_people(folders: Sequence[str], stems: Sequence[str]) -> bool:
-    """Whether these folders are groups, each with a file for every member, and not subjects."""
+def _folders_are_groups(folders: Sequence[str], stems: Sequence[str]) -> bool:
+    """Whether the files' folders are groups, with a file for each member, and not subjects."""
     names = set(folders)
     if all(map(_GROUP.fullmatch, names)):
         return True
-    people = [_person(stem) for stem in stems]
     if len(names) > _MOST_GROUPS:
         return False
-    if any(re.search(r"\d", name) for name in names):
-        numbered = any(_PERSON.fullmatch(name) or name.isdigit() for name in names)
-        unique = len(set(zip(folders, people, strict=True))) == len(set(people)) > len(names)
-        return unique and not numbered and all(map(_PERSON.fullmatch, people))
+    people = [_person(stem) for stem in stems]
+    pairs = set(zip(folders, people, strict=True))
+    several_in_a_folder = len(pairs) > len(names)
+    each_in_one_folder = len(pairs) == len(set(people))
+    if any(re.search(r"\d", name) for name in names):  # `wave1/s1` is a group, `p01/s1` is not
+        if any(_PERSON.fullmatch(name) or name.isdigit() for name in names):
+            return False
+        return several_in_a_folder and each_in_one_folder and all(map(_PERSON.fullmatch, people))
     if any(map(_GROUP.fullmatch, names)):
         return True
     # Four digits alone are more likely a subject's number than a year.
     worded = [person for person in people if not re.search(r"^\D*\d{4}$", person)]
     if any(_OCCASION.fullmatch(person) or _DATE.search(person) for person in worded):
-        return False
-    pairs = set(zip(folders, people, strict=True))
-    after_folder = all(
-        person.startswith(folder) and not folder.isupper() for folder, person in pairs
-    )
-    if len(pairs) <= len(names) or after_folder:
-        return False
-    return len(set(people)) == len(pairs) or all(map(_NUMBERED.fullmatch, people))
+        return False  # as in `anna/rest`
+    if all(person.startswith(folder) and not folder.isupper() for folder, person in pairs):
+        return False  # as in `anna/anna_1`
+    return several_in_a_folder and (each_in_one_folder or all(map(_NUMBERED.fullmatch, people)))
 
 
-def _telling_levels(paths: Sequence[PurePath]) -> list[list[str]]:
+def _folder_levels(paths: Sequence[PurePath]) -> list[list[str]]:
     """The levels of folders, from the top, that tell subjects or groups apart."""
     chains = [[name for name in p.parts[:-1] if not _is_occasion(name)] for p in paths]
     levels = [[chain[k] for chain in chains] for k in range(min(map(len, chains)))]
@@ -90,17 +88,13 @@ def _is_occasion(folder: str) -> bool:
 
 def _groups_in_names(subjects: Sequence[str]) -> list[str] | None:
     """As in `control01` and `patient01`."""
-    parts = [_NUMBERED.fullmatch(subject) for subject in subjects]
-    words = [part[1] if part else "" for part in parts]
-    distinct = {word.casefold() for word in words}
-    return (
-        words
-        if len(distinct) == len(set(words)) > 1 and all(map(_GROUP.fullmatch, words))
-        else None
-    )
+    matches = [_NUMBERED.fullmatch(subject) for subject in subjects]
+    words = [match[1] if match else "" for match in matches]
+    several_spelt_alike = len({word.casefold() for word in words}) == len(set(words)) > 1
+    return words if several_spelt_alike and all(map(_GROUP.fullmatch, words)) else None
 
 
-def _are_groups(folders: Sequence[str], subjects: Sequence[str]) -> bool:
+def _could_be_groups(folders: Sequence[str], subjects: Sequence[str]) -> bool:
     names = set(folders)
     shared = len(set(zip(folders, subjects, strict=True))) > len(names)
     return len(names) <= _MOST_GROUPS and (shared or any(map(_GROUP.fullmatch, names)))
@@ -108,12 +102,12 @@ def _are_groups(folders: Sequence[str], subjects: Sequence[str]) -> bool:
 
 def subjects_and_groups(paths: Sequence[PurePath], stems: Sequence[str]) -> list[tuple[str, str]]:
     """`paths` are relative to the folder that was searched, and `stems` are their bare names."""
-    levels = _telling_levels(paths)
+    levels = _folder_levels(paths)
     labels = [re.search(r"(?<![A-Za-z])sub-([^\W_]+)", path.as_posix()) for path in paths]
     if all(labels):
         subjects = [label[1] for label in labels if label]
         levels = [level for level in levels if not level[0].startswith("sub-")]
-    elif levels and not _hold_people(levels[-1], stems):
+    elif levels and not _folders_are_groups(levels[-1], stems):
         subjects = levels.pop()
     else:
         subjects = [_person(stem) for stem in stems]
@@ -122,11 +116,11 @@ def subjects_and_groups(paths: Sequence[PurePath], stems: Sequence[str]) -> list
     # Of several levels, such as site and diagnosis, the one that sounds like groups.
     levels.sort(key=lambda level: not any(map(_GROUP.fullmatch, set(level))))
     above = ["-".join(names) for names in zip(*levels, strict=True)] or [""] * len(paths)
-    if levels and _are_groups(levels[0], subjects):
+    if levels and _could_be_groups(levels[0], subjects):
         groups = levels[0]
     else:
         groups = _groups_in_names(subjects) or [EVERYTHING] * len(paths)
-    # Groups often number their members from 1.
-    if max(Counter(subject for subject, _ in set(zip(subjects, above, strict=True))).values()) > 1:
+    # Groups often number their members from 1, so one name may stand in several folders.
+    if len(set(zip(subjects, above, strict=True))) > len(set(subjects)):
         subjects = [f"{place}-{subject}" for place, subject in zip(above, subjects, strict=True)]
     return list(zip(subjects, groups, strict=True))

@@ -1,7 +1,9 @@
 """A first study file and sheet for a folder of recordings."""
 
 import os
+import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,9 +11,9 @@ from photic.check.findings import check
 from photic.check.grouping import printable
 from photic.errors import InputError, listing
 from photic.init import derivatives, drafts, naming
-from photic.init.finding import NO_RECORDING, Skipped, find_files, stem
-from photic.init.looks import Look, usable_looks
+from photic.init.probes import usable_probes
 from photic.init.proposal import propose
+from photic.init.search import NO_RECORDING, Skipped, find_files, skipped_by_reason, stem
 from photic.options.preparation import EVERYTHING, SheetRow
 from photic.study import bids
 from photic.study.contradictions import RESERVED_NAMES
@@ -20,6 +22,7 @@ from photic.study.model import Bids
 from photic.study.text import tidy
 
 _GROUP_COLUMNS = ("group", "diagnosis", "dx", "cohort")
+_FLICKER_TASK = re.compile(r"phot|flick|flash|ssvep|strob|^ips", re.I)
 
 
 @dataclass
@@ -31,13 +34,6 @@ class Outcome:
     notes: list[str] = field(default_factory=list)
     # What the user should settle, and what `photic check` still refuses.
     to_decide: list[str] = field(default_factory=list)
-
-
-def skipped_lines(skipped: Skipped, folder: Path) -> list[str]:
-    by_reason: dict[str, list[str]] = {}
-    for path, why in sorted(skipped.items()):
-        by_reason.setdefault(why.rstrip("."), []).append(os.path.relpath(path, folder))
-    return [printable(f"{', '.join(names)}: {why}.") for why, names in by_reason.items()]
 
 
 def _group_column(people: dict[str, dict[str, str]], subjects: set[str]) -> str | None:
@@ -70,12 +66,13 @@ def _folder_rows(folder: Path, outcome: Outcome) -> list[SheetRow]:
         SheetRow(subject=tidy(subject) or "subject", group=tidy(group), file=file)
         for (subject, group), file in zip(names, files, strict=True)
     ]
-    if (folder / "participants.tsv") in outcome.skipped:
+    participants = folder / "participants.tsv"
+    if participants in outcome.skipped:
         try:
             rows = _with_participants(rows, folder, outcome)
-            del outcome.skipped[folder / "participants.tsv"]
+            del outcome.skipped[participants]
         except InputError as error:
-            outcome.skipped[folder / "participants.tsv"] = error.faults[0].partition(": ")[2]
+            outcome.skipped[participants] = error.faults[0].partition(": ")[2]
     if not outcome.notes and any(row.group != EVERYTHING for row in rows):
         outcome.notes.append("Took the groups from the names of the folders or files.")
     return rows
@@ -84,7 +81,7 @@ def _folder_rows(folder: Path, outcome: Outcome) -> list[SheetRow]:
 def _bids_options(root: Path, outcome: Outcome) -> Bids:
     files = bids.find_recordings(root)
     kinds = Counter((file.datatype, file.task) for file in files if file.path.exists())
-    flickering = [kind for kind in kinds if naming.FLICKER.search(kind[1] or "")]
+    flickering = [kind for kind in kinds if _FLICKER_TASK.search(kind[1] or "")]
     datatype, task = max(flickering or kinds, key=kinds.__getitem__, default=(None, None))
     if others := [" ".join(filter(None, kind)) for kind in kinds if kind != (datatype, task)]:
         outcome.notes.append(f"Took the {datatype} of task {task}, and not: {listing(others)}.")
@@ -105,28 +102,18 @@ def _bids_options(root: Path, outcome: Outcome) -> Bids:
 def _bids_source(root: Path, into: Path, options: Bids, unusable: list[SheetRow]) -> list[str]:
     names = [row.file.name.rpartition("_")[0] for row in unusable]
     chosen = options.model_copy(update={"exclude": [*options.exclude, *names]})
-    lines = [f"recordings: {drafts.flow(drafts.relative(root.resolve(), into))}", "bids:"]
+    lines = [f"recordings: {drafts.as_yaml(drafts.relative_path(root.resolve(), into))}", "bids:"]
     given = chosen.model_dump(exclude_defaults=True)
-    return lines + [f"  {name}: {drafts.flow(value)}" for name, value in given.items()]
+    return lines + [f"  {name}: {drafts.as_yaml(value)}" for name, value in given.items()]
 
 
-def _about_groups(looks: list[Look], where: str) -> list[str]:
-    groups = {look.row.group for look in looks}
-    if len(groups) == 1:
-        several = len({look.row.subject for look in looks}) > 1
-        return [f"To compare groups, give each subject's in {where}."] * several
-    if unfilled := [role for role in ("controls", "patients") if role not in naming.roles(groups)]:
-        return [
-            f"Say under `roles` which of {listing(sorted(groups))} are {' and '.join(unfilled)}."
-        ]
-    return []
-
-
-def _refusals(study: Path) -> list[str]:
-    try:
-        return check(load_study(study)).faults
-    except InputError as error:
-        return error.faults
+def _advice_on_groups(rows: list[SheetRow], where: str) -> Iterator[str]:
+    groups = {row.group for row in rows}
+    unfilled = [role for role in ("controls", "patients") if role not in naming.guess_roles(groups)]
+    if len(groups) > 1 and unfilled:
+        yield f"Say under `roles` which of {listing(sorted(groups))} are {' and '.join(unfilled)}."
+    elif len(groups) == 1 and len({row.subject for row in rows}) > 1:
+        yield f"To compare groups, give each subject's in {where}."
 
 
 def write_study(folder: Path, into: Path) -> Outcome:
@@ -135,44 +122,45 @@ def write_study(folder: Path, into: Path) -> Outcome:
         raise InputError(f"{folder}: no such folder. Check the path.")
     if there := [path for path in (study, sheet) if os.path.lexists(path)]:
         raise InputError(f"{listing(there)}: already there, and kept. Choose a folder with --into.")
-    options = None
+    bids_options = None
     if derivatives.cleaned_epochs(folder):
         rows = derivatives.derivative_rows(folder, outcome.notes)
         rows = _with_participants(rows, derivatives.source_root(folder), outcome)
     elif bids.is_bids(folder) and bids.find_recordings(folder):
-        options = _bids_options(folder, outcome)
-        rows = bids.read_bids(folder, options, outcome.notes)
+        bids_options = _bids_options(folder, outcome)
+        rows = bids.read_bids(folder, bids_options, outcome.notes)
     else:
         rows = _folder_rows(folder, outcome)
-    if not (looks := usable_looks(rows, outcome.skipped)):
-        telling = {path: why for path, why in outcome.skipped.items() if why != NO_RECORDING}
-        reasons = skipped_lines(telling, folder)
-        raise InputError("\n  ".join([f"{folder}: holds no recording that can be read.", *reasons]))
-    proposal = propose(looks)
-    for look in (look for look in looks if not proposal.fits(look)):
-        what = "photic train" if proposal.trains else "trial like those of the others"
-        outcome.skipped[look.row.file] = f"has no {what}"
-    looks = [look for look in looks if look.row.file not in outcome.skipped]
-    outcome.rows = [look.row for look in looks]
+    if not (probes := usable_probes(rows, outcome.skipped)):
+        reasons = skipped_by_reason(outcome.skipped, folder)
+        lines = [printable(f"{n}: {why}.") for why, n in reasons.items() if why != NO_RECORDING]
+        raise InputError("\n  ".join([f"{folder}: holds no recording that can be read.", *lines]))
+    proposal = propose(probes)
+    wanted = "photic train" if proposal.trains else "trial like those of the others"
+    outcome.skipped |= {p.row.file: f"has no {wanted}" for p in probes if not proposal.fits(p)}
+    probes = [probe for probe in probes if probe.row.file not in outcome.skipped]
+    outcome.rows = [probe.row for probe in probes]
 
     name = printable(tidy(folder.resolve().name)) or "study"
-    name += "-study" * (name in RESERVED_NAMES)
-    if options:
+    if name in RESERVED_NAMES:
+        name += "-study"
+    if bids_options:
         unusable = [row for row in rows if row.file in outcome.skipped]
-        source, texts = _bids_source(folder, into, options, unusable), {}
+        source = _bids_source(folder, into, bids_options, unusable)
+        groups_in = "participants.tsv, and name its column in `bids.group_column`"
     else:
-        source, texts = (
-            [f"recordings: {sheet.name}"],
-            {sheet: drafts.sheet_text(outcome.rows, into)},
-        )
-    texts = {study: drafts.study_text(name, source, looks, proposal)} | texts
+        source, groups_in = [f"recordings: {sheet.name}"], sheet.name
+    texts = {study: drafts.study_text(name, source, probes, proposal)}
+    if not bids_options:
+        texts[sheet] = drafts.sheet_text(outcome.rows, into)
     into.mkdir(parents=True, exist_ok=True)
     for path, text in texts.items():
         with path.open("x", encoding="utf-8") as stream:
             stream.write(text)
     outcome.written = list(texts)
-    where = (
-        "participants.tsv, and name its column in `bids.group_column`" if options else sheet.name
-    )
-    outcome.to_decide += [*proposal.to_decide, *_about_groups(looks, where), *_refusals(study)]
+    outcome.to_decide += [*proposal.to_decide, *_advice_on_groups(outcome.rows, groups_in)]
+    try:
+        outcome.to_decide += check(load_study(study)).faults
+    except InputError as error:
+        outcome.to_decide += error.faults
     return outcome

@@ -28,7 +28,7 @@ from photic.study.simulation import SimulatedSubject, simulated_subjects
 from photic.study.typos import missed_roles, mistyped
 
 
-def _role_key(name: str) -> str:
+def role_key(name: str) -> str:
     """A name without case, punctuation or a final s: `Control` plays `controls`."""
     return re.sub(r"[\W_]+", "", name.casefold()).removesuffix("s")
 
@@ -115,7 +115,7 @@ class LoadedStudy:
         for kind, names in self._names_by_kind().items():
             for role, name in product(ROLE_KINDS[kind], names):
                 free = roles[role] is None and name not in roles.values()
-                if free and _role_key(name) == _role_key(role):
+                if free and role_key(name) == role_key(role):
                     roles[role] = name
         return Roles(**roles)
 

@@ -4,6 +4,7 @@ import gzip
 import os
 import re
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -17,8 +18,18 @@ _NOT_OF_A_SUBJECT = {
     "a calibration or crosstalk file": r"acq-(crosstalk|calibration)|sss_cal|ct_sparse|crosstalk",
     "a recording of the empty room": r"empty[ _-]?room|(?<![a-z])erm(?![a-z])|task-noise",
 }
+# A table of samples has more numbers than a list of events, and hardly any words.
+_FEWEST_SAMPLES, _SHARE_OF_NUMBERS = 300, 0.9
 _MAXWELL = re.compile(r"[-_](proc-)?t?sss(?![a-z])([-_](mc|trans))*", re.I)
 _KIND_IN_NAME = re.compile(r"([-_](raw|epo|ave|eeg|meg|ieeg))+$", re.I)
+
+
+def skipped_by_reason(skipped: Skipped, folder: Path) -> dict[str, str]:
+    """For each reason, a list in words of the files that were skipped for it."""
+    names = defaultdict(list)
+    for path, why in sorted(skipped.items()):
+        names[why.rstrip(".")].append(os.path.relpath(path, folder))
+    return {why: ", ".join(files) for why, files in names.items()}
 
 
 def stem(path: Path) -> str:
@@ -56,11 +67,11 @@ def _is_table_of_samples(path: Path) -> bool:
     except (OSError, EOFError, zlib.error):
         return True  # opening it as a recording will say what is wrong
     cells = re.split(rb"[\s,;]+", head.partition(b"\n")[2] or head)
-    numbers = sum(bool(re.fullmatch(rb'"?[-+]?[\d.]+(e[-+]?\d+)?"?', c, re.I)) for c in cells)
-    return numbers > max(300, 0.9 * len(cells))
+    numbers = [c for c in cells if re.fullmatch(rb'"?[-+]?[\d.]+(e[-+]?\d+)?"?', c, re.I)]
+    return len(numbers) > max(_FEWEST_SAMPLES, _SHARE_OF_NUMBERS * len(cells))
 
 
-def _why_not(path: Path, folder: Path) -> str | None:
+def _reason_to_skip(path: Path, folder: Path) -> str | None:
     for reason, pattern in _NOT_OF_A_SUBJECT.items():
         if re.search(pattern, path.relative_to(folder).as_posix(), re.I):
             return reason
@@ -71,15 +82,16 @@ def _why_not(path: Path, folder: Path) -> str | None:
     return {"recording": None, "other": NO_RECORDING}.get(identity.role, identity.reason)
 
 
-def _copies(files: list[Path]) -> Iterator[tuple[Path, str]]:
+def _unfiltered_copies(files: list[Path]) -> Iterator[tuple[Path, str]]:
     """Recordings that lie beside a Maxwell-filtered copy of themselves."""
 
     def key(path: Path) -> tuple[Path, str]:
         return path.parent, _KIND_IN_NAME.sub("", _MAXWELL.sub("", stem(path)))
 
     filtered: dict[tuple[Path, str], Path] = {}
-    for file in (file for file in files if _MAXWELL.search(file.name)):
-        filtered.setdefault(key(file), file)
+    for file in files:
+        if _MAXWELL.search(file.name):
+            filtered.setdefault(key(file), file)
     for file in files:
         is_raw = not re.search(r"[-_](epo|ave)$", stem(file))
         if is_raw and filtered.get(key(file), file) != file:
@@ -87,15 +99,17 @@ def _copies(files: list[Path]) -> Iterator[tuple[Path, str]]:
 
 
 def find_files(folder: Path, skipped: Skipped) -> list[Path]:
-    """One path for each recording. Its parts and sidecars are neither listed nor skipped."""
-    paths = list(_walk(folder, skipped, set()))
-    reasons = {path: _why_not(path, folder) for path in paths}
-    parts: set[Path] = set()
-    for path in (path for path in paths if reasons[path] is None):
-        own = formats.files_read(SheetRow(subject="any", file=path))
-        # `a-1.fif` may be a recording of its own, and no part of `a.fif`.
-        parts |= {f for f in own if f != path and (reasons.get(f) or f.suffix != ".fif")}
-    skipped |= {path: why for path, why in reasons.items() if why and path not in parts}
-    files = [path for path in paths if not reasons[path] and path not in parts]
-    skipped |= _copies(files)
+    """One path for each recording. Its companion files are neither listed nor skipped."""
+    reasons = {path: _reason_to_skip(path, folder) for path in _walk(folder, skipped, set())}
+    recordings = [path for path, why in reasons.items() if not why]
+    companions = {
+        file
+        for path in recordings
+        for file in formats.files_read(SheetRow(subject="any", file=path))
+        # `a-1.fif` may be a recording in itself, and no continuation of `a.fif`.
+        if file != path and (reasons.get(file) or file.suffix != ".fif")
+    }
+    skipped |= {path: why for path, why in reasons.items() if why and path not in companions}
+    files = [path for path in recordings if path not in companions]
+    skipped |= _unfiltered_copies(files)
     return [file for file in files if file not in skipped]

@@ -1,0 +1,52 @@
+"""What `photic check` prints."""
+
+import json
+import shlex
+from dataclasses import asdict
+
+from photic.analysis.needs import testability
+from photic.check.findings import Findings, check
+from photic.check.summary import summary
+from photic.errors import Faults, InputError, counted
+from photic.study.load import load_study
+
+
+def _as_json(findings: Findings, claims: dict[str, str]) -> str:
+    subjects = [asdict(reading) for reading in findings.readings]
+    for subject in subjects:
+        del subject["positions"]
+        for file in subject["files"]:
+            del file["fingerprint"]
+    record = {
+        "ok": not findings.faults,
+        "faults": findings.faults,
+        "warnings": findings.warnings,
+        "claims": {claim: {"testable": not why, "lacks": why} for claim, why in claims.items()},
+        "pending": findings.pending,
+        "subjects": subjects,
+    }
+    return json.dumps(record, indent=1, default=lambda scalar: scalar.item())
+
+
+def check_command(name: str, as_json: bool = False) -> None:
+    """Print how a study is read, then raise its faults if it has any."""
+    try:
+        study = load_study(name)
+    except InputError as error:
+        if as_json:
+            print(_as_json(Findings(faults=Faults(error.faults)), {}))
+        raise
+    findings = check(study)
+    positions = {n: xy for reading in findings.readings for n, xy in reading.positions.items()}
+    claims = testability(study.design, positions or None)
+    if as_json:
+        print(_as_json(findings, claims))
+    else:
+        print("\n".join(summary(study, findings, claims)))
+        for warning in findings.warnings:
+            print(f"warning: {warning}")
+    findings.faults.raise_any()
+    if not as_json:
+        warnings = counted(len(findings.warnings), "warning")
+        verdict = f"No fault found, but {warnings}" if findings.warnings else "No problem found"
+        print(f"{verdict}. Next: photic run {shlex.quote(name)}")
