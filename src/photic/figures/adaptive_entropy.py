@@ -9,18 +9,8 @@ from matplotlib.ticker import FormatStrFormatter, MaxNLocator, NullFormatter
 
 from photic.analysis import compare
 from photic.analysis.cohort import Cohort, NotPossibleError
-from photic.figures import marks
-from photic.figures.style import (
-    GREY,
-    INK,
-    Plate,
-    Plates,
-    by_frequency,
-    condition_look,
-    grid,
-    group_labels,
-    legend,
-)
+from photic.figures import marks, style
+from photic.figures.style import GREY, INK, Plate, Plates
 from photic.stats.estimates import SIGNIFICANCE_LEVEL
 from photic.tables.sample_entropy import subject_entropies, trial_tests
 
@@ -31,34 +21,21 @@ _SHOWN = {"variance_entropy": ("VarEn", "-"), "sample_entropy": ("SampEn", "--")
 def _tests(cohort: Cohort) -> pd.DataFrame:
     """The first contrast, with its p corrected across scales."""
     if len(cohort.subjects) == 1:
-        table = trial_tests(cohort, _MEASURE, cohort.subjects[0]).rename(
-            columns={"p_max": "corrected"}
-        )
+        table = trial_tests(cohort, _MEASURE, cohort.subjects[0])
+        table = table.assign(corrected=table["p_max"])
     else:
-        table = compare.condition_contrasts(
-            cohort, subject_entropies(cohort, _MEASURE), ["entropy", "direction"]
-        )
-        table = table[table["group"] == table["group"].iloc[0]].rename(
-            columns={"p_holm": "corrected"}
-        )
-    return table[
-        (table[["condition", "against"]] == table[["condition", "against"]].iloc[0]).all(axis=1)
-    ]
+        values = subject_entropies(cohort, _MEASURE)
+        table = compare.condition_contrasts(cohort, values, ["entropy", "direction"])
+        table = table.assign(corrected=table["p_holm"])
+    contrast = table.filter(["group", "condition", "against"])
+    return table[(contrast == contrast.iloc[0]).all(axis=1) & table["entropy"].isin(_SHOWN)]
 
 
 def _draw_p(ax: Axes, tests: pd.DataFrame) -> str:
-    tests = tests[tests["entropy"].isin(_SHOWN)]
+    """Draw p by scale, and return the caption's sentence for it."""
     for name, (label, line) in _SHOWN.items():
-        own = tests[tests["entropy"] == name]
-        ax.plot(
-            own["scale"],
-            own["corrected"],
-            line,
-            marker=".",
-            color=INK,
-            linewidth=0.9,
-            label=label,
-        )
+        rows = tests[tests["entropy"] == name]
+        ax.plot(rows["scale"], rows["corrected"], f".{line}", color=INK, linewidth=0.9, label=label)
     ax.axhline(SIGNIFICANCE_LEVEL, color=GREY, linestyle=":", linewidth=0.8)
     ax.set(yscale="log", ylabel="Corrected p", ylim=(min(0.008, tests["corrected"].min() / 2), 1.5))
     ax.yaxis.set_major_formatter(FormatStrFormatter("%g"))
@@ -71,14 +48,13 @@ def _draw_p(ax: Axes, tests: pd.DataFrame) -> str:
 
 def _condition_lines(ax: Axes, cohort: Cohort, values: xr.DataArray) -> None:
     """Over one subject's trials, or else over the controls."""
-    for condition in by_frequency(cohort):
+    for condition in style.by_frequency(cohort):
         if "trial" in values.dims:
             samples = values[values["condition"].values == condition]
         else:
             samples = values.sel(condition=condition, subject=cohort.members(cohort.controls))
-        marks.mean_line(
-            ax, values["scale"].values, samples.values, condition_look(cohort, condition)
-        )
+        look = style.condition_look(cohort, condition)
+        marks.mean_line(ax, values["scale"].values, samples.values, look)
 
 
 def scales(cohort: Cohort) -> Plates:
@@ -86,35 +62,35 @@ def scales(cohort: Cohort) -> Plates:
     single, tests = len(cohort.subjects) == 1, None
     with suppress(NotPossibleError):
         tests = _tests(cohort)
+    by_group = len(cohort.conditions) == 1 and not single
     if single:
         values = cohort.trials(_MEASURE, cohort.subjects[0])[list(_SHOWN)].mean("sensor")
+        units = "trials"
     else:
         values = subject_entropies(cohort, _MEASURE).to_dataset("entropy")
-    by_group = len(cohort.conditions) == 1 and not single
-    units = "trials" if single else "subjects" + f" of {cohort.controls}" * (not by_group)
-    looks = {name: condition_look(cohort, name) for name in by_frequency(cohort)}
+        units = "subjects" if by_group else f"subjects of {cohort.controls}"
     for direction, number in (("coarse_to_fine", 3), ("fine_to_coarse", 4)):
-        figure, (axes,) = grid(1, 2 + (tests is not None), height=2.2)
+        figure, (axes,) = style.grid(1, 2 if tests is None else 3, height=2.2)
         for ax, (name, (label, _)) in zip(axes, _SHOWN.items(), strict=False):
-            own = values[name].sel(direction=direction).transpose(..., "scale")
+            entropy = values[name].sel(direction=direction).transpose(..., "scale")
             if by_group:
-                marks.group_lines(ax, cohort, own.squeeze("condition"), "scale")
+                marks.group_lines(ax, cohort, entropy.squeeze("condition"), "scale")
             else:
-                _condition_lines(ax, cohort, own)
+                _condition_lines(ax, cohort, entropy)
             ax.set_ylabel(f"{label} (nats)")
-        more = "" if tests is None else _draw_p(axes[-1], tests[tests["direction"] == direction])
+        caption = (
+            f"Adaptive multiscale entropy, {direction.replace('_', ' ')}; scale 1 is the signal. "
+            f"Bands are standard errors across {units}."
+        )
+        if tests is not None:
+            caption += _draw_p(axes[-1], tests[tests["direction"] == direction])
         for ax in axes:
             ax.set_xlabel(f"Scale, {direction.replace('_', ' ')}")
             ax.xaxis.set_major_locator(MaxNLocator(integer=True))
         if by_group:
-            legend(figure, group_labels(cohort))
+            style.group_legend(figure, cohort)
         else:
-            legend(figure, list(looks), list(looks.values()))
-        caption = (
-            "Adaptive multiscale entropy, "
-            f"{direction.replace('_', ' ')}; scale 1 is the signal. Bands "
-            f"are standard errors across {units}.{more}"
-        )
+            style.condition_legend(figure, cohort)
         yield Plate(direction, figure, caption, [number])
 
 

@@ -1,4 +1,4 @@
-"""Choosing the one trace that illustrates a method."""
+"""Choosing the trace, sensor and segment that illustrate a method."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,10 @@ import xarray as xr
 from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.analysis.quantity import in_region
 from photic.figures.style import shown_unit
+from photic.measures.labelled import with_components
 from photic.sensors import as_named
+
+_OCCIPITAL_POLE_Y = -0.8  # in head radii
 
 
 class Example(NamedTuple):
@@ -31,6 +34,21 @@ def chosen_sensors(cohort: Cohort, present: list[str]) -> list[str]:
     return [name for name in named if name in present]
 
 
+def main_segment(cohort: Cohort, measure: str) -> str:
+    """The segment at the onset, or else the first that is not the one before it."""
+    roles, names = cohort.design.roles, cohort.result(measure)["segment"].values.tolist()
+    return str(roles.onset or next((name for name in names if name != roles.before), names[0]))
+
+
+def stored_example(cohort: Cohort, measure: str, subject: str) -> xr.Dataset:
+    """The values that the measure kept of the subject's first trial in the main condition."""
+    return next(
+        output.sel(example=cohort.main_condition)
+        for output in cohort.parts(measure, subject)
+        if "example" in output.dims and cohort.main_condition in output["example"].values
+    )
+
+
 def example_trace(cohort: Cohort, measure: str) -> Example:
     """The first trial of the main condition, at a chosen sensor or else an occipital one."""
     condition = cohort.main_condition
@@ -39,17 +57,13 @@ def example_trace(cohort: Cohort, measure: str) -> Example:
     trials = cohort.trials(measure, subjects[0])
     result = trials.isel(trial=np.flatnonzero(trials["condition"].values == condition)[0])
     occipital = in_region(cohort, result["sensor"], "occipital if any")
-    central = occipital.values[
-        np.argsort(np.hypot(occipital["x"].values, occipital["y"].values + 0.8))
-    ]
-    sensor = [*chosen_sensors(cohort, result["sensor"].values.tolist()), *central][0]
+    from_pole = np.hypot(occipital["x"].values, occipital["y"].values - _OCCIPITAL_POLE_Y)
+    chosen = chosen_sensors(cohort, result["sensor"].values.tolist())
+    sensor = chosen[0] if chosen else occipital.values[np.argsort(from_pole)[0]]
     with cohort.signal(subjects[0]) as prepared:
         first = np.flatnonzero(prepared["condition"].values == condition)[0]
         signal = prepared["signal"].isel(trial=first).sel(sensor=sensor).load()
     factor, unit = shown_unit(signal.attrs["units"])
-    if "component" not in signal.dims:
-        signal = signal.expand_dims("component")
+    signal = with_components(signal).transpose("time", "component") * factor
     description = f"subject {subjects[0]}, {condition}, {sensor}"
-    return Example(
-        signal.transpose("time", "component") * factor, unit, result.sel(sensor=sensor), description
-    )
+    return Example(signal, unit, result.sel(sensor=sensor), description)

@@ -4,16 +4,8 @@ from photic import layout
 from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.analysis.markers import BASELINES, CHOSEN, contrasts
 from photic.analysis.quantity import markers_of
-from photic.figures.style import (
-    GREY,
-    Plate,
-    Plates,
-    by_frequency,
-    condition_look,
-    group_look,
-    panels,
-    wrapped,
-)
+from photic.figures import style
+from photic.figures.style import GREY, Plate, Plates, wrapped
 from photic.tables.table import read_tsv
 
 _MOST_PANELS = 12
@@ -28,30 +20,27 @@ def effect_sizes(cohort: Cohort) -> Plates:
     table = read_tsv(path).query("marker != @CHOSEN", local_dict={"CHOSEN": CHOSEN})
     table[_EFFECT] = table[_EFFECT].replace("", "nan").astype(float)
     baselines = [name for measure in BASELINES for name in markers_of(measure)]
-    names, order = list(dict.fromkeys(table["marker"])), by_frequency(cohort)
+    names, order = list(dict.fromkeys(table["marker"])), style.by_frequency(cohort)
     tested = [c for c in contrasts(cohort) if (table["comparison"] == c.label(cohort)).any()]
     shown = sorted(
         tested[:_MOST_PANELS],
         key=lambda c: (cohort.groups.index(c.group or cohort.controls), order.index(c.condition)),
     )
-    figure, axes = panels(
+    figure, axes = style.panels(
         len(shown), height=0.7 + 0.16 * len(names), sharex="row", sharey=True, width=6
     )
     for ax, contrast in zip(axes, shown, strict=True):
-        own = table[table["comparison"] == contrast.label(cohort)]
-        group, rows = contrast.group, own["marker"].map(names.index)
-        style = group_look(cohort, group) if group else condition_look(cohort, contrast.condition)
-        faces = ["white" if name in baselines else style["color"] for name in own["marker"]]
+        effects = table[table["comparison"] == contrast.label(cohort)]
+        if contrast.group:
+            look = style.group_look(cohort, contrast.group)
+        else:
+            look = style.condition_look(cohort, contrast.condition)
+        rows, colour = effects["marker"].map(names.index), look["color"]
+        faces = ["white" if name in baselines else colour for name in effects["marker"]]
         ax.axvline(0, color=GREY, linewidth=0.6)
-        ax.hlines(rows, own["effect_low"], own["effect_high"], style["color"], linewidth=1.2)
+        ax.hlines(rows, effects["effect_low"], effects["effect_high"], colour, linewidth=1.2)
         ax.scatter(
-            own["effect"],
-            rows,
-            14,
-            faces,
-            marker=style["marker"],
-            edgecolors=style["color"],
-            zorder=3,
+            effects["effect"], rows, 14, faces, edgecolors=colour, zorder=3, marker=look["marker"]
         )
         ax.set_title(wrapped(contrast.label(cohort), 24))
     axes[0].set_yticks(range(len(names)), [wrapped(name, 52) for name in names])

@@ -18,12 +18,14 @@ from photic.stats.estimates import moments, standard_error
 
 _FEWEST_FOR_MAP = 5
 _MOST_MARKERS = 20
+_SLANTED: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
+_SUBJECT_DOTS: dict[str, Any] = {"alpha": 0.4, "markersize": 5, "markeredgewidth": 0}
 _CELL = 2.6  # the distance between maps, in head radii
 _TURN = np.linspace(0, 2 * np.pi, 80)
-_LIFT = (np.nan, np.nan)
+_GAP = (np.nan, np.nan)
 # A circle and a nose.
 _HEAD = np.array(
-    [*np.c_[np.cos(_TURN), np.sin(_TURN)], _LIFT, (-0.13, 0.99), (0, 1.14), (0.13, 0.99), _LIFT]
+    [*np.c_[np.cos(_TURN), np.sin(_TURN)], _GAP, (-0.13, 0.99), (0, 1.14), (0.13, 0.99), _GAP]
 )
 
 
@@ -42,72 +44,50 @@ def with_values(values: xr.DataArray, along: str) -> xr.DataArray:
     return values
 
 
+def shown_conditions(cohort: Cohort, values: xr.DataArray) -> xr.DataArray:
+    """The conditions that have values, in order of frequency."""
+    return with_values(in_order(cohort, values), "condition")
+
+
+def by_group(cohort: Cohort, values: xr.DataArray, *dims: str) -> list[np.ndarray]:
+    """Each group's values, as (subject, *dims)."""
+    values = values.transpose("subject", *dims)
+    return [values.sel(subject=cohort.members(group)).values for group in cohort.groups]
+
+
 def mean_line(
-    ax: Axes,
-    x: Any,
-    samples: np.ndarray,
-    index: int | dict[str, Any],
-    error: np.ndarray | None = None,
+    ax: Axes, x: Any, samples: np.ndarray, style: dict[str, Any], error: np.ndarray | None = None
 ) -> None:
-    """The mean of (unit, x), in a band of one standard error. `index` is a group's, or a look."""
-    mean, style = moments(samples).mean, look(index) if isinstance(index, int) else index
+    """The mean of (subject or trial, x), in a band of `error`, by default one standard error."""
+    mean = moments(samples).mean
     error = standard_error(samples) if error is None else error
     ax.fill_between(x, mean - error, mean + error, color=style["color"], alpha=0.2, linewidth=0)
-    ax.plot(x, mean, linewidth=1.1, markersize=3 * (len(x) <= _MOST_MARKERS), **style)
+    ax.plot(x, mean, linewidth=1.1, markersize=3 if len(x) <= _MOST_MARKERS else 0, **style)
 
 
 def group_lines(ax: Axes, cohort: Cohort, values: xr.DataArray, along: str) -> None:
-    for index, group in enumerate(cohort.groups):
-        own = values.sel(subject=cohort.members(group)).transpose("subject", along)
-        mean_line(ax, values[along].values, own.values, index)
-
-
-def categories(ax: Axes, labels: Sequence[object], slanted: bool = False) -> None:
-    options: dict[str, Any] = (
-        {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
-    )
-    ax.set_xticks(range(len(labels)), [wrapped(label, 18) for label in labels], **options)
-    ax.set_xlim(-0.5, len(labels) - 0.5)
-
-
-def dots(ax: Axes, series: Sequence[np.ndarray], show_units: bool = True) -> None:
-    """Each (unit, category) array as its means and standard errors, over its units' own dots."""
-    width = 0.7 / len(series)
-    for index, samples in enumerate(series):
-        x, style = (
-            np.arange(samples.shape[1]) + width * (index - (len(series) - 1) / 2),
-            look(index),
-        )
-        if show_units and len(samples) > 1:
-            spread = np.linspace(-0.3, 0.3, len(samples))[:, None] * min(width, 0.4)
-            ax.plot(
-                (x + spread).ravel(),
-                samples.ravel(),
-                ".",
-                color=style["color"],
-                alpha=0.4,
-                markersize=5,
-                markeredgewidth=0,
-            )
-        ax.errorbar(
-            x,
-            moments(samples).mean,
-            standard_error(samples),
-            linestyle="",
-            markersize=4,
-            elinewidth=1.1,
-            **style,
-        )
+    for index, samples in enumerate(by_group(cohort, values, along)):
+        mean_line(ax, values[along].values, samples, look(index))
 
 
 def group_dots(
-    ax: Axes, cohort: Cohort, values: xr.DataArray, along: str, show_units: bool = True
+    ax: Axes, cohort: Cohort, values: xr.DataArray, along: str, show_subjects: bool = True
 ) -> None:
-    values = in_order(cohort, values).transpose("subject", along)
-    dots(ax, [values.sel(subject=cohort.members(g)).values for g in cohort.groups], show_units)
-    labels = values[along].values.tolist()
+    """Each group's mean and standard error at each label of `along`, over its subjects' dots."""
+    values = in_order(cohort, values)
+    labels, width = values[along].values.tolist(), 0.7 / len(cohort.groups)
+    for index, samples in enumerate(by_group(cohort, values, along)):
+        x = np.arange(len(labels)) + width * (index - (len(cohort.groups) - 1) / 2)
+        if show_subjects and len(samples) > 1:
+            spread = np.linspace(-0.3, 0.3, len(samples))[:, None] * min(width, 0.4)
+            colour = look(index)["color"]
+            ax.plot((x + spread).ravel(), samples.ravel(), ".", color=colour, **_SUBJECT_DOTS)
+        mean, error = moments(samples).mean, standard_error(samples)
+        ax.errorbar(x, mean, error, linestyle="", markersize=4, elinewidth=1.1, **look(index))
     room = 108 * ax.get_position().width  # in characters, roughly
-    categories(ax, labels, slanted=len(labels) * max(map(len, labels)) > room)
+    slant = _SLANTED if len(labels) * max(map(len, labels)) > room else {}
+    ax.set_xticks(range(len(labels)), [wrapped(label) for label in labels], **slant)
+    ax.set_xlim(-0.5, len(labels) - 0.5)
 
 
 def onset_line(ax: Axes, times: np.ndarray) -> None:
@@ -115,13 +95,13 @@ def onset_line(ax: Axes, times: np.ndarray) -> None:
         ax.axvline(0, color=GREY, linewidth=0.6, linestyle=":", zorder=0)
 
 
-def placed_sensors(values: xr.DataArray | xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+def sensor_positions(values: xr.DataArray | xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
     """The flat positions, and a mask of the sensors that have one."""
-    places = np.column_stack([values["x"].values, values["y"].values])
-    known = np.isfinite(places).all(1)
-    if len(np.unique(places[known], axis=0)) < _FEWEST_FOR_MAP:
+    positions = np.column_stack([values["x"].values, values["y"].values])
+    known = np.isfinite(positions).all(1)
+    if len(np.unique(positions[known], axis=0)) < _FEWEST_FOR_MAP:
         raise NotPossibleError(f"it needs {_FEWEST_FOR_MAP} or more sensors with known positions")
-    return places, known
+    return positions, known
 
 
 def head_outline(ax: Axes) -> None:
@@ -133,16 +113,16 @@ def head_outline(ax: Axes) -> None:
 def _draw_map(
     ax: Axes,
     values: np.ndarray,
-    places: np.ndarray,
+    positions: np.ndarray,
     centre: tuple[float, float],
     limits: tuple[float, float],
 ) -> None:
     # A cap that covers only part of the head is drawn only where it is.
-    partial = np.ptp(places, axis=0).min() < 1
+    partial = np.ptp(positions, axis=0).min() < 1
     lines = len(ax.lines)
     image, _ = mne.viz.plot_topomap(
         values,
-        places,
+        positions,
         sphere=1.0,
         axes=ax,
         vlim=limits,
@@ -167,11 +147,8 @@ def topographies(
     cohort: Cohort, values: xr.DataArray, along: str, titles: Sequence[str], label: str
 ) -> Figure:
     """Each group's mean map for each label of `along`, on one colour scale."""
-    places, known = placed_sensors(values)
-    values = values.transpose("subject", along, "sensor")
-    maps = np.array(
-        [moments(values.sel(subject=cohort.members(g)).values).mean for g in cohort.groups]
-    )
+    positions, known = sensor_positions(values)
+    maps = np.array([moments(x).mean for x in by_group(cohort, values, along, "sensor")])
     if not np.isfinite(maps[..., known]).any():
         raise NotPossibleError("no sensor has a value")
     limits = (np.nanmin(maps[..., known]), np.nanmax(maps[..., known]))
@@ -191,7 +168,7 @@ def topographies(
     for row, column in np.ndindex(rows, columns):
         shown, centre = known & np.isfinite(maps[row, column]), (_CELL * column, -_CELL * row)
         if shown.sum() >= _FEWEST_FOR_MAP:
-            _draw_map(ax, maps[row, column, shown], places[shown], centre, limits)
+            _draw_map(ax, maps[row, column, shown], positions[shown], centre, limits)
     centres = _CELL * np.mgrid[:columns, :-rows:-1].reshape(2, -1).T
     ax.plot(*(centres[:, None] + _HEAD).reshape(-1, 2).T, color=INK, linewidth=0.5)
     for column, title in enumerate(titles):

@@ -3,12 +3,12 @@
 import numpy as np
 
 from photic.analysis.cohort import Cohort, NotPossibleError
-from photic.figures import marks
-from photic.figures.examples import example_trace
-from photic.figures.style import GREY, INK, Plate, Plates, grid, group_labels, legend, look
+from photic.figures import marks, style
+from photic.figures.examples import example_trace, stored_example
+from photic.figures.style import GREY, INK, Plate, Plates
 from photic.tables.sample_entropy import subject_entropies
 
-NAMES = {
+_LABELS = {
     "variance_entropy": "VarEn over windows (nats)",
     "trial_variance_entropy": "VarEn over trials (nats)",
     "sample_entropy": "SampEn (nats)",
@@ -20,12 +20,9 @@ def method(cohort: Cohort) -> Plates:
     signal, unit, result, description = example_trace(cohort, "sample_entropy")
     if not np.isfinite(result["variance_entropy"]):
         raise NotPossibleError("the example trial has no variance entropy")
-    windows = next(
-        part.sel(example=cohort.main_condition, sensor=result["sensor"].item())
-        for part in cohort.parts("sample_entropy", result.attrs["subject"])
-        if "example" in part.dims and cohort.main_condition in part["example"].values
-    )
-    figure, axes = grid(3, 1, height=1.2, sharex=True, width=6)
+    windows = stored_example(cohort, "sample_entropy", result.attrs["subject"])
+    windows = windows.sel(sensor=result["sensor"].item())
+    figure, axes = style.grid(3, 1, height=1.2, sharex=True, width=6)
     trace, entropy, weight = axes[:, 0]
     series = signal[:, 0] if signal.shape[1] == 1 else np.hypot(*signal.values.T)
     trace.plot(signal["time"], series, color=INK, linewidth=0.7)
@@ -48,17 +45,16 @@ def method(cohort: Cohort) -> Plates:
 def by_condition(cohort: Cohort) -> Plates:
     """Variance entropy beside sample entropy."""
     values, result = subject_entropies(cohort, "sample_entropy"), cohort.result("sample_entropy")
-    figure, (axes,) = grid(1, len(NAMES), height=2.2)
+    figure, (axes,) = style.grid(1, len(_LABELS), height=2.2)
     single = len(cohort.subjects) == 1 and result.sizes["sensor"] == 1
-    for ax, (name, label) in zip(axes, NAMES.items(), strict=True):
+    for ax, (name, label) in zip(axes, _LABELS.items(), strict=True):
         marks.group_dots(ax, cohort, values.sel(entropy=name), "condition")
         if single:
-            mean, error = (
-                marks.in_order(cohort, result[n]).values.ravel() for n in (name, f"{name}_se")
-            )
-            ax.errorbar(range(mean.size), mean, error, linestyle="", color=look(0)["color"])
+            mean = marks.in_order(cohort, result[name]).values.ravel()
+            error = marks.in_order(cohort, result[f"{name}_se"]).values.ravel()
+            ax.errorbar(range(mean.size), mean, error, linestyle="", color=style.look(0)["color"])
         ax.set_ylabel(label)
-    legend(figure, group_labels(cohort))
+    style.group_legend(figure, cohort)
     caption = (
         "Variance entropy beside sample entropy, averaged over sensors. Bars are standard errors "
         f"across {'trials' if single else 'subjects, who are the small dots'}."

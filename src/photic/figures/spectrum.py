@@ -4,15 +4,15 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
-from scipy import special
 
 from photic.analysis.cohort import Cohort, NotPossibleError
 from photic.figures import marks, style
+from photic.figures.examples import main_segment
 from photic.figures.style import GREY, INK, PALE, Plate, Plates, wrapped
 from photic.frequencies import BANDS, TOTAL_BAND
 from photic.kernels.spectrum import log_power
 from photic.measures.spectrum import SpectrumOptions
-from photic.stats.estimates import SIGNIFICANCE_LEVEL, moments, standard_error
+from photic.stats.estimates import moments, one_sample_t
 from photic.tables.spectrum import spectral_values
 
 _MOST_PANELS = 12
@@ -20,15 +20,13 @@ _FEWEST_FOR_INTERVAL = 3
 _TICKS_HZ = np.array([1, 2, 5, 10, 20, 50])
 
 
-def _segment(cohort: Cohort) -> str:
-    """The segment that the markers describe, or the first of them."""
-    roles, names = cohort.design.roles, cohort.result("spectrum")["segment"].values.tolist()
-    return str(roles.onset or next((name for name in names if name != roles.before), names[0]))
-
-
 def _in_segment(cohort: Cohort) -> str:
     several = cohort.result("spectrum").sizes["segment"] > 1
-    return f", in the segment {_segment(cohort)}" * several
+    return f", in the segment {main_segment(cohort, 'spectrum')}" if several else ""
+
+
+def _main_result(cohort: Cohort) -> xr.Dataset:
+    return cohort.result("spectrum").sel(segment=main_segment(cohort, "spectrum"))
 
 
 def _unit(cohort: Cohort) -> tuple[float, str]:
@@ -41,9 +39,9 @@ def _unit(cohort: Cohort) -> tuple[float, str]:
 
 def _log_spectra(cohort: Cohort) -> xr.DataArray:
     """(subject, condition, sensor, frequency), from 1 Hz to the top of gamma, in the pass band."""
-    result = cohort.result("spectrum")
+    result = _main_result(cohort)
     low, high = np.clip(TOTAL_BAND, *result.attrs["pass_band"])
-    power = result["power"].sel(segment=_segment(cohort), frequency=slice(low, high)).compute()
+    power = result["power"].sel(frequency=slice(low, high)).compute()
     if power.sizes["frequency"] < 2:
         raise NotPossibleError("the segment is too short, or the pass band too narrow")
     return power.copy(data=log_power(power.values) + _unit(cohort)[0])
@@ -51,19 +49,17 @@ def _log_spectra(cohort: Cohort) -> xr.DataArray:
 
 def group_spectra(cohort: Cohort) -> Plates:
     """Spectra by group."""
-    spectra = marks.in_order(cohort, _log_spectra(cohort).mean("sensor"))
-    spectra = marks.with_values(spectra, "condition").isel(condition=slice(_MOST_PANELS))
+    spectra = marks.shown_conditions(cohort, _log_spectra(cohort).mean("sensor"))
+    spectra = spectra.isel(condition=slice(_MOST_PANELS))
     figure, axes = style.panels(spectra.sizes["condition"], sharex=True, sharey=True)
     for ax, condition in zip(axes, spectra["condition"].values, strict=True):
         for index, group in enumerate(cohort.groups):
-            own = spectra.sel(condition=condition, subject=cohort.members(group))
-            own = own.dropna("frequency", how="all")
-            count = moments(own.values).n
-            enough = np.where(count >= _FEWEST_FOR_INTERVAL, count, np.nan)
-            half = special.stdtrit(enough - 1, 1 - SIGNIFICANCE_LEVEL / 2) * standard_error(
-                own.values
-            )
-            marks.mean_line(ax, own["frequency"].values, own.values, index, half)
+            logs = spectra.sel(condition=condition, subject=cohort.members(group))
+            logs = logs.dropna("frequency", how="all")
+            mean = one_sample_t(logs.values)
+            enough = moments(logs.values).n >= _FEWEST_FOR_INTERVAL
+            half = np.where(enough, mean.interval()[1] - mean.value, np.nan)
+            marks.mean_line(ax, logs["frequency"].values, logs.values, style.look(index), half)
         ax.set(title=wrapped(condition), xlim=(0, None))
     for ax in {ax.get_position().x0: ax for ax in axes}.values():  # the lowest of each column
         ax.set_xlabel("Frequency (Hz)")
@@ -104,9 +100,9 @@ def _draw_fit(ax: Axes, cohort: Cohort, spectrum: xr.DataArray, fit: xr.Dataset)
 def aperiodic_fits(cohort: Cohort) -> Plates:
     """The aperiodic fit."""
     condition = cohort.design.roles.rest or cohort.main_condition
-    names = ["exponent", "offset", "alpha_peak", "at_line"]
-    fits = cohort.result("spectrum")[names].sel(condition=condition, segment=_segment(cohort))
-    fits, spectra = fits.compute(), _log_spectra(cohort).sel(condition=condition)
+    fits = _main_result(cohort)[["exponent", "offset", "alpha_peak", "at_line"]]
+    fits = fits.sel(condition=condition).compute()
+    spectra = _log_spectra(cohort).sel(condition=condition)
     examples = {}
     for group in cohort.groups[:_MOST_PANELS]:
         exponents = fits["exponent"].sel(subject=cohort.members(group)).to_series().dropna()
@@ -131,9 +127,11 @@ def aperiodic_fits(cohort: Cohort) -> Plates:
 
 def maps(cohort: Cohort) -> Plates:
     """Maps of the spectrum."""
-    marks.placed_sensors(cohort.result("spectrum"))
+    marks.sensor_positions(cohort.result("spectrum"))
     condition = cohort.design.roles.rest or cohort.main_condition
-    values = spectral_values(cohort).sel(condition=condition, segment=_segment(cohort))
+    values = spectral_values(cohort).sel(
+        condition=condition, segment=main_segment(cohort, "spectrum")
+    )
     where = f"in {condition}{_in_segment(cohort)}"
     bands = marks.with_values(values.sel(variable=list(BANDS)), "variable")
     decibels = 10 * (bands - bands.mean(["subject", "sensor"]))

@@ -1,5 +1,6 @@
-"""One look for every figure, and saving them as PDF and PNG."""
+"""One style for every figure, and saving them as PDF and PNG."""
 
+import math
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -53,6 +54,7 @@ CAUTION = "#B8860B"  # what is dropped or in doubt
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 CONDITION_COLOURS = ("#332288", "#999933", "#9977EE", "#44AA99", "#664400", "#DDCC77")
 _MARKERS = "os^DvPX<>"
+_CHARACTERS_PER_INCH, _KEY_CHARACTERS = 16, 7  # in a legend; a key is the line before a label
 # Factor and name of the unit that figures use for each of a signal's.
 _SHOWN_UNITS = {
     "V": (1e6, "µV"),
@@ -93,15 +95,16 @@ def wrapped(text: object, width: int = 18) -> str:
 def grid(rows: int, columns: int, height: float = 1.8, **options: Any) -> tuple[Figure, np.ndarray]:
     width = max(min(WIDTH, 1.6 + 2.8 * columns), options.pop("width", 0))
     figure = Figure((width, 0.65 + rows * height), layout="constrained")
-    kind = {"axes_class": Panel} | options.pop("subplot_kw", {})
-    return figure, figure.subplots(rows, columns, squeeze=False, subplot_kw=kind, **options)
+    subplot = {"axes_class": Panel} | options.pop("subplot_kw", {})
+    return figure, figure.subplots(rows, columns, squeeze=False, subplot_kw=subplot, **options)
 
 
 def panels(
     count: int, columns: int = 3, height: float = 1.8, **options: Any
 ) -> tuple[Figure, list[Axes]]:
+    """Panels in rows of `columns`. Four make a square rather than a row of three and one."""
     columns = 2 if count == 4 and columns == 3 else min(columns, count)
-    figure, axes = grid(-(-count // columns), columns, height, **options)
+    figure, axes = grid(math.ceil(count / columns), columns, height, **options)
     for spare in axes.flat[count:]:
         spare.remove()
     return figure, list(axes.flat[:count])
@@ -110,9 +113,8 @@ def panels(
 def legend(figure: Figure, labels: Sequence[str], looks: Sequence[dict[str, Any]] = ()) -> None:
     looks = looks or [look(k) for k in range(len(labels))]
     handles = [Line2D([], [], markersize=4, **style) for style in looks]
-    columns = max(
-        1, min(len(labels), int(figure.get_figwidth() * 16 // (max(map(len, labels)) + 7)))
-    )
+    room = figure.get_figwidth() * _CHARACTERS_PER_INCH
+    columns = max(1, min(len(labels), int(room // (max(map(len, labels)) + _KEY_CHARACTERS))))
     # Matplotlib would hide a label that starts with an underscore.
     figure.legend(
         handles, [f" {label}" for label in labels], loc="outside lower center", ncols=columns
@@ -122,12 +124,21 @@ def legend(figure: Figure, labels: Sequence[str], looks: Sequence[dict[str, Any]
 def analysed(cohort: Cohort) -> set[str]:
     """The subjects who have a usable trial, in any condition and measure."""
     counts = [cohort.result(name)["trials"] for name in cohort.design.measures]
-    return {str(s) for own in counts for s in own["subject"].values[(own.values > 0).any(1)]}
+    return {str(s) for n in counts for s in n["subject"].values[(n.values > 0).any(1)]}
 
 
 def group_labels(cohort: Cohort) -> list[str]:
     shown = analysed(cohort)
     return [f"{g} (n = {len(shown.intersection(cohort.members(g)))})" for g in cohort.groups]
+
+
+def group_legend(figure: Figure, cohort: Cohort) -> None:
+    legend(figure, group_labels(cohort))
+
+
+def condition_legend(figure: Figure, cohort: Cohort) -> None:
+    names = by_frequency(cohort)
+    legend(figure, names, [condition_look(cohort, name) for name in names])
 
 
 def save_figure(figure: Figure, stem: Path, simulated: bool, dpi: int) -> None:
@@ -155,7 +166,7 @@ class Plate:
 
     def save(self, folder: Path, cohort: Cohort) -> dict[str, Any]:
         save_figure(self.figure, folder / self.name, cohort.simulated, cohort.design.figures.dpi)
-        caption = "Simulated data. " * cohort.simulated + self.caption
+        caption = f"Simulated data. {self.caption}" if cohort.simulated else self.caption
         # `snakemake --report` shows this file as it is, so the caption needs no escaping there.
         (folder / f"{self.name}.txt").write_text(caption + "\n", encoding="utf-8")
         return {"name": self.name, "caption": caption, "published": list(self.published)}

@@ -1,51 +1,38 @@
 """Figures 1 to 8 of Bhagat et al. (2009)."""
 
+import math
+
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
 from photic.analysis.cohort import Cohort, NotPossibleError
-from photic.figures import marks
+from photic.figures import marks, style
 from photic.figures.examples import example_trace
-from photic.figures.style import (
-    GREY,
-    INK,
-    PALE,
-    Plate,
-    Plates,
-    analysed,
-    by_frequency,
-    condition_look,
-    grid,
-    group_labels,
-    legend,
-    panels,
-    wrapped,
-)
+from photic.figures.style import GREY, INK, PALE, Plate, Plates, wrapped
 from photic.files import slug
 from photic.tables.wavelet import over_sensors, regional, regional_means, regional_variation
 
-_NAMES = {"SE": "SE (bits)", "RE2": "RE2 (bits)", "RE3": "RE3 (bits)", "TE2": "TE2", "GE2": "GE2"}
+_LABELS = {"SE": "SE (bits)", "RE2": "RE2 (bits)", "RE3": "RE3 (bits)", "TE2": "TE2", "GE2": "GE2"}
 _MOST_MAPS = 10
 _CENTRE = "Window centre (s)"
+_WINDOWS = (
+    "the windows after the first that all subjects have. Bars are standard errors across subjects."
+)
 
 
 def sensor_regions(cohort: Cohort) -> Plates:
     """Sensor regions."""
     result = cohort.result("wavelet")
-    places, _ = marks.placed_sensors(result)
+    positions, _ = marks.sensor_positions(result)
     if not (regions := cohort.regions(result)):
         raise NotPossibleError("no sensor belongs to a region")
-    figure, axes = panels(len(regions), columns=4, height=1.6)
+    figure, axes = style.panels(len(regions), columns=4, height=1.6)
     for ax, (name, members) in zip(axes, regions.items(), strict=True):
         marks.head_outline(ax)
-        ax.plot(*places.T, ".", color=PALE, markersize=4)
-        ax.plot(
-            *places[np.isin(result["sensor"].values, members)].T,
-            "o",
-            color=INK,
-            markersize=4,
-        )
+        ax.plot(*positions.T, ".", color=PALE, markersize=4)
+        inside = np.isin(result["sensor"].values, members)
+        ax.plot(*positions[inside].T, "o", color=INK, markersize=4)
         ax.set_title(f"{wrapped(name)} ({len(members)})")
     caption = (
         "The sensors of each region, and their number, seen from above with the nose at the top."
@@ -56,7 +43,7 @@ def sensor_regions(cohort: Cohort) -> Plates:
 def method(cohort: Cohort) -> Plates:
     """The method on one trace."""
     signal, unit, result, description = example_trace(cohort, "wavelet")
-    figure, axes = grid(3, 1, height=1.35, sharex=True, width=6.5)
+    figure, axes = style.grid(3, 1, height=1.35, sharex=True, width=6.5)
     trace, energy, entropy = axes[:, 0]
     for component, colour in zip(signal.values.T, (INK, GREY), strict=False):
         trace.plot(signal["time"], component, color=colour, linewidth=0.7)
@@ -65,15 +52,12 @@ def method(cohort: Cohort) -> Plates:
     edges = np.append(centres, centres[-1] + step) - step / 2
     shares = result["relative_energy"].transpose("scale", "window").values
     mesh = energy.pcolormesh(edges, np.arange(len(shares) + 1), shares, cmap="viridis", vmin=0)
-    bands = [
-        f"{low:.0f}–{high:.0f}"
-        for low, high in zip(result["low"].values, result["high"].values, strict=True)
-    ]
+    bands = [f"{low:.0f}–{high:.0f}" for low, high in np.c_[result["low"], result["high"]]]
     energy.set_yticks(np.arange(len(shares)) + 0.5, bands)
     energy.set(ylabel="Band (Hz)", ylim=(len(shares), 0))
     figure.colorbar(mesh, ax=energy, label="Relative energy", pad=0.02, aspect=10)
     entropy.plot(centres, result["entropy"].sel(kind="SE"), "o-", markersize=3, color=INK)
-    entropy.set(xlabel="Time (s)", ylabel=_NAMES["SE"])
+    entropy.set(xlabel="Time (s)", ylabel=_LABELS["SE"])
     caption = (
         f"The method on one trace ({description}): the signal, one line for each component; each "
         "band's share of the energy in each window; and the Shannon entropy of those shares."
@@ -85,71 +69,60 @@ def time_courses(cohort: Cohort) -> Plates:
     """Time courses."""
     values, roles = over_sensors(cohort), cohort.design.roles
     numbers = {roles.red_green: [4], cohort.main_condition: [3]}
-    values = marks.with_values(marks.in_order(cohort, values), "condition")
+    values = marks.shown_conditions(cohort, values)
     for condition in values["condition"].values.tolist():
-        figure, axes = panels(len(_NAMES), height=1.7)
-        for ax, (kind, name) in zip(axes, _NAMES.items(), strict=True):
+        figure, axes = style.panels(len(_LABELS), height=1.7)
+        for ax, (kind, name) in zip(axes, _LABELS.items(), strict=True):
             marks.group_lines(ax, cohort, values.sel(condition=condition, kind=kind), "window")
             marks.onset_line(ax, values["window"].values)
             ax.set(xlabel=_CENTRE, ylabel=name)
         axes[0].set_title(wrapped(condition, 28), loc="left")
-        legend(figure, group_labels(cohort))
+        style.group_legend(figure, cohort)
         caption = (
-            "Shannon (SE), Rényi (RE), Tsallis (TE) and "
-            f"escort-Tsallis (GE) entropies in {condition}, "
-            "averaged over sensors. Bands are standard errors across subjects."
+            "Shannon (SE), Rényi (RE), Tsallis (TE) and escort-Tsallis (GE) entropies in "
+            f"{condition}, averaged over sensors. Bands are standard errors across subjects."
         )
         yield Plate(f"time_course_{slug(condition)}", figure, caption, numbers.get(condition, []))
 
 
 def _by_region(cohort: Cohort, values: xr.DataArray, labels: list[str]) -> Figure:
-    if not values.sel(condition=cohort.main_condition).notnull().any():
+    values = values.sel(condition=cohort.main_condition)
+    if not values.notnull().any():
         raise NotPossibleError("it needs two or more windows after the first")
-    figure, axes = panels(len(_NAMES), height=2.1)
-    for ax, kind, label in zip(axes, _NAMES, labels, strict=True):
-        marks.group_dots(
-            ax, cohort, values.sel(condition=cohort.main_condition, kind=kind), "region", False
-        )
+    figure, axes = style.panels(len(_LABELS), height=2.1)
+    for ax, kind, label in zip(axes, _LABELS, labels, strict=True):
+        marks.group_dots(ax, cohort, values.sel(kind=kind), "region", show_subjects=False)
         ax.set_ylabel(label)
-    legend(figure, group_labels(cohort))
+    style.group_legend(figure, cohort)
     return figure
-
-
-_SHARED = (
-    "the windows after the first that all subjects have. Bars are standard errors across subjects."
-)
 
 
 def regions(cohort: Cohort) -> Plates:
     """Entropy by region."""
-    figure = _by_region(cohort, regional_means(cohort), list(_NAMES.values()))
-    yield Plate(
-        "regions", figure, f"Entropy by region in {cohort.main_condition}, over {_SHARED}", [5]
-    )
+    figure = _by_region(cohort, regional_means(cohort), list(_LABELS.values()))
+    caption = f"Entropy by region in {cohort.main_condition}, over {_WINDOWS}"
+    yield Plate("regions", figure, caption, [5])
 
 
 def variation(cohort: Cohort) -> Plates:
     """Variation by region."""
     values = 100 * regional_variation(cohort).sel(windows="shared")
-    figure = _by_region(cohort, values, [f"Variation of {kind} (%)" for kind in _NAMES])
-    caption = f"Variation in {cohort.main_condition}: standard error over mean across {_SHARED}"
+    figure = _by_region(cohort, values, [f"Variation of {kind} (%)" for kind in _LABELS])
+    caption = f"Variation in {cohort.main_condition}: standard error over mean across {_WINDOWS}"
     yield Plate("variation", figure, caption, [6])
 
 
 def topographies(cohort: Cohort) -> Plates:
     """Topographies."""
     values = cohort.result("wavelet")["entropy"].sel(kind="RE3", condition=cohort.main_condition)
-    values = values.sel(
-        window=slice(None, cohort.shared_windows().max(initial=values["window"].values[0]))
-    )
-    values = values.isel(
-        window=slice(None, None, -(-values.sizes["window"] // _MOST_MAPS))
-    ).compute()
+    last = cohort.shared_windows().max(initial=values["window"].values[0])
+    values = values.sel(window=slice(None, last))
+    values = values.thin(window=math.ceil(values.sizes["window"] / _MOST_MAPS)).compute()
     titles = [f"{round(centre, 2) + 0.0:g} s" for centre in values["window"].values]
-    figure = marks.topographies(cohort, values, "window", titles, _NAMES["RE3"])
+    figure = marks.topographies(cohort, values, "window", titles, _LABELS["RE3"])
     caption = (
-        f"Each group's mean RE3 in {cohort.main_condition}, by "
-        "window centre. The nose is at the top."
+        f"Each group's mean RE3 in {cohort.main_condition}, by window centre. "
+        "The nose is at the top."
     )
     yield Plate("topographies", figure, caption, [7])
 
@@ -158,23 +131,21 @@ def conditions_by_region(cohort: Cohort) -> Plates:
     """Conditions by region."""
     if len(cohort.conditions) < 2:
         raise NotPossibleError("it needs two or more conditions")
-    members = cohort.members(cohort.controls)
-    looks = {name: condition_look(cohort, name) for name in by_frequency(cohort)}
-    values = (
-        regional(cohort)
-        .sel(kind="RE3", subject=members, condition=list(looks))
-        .transpose("region", "condition", "subject", "window")
-    )
-    figure, axes = panels(values.sizes["region"], columns=4, height=1.7, sharey=True)
+    members, conditions = cohort.members(cohort.controls), style.by_frequency(cohort)
+    values = regional(cohort).sel(kind="RE3", subject=members, condition=conditions)
+    values = values.transpose("region", "condition", "subject", "window")
+    figure, axes = style.panels(values.sizes["region"], columns=4, height=1.7, sharey=True)
     for ax, region in zip(axes, values, strict=True):
-        for style, samples in zip(looks.values(), region.values, strict=True):
-            marks.mean_line(ax, values["window"].values, samples, style)
+        for name, samples in zip(conditions, region.values, strict=True):
+            marks.mean_line(
+                ax, values["window"].values, samples, style.condition_look(cohort, name)
+            )
         marks.onset_line(ax, values["window"].values)
         ax.set(title=wrapped(region["region"].item()), xlabel=_CENTRE)
     for ax in axes[::4]:
-        ax.set_ylabel(_NAMES["RE3"])
-    legend(figure, list(looks), list(looks.values()))
-    count = len(analysed(cohort).intersection(members))
+        ax.set_ylabel(_LABELS["RE3"])
+    style.condition_legend(figure, cohort)
+    count = len(style.analysed(cohort).intersection(members))
     caption = (
         f"RE3 by condition and region in the group {cohort.controls} (n = {count}). Bands "
         "are standard errors across subjects."
