@@ -5,56 +5,61 @@ from collections.abc import Iterator
 import mne
 import numpy as np
 
+from photic.frequencies import BANDS
 from photic.recordings.channels.positions import on_sphere
 from photic.sensors import electrode
-from photic.simulate.signals import ALPHA_HZ, Draws, adapting, bump, simulated_info, transient
+from photic.simulate.signals import (
+    ALPHA_HZ,
+    SubjectRandom,
+    adapting,
+    bump,
+    simulated_info,
+    transient,
+)
 from photic.study.simulation import SimulatedSubject
 
 RATE, TRAIN_SECONDS, PAUSE_SECONDS = 256.0, 10, 10
 _LABELS = ["Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T3", "C3", "Cz", "C4", "T4"]
 _LABELS += ["T5", "P3", "Pz", "P4", "T6", "O1", "O2"]
-_GAMMA_HZ = (30, 70)
 # Gamma is driven most strongly by flicker near this frequency.
 _PROVOCATIVE_HZ, _PROVOCATIVE_OCTAVES = 13.0, 0.4
 
 
-class _Head:
+class _SubjectModel:
     """Amplitudes are in microvolts."""
 
     def __init__(self, subject: SimulatedSubject) -> None:
-        self.subject, self.draws = subject, (draws := Draws(subject, RATE))
+        self.subject = subject
+        self.random = random = SubjectRandom(subject, RATE)
         self.names = [electrode(label) or label for label in _LABELS]
-        places = on_sphere(self.names, np.empty(0), standard=True)
-        self.distance = np.linalg.norm(places[:, None] - places, axis=-1)
+        positions = on_sphere(self.names, np.empty(0), standard=True)
+        self.distance = np.linalg.norm(positions[:, None] - positions, axis=-1)
         seconds = PAUSE_SECONDS + (TRAIN_SECONDS + PAUSE_SECONDS) * len(subject.flicker_hz)
         self.t = np.arange(round(seconds * RATE)) / RATE
-        self.driven, self.gamma, self.left = (
-            draws.personal(20),
-            draws.personal(1),
-            draws.personal(0.25),
-        )
+        self.driven, self.gamma = random.vary(20), random.vary(1)
+        self.sustained = random.vary(0.25)  # the share of the response that outlasts adaptation
 
     def near(self, name: str, width: float = 0.35) -> np.ndarray:
         return bump(self.distance[self.names.index(name)], 0, width)[:, None]
 
     def coupled(self, hertz: float, width: float, share: float) -> np.ndarray:
         """A rhythm under O1 and O2, of which the hemispheres have this share in common."""
-        common, left, right = self.draws.rhythm(3, self.t.size, hertz=hertz, width=width)
+        common, left, right = self.random.rhythm(3, self.t.size, hertz=hertz, width=width)
         left, right = np.sqrt(share) * common + np.sqrt(1 - share) * np.array([left, right])
         return self.near("O1") * left + self.near("O2") * right
 
     def rest(self) -> np.ndarray:
-        draws, size = self.draws, self.t.size
+        random, size = self.random, self.t.size
         mixing = bump(self.distance, 0, 0.4)
         mixing /= np.linalg.norm(mixing, axis=1, keepdims=True)
-        data = draws.personal(12) * mixing @ draws.background(len(mixing), size, exponent=1.5)
-        alpha = ALPHA_HZ + 0.7 * draws.rng.standard_normal()
-        data += draws.personal(8) * self.coupled(alpha, 0.7, 0.6)
-        data += draws.personal(2.5) * self.coupled(2 * alpha, 1.0, 0.4)
-        gamma = draws.personal(0.3) * self.subject.scaled(self.subject.group.gain) ** 0.5
-        for hertz in draws.rng.uniform(*_GAMMA_HZ, 3):
+        data = random.vary(12) * mixing @ random.background(len(mixing), size, exponent=1.5)
+        alpha = ALPHA_HZ + 0.7 * random.rng.standard_normal()
+        data += random.vary(8) * self.coupled(alpha, 0.7, 0.6)
+        data += random.vary(2.5) * self.coupled(2 * alpha, 1.0, 0.4)
+        gamma = random.vary(0.3) * self.subject.scaled(self.subject.group.gain) ** 0.5
+        for hertz in random.rng.uniform(*BANDS["gamma"], 3):
             data += gamma * self.coupled(hertz, 1.0, 0.9)
-        for at in draws.rng.uniform(0, self.t[-1], round(self.t[-1] / 15)):
+        for at in random.rng.uniform(0, self.t[-1], round(self.t[-1] / 15)):
             data += 80 * (self.near("Fp1") + self.near("Fp2")) * bump(self.t, at, 0.08)
         return data
 
@@ -62,14 +67,15 @@ class _Head:
         subject, hertz = self.subject, self.subject.flicker_hz[condition] or 1.0
         provocative = bump(np.log2(hertz / _PROVOCATIVE_HZ), 0, _PROVOCATIVE_OCTAVES)
         wave = np.zeros(t.size)
-        for multiple in np.arange(hertz, _GAMMA_HZ[1] + 0.5, hertz):
+        for multiple in np.arange(hertz, BANDS["gamma"][1] + 0.5, hertz):
             size = min(1, 10 / multiple) ** 2 * min(1, (hertz / 10) ** 0.5)
-            if multiple > _GAMMA_HZ[0]:
+            if multiple > BANDS["gamma"][0]:
                 size *= self.gamma * subject.scaled(subject.group.gain) ** provocative
-            wave += size * np.sin(2 * np.pi * (multiple * t + self.draws.rng.random()))
-        left = min(self.left * subject.scaled(subject.group.persistence) ** provocative, 1.0)
+            wave += size * np.sin(2 * np.pi * (multiple * t + self.random.rng.random()))
+        persistence = subject.scaled(subject.group.persistence) ** provocative
+        envelope = adapting(t, 0.15, 1.5, 2.0, min(self.sustained * persistence, 1.0))
         gain = subject.scaled(subject.simulation.gains.get(condition, 1.0))
-        course = gain * self.driven * adapting(t, 0.15, 1.5, 2.0, left) * wave + 8 * transient(t)
+        course = gain * self.driven * envelope * wave + 8 * transient(t)
         return (self.near("O1") + self.near("O2")) * course
 
     def has_ppr(self, condition: str) -> bool:
@@ -79,7 +85,7 @@ class _Head:
     def spike_waves(self, t: np.ndarray) -> np.ndarray:
         cycle = t % (1 / 3)
         complexes = -150 * bump(cycle, 0.04, 0.01) + 90 * bump(cycle, 0.18, 0.05)
-        return (0.5 + 0.5 * self.near("Pz", 0.8)) * complexes * (t >= 0)
+        return (0.5 + 0.5 * self.near("Pz", 0.8)) * np.where(t >= 0, complexes, 0)
 
 
 def _amplified(data: np.ndarray) -> np.ndarray:
@@ -92,23 +98,20 @@ def _amplified(data: np.ndarray) -> np.ndarray:
 
 
 def sessions(subject: SimulatedSubject) -> Iterator[mne.io.RawArray]:
-    head = _Head(subject)
-    data, marks = head.rest(), [(1.0, 0.0, "Eyes closed")]
+    model = _SubjectModel(subject)
+    data, marks = model.rest(), [(1.0, 0.0, "Eyes closed")]
     t = np.arange(round(TRAIN_SECONDS * RATE)) / RATE
     for k, (condition, hertz) in enumerate(subject.flicker_hz.items()):
         onset = PAUSE_SECONDS + k * (TRAIN_SECONDS + PAUSE_SECONDS)
         train = data[:, round(onset * RATE) :][:, : t.size]
-        train += head.response(condition, t)
-        marks += [
-            (onset, 0, f"Photic On - {hertz:.1f} Hz"),
-            (onset + TRAIN_SECONDS, 0, "Photic Off"),
-        ]
-        latency = round(head.draws.rng.uniform(3.5, 7) * RATE) / RATE
-        if head.has_ppr(condition):
-            train += head.spike_waves(t - latency)
+        train += model.response(condition, t)
+        marks.append((onset, 0, f"Photic On - {hertz:.1f} Hz"))
+        marks.append((onset + TRAIN_SECONDS, 0, "Photic Off"))
+        latency = round(model.random.rng.uniform(3.5, 7) * RATE) / RATE
+        if model.has_ppr(condition):
+            train += model.spike_waves(t - latency)
             marks.append((onset + latency, TRAIN_SECONDS - latency, "PPR"))
-    data = _amplified(data) + 0.3 * head.draws.rng.standard_normal(data.shape)
+    data = _amplified(data) + 0.3 * model.random.rng.standard_normal(data.shape)
     info = simulated_info([f"EEG {label}-Ref" for label in _LABELS], RATE, "eeg")
-    yield mne.io.RawArray(data * 1e-6, info).set_annotations(
-        mne.Annotations(*zip(*marks, strict=True))
-    )
+    annotations = mne.Annotations(*zip(*marks, strict=True))
+    yield mne.io.RawArray(data * 1e-6, info).set_annotations(annotations)

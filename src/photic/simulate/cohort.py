@@ -15,10 +15,9 @@ from photic.study.simulation import SimulatedSubject
 def recordings(subject: SimulatedSubject) -> dict[str, Any]:
     """MNE objects by file name."""
     model = import_module(f"photic.simulate.{subject.simulation.model}")
+    names = subject.file_names(slug(subject.subject))
     with mne.use_log_level("error"):
-        return dict(
-            zip(subject.file_names(slug(subject.subject)), model.sessions(subject), strict=True)
-        )
+        return dict(zip(names, model.sessions(subject), strict=True))
 
 
 def _write_edf(raw: mne.io.BaseRaw, path: Path) -> None:
@@ -27,10 +26,8 @@ def _write_edf(raw: mne.io.BaseRaw, path: Path) -> None:
         for name, x in zip(raw.ch_names, raw.get_data(units="uV"), strict=True)
     ]
     annotations = [
-        edfio.EdfAnnotation(
-            float(mark["onset"]), float(mark["duration"]) or None, mark["description"]
-        )
-        for mark in raw.annotations
+        edfio.EdfAnnotation(float(a["onset"]), float(a["duration"]) or None, a["description"])
+        for a in raw.annotations
     ]
     origin = edfio.Recording(equipment_code=SIMULATED_MARK)
     edfio.Edf(signals, recording=origin, annotations=annotations).write(path)

@@ -11,7 +11,7 @@ from photic.study.simulation import SimulatedSubject
 ALPHA_HZ = 10.0
 
 
-class Draws:
+class SubjectRandom:
     """One subject's random numbers, which do not depend on who else is in the cohort."""
 
     def __init__(self, subject: SimulatedSubject, rate: float) -> None:
@@ -20,8 +20,8 @@ class Draws:
         )
         self.rate, self._variation = rate, subject.simulation.variation
 
-    def personal(self, typical: float) -> float:
-        """This subject's own value of an amplitude."""
+    def vary(self, typical: float) -> float:
+        """This subject's value of an amplitude: log-normal about the typical one."""
         return float(typical * np.exp(self._variation * self.rng.standard_normal()))
 
     def _coloured(self, shape: tuple[int, ...], amplitude: np.ndarray) -> np.ndarray:
@@ -49,9 +49,9 @@ def transient(t: np.ndarray) -> np.ndarray:
     return -0.6 * bump(t, 0.07, 0.008) + bump(t, 0.1, 0.015) - 0.6 * bump(t, 0.17, 0.03)
 
 
-def adapting(t: np.ndarray, rise: float, hold: float, settled: float, left: float) -> np.ndarray:
-    """An envelope that reaches 1 at `rise`, falls from `hold`, and is `left` from `settled` on."""
-    return np.interp(t, [rise / 3, rise, hold, settled], [0, 1, 1, left])
+def adapting(t: np.ndarray, rise: float, hold: float, settled: float, last: float) -> np.ndarray:
+    """An envelope that reaches 1 at `rise`, falls from `hold`, and is `last` from `settled` on."""
+    return np.interp(t, [rise / 3, rise, hold, settled], [0, 1, 1, last])
 
 
 def simulated_info(names: list[str], rate: float, kinds: list[str] | str) -> mne.Info:
@@ -61,10 +61,9 @@ def simulated_info(names: list[str], rate: float, kinds: list[str] | str) -> mne
 
 
 def labelled_epochs(
-    data: np.ndarray, info: mne.Info, which: np.ndarray, conditions: list[str], start: float
+    data: np.ndarray, info: mne.Info, labels: np.ndarray, conditions: list[str], start: float
 ) -> mne.EpochsArray:
-    """`which` gives each trial's place in `conditions`."""
-    events = np.column_stack(
-        [np.arange(1, len(data) + 1) * 2 * data.shape[-1], 0 * which, which + 1]
-    )
+    """`labels` gives each trial's place in `conditions`."""
+    samples = np.arange(1, len(data) + 1) * 2 * data.shape[-1]
+    events = np.column_stack([samples, np.zeros_like(labels), labels + 1])
     return mne.EpochsArray(data, info, events, start, {n: k for k, n in enumerate(conditions, 1)})
