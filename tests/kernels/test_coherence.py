@@ -34,10 +34,10 @@ def assert_equals_statsmodels(x):
     reference = VAR(x.T)
     order = 1 + np.argmin(reference.select_order(30).ics["fpe"][1:])
     assert ar.select_order(x, 1, 30) == order
-    ours, theirs = ar.fit(x, order), reference.fit(order)
-    assert ours.coefficients == pytest.approx(theirs.coefs, rel=1e-6, abs=1e-7)
-    assert ours.noise == pytest.approx(theirs.sigma_u, rel=1e-6)
-    white = theirs.test_whiteness(order + 20, adjusted=True).pvalue
+    ours, expected = ar.fit(x, order), reference.fit(order)
+    assert ours.coefficients == pytest.approx(expected.coefs, rel=1e-6, abs=1e-7)
+    assert ours.noise == pytest.approx(expected.sigma_u, rel=1e-6)
+    white = expected.test_whiteness(order + 20, adjusted=True).pvalue
     assert ar.whiteness(x, ours)[0] == pytest.approx(white, rel=1e-5)
 
 
@@ -62,12 +62,12 @@ def test_coherence_has_its_closed_form_values():
 
 
 def test_a_mixed_source_has_no_imaginary_coherence_and_a_delayed_one_has():
-    source, own = independent("red", 2, 20_000)[0], independent("white", 3, 20_000)
+    source, separate = independent("red", 2, 20_000)[0], independent("white", 3, 20_000)
     low = (FREQUENCIES > 2) & (FREQUENCIES < 15)
-    mixed = analysis(20, 20)(np.outer([1, -0.6], source) + own, 0)
+    mixed = analysis(20, 20)(np.outer([1, -0.6], source) + separate, 0)
     assert mixed["coherence"][low].min() > 0.7
     assert abs(mixed["imaginary_coherence"]).max() < 0.08
-    delayed = np.array([source, np.roll(source, 3)]) + own
+    delayed = np.array([source, np.roll(source, 3)]) + separate
     first, second = (analysis(20, 20)(x, 0) for x in (delayed, delayed[::-1]))
     expected = first["coherence"] * np.sin(2 * np.pi * FREQUENCIES * 3 / 256)
     assert first["imaginary_coherence"][low] == pytest.approx(expected[low], abs=0.03)

@@ -57,8 +57,8 @@ def test_a_channel_without_the_fast_tone_keeps_its_modes_aligned():
 
 def test_the_first_modes_agree_with_pysdkit():
     x = tones(4).sum(0)
-    theirs = MEMD(n_dir=64).fit_transform(x).transpose(0, 2, 1)
-    assert all(correlation(a, b) > 0.99 for a, b in zip(memd(x)[:2], theirs, strict=False))
+    reference = MEMD(n_dir=64).fit_transform(x).transpose(0, 2, 1)
+    assert all(correlation(a, b) > 0.99 for a, b in zip(memd(x)[:2], reference, strict=False))
 
 
 def test_modes_do_not_depend_on_the_unit_or_on_threads():

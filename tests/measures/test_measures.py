@@ -91,16 +91,16 @@ def test_every_nan_has_a_reason_and_a_flat_sensor_changes_no_other(name, signal)
 
 @every_measure
 def test_collection_averages_trials_and_fills_what_a_subject_lacks(name, signal, tmp_path):
-    parts = {
+    outputs = {
         "short": measured(name, signal.isel(trial=[0], sensor=[1, 2])),
         "a much longer name": measured(name, signal),
         "none": measured(name, signal.isel(trial=[])),
     }
     arguments = (
         measures.get(name),
-        dict.fromkeys(parts, "g"),
+        dict.fromkeys(outputs, "g"),
         ["rest", "flicker"],
-        lambda s, _: [parts[s]],
+        lambda s, _: [outputs[s]],
     )
     result = collect(*arguments)
     save(collect(*arguments, block_bytes=1), tmp_path / "streamed.nc", {})
@@ -110,9 +110,9 @@ def test_collection_averages_trials_and_fills_what_a_subject_lacks(name, signal,
     assert all(v.dims[:2] == ("subject", "condition") for v in stored.data_vars.values())
     assert result["trials"].values.tolist() == [[1, 0], [3, 3], [0, 0]]
     main = next(iter(measures.get(name).variables))
-    trials, own = parts["a much longer name"][main][::2], result.isel(subject=1, condition=0)
-    assert own[main].values == pytest.approx(trials.values.mean(0), nan_ok=True)
-    assert own[f"{main}_se"].values == pytest.approx(
+    trials, mean = outputs["a much longer name"][main][::2], result.isel(subject=1, condition=0)
+    assert mean[main].values == pytest.approx(trials.values.mean(0), nan_ok=True)
+    assert mean[f"{main}_se"].values == pytest.approx(
         trials.values.std(0, ddof=1) / 3**0.5, nan_ok=True
     )
     assert (result[f"{main}_reason"].sel(subject="none") == Reason.NO_DATA).all()
@@ -141,9 +141,9 @@ def test_adaptive_scales_are_sums_of_the_joint_modes(signal, tolerance):
         ("coarse_to_fine", modes[:-2].sum(0)),
     ):
         r = 0.2 * (x[4] if tolerance == "fixed" else scale).std()
-        own = result.isel(trial=4, sensor=1).sel(direction=direction)
-        assert own.sel(scale=3) == pytest.approx(antropy.sample_entropy(scale, tolerance=r))
-        assert own.sel(scale=1) == pytest.approx(antropy.sample_entropy(x[4]))
+        entropy = result.isel(trial=4, sensor=1).sel(direction=direction)
+        assert entropy.sel(scale=3) == pytest.approx(antropy.sample_entropy(scale, tolerance=r))
+        assert entropy.sel(scale=1) == pytest.approx(antropy.sample_entropy(x[4]))
 
 
 def test_relative_pci_finds_a_planted_gamma_harmonic(tmp_path):

@@ -106,8 +106,8 @@ def nuttall_strand(x: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
         forward, backward = f - new_a @ g, g - new_b @ f
         ahead, behind = ahead - new_a @ partial.mT, behind - new_b @ partial
         a, b = (
-            np.concatenate([own - new[:, None] @ other[:, ::-1], new[:, None]], 1)
-            for own, other, new in ((a, b, new_a), (b, a, new_b))
+            np.concatenate([old - new[:, None] @ other[:, ::-1], new[:, None]], 1)
+            for old, other, new in ((a, b, new_a), (b, a, new_b))
         )
     return a, (ahead + ahead.mT) / 2
 
@@ -193,6 +193,6 @@ def whiteness(x: np.ndarray, model: Model) -> tuple[float, float]:
     white = np.linalg.solve(np.linalg.cholesky(errors @ errors.T), errors)
     squares = (_lagged_products(white, lags.size) ** 2).sum((1, 2))
     statistic = count**2 * (squares / (count - lags)).sum()
-    own = _lagged_products(errors, lags.size).diagonal(0, 1, 2) / (errors**2).sum(1)
-    outside = (np.abs(own) > 1.96 / np.sqrt(count)).mean()
+    correlations = _lagged_products(errors, lags.size).diagonal(0, 1, 2) / (errors**2).sum(1)
+    outside = (np.abs(correlations) > 1.96 / np.sqrt(count)).mean()
     return float(scipy.special.chdtrc(4 * (lags.size - model.order), statistic)), float(outside)

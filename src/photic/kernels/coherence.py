@@ -87,7 +87,8 @@ class PairAnalysis:
         try:
             model = ar.fit(x, ar.select_order(x, self.lowest, self.highest))
             poles, powers = ar.poles(model)
-            if stabilised := bool(np.abs(poles).max() >= 1):
+            stabilised = bool(np.abs(poles).max() >= 1)
+            if stabilised:
                 model = ar.stable_fit(x, model.order)
                 poles, powers = ar.poles(model)
             radius = np.abs(poles).max()

@@ -100,7 +100,7 @@ def _envelopes(
     three extrema. Returns how many have."""
     samples, channels = x.shape
     room = samples + 2 * _MIRRORED
-    found = np.empty((2, samples), np.int64)
+    extrema = np.empty((2, samples), np.int64)
     times, sources = np.empty((2, room), np.int64), np.empty((2, room), np.int64)
     bends = np.empty((2, room, channels))
     top, bottom = bends[0], bends[1]
@@ -109,12 +109,12 @@ def _envelopes(
     amplitude[:] = 0.0
     used = 0
     for direction in range(projections.shape[0]):
-        counts = _extrema(projections[direction], found[0], found[1])
+        counts = _extrema(projections[direction], extrema[0], extrema[1])
         if counts[0] + counts[1] < 3:
             continue
         used += 1
         for side in range(2):
-            n = _knots(found[side, : counts[side]], samples - 1, times[side], sources[side])
+            n = _knots(extrema[side, : counts[side]], samples - 1, times[side], sources[side])
             _curvatures(x, times[side, :n], sources[side, :n], scratch, bends[side])
         hi = lo = _MIRRORED - 1
         for t in range(samples):
@@ -166,12 +166,47 @@ def memd(
     noise_level: float = 0.1,
     seed: int = 0,
 ) -> np.ndarray:
-    """Decompose (channel, time) into (mode, channel, time), fastest first and residue last.
+    """Multivariate empirical mode decomposition.
 
-    The modes sum to x, are aligned across channels, and do not depend on x's unit.
-    `noise_channels` adds that many channels of white noise, at `noise_level` times the
-    signal's standard deviation, while sifting. This noise-assisted form keeps modes from
-    mixing, and is the one to use for one or two channels. `seed` fixes directions and noise.
+    Sifting subtracts the local mean m(t) = Σ e_k(t) / K until little is left of it, where e_k is
+    the mean of the splines through x at the maxima and at the minima of its projection on the
+    k-th of K directions. What remains is the fastest mode, and the rest is sifted in turn.
+
+    Parameters
+    ----------
+    x : array_like, shape (channel, time)
+        Finite values, in any unit.
+    directions : int
+        K, the number of projections.
+    noise_channels : int
+        Channels of white noise to sift along with x. They keep modes from mixing; use some
+        for one or two channels.
+    noise_level : float
+        Their standard deviation, relative to that of x.
+    seed : int
+        Fixes the directions and the noise.
+
+    Returns
+    -------
+    ndarray, shape (mode, channel, time)
+        The modes, fastest first, and last the residue. They sum to x, and a mode holds the same
+        time scale in every channel.
+
+    References
+    ----------
+    Rehman and Mandic (2010), Multivariate empirical mode decomposition, Proc. R. Soc. A 466.
+
+    Examples
+    --------
+    One second of 40 Hz plus 5 Hz comes apart into its two tones:
+
+    >>> t = np.arange(500) / 500
+    >>> x = [np.sin(2 * np.pi * 40 * t + p) + np.sin(2 * np.pi * 5 * t - p) for p in (0, 1, 2)]
+    >>> modes = memd(x)
+    >>> abs(np.fft.rfft(modes[:2, 0])).argmax(-1).tolist()
+    [40, 5]
+    >>> np.allclose(modes.sum(0), x)
+    True
     """
     signal = np.asarray(x, np.float64)
     if signal.ndim != 2 or signal.size == 0 or not np.isfinite(signal).all():

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from photic.kernels.reasons import Reason, screen
+from photic.kernels.reasons import Reason, reason_or, screen
 
 ORDERS = 4
 PLANES = tuple(combinations(range(ORDERS), 2))
@@ -77,7 +77,7 @@ def memory_functions(x: np.ndarray, step: float, lags: int) -> Memory:
     i, j = np.transpose(PLANES)
     # The W are uncorrelated, so the covariance of each plane is diagonal.
     standard = w**2 / power[..., None]
-    vanished = np.isnan(power).any(-1) * Reason.VANISHING_VARIABLE
+    vanished = np.where(np.isnan(power).any(-1), Reason.VANISHING_VARIABLE, Reason.DEFINED)
 
     def from_order_one(values: np.ndarray) -> np.ndarray:
         return np.insert(values / power[..., :-1], 0, np.nan, axis=-1)
@@ -91,5 +91,5 @@ def memory_functions(x: np.ndarray, step: float, lags: int) -> Memory:
         memory_time=np.asarray(np.trapezoid(memory**2, dx=step)),
         cloud_size=np.sqrt(power[..., i] * power[..., j]),
         kurtosis=((standard[..., i, :] + standard[..., j, :]) ** 2).mean(-1),
-        reason=np.where(screened, screened, vanished).astype(np.int8),
+        reason=reason_or(screened, vanished),
     )

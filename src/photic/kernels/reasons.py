@@ -3,6 +3,7 @@
 from enum import IntEnum
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 
 class Reason(IntEnum):
@@ -18,6 +19,11 @@ class Reason(IntEnum):
     NO_PEAK = 9
     PPR = 10
     TOO_FEW_FREQUENCIES = 11
+
+
+def reason_or(reason: np.ndarray, otherwise: ArrayLike) -> np.ndarray:
+    """Each reason, with `otherwise` where there is none."""
+    return np.where(reason, reason, otherwise).astype(np.int8)
 
 
 def screen(x: np.ndarray, shortest: int = 1) -> np.ndarray:

@@ -172,9 +172,9 @@ def entropy_and_reason(
     The tolerance is r times `deviation`, by default each series' own standard deviation.
     """
     rows = _rows(x)
-    finite, flat, own = np.empty(len(rows), bool), np.empty(len(rows), bool), np.empty(len(rows))
-    _describe(rows, finite, flat, own)
-    spread = own if deviation is None else np.ravel(deviation)
+    finite, flat, sd = np.empty(len(rows), bool), np.empty(len(rows), bool), np.empty(len(rows))
+    _describe(rows, finite, flat, sd)
+    spread = sd if deviation is None else np.ravel(deviation)
     longer, shorter = match_counts(rows, m, r * np.where(finite & ~flat, spread, np.nan)).T
     entropy = np.log(np.where(longer, shorter, np.nan) / np.maximum(longer, 1))
     reason = np.where(longer, np.int8(Reason.DEFINED), np.int8(Reason.NO_MATCHES))
@@ -186,12 +186,38 @@ def entropy_and_reason(
 
 
 def sample_entropy(x: ArrayLike, m: int = 2, r: float = 0.2) -> np.ndarray:
-    """Sample entropy, -ln(A/B), along the last axis (Richman and Moorman 2000).
+    """Sample entropy, -ln(A/B), along the last axis.
 
-    B counts the pairs among the first N - m templates whose m samples all lie within r
-    population standard deviations of each other; A counts those that still do at m + 1.
-    The result is NaN for a series that is flat, too short, not finite, or has no match.
-    Long Gaussian white noise gives 2.1851.
+    B counts the pairs among the first N - m templates whose m samples all lie within the
+    tolerance of each other. A counts those that still do at m + 1 samples.
+
+    Parameters
+    ----------
+    x : array_like, shape (..., time)
+        One series of N samples, or many.
+    m : int
+        The template's length, in samples.
+    r : float
+        The tolerance, in population standard deviations of each series.
+
+    Returns
+    -------
+    ndarray, shape (...)
+        In nats. It is NaN for a series that is flat, too short, not finite, or has no match.
+        Long Gaussian white noise gives 2.1851.
+
+    References
+    ----------
+    Richman and Moorman (2000), Physiological time-series analysis using approximate entropy and
+    sample entropy, Am. J. Physiol. Heart Circ. Physiol. 278.
+
+    Examples
+    --------
+    The templates here are 01, 10, 01, 10 and 01, so B = 4 pairs match. With one more sample they
+    are 010, 101, 010, 101 and 011, so A = 2 do, and the entropy is ln 2:
+
+    >>> round(float(sample_entropy([0, 1, 0, 1, 0, 1, 1])), 4)
+    0.6931
     """
     series = np.asarray(x, np.float64)
     if series.ndim == 0:

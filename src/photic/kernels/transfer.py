@@ -42,8 +42,8 @@ def moduli(inverse: np.ndarray, roots: np.ndarray) -> np.ndarray:
     """The coherency's modulus alone, for A as (model, element, frequency)."""
     values = np.empty((len(inverse), inverse.shape[2]))
     for k in range(len(inverse)):
-        own, l11, l21, l22 = inverse[k], roots[k, 0, 0], roots[k, 1, 0], roots[k, 1, 1]
+        a, l11, l21, l22 = inverse[k], roots[k, 0, 0], roots[k, 1, 0], roots[k, 1, 1]
         for f in range(inverse.shape[2]):
-            xx, yy, xy = _unscaled(own[0, f], own[1, f], own[2, f], own[3, f], l11, l21, l22)
+            xx, yy, xy = _unscaled(a[0, f], a[1, f], a[2, f], a[3, f], l11, l21, l22)
             values[k, f] = min(np.sqrt(_squared(xy) / (xx * yy)), 1.0)
     return values

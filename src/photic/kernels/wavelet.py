@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pywt
 
-from photic.kernels.reasons import Reason, screen_components
+from photic.kernels.reasons import Reason, reason_or, screen_components
 
 KINDS = ("SE", "RE2", "RE3", "TE2", "GE2")
 # Windows with less than this share of the signal's energy hold only rounding error.
@@ -83,7 +83,7 @@ class WindowedTransform:
     def bands(self) -> list[_Band]:
         bands, count = [], self.samples
         taps = equivalent_filters(self.wavelet, self.levels)
-        for index in range(self.levels + self.approximation):
+        for index in range(self.levels + 1 if self.approximation else self.levels):
             cell = 2 ** min(index + 1, self.levels)
             if index < self.levels:
                 count = pywt.dwt_coeff_len(count, pywt.Wavelet(self.wavelet), "symmetric")
@@ -118,7 +118,7 @@ class WindowedTransform:
         energy = self.energy(x).sum(-3)
         total = energy.sum(-1)
         silent = total <= _SILENCE * (x**2).sum((-1, -2))[..., None]
-        reason = np.where(screened, screened, silent * Reason.FLAT).astype(np.int8)
+        reason = reason_or(screened, np.where(silent, Reason.FLAT, Reason.DEFINED))
         return energy / np.where(reason, np.nan, total)[..., None], reason
 
     def _coefficients(self, x: np.ndarray) -> list[np.ndarray]:

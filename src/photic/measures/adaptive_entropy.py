@@ -7,17 +7,18 @@ import xarray as xr
 from pydantic import Field, NonNegativeInt, PositiveFloat
 
 from photic.kernels import emd
-from photic.kernels.reasons import Reason, screen
+from photic.kernels.reasons import Reason, reason_or, screen
 from photic.measures import sample_entropy
 from photic.measures.base import Measure
 from photic.measures.labelled import apply_kernel, vector_sum
+from photic.measures.sample_entropy import Entropies, EntropyOptions, entropies
 
 DIRECTIONS = ("coarse_to_fine", "fine_to_coarse")
-_FEWEST_CHANNELS = 3
-_HELPING_NOISE = 4
+# Modes mix when few channels are sifted, so channels of noise are added.
+_FEWEST_CHANNELS, _NOISE_CHANNELS = 3, 4
 
 
-class AdaptiveOptions(sample_entropy.EntropyOptions):
+class AdaptiveOptions(EntropyOptions):
     scales: int = Field(default=10, ge=1, le=64)
     """How many scales to keep. Those past a subject's number of modes are NaN."""
     tolerance: Literal["recomputed", "fixed"] = "recomputed"
@@ -34,22 +35,23 @@ class AdaptiveOptions(sample_entropy.EntropyOptions):
 
 def _one_sensor(x: np.ndarray, options: AdaptiveOptions) -> list[np.ndarray]:
     """Each output as (trial, direction, scale), from one decomposition of (trial, time)."""
-
     screened = screen(x)
     usable = screened == Reason.DEFINED
     shape = (len(x), len(DIRECTIONS), options.scales)
-    reason = np.where(usable, Reason.NOT_APPLICABLE, screened).astype(np.int8)[:, None, None]
+    reason = reason_or(screened, Reason.NOT_APPLICABLE)[:, None, None]
     outputs = [
         np.broadcast_to(reason if name.endswith("reason") else np.nan, shape).copy()
-        for name in sample_entropy.OUTPUTS
+        for name in Entropies._fields
     ]
     if not usable.any():
         return outputs
     x, noise = x[usable], options.noise_channels
+    if noise is None:
+        noise = _NOISE_CHANNELS if len(x) < _FEWEST_CHANNELS else 0
     modes = emd.memd(
         x,
         directions=options.projections,
-        noise_channels=_HELPING_NOISE * (len(x) < _FEWEST_CHANNELS) if noise is None else noise,
+        noise_channels=noise,
         noise_level=options.noise_level,
         seed=options.seed,
     )
@@ -57,8 +59,7 @@ def _one_sensor(x: np.ndarray, options: AdaptiveOptions) -> list[np.ndarray]:
     for k in range(min(len(modes), options.scales)):
         sums = (modes[: len(modes) - k].sum(0), modes[k:].sum(0)) if k else (x, x)
         for direction, scale in enumerate(sums):
-            values = sample_entropy.entropies(scale, options, original)
-            for output, value in zip(outputs, values, strict=True):
+            for output, value in zip(outputs, entropies(scale, options, original), strict=True):
                 output[usable, direction, k] = value
     return outputs
 
@@ -72,7 +73,7 @@ def compute(prepared: xr.Dataset, options: AdaptiveOptions) -> xr.Dataset:
         kernel,
         vector_sum(prepared["signal"]),
         core=("trial", "time"),
-        outputs=dict.fromkeys(sample_entropy.OUTPUTS, ("trial", "direction", "scale")),
+        outputs=dict.fromkeys(Entropies._fields, ("trial", "direction", "scale")),
         coords={"direction": list(DIRECTIONS), "scale": range(1, options.scales + 1)},
         slow=True,
     ).transpose("trial", ...)

@@ -10,9 +10,9 @@ from pydantic import Field, NonNegativeInt, model_validator
 
 from photic.frequencies import BANDS, TOTAL_BAND
 from photic.kernels import coherence
-from photic.kernels.reasons import Reason
+from photic.kernels.reasons import Reason, reason_or
 from photic.measures.base import Measure, MeasureOptions
-from photic.measures.labelled import apply_kernel, by_segment, reason_or, vector_sum
+from photic.measures.labelled import apply_kernel, by_segment, vector_sum
 from photic.measures.selection import pass_band
 from photic.options import Sensor
 from photic.sensors import as_named
@@ -79,7 +79,6 @@ class CoherenceOptions(MeasureOptions):
 
 
 def compute(prepared: xr.Dataset, options: CoherenceOptions) -> xr.Dataset:
-
     rate = prepared.attrs["sampling_rate"]
     frequencies = np.arange(int(rate / 2 / options.resolution) + 1) * options.resolution
     # Peaks in a stop band are noise.
@@ -128,7 +127,7 @@ def compute(prepared: xr.Dataset, options: CoherenceOptions) -> xr.Dataset:
 
     result = by_segment(prepared, on_segment).assign_coords(pair=names)
     of_peaks = ("pole_frequency", "pole_power", "peak_height", "main_peak")
-    no_peak = reason_or(result["reason"], Reason.NO_PEAK)
+    no_peak = result["reason"].copy(data=reason_or(result["reason"].values, Reason.NO_PEAK))
     return result.assign({f"{name}_reason": no_peak for name in of_peaks})
 
 

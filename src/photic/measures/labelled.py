@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 from dask.utils import parse_bytes
 
-from photic.kernels.reasons import Reason
 from photic.options import Span
 
 Kernel = Callable[..., Sequence[np.ndarray]]
@@ -28,24 +27,23 @@ def _in_chunks(kernel: Kernel, cores: list[int], slow: bool, *arrays: np.ndarray
     )
     size = parse_bytes(dask.config.get("array.chunk-size"))
     rows = 1 if slow else max(1, size // arrays[0][0].nbytes)
-    places: list[list[tuple[slice, ...]]] = []
+    chunks: list[list[tuple[slice, ...]]] = []
     for row in range(0, loops[0], rows):
         if len(loops) == 1:
-            places.append([(slice(row, row + rows),)])
+            chunks.append([(slice(row, row + rows),)])
         else:
             step = max(1, size // arrays[0][0, 0].nbytes)
-            places.append([np.s_[row : row + rows, k : k + step] for k in range(0, loops[1], step)])
+            chunks.append([np.s_[row : row + rows, k : k + step] for k in range(0, loops[1], step)])
 
     @dask.delayed
-    def task(place: tuple[slice, ...]) -> Sequence[np.ndarray]:
-        return kernel(*(x[place] for x in arrays))
+    def task(chunk: tuple[slice, ...]) -> Sequence[np.ndarray]:
+        return kernel(*(x[chunk] for x in arrays))
 
-    (done,) = dask.compute([[task(place) for place in row] for row in places])
-    joined = [_joined(row, axis=1) for row in done]
-    return _joined(joined, axis=0)
+    (results,) = dask.compute([[task(chunk) for chunk in row] for row in chunks])
+    return _concatenate([_concatenate(row, axis=1) for row in results], axis=0)
 
 
-def _joined(results: Sequence[Sequence[np.ndarray]], axis: int) -> Arrays:
+def _concatenate(results: Sequence[Sequence[np.ndarray]], axis: int) -> Arrays:
     if len(results) == 1:
         return tuple(results[0])
     return tuple(np.concatenate(output, axis) for output in zip(*results, strict=True))
@@ -101,9 +99,9 @@ def first_trials(signal: xr.DataArray) -> xr.DataArray:
     conditions = signal["condition"].values.astype(str)
     empty = np.isnan(signal.variable[..., 0].values).reshape(len(conditions), -1).all(1)
     order = np.argsort(empty, kind="stable")
-    names, places = np.unique(conditions[order], return_index=True)
-    firsts = order[places]
-    chosen = signal.isel(trial=firsts).reset_coords(drop=True).drop_vars("trial", errors="ignore")
+    names, firsts = np.unique(conditions[order], return_index=True)
+    chosen = signal.isel(trial=order[firsts]).reset_coords(drop=True)
+    chosen = chosen.drop_vars("trial", errors="ignore")
     return chosen.rename(trial="example").assign_coords(example=names)
 
 
@@ -131,7 +129,3 @@ def by_segment(prepared: xr.Dataset, compute: Callable[[xr.DataArray], xr.Datase
     results = [compute(cut_segment(prepared, name)) for name in prepared["segment"].values]
     joined = xr.concat(results, "segment", coords="minimal", compat="override", join="override")
     return joined.assign_coords(segment=prepared["segment"]).transpose("trial", "segment", ...)
-
-
-def reason_or(reason: xr.DataArray, otherwise: Reason) -> xr.DataArray:
-    return reason.where(reason > 0, np.int8(otherwise))

@@ -18,7 +18,6 @@ class MemoryOptions(EpochOptions):
 
 
 def compute(prepared: xr.Dataset, options: MemoryOptions) -> xr.Dataset:
-
     step, signal = 1 / prepared.attrs["sampling_rate"], vector_sum(prepared["signal"])
     lags = min(round(options.max_lag / step), signal.sizes["time"] // 2)
     special = {"memory": ("order", "lag"), "cloud_size": ("plane",), "kurtosis": ("plane",)}

@@ -8,12 +8,20 @@ import xarray as xr
 from pydantic import Field, PositiveFloat
 
 from photic.kernels import phase
-from photic.kernels.reasons import Reason, screen_components
+from photic.kernels.reasons import Reason, reason_or, screen_components
 from photic.measures.base import Measure, SensorOptions
 from photic.measures.labelled import apply_kernel, by_segment, with_components
 from photic.store import described
 
-GAMMA_HZ = (30, 120)
+# The harmonics that the relative PCI looks at. They reach higher than the usual gamma band.
+_GAMMA_FROM, _GAMMA_TO = 30, 120
+_OUTPUTS: dict[str, tuple[str, ...]] = {
+    "pci": ("fundamental", "harmonic"),
+    "rpci": ("fundamental",),
+    "snr": ("fundamental", "harmonic"),
+    "driven_power": ("fundamental",),
+    "reason": ("fundamental",),
+}
 
 
 class PhaseOptions(SensorOptions):
@@ -23,9 +31,8 @@ class PhaseOptions(SensorOptions):
     """How many harmonics, from the first, make up `driven_power`."""
 
     def for_flickers(self, flicker_hz: Sequence[float]) -> Self:
-        return self.model_copy(
-            update={"fundamentals": sorted({*(self.fundamentals or flicker_hz)})}
-        )
+        fundamentals = sorted(set(self.fundamentals or flicker_hz))
+        return self.model_copy(update={"fundamentals": fundamentals})
 
     def problems(self, rate: float, samples: int) -> Iterator[str]:
         if not self.fundamentals:
@@ -35,13 +42,12 @@ class PhaseOptions(SensorOptions):
 
 
 def _harmonics(fundamental: float, rate: float) -> int:
-    """How many lie under the Nyquist frequency, and no higher than the gamma band."""
+    """How many lie under the Nyquist frequency, and no higher than `_GAMMA_TO`."""
     under_nyquist = int((rate / 2 - 1e-9) / fundamental)
-    return max(1, min(int(GAMMA_HZ[1] / fundamental + 1e-9), under_nyquist))
+    return max(1, min(int(_GAMMA_TO / fundamental + 1e-9), under_nyquist))
 
 
 def compute(prepared: xr.Dataset, options: PhaseOptions) -> xr.Dataset:
-
     rate = prepared.attrs["sampling_rate"]
     most = _harmonics(min(options.fundamentals), rate)
 
@@ -53,37 +59,25 @@ def compute(prepared: xr.Dataset, options: PhaseOptions) -> xr.Dataset:
         relative, driven = np.full((2, *reason.shape), np.nan)
         for k, hz in enumerate(options.fundamentals):
             if phase.whole_cycles(x.shape[-1], hz / rate) < phase.FEWEST_CYCLES:
-                reason[..., k] = np.where(screened, screened, Reason.TOO_SHORT)
+                reason[..., k] = reason_or(screened, Reason.TOO_SHORT)
                 continue
             count = _harmonics(hz, rate)
             pci[..., k, :count] = phase.phase_clustering(x, hz / rate, count)
             ratio[..., k, :count] = phase.signal_to_noise(x, hz / rate, count)
             driven[..., k] = ratio[..., k, : min(count, options.driven_harmonics)].mean(-1)
             multiples = hz * np.arange(1, count + 1)
-            if (
-                gamma := np.flatnonzero((multiples >= GAMMA_HZ[0]) & (multiples <= GAMMA_HZ[1]))
-            ).size:
+            gamma = np.flatnonzero((multiples >= _GAMMA_FROM) & (multiples <= _GAMMA_TO))
+            if gamma.size:
                 relative[..., k] = pci[..., k, gamma].max(-1) - pci[..., k, 0]
         with np.errstate(divide="ignore"):
             return pci, relative, 10 * np.log10(ratio), 10 * np.log10(driven), reason
 
-    each, whole = ("fundamental", "harmonic"), ("fundamental",)
-    result = by_segment(
-        prepared,
-        lambda segment: apply_kernel(
-            kernel,
-            with_components(segment),
-            core=("component", "time"),
-            outputs={
-                "pci": each,
-                "rpci": whole,
-                "snr": each,
-                "driven_power": whole,
-                "reason": whole,
-            },
-            coords={"fundamental": options.fundamentals, "harmonic": range(1, most + 1)},
-        ),
-    )
+    def on_segment(segment: xr.DataArray) -> xr.Dataset:
+        coords = {"fundamental": options.fundamentals, "harmonic": range(1, most + 1)}
+        signal, core = with_components(segment), ("component", "time")
+        return apply_kernel(kernel, signal, core=core, outputs=_OUTPUTS, coords=coords)
+
+    result = by_segment(prepared, on_segment)
     result["fundamental"].attrs = described("flicker frequency evaluated", "Hz")
     return result
 
@@ -91,8 +85,7 @@ def compute(prepared: xr.Dataset, options: PhaseOptions) -> xr.Dataset:
 def describe(options: PhaseOptions, result: xr.Dataset) -> str:
     return (
         "The phase clustering index across stimulus cycles was taken at the harmonics of "
-        f"{', '.join(f'{hz:g}' for hz in options.fundamentals)} "
-        f"Hz up to {GAMMA_HZ[1]} Hz, in every "
+        f"{', '.join(f'{hz:g}' for hz in options.fundamentals)} Hz up to {_GAMMA_TO} Hz, in every "
         "condition. Driven power is the signal-to-noise ratio against the neighbouring "
         f"frequencies, averaged over the first {options.driven_harmonics} harmonics."
     )

@@ -1,24 +1,18 @@
 """Sample entropy, and variance entropy over windows and over trials (Hu and Liang 2012)."""
 
+from typing import NamedTuple
+
 import numpy as np
 import xarray as xr
 from pydantic import Field, PositiveFloat, PositiveInt
 
 from photic.kernels import sampen
-from photic.kernels.reasons import Reason
+from photic.kernels.reasons import Reason, reason_or
 from photic.kernels.varen import bootstrap_error, inverse_variance_mean
 from photic.measures.base import EpochOptions, Measure
 from photic.measures.labelled import apply_kernel, first_trials, vector_sum
 
 _BOOTSTRAP_DRAWS = 1000
-OUTPUTS = (
-    "sample_entropy",
-    "variance_entropy",
-    "variance",
-    "windows_left_out",
-    "reason",
-    "variance_entropy_reason",
-)
 VARIABLES = {
     "sample_entropy": ("sample entropy", "nat"),
     "variance_entropy": ("variance entropy over sliding windows", "nat"),
@@ -39,41 +33,45 @@ class EntropyOptions(EpochOptions):
     """The distance between its windows, in samples."""
 
 
+class Entropies(NamedTuple):
+    sample_entropy: np.ndarray
+    variance_entropy: np.ndarray
+    variance: np.ndarray
+    windows_left_out: np.ndarray
+    reason: np.ndarray
+    variance_entropy_reason: np.ndarray
+
+
+def _windows(x: np.ndarray, options: EntropyOptions) -> np.ndarray:
+    return sampen.sliding_windows(x, options.window_samples, options.step_samples)
+
+
 def entropies(
     x: np.ndarray, options: EntropyOptions, original: np.ndarray | None = None
-) -> tuple[np.ndarray, ...]:
-    """The arrays of `OUTPUTS`. Tolerances come from `original` if it is given, else from x."""
-
-    def windows(series: np.ndarray) -> np.ndarray:
-        return sampen.sliding_windows(series, options.window_samples, options.step_samples)
-
-    whole, each = (
-        (None, None) if original is None else (original.std(-1), windows(original).std(-1))
-    )
-    entropy, reason = sampen.entropy_and_reason(x, options.m, options.r, whole)
-    by_window = sampen.entropy_and_reason(windows(x), options.m, options.r, each)[0]
+) -> Entropies:
+    """Of series along the last axis. Tolerances come from `original` if it is given, else x."""
+    windows, deviation, window_deviation = _windows(x, options), None, None
+    if original is not None:
+        deviation, window_deviation = original.std(-1), _windows(original, options).std(-1)
+    entropy, reason = sampen.entropy_and_reason(x, options.m, options.r, deviation)
+    by_window = sampen.entropy_and_reason(windows, options.m, options.r, window_deviation)[0]
     otherwise = Reason.NO_MATCHES if by_window.shape[-1] else Reason.TOO_SHORT
-    return (
-        entropy,
-        inverse_variance_mean(by_window, windows(x).var(-1)),
-        x.var(-1),
-        np.where(np.isnan(x).all(-1), np.nan, np.isnan(by_window).sum(-1)),
-        reason,
-        np.where(reason, reason, otherwise).astype(np.int8),
+    return Entropies(
+        sample_entropy=entropy,
+        variance_entropy=inverse_variance_mean(by_window, windows.var(-1)),
+        variance=x.var(-1),
+        windows_left_out=np.where(np.isnan(x).all(-1), np.nan, np.isnan(by_window).sum(-1)),
+        reason=reason,
+        variance_entropy_reason=reason_or(reason, otherwise),
     )
 
 
 def compute(prepared: xr.Dataset, options: EntropyOptions) -> xr.Dataset:
-
     signal = vector_sum(prepared["signal"])
-    result = apply_kernel(
-        lambda x: entropies(x, options), signal, outputs=dict.fromkeys(OUTPUTS, ())
-    )
+    outputs = dict.fromkeys(Entropies._fields, ())
+    result = apply_kernel(lambda x: entropies(x, options), signal, outputs=outputs)
     shown, dims = first_trials(signal), ("example", "sensor", "time")
-    windows, times = (
-        sampen.sliding_windows(array.values, options.window_samples, options.step_samples)
-        for array in (shown, shown["time"])
-    )
+    windows, times = _windows(shown.values, options), _windows(shown["time"].values, options)
     return result.assign(
         window_entropy=(dims, sampen.entropy_and_reason(windows, options.m, options.r)[0]),
         window_variance=(dims, windows.var(-1)),
@@ -81,7 +79,6 @@ def compute(prepared: xr.Dataset, options: EntropyOptions) -> xr.Dataset:
 
 
 def over_trials(trials: xr.Dataset) -> xr.Dataset:
-
     entropy, variance = (trials[n].transpose(..., "trial") for n in ("sample_entropy", "variance"))
     dims, arrays = entropy.dims[:-1], (entropy.values, variance.values)
     value = inverse_variance_mean(*arrays)

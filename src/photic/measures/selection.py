@@ -25,7 +25,7 @@ def pass_band(prepared: xr.Dataset) -> tuple[float, float]:
 
 
 def _ppr_samples(prepared: xr.Dataset) -> np.ndarray:
-    """(trial, time). Older files give only a PPR's onset, so it may last to the trial's end."""
+    """(trial, time). In a file with only a PPR's onset, it may last to the trial's end."""
     if "ppr" in prepared:
         return prepared["ppr"].values > 0
     return prepared["time"].values >= prepared["ppr_onset"].values[:, None]
@@ -47,7 +47,8 @@ def _in_span(prepared: xr.Dataset, options: MeasureOptions) -> tuple[xr.Dataset,
 
 def _in_segment(prepared: xr.Dataset, name: str) -> tuple[xr.Dataset, np.ndarray]:
     """The segment as the whole signal, and a mask of the trials that lost it to a PPR."""
-    if name not in (known := prepared["segment"].values.tolist()):
+    known = prepared["segment"].values.tolist()
+    if name not in known:
         hint = suggestion(name, known)
         raise InputError(f"{prepared.attrs['subject']}: a span names no segment '{name}'. {hint}")
     signal, rate = cut_segment(prepared, name), prepared.attrs["sampling_rate"]

@@ -1,8 +1,7 @@
 """The power spectrum: the baseline that every other measure must add to."""
 
-import json
 from collections.abc import Iterator
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import xarray as xr
@@ -10,7 +9,7 @@ from pydantic import PositiveFloat, model_validator
 
 from photic.frequencies import ALPHA_PEAK_RANGE, BANDS, MAINS
 from photic.kernels import spectrum
-from photic.kernels.reasons import Reason, screen_components
+from photic.kernels.reasons import Reason, reason_or, screen_components
 from photic.measures.base import Measure, SensorOptions
 from photic.measures.labelled import apply_kernel, by_segment, with_components
 from photic.measures.selection import pass_band, preparation_of
@@ -19,8 +18,6 @@ from photic.store import described
 _ALPHA_PEAK_TEXT = f"{ALPHA_PEAK_RANGE[0]} to {ALPHA_PEAK_RANGE[1]} Hz"
 _SHORTEST = 8
 _BOOTSTRAP_DRAWS = 100
-# What follows from a spectrum, and its dimensions.
-_DERIVED = {"band_power": ("band",), "alpha_peak": (), "exponent": (), "offset": ()}
 
 
 class SpectrumOptions(SensorOptions):
@@ -45,29 +42,39 @@ class SpectrumOptions(SensorOptions):
             yield f"a window of {self.window:g} s has under {_SHORTEST} samples. Lengthen `window`."
 
 
-def _derived(
+class _Features(NamedTuple):
+    band_power: np.ndarray
+    alpha_peak: np.ndarray
+    exponent: np.ndarray
+    offset: np.ndarray
+
+
+_FEATURE_DIMS = dict.fromkeys(_Features._fields, ()) | {"band_power": ("band",)}
+
+
+def _features(
     power: np.ndarray,
     at_line: np.ndarray,
     frequencies: np.ndarray,
     seconds: float,
-    passed: tuple[float, float],
+    passing: tuple[float, float],
     options: SpectrumOptions,
-) -> tuple[np.ndarray, ...]:
-    """The arrays of `_DERIVED`, for spectra along the last axis from windows of `seconds`."""
+) -> _Features:
+    """Of spectra along the last axis, from windows of `seconds`."""
 
     def between(low: float, high: float) -> np.ndarray:
-        return (frequencies >= max(low, passed[0])) & (frequencies <= min(high, passed[1]))
+        return (frequencies >= max(low, passing[0])) & (frequencies <= min(high, passing[1]))
 
     bands = np.full((*power.shape[:-1], len(BANDS)), np.nan)
     for k, (low, high) in enumerate(BANDS.values()):
         inside = between(low, high) & (frequencies < high)  # a band includes its lower edge only
-        if inside.any() and low < passed[1]:
+        if inside.any() and low < passing[1]:
             bands[..., k] = spectrum.log_power(power[..., inside].mean(-1))
     # Demeaning distorts the lowest two bins, and the one at the Nyquist frequency is halved.
     fitted = between(max(options.fit_from, 2 / seconds), options.fit_to)
     fitted[-1] = False
     if fitted.sum() < spectrum.FEWEST_FITTED:
-        return bands, *np.full((3, *power.shape[:-1]), np.nan)
+        return _Features(bands, *np.full((3, *power.shape[:-1]), np.nan))
     free = at_line == 0
     fit = spectrum.aperiodic_fit(
         frequencies[fitted], power[..., fitted], free[..., fitted], seconds
@@ -75,49 +82,46 @@ def _derived(
     allowed = between(*ALPHA_PEAK_RANGE) & free
     near = slice(1, np.searchsorted(frequencies, ALPHA_PEAK_RANGE[1]) + 2)
     peak = spectrum.highest_peak(frequencies[near], power[..., near], fit, allowed[..., near])
-    return bands, peak, fit.exponent, fit.offset
+    return _Features(bands, peak, fit.exponent, fit.offset)
 
 
-def _reasons(reason: np.ndarray, exponent: np.ndarray) -> dict[str, np.ndarray]:
-    """Why each of `_DERIVED` would be undefined, given the spectrum's own reason."""
-    unfitted = np.where(reason, reason, Reason.TOO_FEW_FREQUENCIES).astype(np.int8)
-    no_band = np.where(reason, reason, Reason.NOT_APPLICABLE).astype(np.int8)
-    return {
-        "band_power": np.repeat(no_band[..., None], len(BANDS), -1),
-        "alpha_peak": np.where(np.isnan(exponent), unfitted, np.int8(Reason.NO_PEAK)),
-        "exponent": unfitted,
-        "offset": unfitted,
-    }
+def _reasons(reason: np.ndarray, exponent: np.ndarray) -> _Features:
+    """Why each feature would be undefined, given the reason of the spectrum itself."""
+    unfitted = reason_or(reason, Reason.TOO_FEW_FREQUENCIES)
+    no_band = np.repeat(reason_or(reason, Reason.NOT_APPLICABLE)[..., None], len(BANDS), -1)
+    no_peak = np.where(np.isnan(exponent), unfitted, np.int8(Reason.NO_PEAK))
+    return _Features(no_band, no_peak, unfitted, unfitted)
 
 
 def _lines(prepared: xr.Dataset, segment: str, options: SpectrumOptions) -> Iterator[list[float]]:
     """For each trial, the frequencies of its lines. Nothing flickers before the event."""
     preparation = preparation_of(prepared)
     always = [*MAINS, *options.lines, preparation.preprocess.notch]
-    flickers = {name: own.flicker_hz for name, own in preparation.conditions.items()}
+    flickers = {name: c.flicker_hz for name, c in preparation.conditions.items()}
     at = prepared[["segment_start", "segment_length"]].sel(segment=segment)
     ends = at["segment_start"].values + at["segment_length"].item()
     for condition, end in zip(prepared["condition"].values, ends, strict=True):
-        lit = not end * prepared.attrs["sampling_rate"] <= 1
-        yield [hertz for hertz in (*always, flickers.get(condition) if lit else None) if hertz]
+        before_event = end * prepared.attrs["sampling_rate"] <= 1
+        flicker = None if before_event else flickers.get(condition)
+        yield [hertz for hertz in (*always, flicker) if hertz]
 
 
 def compute(prepared: xr.Dataset, options: SpectrumOptions) -> xr.Dataset:
-    rate, passed = prepared.attrs["sampling_rate"], pass_band(prepared)
+    rate, passing = prepared.attrs["sampling_rate"], pass_band(prepared)
     seconds = np.minimum(prepared["segment_length"].values, options.window)
     # Shorter segments are padded, so that all have the frequencies of the longest.
     length = max(_SHORTEST, round(seconds.max() * rate))
     frequencies = np.round(np.fft.rfftfreq(length, 1 / rate), 9)
-    outputs = {"power": ("frequency",), "reason": (), **_DERIVED}
-    outputs |= {f"{name}_reason": dims for name, dims in _DERIVED.items()}
+    outputs = {"power": ("frequency",), "reason": (), **_FEATURE_DIMS}
+    outputs |= {f"{name}_reason": dims for name, dims in _FEATURE_DIMS.items()}
 
     def kernel(x: np.ndarray, at_line: np.ndarray) -> tuple[np.ndarray, ...]:
         reason, window = screen_components(x, _SHORTEST), min(length, x.shape[-1])
         power = np.full((*reason.shape, frequencies.size), np.nan)
         if (usable := reason == Reason.DEFINED).any():
             power[usable] = spectrum.welch(x[usable], rate, window, length).sum(-2)
-        derived = _derived(power, at_line, frequencies, window / rate, passed, options)
-        return power, reason, *derived, *_reasons(reason, derived[2]).values()
+        features = _features(power, at_line, frequencies, window / rate, passing, options)
+        return power, reason, *features, *_reasons(reason, features.exponent)
 
     def on_segment(segment: xr.DataArray) -> xr.Dataset:
         window = min(length, segment.sizes["time"]) / rate
@@ -125,8 +129,7 @@ def compute(prepared: xr.Dataset, options: SpectrumOptions) -> xr.Dataset:
             spectrum.near_harmonics(frequencies, lines, window)
             for lines in _lines(prepared, str(segment.name), options)
         ]
-        dims = ("trial", "frequency")
-        at_line = xr.DataArray(np.array(masks, float), dims=dims)
+        at_line = xr.DataArray(np.array(masks, float), dims=("trial", "frequency"))
         return apply_kernel(
             kernel,
             with_components(segment),
@@ -136,7 +139,7 @@ def compute(prepared: xr.Dataset, options: SpectrumOptions) -> xr.Dataset:
             coords={"frequency": frequencies, "band": list(BANDS)},
         ).assign(at_line=at_line)
 
-    low, high = np.clip(np.transpose(list(BANDS.values())), *passed)
+    low, high = np.clip(np.transpose(list(BANDS.values())), *passing)
     return by_segment(prepared, on_segment).assign_coords(
         window_length=("segment", seconds, described("length of Welch's windows", "s")),
         low=("band", low, described("band from, cut at the pass band", "Hz")),
@@ -144,21 +147,21 @@ def compute(prepared: xr.Dataset, options: SpectrumOptions) -> xr.Dataset:
     )
 
 
-def _of_mean(trials: xr.Dataset, segment: int) -> dict[str, np.ndarray]:
-    """One segment's part of `of_mean_spectrum`."""
-    options = SpectrumOptions.model_validate(json.loads(trials.attrs["parameters"]))
+def _segment_summary(trials: xr.Dataset, segment: int) -> dict[str, np.ndarray]:
+    """`of_mean_spectrum` for one segment: each feature with its error, count and reason."""
+    options = SpectrumOptions.model_validate_json(trials.attrs["parameters"])
     power, reasons = (trials.variables[n].values[:, segment] for n in ("power", "power_reason"))
     present = np.isfinite(power[..., 0])
     at_line = trials.variables["at_line"].values[:, segment][present.any(1)].any(0)
     # How often each trial enters: first once each, then in bootstrap samples.
-    count, draws = len(power), _BOOTSTRAP_DRAWS * (len(power) > 1)
+    count, draws = len(power), _BOOTSTRAP_DRAWS if len(power) > 1 else 0
     samples = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), draws)
     weights = np.vstack([np.ones(count), samples])
     frequencies = trials["frequency"].values
     needed = frequencies.searchsorted(max(options.fit_to, BANDS["gamma"][1])) + 2
     totals = (weights @ present)[..., None]
     sums = np.tensordot(weights, np.nan_to_num(power[..., :needed]), 1)
-    derived = _derived(
+    features = _features(
         sums / np.where(totals, totals, np.nan),
         at_line[:needed],
         frequencies[:needed],
@@ -166,30 +169,35 @@ def _of_mean(trials: xr.Dataset, segment: int) -> dict[str, np.ndarray]:
         trials.attrs["pass_band"],
         options,
     )
-    why = _reasons(np.where(present.any(0), 0, reasons[..., 0].max(0)), derived[2][0])
+    whys = _reasons(np.where(present.any(0), 0, reasons[..., 0].max(0)), features.exponent[0])
     arrays = {}
-    for name, values in zip(_DERIVED, derived, strict=True):
+    for name, values, why in zip(_Features._fields, features, whys, strict=True):
         defined = np.isfinite(values[0])
-        counts = defined * present.sum(0).reshape(-1, *[1] * len(_DERIVED[name]))
+        counts = np.where(defined.T, present.sum(0), 0).T  # sensor is the first axis
         spread = np.ma.masked_invalid(values[1:]).std(0, ddof=1) if draws else np.nan
         arrays[name], arrays[f"{name}_n"] = values[0], counts
         arrays[f"{name}_se"] = np.where(counts > 1, np.ma.filled(spread, np.nan), np.nan)
-        arrays[f"{name}_reason"] = np.where(defined, 0, why[name])
+        arrays[f"{name}_reason"] = np.where(defined, 0, why)
     return arrays
 
 
 def of_mean_spectrum(trials: xr.Dataset) -> xr.Dataset:
     """A condition's values come from its mean spectrum, with errors from resampling its trials."""
-    each = [_of_mean(trials, segment) for segment in range(trials.sizes["segment"])]
+    summaries = [_segment_summary(trials, k) for k in range(trials.sizes["segment"])]
     dims = ("segment", "sensor", "band")
-    stacked = {name: np.stack([own[name] for own in each]) for name in each[0]}
+    stacked = {name: np.stack([summary[name] for summary in summaries]) for name in summaries[0]}
     return xr.Dataset({name: (dims[: x.ndim], x) for name, x in stacked.items()})
+
+
+def band_edges(result: xr.Dataset) -> str:
+    """The bands that lie in the pass band, as cut by it: "theta 4–8 Hz, …"."""
+    edges = zip(*(result[name].values for name in ("band", "low", "high")), strict=True)
+    return ", ".join(f"{name} {low:g}–{high:g} Hz" for name, low, high in edges if high > low)
 
 
 def describe(options: SpectrumOptions, result: xr.Dataset) -> str:
     low, high = np.clip((options.fit_from, options.fit_to), *result.attrs["pass_band"])
-    edges = zip(*(result[name].values for name in ("band", "low", "high")), strict=True)
-    bands = ", ".join(f"{name} {a:g}–{b:g} Hz" for name, a, b in edges if b > a)
+    bands = band_edges(result)
     return (
         f"Power spectra were taken by Welch's method, with Hann windows of {options.window:g} s "
         "(or the segment, if shorter) that overlapped by half. Each subject's mean spectrum gave "

@@ -61,7 +61,6 @@ class WaveletOptions(EpochOptions):
 
 
 def compute(prepared: xr.Dataset, options: WaveletOptions) -> xr.Dataset:
-
     rate, signal = prepared.attrs["sampling_rate"], prepared["signal"]
     levels = options.depth(rate)
     transform = WindowedTransform(
@@ -83,7 +82,8 @@ def compute(prepared: xr.Dataset, options: WaveletOptions) -> xr.Dataset:
     first = signal["time"].values[0]
     first = round(first, 2) if abs(first - round(first, 2)) * rate <= 0.5 else first
     centres = np.round(first + transform.starts / rate + options.window / 2, 6) + 0.0
-    scales = np.arange(1, levels + options.approximation + 1)
+    scales = np.arange(1, len(transform.bands) + 1)
+    lowest = np.where(scales <= levels, rate / 2 ** (scales + 1), 0)  # 0 for the approximation
     result = apply_kernel(
         kernel,
         with_components(vector_sum(signal) if options.pairs == "vector_sum" else signal),
@@ -98,7 +98,7 @@ def compute(prepared: xr.Dataset, options: WaveletOptions) -> xr.Dataset:
     edges = np.tile(transform.edge_share(), (signal.sizes["trial"], 1, 1))
     return result.assign(edge_share=(("trial", "window", "scale"), edges)).assign_coords(
         window=("window", centres, described("centre of the window", "s")),
-        low=("scale", rate / 2 ** (scales + 1) * (scales <= levels), described("band from", "Hz")),
+        low=("scale", lowest, described("band from", "Hz")),
         high=("scale", rate / 2**scales, described("band to", "Hz")),
     )
 
@@ -117,11 +117,12 @@ def describe(options: WaveletOptions, result: xr.Dataset) -> str:
 
 def choices(options: WaveletOptions, prepared: xr.Dataset) -> dict[str, list[Any]]:
     depth = options.depth(prepared.attrs["sampling_rate"])
+    pairs = ["energy", "vector_sum"] if "component" in prepared.dims else []
     return {
         "wavelet": [options.wavelet, _DEFAULT_WAVELET, "db4", "sym8"],
         "levels": [depth, max(2, depth - 1)],
         "transform": [options.transform, "decimated", "undecimated"],
-        "pairs": [options.pairs] + ["energy", "vector_sum"] * ("component" in prepared.dims),
+        "pairs": [options.pairs, *pairs],
     }
 
 

@@ -27,22 +27,20 @@ def _with_order(cohort: Cohort, table: pd.DataFrame) -> pd.DataFrame:
 
 def ppr_rates(cohort: Cohort) -> Tables:
     """Photoparoxysmal responses."""
-    seen = []
+    rows = []
     for subject, group in cohort.design.groups.items():
         with cohort.signal(subject) as signal:
-            marks = zip(
-                signal["condition"].values, np.isfinite(signal["ppr_onset"].values), strict=True
-            )
-        seen += [(group, condition, subject, marked) for condition, marked in marks]
-    frame = pd.DataFrame(seen, columns=["group", "condition", "subject", "ppr"])
+            trials = zip(signal["condition"].values, signal["ppr_onset"].values, strict=True)
+        rows += [(group, condition, subject, np.isfinite(onset)) for condition, onset in trials]
+    frame = pd.DataFrame(rows, columns=["group", "condition", "subject", "ppr"])
     if not frame["ppr"].any():
         raise NotPossibleError("no trial has a PPR annotation")
     subjects = frame.groupby(["group", "condition", "subject"], sort=False)["ppr"].any()
     table = subjects.groupby(["group", "condition"], sort=False).agg(n="size", with_ppr="sum")
     yield Table(
         "ppr",
-        "Subjects with an annotated photoparoxysmal response in "
-        "a kept trial (the paper's Table 1).",
+        "Subjects with an annotated photoparoxysmal response in a kept trial (the paper's "
+        "Table 1).",
         table.assign(percent=100 * table["with_ppr"] / table["n"]).reset_index(),
     )
 
@@ -60,27 +58,22 @@ def descriptions(cohort: Cohort) -> Tables:
 
 def fits(cohort: Cohort) -> Tables:
     """Model checks."""
-    rows = []
+    rows, names = [], ["order", "whiteness_p", "anderson_share", "peaks_reason"]
     for subject in cohort.subjects:
-        for part in (part for part in cohort.parts("coherence", subject) if part.data_vars):
-            names = ["order", "whiteness_p", "anderson_share", "peaks_reason"]
-            # The first release had no such estimate.
-            fit = part[names].assign(nuttall_strand=part.get("nuttall_strand", 0) == 1)
-            rows.append(fit.isel(band=0, drop=True).to_dataframe().assign(subject=subject))
-    each = pd.concat(rows).reset_index()
-    each = each[~each["peaks_reason"].isin([Reason.NO_DATA, Reason.PPR])]
-    checks = each.assign(
-        unstable=each["nuttall_strand"] | (each["peaks_reason"] == Reason.UNSTABLE_MODEL),
-        undefined=each["peaks_reason"] != Reason.DEFINED,
-        not_white=each["whiteness_p"] < SIGNIFICANCE_LEVEL,
-        fails_anderson=each["anderson_share"] > SIGNIFICANCE_LEVEL,
-    )
-    counts = {
-        name: (name, "sum") for name in ("undefined", "unstable", "not_white", "fails_anderson")
+        for output in cohort.parts("coherence", subject):
+            if output.data_vars:
+                fit = output[names].assign(nuttall_strand=output.get("nuttall_strand", 0) == 1)
+                rows.append(fit.isel(band=0, drop=True).to_dataframe().assign(subject=subject))
+    models = pd.concat(rows).reset_index()
+    models = models[~models["peaks_reason"].isin([Reason.NO_DATA, Reason.PPR])]
+    checks = {
+        "undefined": models["peaks_reason"] != Reason.DEFINED,
+        "unstable": models["nuttall_strand"] | (models["peaks_reason"] == Reason.UNSTABLE_MODEL),
+        "not_white": models["whiteness_p"] < SIGNIFICANCE_LEVEL,
+        "fails_anderson": models["anderson_share"] > SIGNIFICANCE_LEVEL,
     }
-    table = checks.groupby(["subject", "pair"], sort=False).agg(
-        fits=("order", "size"), median_order=("order", "median"), **counts
-    )
+    by_pair = models.assign(**checks).groupby(["subject", "pair"], sort=False)
+    table = by_pair["order"].agg(fits="size", median_order="median").join(by_pair[[*checks]].sum())
     yield Table(
         "fits",
         "Model checks for each subject. `unstable` counts the least-squares fits that gave way to "
@@ -109,9 +102,7 @@ def _at_flickers(cohort: Cohort) -> xr.DataArray:
         raise NotPossibleError("no condition has a `flicker_hz`")
     at = result[["coherence", "autospectrum"]].sel(frequency=hertz, method="nearest").compute()
     power = xr.ufuncs.log10(at["autospectrum"])
-    powers = {
-        f"log10_power_{side}": power.sel(side=side, drop=True) for side in power["side"].values
-    }
+    powers = {f"log10_power_{s}": power.sel(side=s, drop=True) for s in power["side"].values}
     values = xr.Dataset({"coherence": at["coherence"], **powers}).to_dataarray("variable")
     return values.assign_coords(frequency=hertz).rename(frequency="fundamental")
 

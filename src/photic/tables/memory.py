@@ -22,20 +22,16 @@ def first_relaxation(cohort: Cohort) -> xr.DataArray:
 def _as_ratios(table: pd.DataFrame) -> pd.DataFrame:
     """A table of log10 values, as geometric means and their ratio."""
     names = {"difference": "ratio", "low": "ratio_low", "high": "ratio_high"}
-    return table.assign(
-        **{c: 10 ** table[c].clip(-300, 300) for c in (*names, "mean", "control_mean")}
-    ).rename(columns=names)
+    unlogged = {c: 10 ** table[c].clip(-300, 300) for c in (*names, "mean", "control_mean")}
+    return table.assign(**unlogged).rename(columns=names)
 
 
 def ranked_sensors(cohort: Cohort) -> pd.DataFrame:
     logs = log_size(first_relaxation(cohort))
     table = _as_ratios(compare.against_controls(cohort, logs, ["condition"], each_case=True))
     by_family = table.groupby(["case", "condition"], sort=False)
-    table.insert(
-        3,
-        "rank",
-        by_family["effect"].transform(lambda z: z.abs().rank(method="first", ascending=False)),
-    )
+    rank = by_family["effect"].transform(lambda z: z.abs().rank(method="first", ascending=False))
+    table.insert(3, "rank", rank)
     return table.iloc[np.lexsort([table["rank"], by_family.ngroup()])]
 
 
@@ -56,9 +52,8 @@ def descriptions(cohort: Cohort) -> Tables:
         ("clouds", ["cloud_size", "kurtosis"], "Size and Mardia's kurtosis of each phase plane"),
     ):
         values = result[variables].mean("sensor").to_dataarray("variable")
-        yield Table(
-            name, f"{caption}, averaged over sensors.", compare.describe_groups(cohort, values)
-        )
+        table = compare.describe_groups(cohort, values)
+        yield Table(name, f"{caption}, averaged over sensors.", table)
 
 
 def cases(cohort: Cohort) -> Tables:
@@ -91,30 +86,18 @@ def _rank_correlation(cohort: Cohort, first: xr.DataArray, second: xr.DataArray)
 
 def agreement(cohort: Cohort) -> Tables:
     """Agreement of the sensor ranking between conditions."""
-    top = (
-        ranked_sensors(cohort)
-        .query(f"rank <= {OUTSTANDING}")
-        .groupby(["case", "condition"])["sensor"]
-        .agg(set)
-    )
+    outstanding = ranked_sensors(cohort).query(f"rank <= {OUTSTANDING}")
+    top = outstanding.groupby(["case", "condition"])["sensor"].agg(set)
     logs, rows = log_size(first_relaxation(cohort)), []
     for first, second in combinations(cohort.conditions, 2):
-        rho = _rank_correlation(
-            cohort, *(logs.sel(condition=c, drop=True) for c in (first, second))
-        )
+        maps = [logs.sel(condition=name, drop=True) for name in (first, second)]
+        rho = _rank_correlation(cohort, *maps)
         controls = rho.sel(subject=cohort.members(cohort.controls)).to_series()
         for case, value in rho.sel(subject=cohort.cases).to_series().dropna().items():
-            shared = len(top[case, first] & top[case, second])
             row = {"case": case, "condition": first, "against": second, "spearman": value}
-            rows.append(
-                row
-                | {
-                    f"shared_of_top_{OUTSTANDING}": shared,
-                    "control_mean": controls.mean(),
-                    "control_sd": controls.std(),
-                    "n_controls": controls.count(),
-                }
-            )
+            row[f"shared_of_top_{OUTSTANDING}"] = len(top[case, first] & top[case, second])
+            row |= {"control_mean": controls.mean(), "control_sd": controls.std()}
+            rows.append(row | {"n_controls": controls.count()})
     if not rows:
         raise NotPossibleError("it needs a case in two conditions, and five or more sensors")
     yield Table(

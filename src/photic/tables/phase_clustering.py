@@ -33,12 +33,11 @@ def description(cohort: Cohort) -> Tables:
 
 def group_tests(cohort: Cohort) -> Tables:
     """Groups against controls."""
+    values = compare.at_own_flicker(cohort, _indices(cohort))
     yield Table(
         "groups",
         f"Each group against the controls. {_WHERE} {CORRECTIONS} conditions and segments.",
-        compare.against_controls(
-            cohort, compare.at_own_flicker(cohort, _indices(cohort)), ["variable"]
-        ),
+        compare.against_controls(cohort, values, ["variable"]),
     )
 
 

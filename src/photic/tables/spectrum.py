@@ -5,9 +5,10 @@ import xarray as xr
 from photic.analysis import compare
 from photic.analysis.cohort import Cohort
 from photic.analysis.compare import CORRECTIONS
+from photic.measures.spectrum import band_edges
 from photic.tables.table import Table, Tables
 
-_WHAT = "Log10 band power, the alpha peak (Hz) and the aperiodic exponent"
+_VALUES = "Log10 band power, the alpha peak (Hz) and the aperiodic exponent"
 
 
 def spectral_values(cohort: Cohort) -> xr.DataArray:
@@ -18,19 +19,13 @@ def spectral_values(cohort: Cohort) -> xr.DataArray:
     return values.drop_vars("window_length").to_dataarray("variable").compute()
 
 
-def _cut_bands(cohort: Cohort) -> str:
-    result = cohort.result("spectrum")
-    edges = zip(*(result[name].values for name in ("band", "low", "high")), strict=True)
-    bands = [f"{name} {low:g}–{high:g} Hz" for name, low, high in edges if high > low]
-    return f"Within the pass band, the bands are: {', '.join(bands) or 'none'}."
-
-
 def description(cohort: Cohort) -> Tables:
     """The spectrum by group."""
+    bands = band_edges(cohort.result("spectrum")) or "none"
     yield Table(
         "values",
-        f"{_WHAT} of each subject's mean spectrum, averaged over sensors. {_cut_bands(cohort)} "
-        "Subjects in whom no alpha peak stands out do not count in its n.",
+        f"{_VALUES} of each subject's mean spectrum, averaged over sensors. Within the pass band, "
+        f"the bands are: {bands}. Subjects in whom no alpha peak stands out do not count in its n.",
         compare.describe_groups(cohort, spectral_values(cohort).mean("sensor")),
     )
 
@@ -39,8 +34,8 @@ def group_tests(cohort: Cohort) -> Tables:
     """Groups against controls."""
     yield Table(
         "groups",
-        f"{_WHAT}, averaged over sensors: each group against the controls. {CORRECTIONS} these "
-        "values, conditions and segments.",
+        f"{_VALUES}, averaged over sensors: each group against the controls. {CORRECTIONS} "
+        "these values, conditions and segments.",
         compare.against_controls(cohort, spectral_values(cohort).mean("sensor")),
     )
 
@@ -49,8 +44,8 @@ def condition_tests(cohort: Cohort) -> Tables:
     """Conditions compared."""
     yield Table(
         "condition_contrasts",
-        f"{_WHAT}, averaged over sensors: paired tests between conditions. Band power includes any "
-        f"flicker harmonics in the band. {CORRECTIONS} these values, contrasts and segments.",
+        f"{_VALUES}, averaged over sensors: paired tests between conditions. Band power includes "
+        f"any flicker harmonics in the band. {CORRECTIONS} these values, contrasts and segments.",
         compare.condition_contrasts(cohort, spectral_values(cohort).mean("sensor")),
     )
 

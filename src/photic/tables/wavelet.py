@@ -56,13 +56,12 @@ def descriptions(cohort: Cohort) -> Tables:
 
 def group_tests(cohort: Cohort) -> Tables:
     """Patients against controls."""
+    means = regional_means(cohort)
     yield Table(
         "cases",
         "Each case against the controls, by region. The effect is z, in control standard "
         f"deviations. {CORRECTIONS} regions.",
-        compare.against_controls(
-            cohort, regional_means(cohort), ["condition", "kind"], each_case=True
-        ),
+        compare.against_controls(cohort, means, ["condition", "kind"], each_case=True),
     )
     yield Table(
         "groups_by_window",
@@ -77,9 +76,8 @@ def entropy_contrast(cohort: Cohort) -> Tables:
     values = over_sensors(cohort).sel(window=cohort.shared_windows()).mean("window")
     table = compare.against_controls(cohort, values, ["condition"])
     table["contrast"] = -table["difference"] / table["control_mean"]
-    table["rank"] = table.groupby(["group", "condition"])["contrast"].transform(
-        lambda c: c.abs().rank()
-    )
+    by_group = table["contrast"].abs().groupby([table["group"], table["condition"]])
+    table["rank"] = by_group.rank()
     yield Table(
         "contrast",
         "How far each entropy parts a group from the controls. The contrast is the fall as a share "
@@ -91,12 +89,11 @@ def entropy_contrast(cohort: Cohort) -> Tables:
 def condition_tests(cohort: Cohort) -> Tables:
     """Conditions within subjects."""
     values = regional(cohort).sel(kind="RE3", drop=True)
-    anova = compare.condition_anova(cohort, values)
     yield Table(
         "condition_anova",
         "Repeated-measures ANOVA of RE3 across conditions, with the Greenhouse-Geisser correction. "
         "p_holm and p_fdr correct over regions and windows.",
-        anova,
+        compare.condition_anova(cohort, values),
     )
     yield Table(
         "condition_contrasts",
