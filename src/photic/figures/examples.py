@@ -44,7 +44,7 @@ def stored_example(cohort: Cohort, measure: str, subject: str) -> xr.Dataset:
     """The values that the measure kept of the subject's first trial in the main condition."""
     return next(
         output.sel(example=cohort.main_condition)
-        for output in cohort.parts(measure, subject)
+        for output in cohort.job_outputs(measure, subject)
         if "example" in output.dims and cohort.main_condition in output["example"].values
     )
 

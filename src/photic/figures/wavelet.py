@@ -137,9 +137,8 @@ def conditions_by_region(cohort: Cohort) -> Plates:
     figure, axes = style.panels(values.sizes["region"], columns=4, height=1.7, sharey=True)
     for ax, region in zip(axes, values, strict=True):
         for name, samples in zip(conditions, region.values, strict=True):
-            marks.mean_line(
-                ax, values["window"].values, samples, style.condition_look(cohort, name)
-            )
+            look = style.condition_look(cohort, name)
+            marks.mean_line(ax, values["window"].values, samples, look)
         marks.onset_line(ax, values["window"].values)
         ax.set(title=wrapped(region["region"].item()), xlabel=_CENTRE)
     for ax in axes[::4]:

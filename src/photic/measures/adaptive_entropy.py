@@ -12,6 +12,7 @@ from photic.measures import sample_entropy
 from photic.measures.base import Measure
 from photic.measures.labelled import apply_kernel, vector_sum
 from photic.measures.sample_entropy import Entropies, EntropyOptions, entropies
+from photic.options.quantity import Quantity
 
 DIRECTIONS = ("coarse_to_fine", "fine_to_coarse")
 # Modes mix when few channels are sifted, so channels of noise are added.
@@ -95,11 +96,12 @@ MEASURE = Measure(
     variables=sample_entropy.VARIABLES,
     describe=describe,
     markers={
-        "Coarse-to-fine variance entropy, scales 1–6 (nats)": {
-            "variable": "variance_entropy",
-            "select": {"direction": "coarse_to_fine"},
-            "between": {"scale": (1, 6)},
-        }
+        "Coarse-to-fine variance entropy, scales 1–6 (nats)": Quantity(
+            measure="adaptive_entropy",
+            variable="variance_entropy",
+            select={"direction": "coarse_to_fine"},
+            between={"scale": (1, 6)},
+        )
     },
     summarise=sample_entropy.over_trials,
     joint=True,

@@ -15,6 +15,7 @@ from photic.measures.base import Measure, MeasureOptions
 from photic.measures.labelled import apply_kernel, by_segment, vector_sum
 from photic.measures.selection import pass_band
 from photic.options import Sensor
+from photic.options.quantity import Quantity
 from photic.sensors import as_named
 
 # Each band excludes its lower edge, so that no peak counts twice.
@@ -156,8 +157,12 @@ MEASURE = Measure(
     variables={name: (long_name, units) for name, (_, long_name, units) in _OUTPUTS.items()},
     describe=describe,
     markers={
-        "Gamma coherence peaks": {"variable": "peaks", "select": {"band": "gamma"}},
-        "Beta coherence": {"variable": "band_coherence", "select": {"band": "beta"}},
+        "Gamma coherence peaks": Quantity(
+            measure="coherence", variable="peaks", select={"band": "gamma"}
+        ),
+        "Beta coherence": Quantity(
+            measure="coherence", variable="band_coherence", select={"band": "beta"}
+        ),
     },
     choices=lambda options, prepared: {"order": [options.order, "fpe", 10, 15, 20, 30]},
     seconds_per_megabyte=30,

@@ -7,6 +7,7 @@ from pydantic import Field
 from photic.kernels import memory
 from photic.measures.base import EpochOptions, Measure
 from photic.measures.labelled import apply_kernel, first_trials, vector_sum
+from photic.options.quantity import Quantity
 from photic.store import described
 
 _EXAMPLE_SAMPLES = 2048
@@ -66,5 +67,9 @@ MEASURE = Measure(
         "orthogonal": ("W in the first trial of a condition", "{unit}/s^order"),
     },
     describe=describe,
-    markers={"Relaxation λ1 (1/s)": {"variable": "relaxation", "select": {"order": 1}}},
+    markers={
+        "Relaxation λ1 (1/s)": Quantity(
+            measure="memory", variable="relaxation", select={"order": 1}
+        )
+    },
 )

@@ -11,6 +11,7 @@ from photic.kernels import phase
 from photic.kernels.reasons import Reason, reason_or, screen_components
 from photic.measures.base import Measure, SensorOptions
 from photic.measures.labelled import apply_kernel, by_segment, with_components
+from photic.options.quantity import Quantity
 from photic.store import described
 
 # The harmonics that the relative PCI looks at. They reach higher than the usual gamma band.
@@ -91,6 +92,9 @@ def describe(options: PhaseOptions, result: xr.Dataset) -> str:
     )
 
 
+_DRIVEN_POWER = Quantity(
+    measure="phase_clustering", variable="driven_power", region="occipital if any"
+)
 MEASURE = Measure(
     options=PhaseOptions,
     compute=compute,
@@ -102,12 +106,8 @@ MEASURE = Measure(
     },
     describe=describe,
     markers={
-        "Driven power (dB)": {"variable": "driven_power", "region": "occipital if any"},
-        "PCI of the fundamental": {
-            "variable": "pci",
-            "select": {"harmonic": 1},
-            "region": "occipital if any",
-        },
-        "Relative PCI": {"variable": "rpci", "region": "occipital if any"},
+        "Driven power (dB)": _DRIVEN_POWER,
+        "PCI of the fundamental": _DRIVEN_POWER.changed(variable="pci", select={"harmonic": 1}),
+        "Relative PCI": _DRIVEN_POWER.changed(variable="rpci"),
     },
 )

@@ -11,6 +11,7 @@ from photic.kernels.reasons import Reason, reason_or
 from photic.kernels.varen import bootstrap_error, inverse_variance_mean
 from photic.measures.base import EpochOptions, Measure
 from photic.measures.labelled import apply_kernel, first_trials, vector_sum
+from photic.options.quantity import Quantity
 
 _BOOTSTRAP_DRAWS = 1000
 VARIABLES = {
@@ -108,8 +109,8 @@ MEASURE = Measure(
     },
     describe=describe,
     markers={
-        "Variance entropy (nats)": {"variable": "variance_entropy"},
-        "Sample entropy (nats)": {"variable": "sample_entropy"},
+        "Variance entropy (nats)": Quantity(measure="sample_entropy", variable="variance_entropy"),
+        "Sample entropy (nats)": Quantity(measure="sample_entropy", variable="sample_entropy"),
     },
     summarise=over_trials,
     warm_up=lambda: entropies(np.sin(np.arange(200.0)), EntropyOptions()),

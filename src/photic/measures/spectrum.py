@@ -13,6 +13,7 @@ from photic.kernels.reasons import Reason, reason_or, screen_components
 from photic.measures.base import Measure, SensorOptions
 from photic.measures.labelled import apply_kernel, by_segment, with_components
 from photic.measures.selection import pass_band, preparation_of
+from photic.options.quantity import Quantity
 from photic.store import described
 
 _ALPHA_PEAK_TEXT = f"{ALPHA_PEAK_RANGE[0]} to {ALPHA_PEAK_RANGE[1]} Hz"
@@ -223,12 +224,14 @@ MEASURE = Measure(
     },
     describe=describe,
     markers={
-        f"{band.capitalize()} power (log10)": {"variable": "band_power", "select": {"band": band}}
+        f"{band.capitalize()} power (log10)": Quantity(
+            measure="spectrum", variable="band_power", select={"band": band}
+        )
         for band in ("alpha", "theta", "beta", "gamma")
     }
     | {
-        "Alpha peak (Hz)": {"variable": "alpha_peak"},
-        "Aperiodic exponent": {"variable": "exponent"},
+        "Alpha peak (Hz)": Quantity(measure="spectrum", variable="alpha_peak"),
+        "Aperiodic exponent": Quantity(measure="spectrum", variable="exponent"),
     },
     summarise=of_mean_spectrum,
 )

@@ -12,6 +12,7 @@ from pydantic import Field, PositiveFloat, field_validator
 from photic.kernels.wavelet import KINDS, WindowedTransform, entropies
 from photic.measures.base import EpochOptions, Measure
 from photic.measures.labelled import apply_kernel, vector_sum, with_components
+from photic.options.quantity import Quantity
 from photic.store import described
 
 _LOWEST_HZ = 4
@@ -136,11 +137,9 @@ MEASURE = Measure(
     },
     describe=describe,
     markers={
-        "Shannon wavelet entropy (bits)": {
-            "variable": "entropy",
-            "select": {"kind": "SE"},
-            "windows": "shared",
-        }
+        "Shannon wavelet entropy (bits)": Quantity(
+            measure="wavelet", variable="entropy", select={"kind": "SE"}, windows="shared"
+        )
     },
     choices=choices,
 )

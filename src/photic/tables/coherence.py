@@ -60,7 +60,7 @@ def fits(cohort: Cohort) -> Tables:
     """Model checks."""
     rows, names = [], ["order", "whiteness_p", "anderson_share", "peaks_reason"]
     for subject in cohort.subjects:
-        for output in cohort.parts("coherence", subject):
+        for output in cohort.job_outputs("coherence", subject):
             if output.data_vars:
                 fit = output[names].assign(nuttall_strand=output.get("nuttall_strand", 0) == 1)
                 rows.append(fit.isel(band=0, drop=True).to_dataframe().assign(subject=subject))
