@@ -33,7 +33,8 @@ def method(cohort: Cohort) -> Plates:
     inverse = 1 / windows["window_variance"].where(windows["window_entropy"].notnull())
     weight.plot(windows["time"], inverse / inverse.sum(), "o-", markersize=3, color=INK)
     weight.set(xlabel="Time (s)", ylabel="Weight", ylim=(0, None))
-    if span := cohort.design.measures["sample_entropy"]["span"]:
+    span = cohort.design.measures["sample_entropy"]["span"]
+    if isinstance(span, dict):  # and not a segment's name
         weight.set_xlim(span["start"], span["stop"])
     caption = (
         f"The method on one trace ({description}). Each sliding window has a sample entropy, and a "
