@@ -105,9 +105,9 @@ def test_the_laplacian_equals_mnes_on_the_good_channels(tmp_path):
     )
     places = mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"]
     raw.drop_channels("Fz").set_montage(mne.channels.make_dig_montage(places, coord_frame="head"))
-    theirs = mne.preprocessing.compute_current_source_density(raw, sphere=(0, 0, 0, 0.095))
+    by_mne = mne.preprocessing.compute_current_source_density(raw, sphere=(0, 0, 0, 0.095))
     assert signal["signal"].values == pytest.approx(
-        expected_trials(theirs.get_data(["O1", "O2"])), abs=1e-5
+        expected_trials(by_mne.get_data(["O1", "O2"])), abs=1e-5
     )
     assert signal["signal"].attrs["units"] == "V/m2"
 

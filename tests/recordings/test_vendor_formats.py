@@ -280,10 +280,10 @@ def test_edf_and_bdf_equal_mnes_reading(tmp_path, ending):
     notes = [(1.25, 0.5, "a"), (1.25, 0, "+3"), (7.004, 0, "b c")]
     raw = make_raw(NAMES, data=VOLTS.copy(), rate=FS, notes=notes).filter(0.5, 70)
     raw.export(tmp_path / f"a.{ending}")
-    ours, theirs = opened(tmp_path / f"a.{ending}"), mne.io.read_raw(tmp_path / f"a.{ending}")
-    assert np.array_equal(ours.read([3, 0], 130, 999), theirs.get_data([3, 0], 130, 999))
-    assert np.array_equal(ours.whole_channel(2), theirs.get_data()[2])
-    assert ours.annotations == from_mne(tmp_path, theirs).annotations
+    ours, by_mne = opened(tmp_path / f"a.{ending}"), mne.io.read_raw(tmp_path / f"a.{ending}")
+    assert np.array_equal(ours.read([3, 0], 130, 999), by_mne.get_data([3, 0], 130, 999))
+    assert np.array_equal(ours.whole_channel(2), by_mne.get_data()[2])
+    assert ours.annotations == from_mne(tmp_path, by_mne).annotations
     assert (ours.acquisition.highpass, ours.acquisition.lowpass) == (0.5, 70)
 
 
@@ -378,8 +378,8 @@ def test_real_vendor_files(tmp_path, name, reader, sensors):
     path = DATA / "formats" / name
     signal = prepared(tmp_path, path, epoch=None, conditions=None)
     assert (signal.sizes["sensor"], log_of(signal, "notes")) == (sensors, [])
-    theirs = {row.tobytes() for row in reader(path).get_data()}
-    assert all(row.tobytes() in theirs for row in signal["signal"].values[0])
+    by_mne = {row.tobytes() for row in reader(path).get_data()}
+    assert all(row.tobytes() in by_mne for row in signal["signal"].values[0])
 
 
 @needs_data

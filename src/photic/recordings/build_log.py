@@ -90,13 +90,15 @@ def _timeline(file: SurveyedFile, epoch: Span) -> log.FileTimeline:
 
 def build_log(survey: Survey, noise: log.NoiseLevels) -> log.PreparationLog:
     inputs = dict.fromkeys(path for file in survey.files for path in formats.files_read(file.row))
+    guesses = [log.LoggedGuess("", **vars(guess)) for guess in survey.subject_guesses]
+    guesses += [log.LoggedGuess(f.path.name, **vars(g)) for f in survey.files for g in f.guesses]
     return log.PreparationLog(
         trials=_trial_counts(survey.trials),
         segments=_lost_segments(survey.trials),
         channels=_lost_channels(survey.files),
-        notes=[log.Note(note) for note in survey.notes],
+        notes=[log.Note(f"{g.file}: {g.text}" if g.file else g.text) for g in guesses if g.warning],
         inputs=[log.InputFile(path.name, sha256(path)) for path in inputs],
-        guesses=[log.LoggedGuess(file, g.text, g.option, g.warning) for file, g in survey.guesses],
+        guesses=guesses,
         timeline=[_timeline(file, survey.epoch) for file in survey.files],
         acquisition=[log.FileAcquisition(**file.acquisition) for file in survey.files],
         noise=noise,

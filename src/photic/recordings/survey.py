@@ -60,17 +60,6 @@ class Survey:
     subject_guesses: list[Guess]  # those that concern no single file
 
     @property
-    def guesses(self) -> list[tuple[str, Guess]]:
-        """Every guess, with the name of its file if it has one."""
-        by_file = [(file.path.name, guess) for file in self.files for guess in file.guesses]
-        return [("", guess) for guess in self.subject_guesses] + by_file
-
-    @property
-    def notes(self) -> list[str]:
-        """The warnings, as sentences."""
-        return [f"{file}: {g.text}" if file else g.text for file, g in self.guesses if g.warning]
-
-    @property
     def takes(self) -> list[SurveyedFile]:
         return self.files
 

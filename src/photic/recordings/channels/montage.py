@@ -167,6 +167,7 @@ def choose_channels(recording: Recording, options: Preparation, sidecar: Path | 
     included = {as_named(name, members) for name in channels.include}
     included |= {table.names[k] for name in channels.include for k in table.find(name)}
     kept = [name for name in good if name in (included or good)]
+    # These steps use every good channel, whichever the study keeps as sensors.
     spatial = steps.laplacian or steps.interpolate or "average" in steps.reference
     sensor_channels = [k for name in kept for k in good[name]]
     analysed = list(chain(*good.values())) if spatial else sensor_channels
@@ -178,6 +179,7 @@ def choose_channels(recording: Recording, options: Preparation, sidecar: Path | 
     new_reference = _new_reference(table, steps.reference, path)
     picks = list(dict.fromkeys([*analysed, *new_reference, *eog]))
     reference, guesses = recorded_reference(recording, table, unmarked, not steps.reference)
+    named = [*channels.bad, *channels.scalp]
 
     def place(name: str) -> np.ndarray:
         site = re.fullmatch(r"site (\d+)", name)
@@ -199,9 +201,5 @@ def choose_channels(recording: Recording, options: Preparation, sidecar: Path | 
         reference_rows=[picks.index(k) for k in new_reference],
         bad_rows=[row for row, k in enumerate(analysed) if k not in unmarked],
         unused=_unused_channels(table, sensor_channels, bool(included)),
-        unknown=[
-            name
-            for name in (*channels.bad, *channels.scalp)
-            if name not in members and not table.matching(name)
-        ],
+        unknown=[name for name in named if name not in members and not table.matching(name)],
     )
