@@ -1,5 +1,6 @@
 """`photic.measure`, against the workflow's own scripts."""
 
+import doctest
 import re
 import shlex
 import subprocess
@@ -12,7 +13,7 @@ import xarray as xr
 from support import BASIC, DATA, ROOT, make_raw, needs_data, refusal, script, write_study
 
 import photic
-from photic import measures
+from photic import measures, notebook
 from photic.cli import main
 from photic.store import load_result
 from photic.study.load import load_study
@@ -24,9 +25,9 @@ QUICK = {
 }
 
 
-def by_workflow(folder, file, name, own, **options):
+def by_workflow(folder, file, name, of_measure, **options):
     options = {"epoch": None, "conditions": None} | options
-    study = load_study(write_study(folder, {"data": file}, measures={name: own}, **options))
+    study = load_study(write_study(folder, {"data": file}, measures={name: of_measure}, **options))
     signal, part = folder / "signal.nc", folder / "part.nc"
     script("prepare", {}, signal, plan=study.subject_plan("data").model_dump_json())
     chosen = study.measures[name].model_dump_json()
@@ -34,10 +35,12 @@ def by_workflow(folder, file, name, own, **options):
     return load_result(part)
 
 
-def assert_same(ours, theirs):
-    xr.testing.assert_equal(ours, theirs)
-    assert set(ours.attrs) == set(theirs.attrs)
-    assert all(ours[name].attrs["units"] == theirs[name].attrs["units"] for name in ours.variables)
+def assert_same(ours, expected):
+    xr.testing.assert_equal(ours, expected)
+    assert set(ours.attrs) == set(expected.attrs)
+    assert all(
+        ours[name].attrs["units"] == expected[name].attrs["units"] for name in ours.variables
+    )
 
 
 def epochs_of(raw):
@@ -50,11 +53,11 @@ def epochs_of(raw):
 @pytest.mark.filterwarnings("ignore:.*(data|Epochs)")
 @pytest.mark.parametrize("name", measures.TITLES)
 def test_it_equals_the_workflow_on_real_epochs(name, tmp_path):
-    file, own = DATA / "face-ssvep/example-epo.fif", QUICK.get(name, {})
+    file, of_measure = DATA / "face-ssvep/example-epo.fif", QUICK.get(name, {})
     options = {"epoch": {"start": 1, "stop": 3}, "channels": {"include": ["O1", "Oz", "O2"]}}
-    ours = photic.measure(name, mne.read_epochs(file), **own, **options)
+    ours = photic.measure(name, mne.read_epochs(file), **of_measure, **options)
     assert ours.sizes["trial"] == 16
-    assert_same(ours, by_workflow(tmp_path, file, name, own, **options))
+    assert_same(ours, by_workflow(tmp_path, file, name, of_measure, **options))
 
 
 def test_raw_is_cut_cleaned_and_renamed_as_in_a_study_and_stays_as_it_was(tmp_path):
@@ -100,7 +103,7 @@ EACH_SECOND = {"start": 0, "stop": 1, "every": 1}
 
 
 @pytest.mark.parametrize(
-    ("name", "own", "shared"),
+    ("name", "of_measure", "shared"),
     [
         ("wavlet", {}, {}),
         ("wavelet", {"levls": 3}, {}),
@@ -110,9 +113,9 @@ EACH_SECOND = {"start": 0, "stop": 1, "every": 1}
         ("memory", {"span": "late"}, {}),
     ],
 )
-def test_a_slip_gets_the_message_of_check(name, own, shared, tmp_path):
-    study = write_study(tmp_path, {"a": make_raw()}, measures={name: own}, **shared)
-    options = {key: BASIC[key] for key in ("epoch", "conditions")} | own | shared
+def test_a_slip_gets_the_message_of_check(name, of_measure, shared, tmp_path):
+    study = write_study(tmp_path, {"a": make_raw()}, measures={name: of_measure}, **shared)
+    options = {key: BASIC[key] for key in ("epoch", "conditions")} | of_measure | shared
     with pytest.raises(ValueError, match=r"^photic\.measure: ") as caught:
         photic.measure(name, make_raw(), **options)
     assert str(caught.value).replace("photic.measure", str(study)) == refusal(study)
@@ -132,6 +135,17 @@ def test_an_array_whose_meaning_is_unclear_is_refused(array, message):
         photic.measure("memory", array)
     with pytest.raises(TypeError, match="not ndarray"):
         photic.measure("memory", array.values)
+
+
+def test_the_docstrings_worked_value_is_true():
+    outcome = doctest.testmod(notebook)
+    assert outcome.attempted
+    assert not outcome.failed
+
+
+def test_the_call_needs_nothing_of_the_workflow():
+    probe = "import sys, photic; photic.measure; assert 'photic.workflow' not in sys.modules"
+    subprocess.run([sys.executable, "-c", probe], check=True)
 
 
 def test_importing_photic_loads_no_library():

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from photic import measures
 from photic.check.findings import check
 from photic.errors import InputError
-from photic.measures.run import take_measure
+from photic.measures.run import measure_digest, take_measure
 from photic.options import validated
 from photic.options.preparation import Preparation, SheetRow
 from photic.provenance import provenance
@@ -23,24 +23,24 @@ from photic.recordings.prepare import prepare
 from photic.store import finished
 from photic.study.loaded import LoadedStudy
 from photic.study.model import Study
-from photic.workflow.code import digest
 
 Data: TypeAlias = mne.io.BaseRaw | mne.BaseEpochs | mne.Evoked | xr.DataArray
 # They stand where messages would name the study file and the subject.
 _CALL, _SUBJECT = Path("photic.measure"), "data"
 
 
-def _study(name: str, data: Data, options: dict[str, Any]) -> LoadedStudy:
-    own = list(measures.get(name).options.model_fields) if name in measures.TITLES else []
-    shared = [key for key in Preparation.model_fields if key != "arrays"]
+def _as_study(name: str, data: Data, options: dict[str, Any]) -> LoadedStudy:
+    of_measure = list(measures.get(name).options.model_fields) if name in measures.TITLES else []
+    of_study = [key for key in Preparation.model_fields if key != "arrays"]
     content: dict[str, Any] = {"name": _SUBJECT, "recordings": _SUBJECT, "measures": {name: {}}}
     if isinstance(data, xr.DataArray) and "condition" in data.coords:
         labels = dict.fromkeys(map(str, data["condition"].values.ravel()))
         content["conditions"] = {label: {"event": label} for label in labels}
     for key, value in options.items():
         # A misspelt option goes where its nearest name is, to be refused with that name.
-        nearest = difflib.get_close_matches(key, [*own, *shared], 1)
-        (content if set(nearest) & set(shared) else content["measures"][name])[key] = value
+        nearest = difflib.get_close_matches(key, [*of_measure, *of_study], 1)
+        section = content if set(nearest) & set(of_study) else content["measures"][name]
+        section[key] = value
     row = SheetRow(subject=_SUBJECT, file=Path(f"<{type(data).__name__}>"))
     study = LoadedStudy(_CALL, validated(Study, content, _CALL), [row])
     if faults := study.contradictions():
@@ -51,7 +51,7 @@ def _study(name: str, data: Data, options: dict[str, Any]) -> LoadedStudy:
 def _prepared(study: LoadedStudy, data: Data) -> tuple[xr.Dataset, list[str]]:
     """The signal, and the warnings of `photic check`."""
     if isinstance(data, xr.DataArray) and "component" in data.dims:
-        return _prepared_pairs(study, data)
+        return _prepared_components(study, data)
 
     def opener(row: SheetRow) -> Recording:
         if isinstance(data, xr.DataArray):
@@ -63,42 +63,71 @@ def _prepared(study: LoadedStudy, data: Data) -> tuple[xr.Dataset, list[str]]:
     return prepare(study.subject_plan(_SUBJECT), opener), findings.warnings
 
 
-def _prepared_pairs(study: LoadedStudy, data: xr.DataArray) -> tuple[xr.Dataset, list[str]]:
+def _prepared_components(study: LoadedStudy, data: xr.DataArray) -> tuple[xr.Dataset, list[str]]:
+    """A planar gradiometer's components are prepared one by one, and joined again."""
     halves = [_prepared(study, half) for half in data.transpose("component", ...)]
-    first, said = halves[0]
+    first, check_warnings = halves[0]
     if not all(first.coords.equals(other.coords) for other, _ in halves):
         raise InputError(f"{_CALL}: the components keep different trials or sensors.")
     signal = xr.concat([half["signal"] for half, _ in halves], "component", coords="minimal")
-    return first.assign(signal=signal.transpose(..., "component", "time")), said
+    return first.assign(signal=signal.transpose(..., "component", "time")), check_warnings
 
 
 def measure(name: str, data: Data, **options: Any) -> xr.Dataset:
-    """Take a measure on each trial of `data`, as the workflow would. `data` is not changed.
+    """Take a measure on each trial of `data`, as the workflow would.
 
-    `name` is a measure of a study file, such as "wavelet". `data` is MNE's Raw, Epochs or Evoked,
-    or a DataArray with a `time` coordinate in seconds and, optionally, the dimensions `trial`,
-    `sensor` and `component`; a coordinate `condition` labels its trials.
+    Parameters
+    ----------
+    name : str
+        A measure of a study file, such as "wavelet" or "coherence".
+    data : mne.io.Raw, mne.Epochs, mne.Evoked or xarray.DataArray
+        The signal, which is not changed. An array needs a `time` coordinate in seconds. It may
+        have the dimensions `trial`, `sensor` and `component`, and `condition` to label its trials.
+    **options
+        The measure's options, and those of a study file that prepare the signal: `epoch`,
+        `conditions`, `segments`, `channels`, `events`, `preprocess`, `signal` and `min_trials`.
 
-    `options` are the measure's own, and those of a study file that prepare the signal: `epoch`,
-    `conditions`, `segments`, `channels`, `events`, `preprocess`, `signal` and `min_trials`.
+    Returns
+    -------
+    xarray.Dataset
+        The measure's variables for each `trial`, with their units and the reason for each NaN.
 
-    >>> photic.measure("coherence", epochs, pairs=[("O1", "O2")], order=30)
+    Raises
+    ------
+    TypeError
+        If `data` is of another type.
+    ValueError
+        For whatever `photic check` would refuse, or if cleaning leaves no trial.
 
-    The result is the dataset of a per-job file, with `trial`. What `photic check` would refuse
-    raises ValueError, and what it would warn of is a UserWarning.
+    Warns
+    -----
+    UserWarning
+        For whatever `photic check` would warn of.
+
+    Examples
+    --------
+    A sine of 20 µV has a power of 20² / 2 = 200 µV². At 10 Hz it lies in the alpha band, which is
+    5 Hz wide, so the band's mean density is 40 µV²/Hz. `band_power` is its logarithm, in V²/Hz.
+
+    >>> import numpy as np, xarray as xr, photic
+    >>> time = np.arange(2048) / 256
+    >>> sine = xr.DataArray(20e-6 * np.sin(2 * np.pi * 10 * time), {"time": time})
+    >>> alpha = photic.measure("spectrum", sine)["band_power"].sel(band="alpha").item()
+    >>> round(10**alpha * 1e12)
+    40
     """
     if not isinstance(data, Data):
         kinds = "MNE's Raw, Epochs or Evoked, or an xarray.DataArray with a `time` coordinate"
         raise TypeError(f"{_CALL}: the data must be {kinds}, not {type(data).__name__}.")
     try:
         with threadpool_limits(1):  # as in a job: BLAS's last digits depend on its threads
-            study = _study(name, data, options)
-            prepared, said = _prepared(study, data)
-            part = take_measure(measures.get(name), prepared, study.measures[name])
-        if not part.data_vars:
+            study = _as_study(name, data, options)
+            prepared, check_warnings = _prepared(study, data)
+            result = take_measure(measures.get(name), prepared, study.measures[name])
+        if not result.data_vars:
             raise InputError(f"{_CALL}: no trial is left after cleaning. Check `preprocess`.")
     except InputError as error:
         raise ValueError(str(error)) from None
-    for warning in said:
+    for warning in check_warnings:
         warnings.warn(warning, stacklevel=2)
-    return finished(part, provenance(digest("measure", [name], name, None)))
+    return finished(result, provenance(measure_digest(name)))

@@ -1,6 +1,6 @@
 import json
 import os
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import edfio
 import mne
@@ -52,6 +52,26 @@ def test_json_gives_the_same_and_gives_faults_too(one, here, capsys):
         record = json.loads(capsys.readouterr().out)
         assert not record["ok"]
         assert "absent" in record["faults"][0]
+
+
+def test_json_keeps_its_public_keys(here, capsys):
+    raw = make_raw(notes=[(3, 7, "IPS 6 Hz")])
+    study = write_study(here, {"a": raw}, conditions={"6Hz": {"flicker_hz": 6}})
+    assert main(["check", "--json", str(study)]) == 0
+    record = json.loads(capsys.readouterr().out)
+    (subject,) = record["subjects"]
+    (file,) = subject["files"]
+    assert " ".join(record) == "ok faults warnings claims pending subjects"
+    assert " ".join(subject) == (
+        "subject group files epoch rate trials dropped lacking lost_to_pprs guesses faults"
+    )
+    assert " ".join(file) == (
+        "file from_s to_s kind seconds stored_seconds rate channel_type channels sensors left_out "
+        "unknown_names acquisition event_sources events trains pprs gaps conditions guesses"
+    )
+    assert " ".join(file["acquisition"]) == "reference highpass lowpass ctf_grade maxwell notch"
+    assert " ".join(file["trains"][0]) == "onset hertz seconds onset_seen source fault"
+    assert " ".join(asdict(Guess(""))) == "text option warning"
 
 
 def changed(reading, subject, group="all", **file):

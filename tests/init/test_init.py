@@ -194,6 +194,13 @@ def test_arrays_leave_their_rate_to_decide(here, capsys):
     assert trials(load_study("study.yaml")) == {"p1": {"all": 4}, "p2": {"all": 4}}
 
 
+def test_arrays_without_a_header_leave_their_axes_to_decide(here):
+    (here / "in").mkdir()
+    np.save(here / "in/p1.npy", noise(4, 2, 500))
+    assert main(["init", "in"]) == 0
+    assert "  axes:  # what each axis is" in Path("study.yaml").read_text()
+
+
 def write_derivatives(root):
     """The files that MNE-BIDS-Pipeline 1.10.1 leaves, under its names, with made-up signals."""
     top = root / "derivatives/mne-bids-pipeline"
@@ -244,7 +251,7 @@ def test_the_recipe_for_ds006036_with_made_up_signals(here, init):
         labelled[events.name[4:7]] = marks["value"].str.startswith("PHOTO 10Hz").sum()
     study, _ = init(root)
     assert {"5Hz", "10Hz", "15Hz", "20Hz"} <= set(study.conditions)
-    assert {subject: own.get("10Hz", 0) for subject, own in trials(study).items()} == labelled
+    assert {subject: n.get("10Hz", 0) for subject, n in trials(study).items()} == labelled
     assert set(study.groups.values()) == {"A"}
 
 

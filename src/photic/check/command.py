@@ -4,10 +4,10 @@ import json
 import shlex
 from dataclasses import asdict
 
-from photic.analysis.needs import testability
 from photic.check.findings import Findings, check
 from photic.check.summary import summary
 from photic.errors import Faults, InputError, counted
+from photic.hypotheses.published import testability
 from photic.study.load import load_study
 
 

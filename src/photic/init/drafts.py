@@ -87,7 +87,7 @@ def _signal(probes: list[FileProbe]) -> Iterator[str]:
     yield from ("preprocess:", "  # notch: 50", "  # band: {low: 1, high: 40}")
     if len(rates := sorted({float(f"{probe.rate:.6g}") for probe in probes})) > 1:
         yield f"  resample: {rates[0]:g}  # the files have {listing(map(as_yaml, rates))} Hz"
-    if sum(electrode(sensor) is not None for sensor in sensors) >= FEWEST_FOR_LAPLACIAN:
+    if len([sensor for sensor in sensors if electrode(sensor)]) >= FEWEST_FOR_LAPLACIAN:
         yield "  # laplacian: true  # as Varotto et al.; a shared reference inflates coherence"
 
 

@@ -61,8 +61,8 @@ class Proposal:
 
 def _rounded_down(seconds: float) -> float:
     """To a tenth, or a hundredth if short. A length a hair under a round one is that one."""
-    digits = 10 if seconds >= 1 else 100
-    return max(math.floor(seconds * digits + 0.2), 1) / digits
+    steps_per_second = 10 if seconds >= 1 else 100
+    return max(math.floor(seconds * steps_per_second + 0.2), 1) / steps_per_second
 
 
 def _is_common(subjects: set[str], probes: list[FileProbe], share: float = 0.25) -> bool:
@@ -117,29 +117,26 @@ def _stimuli(probes: list[FileProbe]) -> Counter[str]:
             files[label] += 1
             subjects[label].add(probe.row.subject)
     names = [label for label in counts if label.strip() and label.isprintable()]
+    once_in_each_file = all(counts[name] == files[name] for name in names)
     if probes[0].kind == "continuous":
-        repeated = [name for name in names if counts[name] > _FEWEST_REPEATS * files[name]]
-        names = [
-            n for n in repeated if _is_common(subjects[n], probes) and not _HOUSEKEEPING.search(n)
-        ]
-    elif (
-        probes[0].kind == "trials" and len(names) > 4 and all(counts[n] == files[n] for n in names)
-    ):
-        names = []  # many labels, each once in a file: they number the trials
+        names = [name for name in names if not _HOUSEKEEPING.search(name)]
+        names = [name for name in names if counts[name] > _FEWEST_REPEATS * files[name]]
+        names = [name for name in names if _is_common(subjects[name], probes)]
+    elif probes[0].kind == "trials" and once_in_each_file and len(names) > 4:
+        names = []  # so many labels number the trials
     return Counter({name: counts[name] for name in names})
 
 
 def _event_length(probes: list[FileProbe], labels: list[str]) -> tuple[float, str]:
+    """A trial's length in seconds, and the remark that says how it was found."""
     durations, steps = [], []
     for probe in probes:
         events = [event for event in probe.timeline.events if event.labels[0] in labels]
         durations += [event.duration for event in events]
         steps += [b.onset - a.onset for a, b in pairwise(events) if b.onset > a.onset + 0.01]
-    if statistics.median(durations) >= _BLOCK_SECONDS:
-        return _rounded_down(
-            statistics.median(durations)
-        ), "seconds from the event; as long as it lasts"
-    apart = statistics.median(steps or [_TRIAL_SECONDS])
+    duration, apart = statistics.median(durations), statistics.median(steps or [_TRIAL_SECONDS])
+    if duration >= _BLOCK_SECONDS:
+        return _rounded_down(duration), "seconds from the event; as long as it lasts"
     remark = f"a guess, in seconds from the event; events are about {apart:.3g} s apart"
     return _rounded_down(min(_TRIAL_SECONDS, apart)), remark
 

@@ -72,7 +72,7 @@ def _folder_rows(folder: Path, outcome: Outcome) -> list[SheetRow]:
             rows = _with_participants(rows, folder, outcome)
             del outcome.skipped[participants]
         except InputError as error:
-            outcome.skipped[participants] = error.faults[0].partition(": ")[2]
+            outcome.skipped[participants] = error.faults[0].partition(": ")[2]  # less the path
     if not outcome.notes and any(row.group != EVERYTHING for row in rows):
         outcome.notes.append("Took the groups from the names of the folders or files.")
     return rows
@@ -120,8 +120,8 @@ def write_study(folder: Path, into: Path) -> Outcome:
     study, sheet, outcome = into / "study.yaml", into / "recordings.tsv", Outcome()
     if not folder.is_dir():
         raise InputError(f"{folder}: no such folder. Check the path.")
-    if there := [path for path in (study, sheet) if os.path.lexists(path)]:
-        raise InputError(f"{listing(there)}: already there, and kept. Choose a folder with --into.")
+    if taken := [path for path in (study, sheet) if os.path.lexists(path)]:
+        raise InputError(f"{listing(taken)}: already there, and kept. Choose a folder with --into.")
     bids_options = None
     if derivatives.cleaned_epochs(folder):
         rows = derivatives.derivative_rows(folder, outcome.notes)

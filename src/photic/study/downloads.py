@@ -66,7 +66,7 @@ def download_list(study: LoadedStudy) -> dict[str, list[Entry]]:
             beside[path.parent].append(path)
             for folder in path.parents:
                 within[folder].append(path)
-    faults, wanted = Faults(), defaultdict(list)
+    faults, wanted = Faults(), defaultdict[str, list[PurePosixPath]](list)
     for row in study.rows:
         for file in filter(None, (row.file, row.events)):
             path = PurePosixPath(study.relative_to_sheet(file).as_posix())
