@@ -6,9 +6,13 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from pathlib import Path
 from typing import NamedTuple
 
 import psutil
+
+ROOT = Path(__file__).resolve().parent.parent
+RELEASE = "ebb88da"
 
 
 class Cost(NamedTuple):
@@ -25,7 +29,7 @@ class Cost(NamedTuple):
 
 
 def _watch(pid, totals, ended):
-    """A forked job's resident size counts all that it shares. This counts a shared page once."""
+    """The processes' memory together, with a shared page counted once."""
     while not ended.wait(1):
         with suppress(psutil.Error):
             family = [top := psutil.Process(pid), *top.children(recursive=True)]
@@ -49,3 +53,13 @@ def cost_of(folder, command, env=None):
     ended.set()
     assert status == 0, (folder / "log").read_text()[-3000:]
     return Cost(wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 2**20, max(totals))
+
+
+def released(folder):
+    """An environment in which `photic` is the release, with its bytecode and kernels compiled."""
+    subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, folder], check=True)
+    subprocess.run(["git", "checkout", "--quiet", RELEASE], cwd=folder, check=True)
+    env = os.environ | {"PYTHONPATH": str(folder / "src")}
+    for words in (["compileall", "-q", folder / "src"], ["photic.workflow.warm"]):
+        subprocess.run([sys.executable, "-m", *words], env=env, check=True)
+    return env

@@ -1,0 +1,67 @@
+"""Resting EDFs to a report: 200 against the last release, and 2,000 against 200.
+
+Run with `python benchmarks/large_cohort.py [200] [2000]`, in a clone. The signals are noise.
+"""
+
+import sys
+import tempfile
+from multiprocessing import Process
+from pathlib import Path
+
+import edfio
+import numpy as np
+import yaml
+from scipy.signal import lfilter
+from timing import RELEASE, cost, released
+
+CAP = ["Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz"]
+CAP += ["C4", "T8", "P7", "P3", "Pz", "P4", "P8", "O1", "O2"]
+SECONDS, RATE = 40, 256
+STUDY = {
+    "name": "rest",
+    "recordings": "sheet.tsv",
+    "epoch": {"start": 0, "stop": 2, "every": 2},
+    "measures": ["spectrum", "wavelet", "sample_entropy"],
+}
+
+
+def write_cohort(folder, subjects):
+    folder.mkdir(parents=True)
+    rows = ["subject\tgroup\tfile"]
+    for number in range(subjects):
+        white = np.random.default_rng(number).normal(0, 5, (len(CAP), SECONDS * RATE))
+        signals = [
+            edfio.EdfSignal(series, RATE, label=name, physical_dimension="uV")
+            for name, series in zip(CAP, lfilter([1], [1, -0.9], white), strict=True)
+        ]
+        edfio.Edf(signals).write(folder / f"{number}.edf")
+        rows.append(f"s{number:04}\t{'patient' if number % 2 else 'control'}\t{number}.edf")
+    (folder / "sheet.tsv").write_text("\n".join(rows) + "\n")
+    (folder / "study.yaml").write_text(yaml.safe_dump(STUDY))
+
+
+def run(scratch, subjects, side, env=None):
+    cohort, folder = scratch / f"cohort{subjects}", scratch / f"{side}{subjects}"
+    if not cohort.exists():
+        # In a process of its own, whose memory the measured ones then cannot inherit.
+        writer = Process(target=write_cohort, args=[cohort, subjects])
+        writer.start()
+        writer.join()
+    used = cost(folder, "photic", "run", cohort / "study.yaml", "--cores", 2, env=env)
+    page = (folder / "reports/rest/index.html").stat().st_size / 1e6
+    print(f"{subjects} subjects, {side}: {used}; a page of {page:.1f} MB", flush=True)
+    return used
+
+
+def main(scratch, sizes):
+    ours = run(scratch, 200, "now")
+    if "200" in sizes:
+        theirs = run(scratch, 200, RELEASE, released(scratch / "release"))
+        print(f"{theirs.wall / ours.wall:.2f} times faster, {theirs.cpu / ours.cpu:.2f} in CPU time")
+    if "2000" in sizes:
+        print(f"2,000 take {run(scratch, 2000, 'now').wall / ours.wall:.1f} times as long as 200")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch), sys.argv[1:] or ["200", "2000"])
