@@ -26,7 +26,6 @@ from photic.figures.style import (
     wrapped,
 )
 from photic.recordings.log import KEPT, FileTimeline, PreparationLog
-from photic.tables.quality import logs
 
 # On a page, with room to label trains and without.
 _ROOMY_LANES, _MOST_LANES = 25, 50
@@ -106,7 +105,7 @@ def lanes(cohort: Cohort) -> list[Lane]:
         lane
         for group in cohort.groups
         for subject in cohort.members(group)
-        for lane in _subject_lanes(subject, group, logs(cohort)[subject])
+        for lane in _subject_lanes(subject, group, cohort.logs[subject])
     ]
 
 

@@ -60,14 +60,6 @@ class Survey:
     subject_guesses: list[Guess]  # those that concern no single file
 
     @property
-    def takes(self) -> list[SurveyedFile]:
-        return self.files
-
-    @property
-    def own_guesses(self) -> list[Guess]:
-        return self.subject_guesses
-
-    @property
     def first_sample(self) -> int:
         """Of the epoch, counted from the event."""
         return round(self.epoch.start * self.rate)
@@ -205,7 +197,3 @@ def survey_subject(plan: SubjectPlan, opener: Opener | None = None) -> Survey:
             text = f"{name} has fewer than {fewest} trials, and is left out."
             guesses.append(Guess(text, option, warning=True))
     return survey
-
-
-Take = SurveyedFile
-survey = survey_subject

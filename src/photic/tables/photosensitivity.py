@@ -11,7 +11,6 @@ import xarray as xr
 
 from photic.analysis.cohort import Cohort
 from photic.recordings.log import KEPT, USUAL_TRAIN_SECONDS, FileTimeline, PreparationLog, read_log
-from photic.tables.quality import logs
 
 LATE_MARK = 1.0  # seconds after a train's end within which a PPR still counts as that train's
 _SAME_FREQUENCY = 0.02  # as a share of it
@@ -118,10 +117,10 @@ def read_stimulation(prepared: xr.Dataset, flicker_hz: Flicker) -> Stimulation:
 
 def photosensitivity(cohort: Cohort) -> pd.DataFrame:
     """A row for each subject with trains or PPRs, if any recording is of photic stimulation."""
-    if not any(map(_is_clinical, logs(cohort).values())):
+    if not any(map(_is_clinical, cohort.logs.values())):
         return pd.DataFrame(columns=COLUMNS)
     rows = []
-    for subject, log in logs(cohort).items():
+    for subject, log in cohort.logs.items():
         epoch_start = 0.0  # the log lacks it, but it matters only where trials stand for trains
         if not all(timeline.trains for timeline in log.timeline):
             with cohort.signal(subject) as prepared:

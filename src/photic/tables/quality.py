@@ -1,19 +1,11 @@
 """What preparation kept and left out."""
 
 from collections.abc import Sequence
-from functools import cache
 
 import pandas as pd
 
 from photic.analysis.cohort import Cohort
-from photic.recordings.log import (
-    LostChannel,
-    LostSegment,
-    Note,
-    PreparationLog,
-    TrialCount,
-    read_log,
-)
+from photic.recordings.log import LostChannel, LostSegment, Note, TrialCount
 from photic.tables.table import Table, Tables
 
 # Each part of the log that is a table as it stands, with its columns and caption.
@@ -27,17 +19,8 @@ _ACQUISITION = ["file", "rate", "reference", "highpass", "lowpass", "ctf_grade",
 _IN_HERTZ = {name: f"{name}_hz" for name in ("rate", "highpass", "lowpass")}
 
 
-@cache
-def logs(cohort: Cohort) -> dict[str, PreparationLog]:
-    by_subject = {}
-    for subject in cohort.subjects:
-        with cohort.signal(subject) as prepared:
-            by_subject[subject] = read_log(prepared)
-    return by_subject
-
-
 def logged(cohort: Cohort, name: str, columns: Sequence[str]) -> pd.DataFrame:
-    rows = [[subject, *row] for subject, log in logs(cohort).items() for row in getattr(log, name)]
+    rows = [[subject, *row] for subject, log in cohort.logs.items() for row in getattr(log, name)]
     return pd.DataFrame(rows, columns=["subject", *columns])
 
 
@@ -50,7 +33,7 @@ def preparation(cohort: Cohort) -> Tables:
 def guesses(cohort: Cohort) -> Tables:
     """Guesses."""
     subjects: dict[tuple[str, str], list[str]] = {}
-    for subject, log in logs(cohort).items():
+    for subject, log in cohort.logs.items():
         # Warnings are in the table of notes.
         for key in dict.fromkeys((g.text, g.option or "") for g in log.guesses if not g.warning):
             subjects.setdefault(key, []).append(subject)
@@ -68,7 +51,7 @@ def acquisition(cohort: Cohort) -> Tables:
     """Acquisition."""
     rows = [
         {"subject": subject, "group": cohort.design.groups[subject], **vars(file)}
-        for subject, log in logs(cohort).items()
+        for subject, log in cohort.logs.items()
         for file in log.acquisition
     ]
     frame = pd.DataFrame(rows, columns=["subject", "group", *_ACQUISITION])
@@ -79,7 +62,7 @@ def acquisition(cohort: Cohort) -> Tables:
 def losses(cohort: Cohort) -> Tables:
     """Interpolated channels and scarce conditions."""
     interpolated, scarce = [], []
-    for subject, log in logs(cohort).items():
+    for subject, log in cohort.logs.items():
         interpolated += [
             [subject, c.file, c.channel, c.fault, c.trials] for c in log.channels if c.interpolated
         ]

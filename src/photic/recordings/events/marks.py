@@ -46,6 +46,3 @@ def has_label(event: Event, labels: Iterable[str]) -> bool:
 def tally(events: Iterable[Event]) -> str:
     counts = Counter(event.labels[0] for event in events)
     return listing(f"'{label}' ({count})" for label, count in counts.most_common())
-
-
-answers_to = has_label

@@ -121,8 +121,6 @@ class Recording:
             pieces.append(Piece(first, stop - first, start, piece.averaged))
         return replace(self, rate=rate, pieces=pieces, read=self.reader_at(rate, pieces))
 
-    at = at_rate
-
     def split_at(self, times: Iterable[float]) -> "Recording":
         """The same recording with a gap at each of these times. A time halfway between two
         samples, as EEGLAB gives it, parts those two."""
