@@ -57,7 +57,9 @@ def main(scratch, sizes):
     ours = run(scratch, 200, "now")
     if "200" in sizes:
         theirs = run(scratch, 200, RELEASE, released(scratch / "release"))
-        print(f"{theirs.wall / ours.wall:.2f} times faster, {theirs.cpu / ours.cpu:.2f} in CPU time")
+        print(
+            f"{theirs.wall / ours.wall:.2f} times faster, {theirs.cpu / ours.cpu:.2f} in CPU time"
+        )
     if "2000" in sizes:
         print(f"2,000 take {run(scratch, 2000, 'now').wall / ours.wall:.1f} times as long as 200")
 

@@ -1,4 +1,4 @@
-"""Make `.venv` from the lock file, unless it is already current. Needs only Python."""
+"""Make `.venv` from the lock file, unless it is already current. It uses no other package."""
 
 import hashlib
 import subprocess
@@ -26,9 +26,9 @@ def main() -> None:
     install = [str(python), "-m", "pip", "install", "--quiet", "--compile", "--no-deps"]
     for what in (["-r", str(LOCK)], ["--no-build-isolation", "--editable", str(ROOT)]):
         if subprocess.run([*install, *what], stdout=sys.stderr).returncode:
-            sys.exit("The installation failed; pip's message is above. Run again to retry.")
+            sys.exit("The installation failed; pip's message is above. See docs/install.md.")
     subprocess.run([python, "-m", "compileall", "-q", ROOT / "src"], check=True)
-    subprocess.run([python, "-m", "photic.workflow.warm"], check=True)  # compiles the kernels
+    subprocess.run([python, "-m", "photic.kernels.compile"], check=True)
     STAMP.write_text(wanted)
 
 

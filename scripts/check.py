@@ -1,19 +1,22 @@
 """Look into a study's recordings, for faults that would otherwise show late or never."""
 
+from dataclasses import replace
+from pathlib import Path
+
 from photic.check.findings import check
-from photic.recordings.warm import warm_up_reading
 from photic.study.load import load_study
-from photic.workflow.job import Job
-from photic.workflow.warm import warm_up_mne
-
-
-def warm_up(job: Job) -> None:
-    warm_up_mne()
-    warm_up_reading()
+from photic.workflow.job import WARNING, Job, run_logged
 
 
 def main(job: Job) -> None:
-    findings = check(load_study(job.params["study"]))
+    study = load_study(job.params.study)
+    if job.input.downloads:
+        study = replace(study, sources=Path(job.input.downloads[0]).parent)
+    findings = check(study)
     for warning in findings.warnings:
-        print(f"warning: {warning}")
+        print(WARNING + warning)
     findings.faults.raise_any()
+
+
+if __name__ == "__main__":
+    run_logged(main, globals()["snakemake"])

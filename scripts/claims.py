@@ -3,10 +3,14 @@
 from photic.analysis.cohort import Cohort
 from photic.tables.claims import verdict_tables
 from photic.tables.table import write_tsv
-from photic.workflow.job import Job
+from photic.workflow.job import Job, run_logged
 
 
 def main(job: Job) -> None:
-    cohort = Cohort.from_json(job.params["design"])
+    cohort = Cohort.from_files(job.params.design, job.input)
     for name, table in verdict_tables(cohort).items():
-        write_tsv(table, job.outputs[name], cohort.simulated)
+        write_tsv(table, job.output[name], cohort.simulated)
+
+
+if __name__ == "__main__":
+    run_logged(main, globals()["snakemake"])

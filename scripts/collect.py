@@ -1,18 +1,22 @@
-"""Join a measure's parts into the study's result file."""
+"""Join a measure's job outputs into the study's result file."""
+
+from functools import partial
 
 from photic import measures
 from photic.analysis.cohort import Cohort
 from photic.measures.collect import collect
+from photic.provenance import provenance
 from photic.store import save
-from photic.study.design import Design
-from photic.workflow.job import Job
+from photic.workflow.job import Job, run_logged
 
 
 def main(job: Job) -> None:
-    design, name = Design.model_validate_json(job.params["design"]), job.wildcards["measure"]
+    cohort, name = Cohort.from_files(job.params.design, job.input), job.wildcards.measure
+    outputs = partial(cohort.job_outputs, name)
+    result = collect(measures.get(name), cohort.design.groups, cohort.conditions, outputs)
+    result.attrs["preparation"] = job.params.preparation
+    save(result, job.output[0], provenance(job.params.code))
 
-    def parts(s, _):
-        return Cohort(design).job_outputs(name, s)
 
-    result = collect(measures.get(name), design.groups, list(design.flicker_hz), parts)
-    save(result.assign_attrs(preparation=job.params["preparation"]), job.output, job.provenance)
+if __name__ == "__main__":
+    run_logged(main, globals()["snakemake"])

@@ -5,16 +5,13 @@ import json
 from photic.files import write_text
 from photic.options.preparation import SubjectPlan
 from photic.recordings.prepare import count_trials
-from photic.recordings.warm import warm_up_reading
-from photic.workflow.job import Job
-from photic.workflow.warm import warm_up_mne
-
-
-def warm_up(job: Job) -> None:
-    warm_up_mne()
-    warm_up_reading()
+from photic.workflow.job import Job, run_logged
 
 
 def main(job: Job) -> None:
-    counts = count_trials(SubjectPlan.model_validate_json(job.params["plan"]))
-    write_text(job.output, json.dumps(counts))
+    plan = SubjectPlan.model_validate_json(job.params.plan).under(*job.input.folder)
+    write_text(job.output[0], json.dumps(count_trials(plan)))
+
+
+if __name__ == "__main__":
+    run_logged(main, globals()["snakemake"])

@@ -1,21 +1,20 @@
 """Turn one subject's recordings into a prepared signal."""
 
 import json
+from pathlib import Path
 
 from photic.options.preparation import SubjectPlan
+from photic.provenance import provenance
 from photic.recordings.prepare import prepare
-from photic.recordings.warm import warm_up_reading
 from photic.store import save
-from photic.workflow.job import Job
-from photic.workflow.warm import warm_up_mne
-
-
-def warm_up(job: Job) -> None:
-    warm_up_mne()
-    warm_up_reading()
+from photic.workflow.job import Job, run_logged
 
 
 def main(job: Job) -> None:
-    plan = SubjectPlan.model_validate_json(job.params["plan"])
-    counts = [json.loads(path.read_text()) for path in job.inputs if path.name == "trials.json"]
-    save(prepare(plan, cohort=counts), job.output, job.provenance)
+    plan = SubjectPlan.model_validate_json(job.params.plan).under(*job.input.folder)
+    counts = [json.loads(Path(file).read_text()) for file in job.input.counts]
+    save(prepare(plan, cohort=counts), job.output[0], provenance(job.params.code))
+
+
+if __name__ == "__main__":
+    run_logged(main, globals()["snakemake"])

@@ -2,43 +2,16 @@
 
 from pathlib import Path
 
-from photic import layout, measures
 from photic.analysis.cohort import Cohort
-from photic.files import slug
-from photic.report.html import read_folder, table_view, write_page
-from photic.tables.table import read_tsv
-from photic.workflow.job import Job
-
-# These would only hide the effects.
-LEFT_IN_THE_FILE = [
-    "comparison",
-    "is_study_setting",
-    "unit",
-    "test",
-    "difference",
-    "low",
-    "high",
-    "t",
-    "df",
-]
+from photic.report.robustness import write_robustness
+from photic.workflow.job import Job, run_logged
 
 
 def main(job: Job) -> None:
-    cohort, sections = Cohort.from_json(job.params["design"]), {}
-    study = cohort.design.name
-    for folder in filter(Path.is_dir, job.inputs):
-        rows = read_tsv(layout.results(study) / "robustness" / f"{folder.name}.tsv")
-        table = table_view(rows.drop(columns=LEFT_IN_THE_FILE, errors="ignore"))
-        sections[folder.name] = read_folder(folder) | {
-            "title": measures.TITLES[folder.name],
-            "table": table,
-        }
-    write_page(
-        job.output,
-        "robustness.html",
-        study=study,
-        folder=slug(study),
-        sections=sections,
-        measures=list(sections),
-        simulated=cohort.simulated,
-    )
+    cohort = Cohort.from_files(job.params.design, job.input)
+    curves = dict(zip(map(Path, job.input.figures), map(Path, job.input.tables), strict=True))
+    write_robustness(cohort, curves, job.output[0], job.params.digest)
+
+
+if __name__ == "__main__":
+    run_logged(main, globals()["snakemake"])

@@ -4,21 +4,27 @@ import pandas as pd
 
 from photic.analysis.cohort import Cohort
 from photic.figures.robustness import specification_curve
-from photic.figures.style import Plates
+from photic.figures.style import CaptionedFigures
 from photic.tables.captioned import write_items
 from photic.tables.table import write_tsv
 from photic.validation.robustness import specifications
-from photic.workflow.job import Job
+from photic.workflow.job import Job, run_logged
 
 
 def main(job: Job) -> None:
-    cohort, tables = Cohort.from_json(job.params["design"]), [pd.DataFrame()]
+    cohort = Cohort.from_files(job.params.design, job.input)
+    table = pd.DataFrame()  # it stays empty if the study has nothing to compare
 
-    def curves(cohort: Cohort) -> Plates:
+    def curves(cohort: Cohort) -> CaptionedFigures:
         """Specification curves."""
-        tables[0], choices = specifications(cohort, job.wildcards["measure"])
-        for _, own in tables[0].groupby("marker", sort=False):
-            yield specification_curve(own, choices)
+        nonlocal table
+        table, choices = specifications(cohort, job.wildcards.measure)
+        for _, rows in table.groupby("marker", sort=False):
+            yield specification_curve(rows, choices)
 
-    write_items(job.outputs["figures"], cohort, [curves])
-    write_tsv(tables[0], job.outputs["table"], cohort.simulated)
+    write_items(job.output.figures, cohort, [curves])
+    write_tsv(table, job.output.table, cohort.simulated)
+
+
+if __name__ == "__main__":
+    run_logged(main, globals()["snakemake"])

@@ -1,16 +1,27 @@
-"""Write a study's report, and a page for each of its cases."""
+"""Write a study's report."""
+
+from pathlib import Path
 
 from photic.analysis.cohort import Cohort
-from photic.files import atomic_write
 from photic.options.preparation import Preparation
-from photic.report.cases import write_case_pages
-from photic.report.study import write_report
-from photic.workflow.job import Job
+from photic.report.study import ReportFiles, write_report
+from photic.tables.table import SavedTables
+from photic.workflow.job import Job, run_logged
 
 
 def main(job: Job) -> None:
-    cohort = Cohort.from_json(job.params["design"])
-    with atomic_write(job.outputs["cases"]) as folder:
-        write_case_pages(cohort, folder)
-    options = Preparation.model_validate_json(job.params["preparation"])
-    write_report(cohort, options, *(job.outputs[n] for n in ("page", "summary", "picture")))
+    files = ReportFiles(
+        tables=SavedTables(job.input.tables),
+        figures={Path(folder).name: Path(folder) for folder in job.input.figures},
+        cases=Path(job.input.cases),
+        optional_pages=list(map(Path, job.input.optional_pages)),
+        page=Path(job.output.page),
+        summary=Path(job.output.summary),
+        picture=Path(job.output.picture),
+    )
+    options = Preparation.model_validate_json(job.params.preparation)
+    write_report(Cohort.from_files(job.params.design, job.input), options, files)
+
+
+if __name__ == "__main__":
+    run_logged(main, globals()["snakemake"])

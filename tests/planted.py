@@ -40,7 +40,7 @@ def cohort_of(groups, flickers, results, roles=(), parts=None, **design):
         jobs_by_condition={},
         **design,
     )
-    return Cohort(design, results.get, parts)
+    return Cohort(design, results.get, parts, None)
 
 
 def labelled(values, **labels):

@@ -2,9 +2,11 @@
 
 import json
 import os
+import runpy
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import mne
 import mne_bids
@@ -15,12 +17,11 @@ import yaml
 from snakemake.iocontainers import Namedlist
 
 from photic import layout
+from photic.analysis.cohort import Cohort
 from photic.check.findings import check
 from photic.errors import InputError
 from photic.recordings.prepare import prepare
 from photic.study.load import load_study
-from photic.workflow.job import Job
-from photic.workflow.job import script as loaded_script
 from photic.workflow.plan import Plan
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -135,51 +136,91 @@ def table(folder, study, name):
     return pd.read_csv(path, sep="\t", dtype={"subject": str}, keep_default_na=False, na_values="")
 
 
-def script(rule, wildcards, outputs, inputs=(), **params):
+def _named(files):
+    """As Snakemake gives a rule's files, from a dict by name, a list or one path."""
+    if not isinstance(files, dict):
+        files = {"all": files}
+    lists = {k: list(map(str, v)) if isinstance(v, list) else str(v) for k, v in files.items()}
+    named = Namedlist()
+    for name, value in lists.items():
+        start = len(named)
+        named.extend(value if isinstance(value, list) else [value])
+        named._set_name(name, start, end=len(named) if isinstance(value, list) else None)
+    return named
+
+
+def script(rule, wildcards, outputs, inputs=None, **params):
     """Call a rule's script in this process, where warnings are errors."""
-    named = outputs if isinstance(outputs, dict) else {"0": outputs}
-    paths = {name: Path(path) for name, path in named.items()}
-    inputs, params = [Path(path) for path in inputs], {"code": "test"} | params
-    loaded_script(rule)["main"](Job(rule, Path("unused"), inputs, paths, params, wildcards or {}))
+    job = SimpleNamespace(
+        input=_named(inputs or {"folder": [], "counts": []}),
+        output=_named(outputs),
+        params=Namedlist(fromdict={"code": "test", "digest": "test"} | params),
+        wildcards=Namedlist(fromdict=wildcards or {}),
+        threads=1,
+    )
+    runpy.run_path(str(layout.script(rule)))["main"](job)
+
+
+def result_files(design, folder=Path()):
+    return sorted((folder / layout.results(design.name)).rglob("*.nc"))
+
+
+def cohort_here(design):
+    """From all the results under the current folder."""
+    return Cohort.from_files(design.model_dump_json(), result_files(design, Path.cwd()))
 
 
 def run_here(study, figures=True):
     """The default target's scripts in order, writing under the current folder."""
     plan = Plan({"study": str(study)})
-    ((name, own),) = plan.studies.items()
-    results, reports, design = f"results/{name}", f"reports/{name}", plan.design()
+    ((name, planned),) = plan.studies.items()
+    results, reports = f"results/{name}", f"reports/{name}"
 
-    def run(rule, outputs, inputs=(), wildcards=None, **params):
-        w = Namedlist(fromdict={"study": name, **(wildcards or {})})
-        values = {key: function(w) for key, function in params.items()}
-        script(rule, dict(w.items()), outputs, inputs, **values)
+    def wildcards(**more):
+        return Namedlist(fromdict={"study": name, **more})
 
-    for subject in own.subjects:
-        w = {"subject": subject}
-        if own.loaded.options.simulate:
-            run("simulate", f"{results}/simulated/{subject}", [], w, subject=plan.simulation)
-        run("prepare", f"{results}/subjects/{subject}/signal.nc", [], w, plan=plan.subject_plan)
-    whole = {"design": design, "preparation": plan.preparation}
-    for measure in own.options:
-        for part in map(Path, own.parts(measure)):
-            w, signal = {"measure": measure, "condition": part.stem}, part.parents[1] / "signal.nc"
+    def run(rule, outputs, inputs, w, **params):
+        script(rule, dict(w.items()), outputs, inputs, **{k: f(w) for k, f in params.items()})
+
+    def summarise(rule, outputs, topic=None, **more):
+        w = wildcards(topic=topic) if topic else wildcards()
+        inputs = {"results": plan.results(w) + plan.job_outputs(w) + plan.signals(w)} | more
+        run(rule, outputs, inputs, w, design=plan.design_for_pages, preparation=plan.preparation)
+
+    for subject, signal in zip(planned.subjects, plan.signals(wildcards()), strict=True):
+        w = wildcards(subject=subject)
+        if planned.loaded.options.simulate:
+            run("simulate", plan.source_folder(w), [], w, subject=plan.simulation)
+        inputs = {"folder": plan.source_folder(w), "counts": []}
+        run("prepare", signal, inputs, w, plan=plan.subject_plan)
+    for measure in planned.measures:
+        outputs = planned.job_outputs(measure)
+        for output in map(Path, outputs):
+            w, signal = wildcards(measure=measure, condition=output.stem), output.parents[1]
             chosen = {"options": plan.measure_options, "condition": plan.condition}
-            run("measure", part, [signal], w, **chosen)
-        run("collect", f"{results}/{measure}.nc", [], {"measure": measure}, **whole)
-    for topic in own.topics:
-        run("tables", f"{results}/tables/{topic}", [], {"topic": topic}, design=design)
+            run("measure", output, signal / "signal.nc", w, **chosen)
+        given = {"design": plan.design_for_collection, "preparation": plan.preparation}
+        run("collect", f"{results}/{measure}.nc", outputs, wildcards(measure=measure), **given)
+    for topic in planned.topics:
+        summarise("tables", f"{results}/tables/{topic}", topic)
         if figures:
-            run("figures", f"{reports}/figures/{topic}", [], {"topic": topic}, design=design)
+            markers = f"{results}/tables/markers"
+            summarise("figures", f"{reports}/figures/{topic}", topic, markers=markers)
     tables = {"claims": "claims", "subclaims": "claim_parts", "balance": "balance"}
-    run("claims", {k: f"{results}/tables/{file}.tsv" for k, file in tables.items()}, design=design)
-    run("photosensitivity", f"{results}/tables/photosensitivity.tsv", design=design)
+    summarise("claims", {key: f"{results}/tables/{file}.tsv" for key, file in tables.items()})
+    ranges, cases = f"{results}/tables/photosensitivity.tsv", f"{results}/cases.tsv"
+    summarise("photosensitivity", ranges)
+    summarise("cases", cases, photosensitivity=ranges)
+    summarise("case_page", f"{reports}/cases", tables=planned.tables(), cases=cases)
     if figures:
-        pages = {
-            "picture": "claims",
-            "page": "index.html",
-            "summary": "summary.json",
-            "cases": "cases",
-        }
-        run("study_page", {key: f"{reports}/{file}" for key, file in pages.items()}, **whole)
-        run("index_page", "reports/index.html")
-    return own.design
+        pages = {"picture": "claims", "page": "index.html", "summary": "summary.json"}
+        summarise(
+            "study_page",
+            {key: f"{reports}/{file}" for key, file in pages.items()},
+            tables=planned.tables(),
+            figures=plan.figures(wildcards()),
+            cases=f"{reports}/cases",
+            optional_pages=[],
+        )
+        script("index_page", None, "reports/index.html", {"summaries": plan.summaries(None)})
+    return planned.design

@@ -28,7 +28,7 @@ QUICK = {
 def by_workflow(folder, file, name, of_measure, **options):
     options = {"epoch": None, "conditions": None} | options
     study = load_study(write_study(folder, {"data": file}, measures={name: of_measure}, **options))
-    signal, part = folder / "signal.nc", folder / "part.nc"
+    signal, part = folder / "signal.nc", folder / "output.nc"
     script("prepare", {}, signal, plan=study.subject_plan("data").model_dump_json())
     chosen = study.measures[name].model_dump_json()
     script("measure", {"measure": name}, part, [signal], options=chosen, condition="")

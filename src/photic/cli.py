@@ -25,6 +25,8 @@ def _parser() -> argparse.ArgumentParser:
     check = commands.add_parser("check", help="show how a study is read, and all its problems")
     check.add_argument("study", help="a study file, or the name of a built-in study")
     check.add_argument("--json", action="store_true", help="print the same for programs to read")
+    prune = commands.add_parser("prune", help="remove results that are no longer part of a study")
+    prune.add_argument("study", help="a study file, or the name of a built-in study")
     run = commands.add_parser(
         "run",
         help="run the workflow, writing under the current folder",
@@ -48,13 +50,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(words)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may not be able to show every name
         sys.stdout.reconfigure(errors="backslashreplace")
-    from photic.init import commands  # only here, since `photic run` needs no MNE
-
-    try:
+    try:  # each command is imported only when it is asked for, since most need no MNE
         if options.command == "init":
-            commands.init(options.folder, options.into)
+            from photic.init.command import init_command
+
+            init_command(options.folder, options.into)
+        elif options.command == "check":
+            from photic.check.command import check_command
+
+            check_command(options.study, options.json)
         else:
-            commands.check(options.study, options.json)
+            from photic.workflow.prune import prune
+
+            prune(options.study)
     except (InputError, OSError) as error:
         print(f"photic: {error}", file=sys.stderr)
         return 1

@@ -18,6 +18,14 @@ class InputError(Exception):
         return "\n  - ".join([f"{len(self.faults)} problems", *self.faults])
 
 
+class UnknownAxesError(InputError):
+    """An array can be read, but nothing says which axis is which."""
+
+
+class NotPossibleError(Exception):
+    """This study lacks what a test, table or figure needs. The message says what."""
+
+
 class Faults(list[str]):
     """Gathers faults, so that a user sees all of them at once."""
 

@@ -23,7 +23,7 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def _remove(path: Path) -> None:
+def remove(path: Path) -> None:
     if path.is_dir():
         shutil.rmtree(path)
     else:
@@ -36,14 +36,14 @@ def atomic_write(target: Path | str) -> Iterator[Path]:
     target = Path(target)
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{target.name}.partial")
-    _remove(draft)
+    remove(draft)
     try:
         yield draft
         if target.is_dir():
-            _remove(target)
+            remove(target)
         draft.replace(target)
     finally:
-        _remove(draft)
+        remove(draft)
 
 
 def write_text(target: Path | str, text: str) -> None:

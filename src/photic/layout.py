@@ -19,20 +19,3 @@ def script(rule: str) -> Path:
 
 def results(study: str) -> Path:
     return Path("results", slug(study))
-
-
-def reports(study: str) -> Path:
-    return Path("reports", slug(study))
-
-
-def signal(study: str, subject: str) -> Path:
-    return results(study) / "subjects" / slug(subject) / "signal.nc"
-
-
-def part(study: str, subject: str, measure: str, condition: str | None) -> Path:
-    name = ALL_CONDITIONS if condition is None else slug(condition)
-    return signal(study, subject).parent / measure / f"{name}.nc"
-
-
-def collected(study: str, measure: str) -> Path:
-    return results(study) / f"{measure}.nc"

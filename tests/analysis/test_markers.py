@@ -9,10 +9,11 @@ from support import make_raw, prepared
 
 from photic import measures
 from photic.analysis.beyond_spectrum import spectral_covariates
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.cohort import Cohort
 from photic.analysis.markers import all_markers, compare_markers, within_each_subject
 from photic.analysis.quantity import by_subject
 from photic.analysis.reliability import reliability
+from photic.errors import NotPossibleError
 from photic.measures.collect import collect
 from photic.measures.run import take_measure
 from photic.stats.reliability import doubled, intraclass_correlation
@@ -59,9 +60,9 @@ def cohort_of(parts, subjects, names=NAMES):
 
     def collected(name):
         conditions = list(design.flicker_hz)
-        return collect(measures.get(name), design.groups, conditions, lambda s, _: [parts[name, s]])
+        return collect(measures.get(name), design.groups, conditions, lambda s: [parts[name, s]])
 
-    return Cohort(design, collected, lambda name, subject: [parts[name, subject]])
+    return Cohort(design, collected, lambda name, subject: [parts[name, subject]], None)
 
 
 @pytest.fixture(scope="module")

@@ -100,7 +100,7 @@ def test_collection_averages_trials_and_fills_what_a_subject_lacks(name, signal,
         measures.get(name),
         dict.fromkeys(outputs, "g"),
         ["rest", "flicker"],
-        lambda s, _: [outputs[s]],
+        lambda s: [outputs[s]],
     )
     result = collect(*arguments)
     save(collect(*arguments, block_bytes=1), tmp_path / "streamed.nc", {})

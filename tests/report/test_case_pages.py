@@ -10,11 +10,9 @@ import pandas as pd
 import pytest
 import xarray as xr
 from browser import faults_of, needs_browser, printed_pages
-from support import RATE, make_raw, noise, run_here, write_study
+from support import RATE, cohort_here, make_raw, noise, run_here, write_study
 
-from photic.analysis.cohort import Cohort
 from photic.report import case_pictures
-from photic.report.cases import write_case_pages
 from photic.tables.photosensitivity import read_stimulation
 
 MEASURED = [2, 6, 8, 12, 15, 18, 25, 30, 50]
@@ -57,8 +55,7 @@ def clinic(tmp_path_factory):
         "jobs": "subject",
     }
     with contextlib.chdir(folder):
-        cohort = Cohort(run_here(write_study(Path("in"), rows, **options), figures=False))
-        write_case_pages(cohort, folder / "cases")
+        cohort = cohort_here(run_here(write_study(Path("in"), rows, **options), figures=False))
     return folder, cohort
 
 
@@ -73,7 +70,9 @@ def test_the_range_counts_every_train_and_no_ppr_outside_one(clinic):
 
 
 def test_a_control_with_a_ppr_has_a_page_and_each_page_says_what_it_shows(clinic):
-    pages = {page.stem: page.read_text() for page in (clinic[0] / "cases").iterdir()}
+    pages = {
+        page.stem: page.read_text() for page in (clinic[0] / "reports/test/cases").glob("[!_]*")
+    }
     assert set(pages) == {"wide", "none", "c3"}
     assert all("not a diagnosis" in page for page in pages.values())
     assert "Photosensitivity range: 9 to 25 Hz" in pages["wide"]
@@ -133,7 +132,7 @@ def test_a_file_in_several_rows_counts_each_train_once_and_only_in_their_spans()
 
 @needs_browser
 def test_even_a_long_protocol_prints_on_two_a4_pages(clinic, tmp_path):
-    page = clinic[0] / "cases/wide.html"
+    page = clinic[0] / "reports/test/cases/wide.html"
     assert printed_pages(page, tmp_path / "wide.pdf") == [(210, 297)] * 2
-    (clinic[0] / "index.html").touch()
+    (clinic[0] / "reports/test/index.html").touch()
     assert not list(faults_of([page]))

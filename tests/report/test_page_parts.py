@@ -1,7 +1,6 @@
 """Pieces of the pages and figures, each against what it stands for."""
 
 import math
-import os
 import re
 from pathlib import Path
 
@@ -16,7 +15,6 @@ from scipy.spatial.distance import pdist
 import photic.report
 from photic.figures import claims, style
 from photic.figures.panel import Panel, lay_out
-from photic.report.links import refresh_links
 from photic.report.tables import table_view
 
 
@@ -48,30 +46,6 @@ def test_a_wide_table_is_split_and_loses_no_value():
     assert all([row[0] for row in b["rows"]] == ["007", "1.23456"] for b in view["blocks"])
     second = [cell for block in view["blocks"] for cell in block["rows"][1][1:]]
     assert second == [*values[1], "0.123 to 3"]
-
-
-def test_links_follow_the_pages_that_exist_and_leave_their_times_alone(tmp_path):
-    def write(name, measures):
-        page = tmp_path / "a" / name
-        page.parent.mkdir(exist_ok=True)
-        page.write_text(f'<meta name="measures" content="{measures}"><!--links--><!--/links-->')
-        return page
-
-    def linked(page):
-        refresh_links(tmp_path)
-        return re.findall('href="(.*?)"', page.read_text())
-
-    report = write("index.html", "wavelet memory")
-    os.utime(report, ns=(5, 1234567891234))
-    assert linked(report) == []
-    robustness = write("robustness.html", "wavelet")
-    assert (linked(report), linked(robustness)) == (["robustness.html"], ["index.html"])
-    write("robustness.html", "wavelet coherence")  # which has left the study
-    calibration = write("calibration.html", "wavelet memory")
-    assert linked(report) == ["calibration.html"]
-    calibration.unlink()
-    assert linked(report) == []
-    assert report.stat().st_mtime_ns == 1234567891234
 
 
 @pytest.mark.parametrize("named", [False, True])

@@ -10,13 +10,22 @@ import pytest
 import xarray as xr
 from browser import faults_of, needs_browser
 from scipy import stats
-from support import CAP, make_raw, marks, noise, run_here, script, table, write_study
+from support import (
+    CAP,
+    cohort_here,
+    make_raw,
+    marks,
+    noise,
+    result_files,
+    run_here,
+    script,
+    table,
+    write_study,
+)
 
 from photic import layout, measures
 from photic.analysis import cohort as cohort_module
-from photic.analysis.cohort import Cohort
 from photic.errors import InputError
-from photic.report.links import refresh_links
 from photic.store import load_result, save
 from photic.tables import wavelet
 from photic.tables.claims import claim_tables
@@ -62,7 +71,7 @@ def awkward(tmp_path_factory):
 
 def test_names_are_unchanged_in_results_and_stay_inside_their_folders(awkward):
     folder, design = awkward
-    result = load_result(folder / layout.collected(design.name, "wavelet"))
+    result = load_result(folder / layout.results(design.name) / "wavelet.nc")
     assert result["subject"].values.tolist() == SUBJECTS
     assert result["condition"].values.tolist() == list(CONDITIONS)
     assert sorted(path.name for path in folder.iterdir()) == ["in", "reports", "results"]
@@ -79,7 +88,7 @@ def test_names_are_unchanged_in_results_and_stay_inside_their_folders(awkward):
 def test_results_say_how_they_were_made_and_not_where(awkward):
     folder, design = awkward
     for name in measures.TITLES:
-        attributes = load_result(folder / layout.collected(design.name, name)).attrs
+        attributes = load_result(folder / layout.results(design.name) / f"{name}.nc").attrs
         assert (attributes["format_version"], attributes["simulated"]) == (1, 0)
         assert json.loads(attributes["parameters"]) == design.measures[name]
         assert "numpy" in json.loads(attributes["versions"])
@@ -92,7 +101,7 @@ def test_results_say_how_they_were_made_and_not_where(awkward):
 
 def test_tables_count_only_those_with_a_value_and_agree_with_scipy(awkward):
     folder, design = awkward
-    entropy = load_result(folder / layout.collected(design.name, "wavelet"))["entropy"]
+    entropy = load_result(folder / layout.results(design.name) / "wavelet.nc")["entropy"]
     tests = table(folder, design.name, "wavelet/groups_by_window")
     assert tests.groupby("condition", sort=False)["n_controls"].max().tolist() == [4, 3]
     values = entropy.sel(kind="SE", condition="7.5Hz").isel(window=2).mean("sensor").values
@@ -109,9 +118,9 @@ def test_streaming_through_dask_gives_the_same_tables(awkward, monkeypatch):
             claim_tables(cohort)
         )
 
-    in_memory = frames(Cohort(design))
+    in_memory = frames(cohort_here(design))
     monkeypatch.setattr(cohort_module, "IN_MEMORY_BYTES", 1)
-    streamed = Cohort(design)
+    streamed = cohort_here(design)
     assert len(streamed.result("wavelet").chunks["subject"]) == len(SUBJECTS)
     for ours, theirs in zip(frames(streamed), in_memory, strict=True):
         pd.testing.assert_frame_equal(ours, theirs)
@@ -135,8 +144,10 @@ def further_pages(awkward):
     with contextlib.chdir(folder):
         curves, given = f"reports/{FOLDER}/robustness/coherence", design.model_dump_json()
         outputs = {"table": f"results/{FOLDER}/robustness/coherence.tsv", "figures": curves}
-        script("specifications", {"measure": "coherence"}, outputs, design=given)
-        script("robustness_page", None, f"reports/{FOLDER}/robustness.html", [curves], design=given)
+        files = result_files(design)
+        script("specifications", {"measure": "coherence"}, outputs, files, design=given)
+        inputs = {"results": files, "figures": [curves], "tables": [outputs["table"]]}
+        script("robustness_page", None, f"reports/{FOLDER}/robustness.html", inputs, design=given)
         write_tsv(run_cohorts("suppression", [(0.0, 0), (1.0, 1)]), "results/batch.tsv", True)
         outputs = {
             "rates": "results/calibration/rates.tsv",
@@ -144,7 +155,6 @@ def further_pages(awkward):
             "page": "reports/calibration/rates.html",
         }
         script("calibration_page", None, outputs, ["results/batch.tsv"])
-        refresh_links()
     return folder
 
 
@@ -162,12 +172,9 @@ def test_the_studys_own_specification_repeats_its_marker(awkward, further_pages)
 @needs_browser
 def test_pages_are_self_contained_and_fit_a_desktop_and_a_phone(further_pages):
     pages = sorted((further_pages / "reports").rglob("*.html"))
-    assert len(pages) == 6
+    assert len(pages) == 7
     (further_pages / "results" / FOLDER / "manifest.json").touch()  # its rule has not run
     assert not list(faults_of(pages))
-    report = (further_pages / "reports" / FOLDER / "index.html").read_text()
-    assert 'href="robustness.html"' in report
-    assert 'href="../calibration/rates.html"' in report
 
 
 @needs_browser

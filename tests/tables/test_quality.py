@@ -1,10 +1,9 @@
 import json
 
 import pytest
-from support import CAP, make_raw, noise, write_study
+from support import CAP, cohort_here, make_raw, noise, write_study
 
 from photic import layout
-from photic.analysis.cohort import Cohort
 from photic.figures.quality import timelines
 from photic.figures.timeline import Lane, lanes, pages
 from photic.recordings.prepare import prepare
@@ -25,11 +24,14 @@ def saved_cohort(here):
 
     def save(change=lambda log: log):
         for subject in files:
-            signal, path = prepare(study.subject_plan(subject)), layout.signal("test", subject)
+            signal, path = (
+                prepare(study.subject_plan(subject)),
+                layout.results("test") / "subjects" / subject / "signal.nc",
+            )
             path.parent.mkdir(parents=True)
             signal.attrs["log"] = json.dumps(change(json.loads(signal.attrs["log"])))
             signal.to_netcdf(path)
-        return Cohort(study.design)
+        return cohort_here(study.design)
 
     return save
 

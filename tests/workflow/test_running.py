@@ -5,17 +5,15 @@ import json
 import logging
 import os
 import socket
-import sys
-import threading
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
-from support import make_raw, write_study
+import snakemake.script
 
-from photic import layout
-from photic.workflow import command, locks, processes
-from photic.workflow.job import Job, cause_in
+from photic.workflow import command, locks, workers
+from photic.workflow.digests import file_stamp
 from photic.workflow.progress import Progress
 
 
@@ -58,9 +56,13 @@ def shown(records, succeeded, stream=None):
     return stream.getvalue()
 
 
-def finish(number, rule):
-    fields = {"event": "job_finished", "job_id": number}
-    return logging.INFO, f"Finished jobid: {number} (Rule: {rule})", fields
+def finish(number, rule, log="absent.log"):
+    started = {"event": "job_info", "jobid": number, "rule_name": rule, "log": [log]}
+    return (logging.INFO, "", started), (
+        logging.INFO,
+        "",
+        {"event": "job_finished", "job_id": number},
+    )
 
 
 def failure(number, log):
@@ -71,11 +73,11 @@ def failure(number, log):
 BEGIN = logging.INFO, "", {"event": "run_info", "stats": {"prepare": 2, "figures": 1, "total": 3}}
 
 
-def test_a_log_gets_a_few_plain_lines_and_a_terminal_gets_bars(monkeypatch):
+def test_a_log_gets_a_few_plain_lines_and_a_terminal_gets_bars(here, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
-    warnings = [(logging.WARNING, f"warning: [b]{k}", {}) for k in range(100)]
-    jobs = [finish(1, "prepare"), finish(2, "prepare"), finish(3, "figures")]
-    records = [BEGIN, *warnings, *jobs, (logging.INFO, "", {"pages": ["a.html"]})]
+    Path("1.log").write_text("".join(f"chatter\nwarning: [b]{k}\n" for k in range(100)))
+    jobs = [*finish(1, "prepare", "1.log"), *finish(2, "prepare"), *finish(3, "figures")]
+    records = [BEGIN, *jobs, (logging.INFO, "", {"pages": ["a.html"]})]
     plain, drawn = shown(records, True), shown(records, True, Terminal())
     assert len(plain.splitlines()) < 20
     assert "warning: [b]0\n" in plain
@@ -88,7 +90,7 @@ def test_a_log_gets_a_few_plain_lines_and_a_terminal_gets_bars(monkeypatch):
 def test_a_failure_ends_on_its_cause_but_not_on_one_that_a_retry_mended(here):
     Path("1.log").write_text("photic: mended since\n")
     Path("2.log").write_text("chatter\nphotic: 2 problems\n  - one\n  - two\n")
-    records = [BEGIN, failure(1, "1.log"), failure(2, "2.log"), finish(1, "prepare")]
+    records = [BEGIN, failure(1, "1.log"), failure(2, "2.log"), *finish(1, "prepare")]
     said = shown(records, False)
     assert said.endswith(f"photic: 2 problems\n  - one\n  - two\nLog: {here}/2.log\n")
     assert "mended" not in said
@@ -125,15 +127,31 @@ def test_only_the_lock_of_a_dead_local_run_is_cleared(here, owner, cleared):
     assert [path.exists() for path in held] == [not cleared] * 2
 
 
-@pytest.mark.parametrize("hazard", ["a thread", "macOS"])
-def test_where_a_fork_is_unsafe_jobs_get_new_processes(monkeypatch, hazard):
-    monkeypatch.setattr(threading, "active_count", lambda: 1 + (hazard == "a thread"))
-    monkeypatch.setattr(sys, "platform", "darwin" if hazard == "macOS" else "linux")
-    assert processes.starter() is processes.in_new_process
+@pytest.mark.parametrize("change", ["switched off", "another signature", "no such class"])
+def test_workers_stand_aside_where_snakemake_is_not_as_expected(monkeypatch, change):
+    class Script(snakemake.script.ScriptBase):
+        def execute_script(self, fname, edit=False): ...
+
+    monkeypatch.setattr(snakemake.script, "PythonScript", Script)
+    with monkeypatch.context() as changed:
+        if change == "switched off":
+            changed.setenv("PHOTIC_WORKERS", "0")
+        elif change == "another signature":
+            changed.setattr(Script, "execute_script", lambda self, path: None)
+        else:
+            changed.delattr(snakemake.script, "PythonScript")
+        method = Script.execute_script
+        assert not workers.install()
+        assert Script.execute_script is method
+    assert workers.install()
 
 
-def test_a_job_in_a_new_process_logs_its_cause(here):
-    study = write_study(here, {"a": make_raw(), "b": "gone.fif"})
-    job = Job("check", layout.results("test") / "logs/check.log", params={"study": str(study)})
-    assert processes.in_new_process(job) == 1
-    assert "gone.fif" in cause_in(job.log)
+@pytest.mark.parametrize("size", [10, 100_000, 5_000_000])
+def test_files_of_one_size_and_time_have_different_stamps(here, size):
+    stamps, path = [], here / "a.edf"
+    for seed in (0, 1, 0):
+        header = bytes(size // 2)
+        path.write_bytes(header + np.random.default_rng(seed).bytes(size - len(header)))
+        os.utime(path, (1e9, 1e9))
+        stamps.append(file_stamp(path))
+    assert stamps[0] == stamps[2] != stamps[1]

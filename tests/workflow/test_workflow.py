@@ -31,14 +31,11 @@ SUBJECT_RULES = ("prepare", "measure")
 # Makes a measure's job name its process, and on request crash or hang.
 WATCHED = """
 import os, time
-real_main = main
-def main(job):
-    print("process", os.getpid(), os.getppid())
-    if os.environ.get("FAULT") == f"crash {job.wildcards['subject']}":
-        os.abort()
-    if os.environ.get("FAULT") == "hang":
-        time.sleep(600)
-    real_main(job)
+print("process", os.getpid(), file=open("processes", "a"), flush=True)
+if os.environ.get("FAULT") == f"crash {snakemake.wildcards.subject}":
+    os.abort()
+if os.environ.get("FAULT") == "hang":
+    time.sleep(600)
 """
 
 
@@ -49,8 +46,8 @@ def finished(tmp_path_factory):
     for name in ("src", "scripts", "workflow", "profiles", "config", "envs"):
         shutil.copytree(ROOT / name, folder / "code" / name)
     shutil.copy(ROOT / "Snakefile", folder / "code")
-    with (folder / "code/scripts/measure.py").open("a") as script:
-        script.write(WATCHED)
+    script = folder / "code/scripts/measure.py"
+    script.write_text(WATCHED + script.read_text())
     for seed, file in enumerate(FILES.values()):
         saved(make_raw(seed=seed), folder / file)
     write_study(folder, FILES, **OPTIONS)
@@ -103,13 +100,16 @@ def test_a_second_run_has_nothing_to_do(finished):
 
 
 def processes_in(folder):
-    logs = "".join(log.read_text() for log in folder.glob("results/test/logs/*/*/*.log"))
-    return [tuple(map(int, found)) for found in re.findall(r"process (\d+) (\d+)", logs)]
+    record = folder / "processes"
+    return re.findall(r"process (\d+)", record.read_text()) if record.exists() else []
 
 
-def test_each_job_has_its_own_process_and_all_have_one_parent(finished):
-    own, parents = zip(*processes_in(finished), strict=True)
-    assert (len(set(own)), len(set(parents))) == (4, 1)
+def test_workers_are_reused_and_give_the_same_tables_as_new_processes(finished, fresh):
+    env = using_code_of(finished, PHOTIC_WORKERS="0")
+    photic(fresh, "run", "study.yaml", "results/test/tables/markers", env=env)
+    assert len(set(processes_in(finished))) <= 2 < len(set(processes_in(fresh))) == 4
+    assert tables(fresh)
+    assert tables(fresh).items() <= tables(finished).items()
 
 
 def test_a_crash_stays_in_its_job_and_the_run_ends_on_it(finished, fresh):
@@ -140,8 +140,8 @@ def test_a_stopped_run_leaves_no_process(finished, fresh, how):
         if how == "kill":
             assert len(psutil.wait_procs(family, 0.3)[1]) == len(family)
             top.kill()
-        said = top.communicate(timeout=60)[1]  # the server holds this pipe open too
-    assert len(family) == 4  # two servers, and two jobs
+        said = top.communicate(timeout=60)[1]  # the workers hold this pipe open too
+    assert len(family) == 2
     assert all(p.status() == psutil.STATUS_ZOMBIE for p in psutil.wait_procs(family, 10)[1])
     assert top.returncode != 0
     assert said.endswith("goes on from here.\n") == (how == "Ctrl-C"), said
@@ -173,7 +173,13 @@ def test_editing_a_kernel_reruns_that_measure_and_what_follows_only(finished, pe
 
 def test_a_figure_option_reruns_no_measure_or_table(finished, pending):
     write_study(finished, FILES, **OPTIONS | {"figures": {"dpi": 60}})
-    assert {rule for rule, _ in pending()} == {"figures", "study_page", "index_page", "default"}
+    assert {rule for rule, _ in pending()} == {
+        "figures",
+        "case_page",
+        "study_page",
+        "index_page",
+        "default",
+    }
 
 
 def test_a_measures_option_reruns_no_other_measure(finished, pending):
@@ -187,12 +193,17 @@ def test_a_measures_option_reruns_no_other_measure(finished, pending):
     assert not [job for job in jobs if "phase_clustering" in job[1]]
 
 
-@pytest.mark.parametrize("change", ["added", "edited", "replaced by an older file"])
+@pytest.mark.parametrize("change", ["added", "edited", "replaced by an older file", "swapped in"])
 def test_one_subjects_change_reruns_no_other(finished, pending, change):
     saved(make_raw(seed=5), finished / "new_raw.fif")
     if change == "replaced by an older file":
         shutil.copy(finished / "new_raw.fif", finished / FILES["b"])
         os.utime(finished / FILES["b"], (1e9, 1e9))
+    elif change == "swapped in":
+        status = (finished / FILES["b"]).stat()
+        assert (finished / "new_raw.fif").stat().st_size == status.st_size
+        (finished / "new_raw.fif").replace(finished / FILES["b"])
+        os.utime(finished / FILES["b"], ns=(status.st_atime_ns, status.st_mtime_ns))
     else:
         files = {"c": "new_raw.fif"} | FILES if change == "added" else FILES | {"b": "new_raw.fif"}
         write_study(finished, files, **OPTIONS)
@@ -216,7 +227,8 @@ def test_a_broken_recording_stops_the_run_at_once_and_loses_nothing(finished, pe
     assert "gone.fif: no such file" in output
     assert "cut.edf: truncated" in output
     write_study(finished, FILES, **OPTIONS)
-    assert pending() == []
+    assert not {rule for rule, _ in pending()} & set(SUBJECT_RULES)
+    run(finished)  # the check has to pass again
 
 
 def test_the_manuals_example_adds_a_measure_without_a_rule(finished, tmp_path):
@@ -289,10 +301,10 @@ def test_verification_names_what_differs(finished, tmp_path):
     text = listed.read_text()
     value = text.splitlines()[1].split("\t")[5]
     listed.write_text(text.replace(value, str(float(value) * 1.0001), 1))
-    assert list(differences(copy, reference)) == []
+    assert list(differences(list(copy.iterdir()), reference)) == []
     listed.write_text(text.replace(value, str(float(value) * 1.01), 1))
     (copy / "claims.tsv").unlink()
-    missing, changed = differences(copy, reference)
+    missing, changed = differences(list(copy.iterdir()), reference)
     assert "claims.tsv: only the reference has this table" in missing
     assert "subjects.tsv: `value` differs in 1 rows; line 2" in changed
 

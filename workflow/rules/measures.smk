@@ -1,14 +1,3 @@
-NOT_FOR_COLLECTION = (
-    "description",
-    "figures",
-    "statistics",
-    "roles",
-    "regions",
-    "covariates",
-    "extension",
-)
-
-
 rule measure:
     """Take any measure on one subject, in one condition or in all."""
     input:
@@ -17,6 +6,8 @@ rule measure:
         "results/{study}/subjects/{subject}/{measure}/{condition}.nc",
     log:
         "results/{study}/logs/{measure}/{subject}/{condition}.log",
+    conda:
+        "../../envs/jobs.yaml"
     threads: 1  # for dask; raise it with --set-threads measure=4
     resources:
         mem_mb=memory(4),
@@ -25,25 +16,27 @@ rule measure:
         options=plan.measure_options,
         condition=plan.condition,
         code=plan.code("measure"),
-    run:
-        launch(locals())
+    script:
+        "../../scripts/measure.py"
 
 
 rule collect:
-    """Join a measure's parts, as means over trials."""
+    """Join a measure's job outputs, as means over trials."""
     input:
-        plan.parts,
+        plan.job_outputs,
         plan.checked,
     output:
         "results/{study}/{measure}.nc",
     log:
         "results/{study}/logs/collect/{measure}.log",
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         mem_mb=memory(3, most=1200),
         runtime=runtime(1),
     params:
-        design=plan.design(*NOT_FOR_COLLECTION),
+        design=plan.design_for_collection,
         preparation=plan.preparation,
         code=plan.code("collect"),
-    run:
-        launch(locals())
+    script:
+        "../../scripts/collect.py"

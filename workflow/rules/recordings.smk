@@ -4,14 +4,16 @@ rule simulate:
         directory("results/{study}/simulated/{subject}"),
     log:
         "results/{study}/logs/simulate/{subject}.log",
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         mem_mb=memory(0, base=1800),
         runtime=runtime(1),
     params:
         subject=plan.simulation,
         code=plan.code("simulate"),
-    run:
-        launch(locals())
+    script:
+        "../../scripts/simulate.py"
 
 
 rule download:
@@ -21,44 +23,64 @@ rule download:
     log:
         "results/{study}/logs/download/{subject}.log",
     localrule: True  # compute nodes often have no network
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         mem_mb=memory(0),
         runtime=runtime(1),
     params:
         files=plan.downloads,
+        # Snakemake does not track a param that takes `output`. Where the same bytes came from
+        # is no reason to rerun.
+        local_copy=lambda w, output: plan.local_copy,
         code=plan.code("download"),
-    run:
-        # Not a param: where the same bytes came from is no reason to rerun.
-        launch(locals(), local_copy=plan.local_copy)
+    script:
+        "../../scripts/download.py"
 
 
 rule check:
-    """Look into a study's downloaded recordings, as is done for all others before a run."""
+    """Look into a study's recordings, for faults that would otherwise show late or never."""
     input:
-        plan.all_downloads,
+        study=plan.study_files,
+        recordings=plan.all_recordings,
+        downloads=plan.all_downloads,
     output:
-        touch("results/{study}/downloads.checked"),
+        touch("results/{study}/checked"),
     log:
         "results/{study}/logs/check.log",
+    priority: 1
+    localrule: True
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         mem_mb=memory(0, base=1800),
         runtime=runtime(1),
     params:
-        design=plan.design("description", "figures"),
-        preparation=plan.preparation,
+        study=plan.study_file,
+        looks_at=plan.to_check,
         code=plan.code("check"),
-    run:
-        launch(locals(), study=plan.study_file(wildcards))
+    script:
+        "../../scripts/check.py"
+
+
+rule checks:
+    """Check every study, and no more. `photic run` does this first."""
+    input:
+        [study.checked for study in plan.studies.values()],
+    localrule: True
 
 
 rule count:
     """Count the trials that a subject would keep, for `equalise_trials: true`."""
     input:
-        plan.recordings,
+        recordings=plan.recordings,
+        folder=plan.source_folder,
     output:
         "results/{study}/subjects/{subject}/trials.json",
     log:
         "results/{study}/logs/count/{subject}.log",
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         mem_mb=memory(4, most=4000),
         runtime=runtime(1),
@@ -66,19 +88,22 @@ rule count:
         plan=plan.subject_plan,
         stamps=plan.stamps,
         code=plan.code("count"),
-    run:
-        launch(locals())
+    script:
+        "../../scripts/count.py"
 
 
 rule prepare:
     """Cut, clean and label a subject's trials."""
     input:
-        plan.recordings,
-        plan.counts,
+        recordings=plan.recordings,
+        folder=plan.source_folder,
+        counts=plan.counts,
     output:
         "results/{study}/subjects/{subject}/signal.nc",
     log:
         "results/{study}/logs/prepare/{subject}.log",
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         mem_mb=memory(4, most=4000),
         runtime=runtime(1),
@@ -86,5 +111,5 @@ rule prepare:
         plan=plan.subject_plan,
         stamps=plan.stamps,
         code=plan.code("prepare"),
-    run:
-        launch(locals())
+    script:
+        "../../scripts/prepare.py"

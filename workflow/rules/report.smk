@@ -1,51 +1,10 @@
-rule tables:
-    """Write a topic's tables: a measure's, the markers' or quality control's."""
-    input:
-        plan.results,
-    output:
-        report(
-            directory("results/{study}/tables/{topic}"),
-            patterns=["{name}.tsv"],
-            caption="../report/table.rst",
-            category="{study}",
-            subcategory="{topic}",
-            labels={"kind": "table", "name": "{name}"},
-        ),
-    log:
-        "results/{study}/logs/tables/{topic}.log",
-    resources:
-        mem_mb=memory(3, most=1200),
-        runtime=runtime(1),
-    params:
-        design=plan.design("description", "figures"),
-        code=plan.code("tables"),
-    run:
-        launch(locals())
-
-
-rule photosensitivity:
-    """Find the lowest and highest frequency at which each subject has a marked PPR."""
-    input:
-        plan.results,
-    output:
-        "results/{study}/tables/photosensitivity.tsv",
-    log:
-        "results/{study}/logs/photosensitivity.log",
-    resources:
-        mem_mb=memory(1, most=1200),
-        runtime=runtime(1),
-    params:
-        design=plan.design("description", "figures"),
-        code=plan.code("photosensitivity"),
-    run:
-        launch(locals())
-
-
 rule figures:
     """Draw a topic's figures, as PDF and PNG."""
     input:
         plan.results,
-        branch(lambda w: w.topic == "markers", "results/{study}/tables/markers"),
+        plan.job_outputs,
+        plan.signals,
+        markers=branch(lambda w: w.topic == "markers", "results/{study}/tables/markers"),
     output:
         report(
             directory("reports/{study}/figures/{topic}"),
@@ -57,22 +16,50 @@ rule figures:
         ),
     log:
         "results/{study}/logs/figures/{topic}.log",
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         mem_mb=memory(3, most=1200),
         runtime=runtime(1),
     params:
-        design=plan.design("description"),
+        design=plan.design_for_figures,
         code=plan.code("figures"),
-    run:
-        launch(locals())
+    script:
+        "../../scripts/figures.py"
+
+
+rule case_page:
+    """Write a page for each case."""
+    input:
+        plan.results,
+        plan.signals,
+        tables=plan.tables,
+        cases="results/{study}/cases.tsv",
+    output:
+        directory("reports/{study}/cases"),
+    log:
+        "results/{study}/logs/case_page.log",
+    conda:
+        "../../envs/jobs.yaml"
+    resources:
+        mem_mb=memory(3, most=1200),
+        runtime=runtime(1),
+    params:
+        design=plan.design_for_figures,
+        code=plan.code("case_page"),
+    script:
+        "../../scripts/case_page.py"
 
 
 rule study_page:
-    """Write a study's report, and a page for each case."""
+    """Write a study's report."""
     input:
         plan.results,
-        plan.tables,
-        plan.figures,
+        "results/{study}/manifest.json",
+        tables=plan.tables,
+        figures=plan.figures,
+        cases="reports/{study}/cases",
+        optional_pages=plan.optional_pages,
     output:
         page="reports/{study}/index.html",
         summary="reports/{study}/summary.json",
@@ -84,33 +71,41 @@ rule study_page:
             subcategory="verdicts",
             labels={"kind": "figure", "name": "{name}"},
         ),
-        cases=directory("reports/{study}/cases"),
     log:
         "results/{study}/logs/study_page.log",
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         mem_mb=memory(3, most=1200),
         runtime=runtime(1),
     params:
-        design=plan.design(),
+        design=plan.design_for_pages,
         preparation=plan.preparation,
         code=plan.code("study_page"),
-    run:
-        launch(locals())
+    script:
+        "../../scripts/study_page.py"
 
 
 rule index_page:
     """Show the studies side by side, and link each published figure to ours."""
     input:
-        plan.for_each_study("reports/{study}/summary.json"),
+        plan.for_each_study("reports/{study}/index.html"),
+        summaries=plan.summaries,
     output:
         "reports/index.html",
     log:
         "results/logs/index_page.log",
     localrule: True
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         mem_mb=memory(0),
         runtime=runtime(1),
     params:
         code=plan.code("index_page"),
-    run:
-        launch(locals())
+    script:
+        "../../scripts/index_page.py"
+
+
+# The rule's output shows where a module's prefix has moved the results.
+plan.root = Path(rules.index_page.output[0]).parents[1]

@@ -1,5 +1,1 @@
 """A study's results as a cohort: its values by subject, and their comparisons."""
-
-
-class NotPossibleError(Exception):
-    """This study lacks what a test, table or figure needs. The message says what."""

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.cohort import Cohort
 from photic.analysis.quantity import by_subject, markers_of
+from photic.errors import NotPossibleError
 from photic.options.quantity import Quantity
 from photic.sensors import as_named
 from photic.stats.correction import holm
@@ -15,6 +16,7 @@ from photic.stats.groups import group_difference
 
 # Degrees of freedom that must remain. With fewer, the spectrum "explains" anything.
 _SPARE = 10
+ADDS, NOT_SHOWN = "yes", "not shown"
 _CONCLUSION = "adds_to_spectrum"
 _NUMBERS = ["spectrum_r2", "spectrum_r2_adjusted"]
 _NUMBERS += [f"{name}_given_spectrum" for name in ("n", "difference", "low", "high", "p")]
@@ -91,7 +93,7 @@ def concluded(table: pd.DataFrame) -> pd.DataFrame:
     """The table of markers with these columns last, corrected within each comparison."""
     columns = table.reindex(columns=[*_NUMBERS, _CONCLUSION])
     p = columns["p_given_spectrum"].groupby(table["comparison"]).transform(holm)
-    answers = np.where(p < SIGNIFICANCE_LEVEL, "yes", "not shown")
+    answers = np.where(p < SIGNIFICANCE_LEVEL, ADDS, NOT_SHOWN)
     conclusion = pd.Series(answers, table.index, object).where(p.notna(), columns.pop(_CONCLUSION))
     others = table.drop(columns=[*_NUMBERS, _CONCLUSION], errors="ignore")
     return others.join(columns).assign(p_holm_given_spectrum=p, **{_CONCLUSION: conclusion})

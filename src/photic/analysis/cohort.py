@@ -1,6 +1,5 @@
 """A study's results, with who is in which group."""
 
-import json
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from functools import cache, cached_property, lru_cache
@@ -10,17 +9,14 @@ import dask
 import numpy as np
 import xarray as xr
 
-from photic import layout
-from photic.analysis import NotPossibleError
 from photic.analysis.regions import positions_of, regions
+from photic.errors import NotPossibleError
 from photic.files import slug
 from photic.options.preparation import Preparation
 from photic.recordings.log import PreparationLog, read_log
 from photic.stats.regression import coded
 from photic.store import load_result, open_result
 from photic.study.design import Design
-
-__all__ = ["Cohort", "NotPossibleError"]
 
 # Larger results stay on disk, and are reduced a few subjects at a time.
 IN_MEMORY_BYTES = 100_000_000
@@ -48,21 +44,10 @@ class Cohort:
     def __init__(
         self,
         design: Design,
-        collected: Callable[[str], xr.Dataset] | None = None,
-        job_outputs: Callable[[str, str], list[xr.Dataset]] | None = None,
-        signal: Callable[[str], xr.Dataset] | None = None,
+        collected: Callable[[str], xr.Dataset],
+        job_outputs: Callable[[str, str], list[xr.Dataset]],
+        signal: Callable[[str], xr.Dataset],
     ) -> None:
-        # TEMPORARY from here
-        collected = collected or (lambda m: _read_collected(layout.collected(design.name, m)))
-        job_outputs = job_outputs or (
-            lambda m, s: [
-                load_result(layout.part(design.name, s, m, c))
-                for c in (list(design.flicker_hz) if design.jobs_by_condition[m] else [None])
-            ]
-        )
-        signal = signal or (lambda subject: open_result(layout.signal(design.name, subject)))
-        self.parts = job_outputs
-        # TEMPORARY to here
         self.design, self.job_outputs, self.signal = design, job_outputs, signal
         self._collected = cache(collected)
         self.shared_windows = cache(self._shared_windows)
@@ -71,16 +56,18 @@ class Cohort:
         self.reduced: dict[Hashable, xr.DataArray] = {}
 
     @classmethod
-    def from_files(cls, design: Design, files: Iterable[Path]) -> "Cohort":
+    def from_files(cls, design_as_json: str, files: Iterable[Path | str]) -> "Cohort":
         """It opens no others. The last steps of each path tell what the file is."""
+        design = Design.model_validate_json(design_as_json)
         collected, signals = {}, {}
         job_outputs: dict[tuple[str, str], list[Path]] = defaultdict(list)
-        for file in files:
-            if file.match("subjects/*/signal.nc"):
-                signals[file.parent.name] = file
-            elif file.match("subjects/*/*/*.nc") and file.parent.name in design.measures:
-                job_outputs[file.parent.name, file.parents[1].name].append(file)
-            else:
+        for file in map(Path, files):
+            *_, great_grandparent, grandparent, parent, name = ("", "", *file.parts)
+            if grandparent == "subjects" and name == "signal.nc":
+                signals[parent] = file
+            elif great_grandparent == "subjects" and parent in design.measures:
+                job_outputs[parent, grandparent].append(file)
+            elif file.suffix == ".nc":
                 collected[file.stem] = file
         return cls(
             design,
@@ -88,10 +75,6 @@ class Cohort:
             lambda measure, subject: list(map(load_result, job_outputs[measure, slug(subject)])),
             lambda subject: open_result(signals[slug(subject)]),
         )
-
-    @classmethod
-    def from_json(cls, design: str) -> "Cohort":  # TEMPORARY
-        return cls(Design.model_validate_json(design))
 
     def regrouped(self, design: Design) -> "Cohort":
         """The same subjects and results, in other groups."""
@@ -116,8 +99,7 @@ class Cohort:
 
     def preparation(self, measure: str) -> Preparation:
         """The options under which a measure's signals were prepared."""
-        stored = json.loads(self.result(measure).attrs["preparation"])
-        return Preparation(**{k: stored[k] for k in Preparation.model_fields if k in stored})
+        return Preparation.from_attribute(self.result(measure).attrs["preparation"])
 
     def is_of_gradiometers(self, measure: str) -> bool:
         return self.result(measure).attrs["signal_unit"] == "T/m"
@@ -174,6 +156,11 @@ class Cohort:
         flickering = (name for name, hertz in self.design.flicker_hz.items() if hertz)
         roles = self.design.roles
         return roles.red_blue or roles.invisible or next(flickering, self.conditions[0])
+
+    @property
+    def by_frequency(self) -> list[str]:
+        """The conditions as they are shown: any without flicker, then by rate."""
+        return sorted(self.conditions, key=lambda name: self.design.flicker_hz[name] or 0)
 
     def members(self, group: str) -> list[str]:
         return [subject for subject in self.subjects if self.design.groups[subject] == group]

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.cohort import Cohort
+from photic.errors import NotPossibleError
 from photic.stats import estimates
 from photic.stats.anova import repeated_measures
 from photic.stats.correction import false_discovery, holm

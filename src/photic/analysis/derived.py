@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from photic import frequencies
-from photic.analysis import NotPossibleError
 from photic.analysis.cohort import Cohort
+from photic.errors import NotPossibleError
 from photic.kernels import spectrum
 from photic.measures.spectrum import SpectrumOptions
 from photic.options.quantity import Quantity

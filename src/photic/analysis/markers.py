@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from photic.analysis import beyond_spectrum
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.cohort import Cohort
 from photic.analysis.compare import Columns, estimate_columns
 from photic.analysis.quantity import by_subject, by_trial, markers_of
+from photic.errors import NotPossibleError
 from photic.options.quantity import Quantity
 from photic.stats import estimates
 from photic.stats.classification import held_out_accuracy, roc_area

@@ -1,23 +1,23 @@
 """The value of a declared quantity for each subject or trial. Claims and markers use these."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import xarray as xr
 
 from photic import measures
-from photic.analysis import NotPossibleError
 from photic.analysis.cohort import Cohort
 from photic.analysis.derived import variable_of
-from photic.analysis.outstanding import distance_from_controls  # noqa: F401 TEMPORARY
 from photic.analysis.regions import positions_of, sensors_in
+from photic.errors import NotPossibleError
 from photic.options.quantity import Quantity, Region, Windows
 from photic.stats.estimates import moments, ratio, standard_error
 
 _SLACK = 0.011  # seconds by which a window may pass a span's edge
 
 
-def markers_of(measure: str) -> dict[str, Quantity]:
-    declared = measures.get(measure).markers  # TEMPORARY
-    return {k: Quantity(**{"measure": measure} | dict(v)) for k, v in declared.items()}
+def markers_of(measure: str) -> Mapping[str, Quantity]:
+    return measures.get(measure).markers
 
 
 def in_region(cohort: Cohort, values: xr.DataArray, region: Region) -> xr.DataArray:

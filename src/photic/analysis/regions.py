@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 import xarray as xr
 
-from photic.analysis import NotPossibleError
+from photic.errors import NotPossibleError
 from photic.options.quantity import Region
 from photic.sensors import as_named, default_regions
 from photic.study.design import Design

@@ -11,9 +11,10 @@ import pandas as pd
 import xarray as xr
 
 from photic import measures
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.cohort import Cohort
 from photic.analysis.markers import all_markers
 from photic.analysis.quantity import by_subject, markers_of
+from photic.errors import NotPossibleError
 from photic.measures.collect import collect
 from photic.stats.reliability import doubled, intraclass_correlation
 
@@ -52,7 +53,7 @@ def _as_cohort(cohort: Cohort, name: str, repeats: Repeats) -> Cohort:
     wanted = {marker.variable for marker in markers_of(name).values()}
     measure = replace(measure, variables={v: measure.variables[v] for v in wanted})
     groups = dict.fromkeys(trials, cohort.controls)
-    result = collect(measure, groups, cohort.conditions, lambda k, _: [trials[k]]).compute()
+    result = collect(measure, groups, cohort.conditions, lambda k: [trials[k]]).compute()
     design = cohort.design.model_copy(update={"groups": groups})
     other = Cohort(design, lambda _: result, cohort.job_outputs, cohort.signal)
     other.shared_windows = cohort.shared_windows

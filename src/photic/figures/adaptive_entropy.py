@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FormatStrFormatter, MaxNLocator, NullFormatter
 
 from photic.analysis import compare
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.cohort import Cohort
+from photic.analysis.entropies import subject_entropies, trial_tests
+from photic.errors import NotPossibleError
 from photic.figures import marks, style
-from photic.figures.style import GREY, INK, Plate, Plates
+from photic.figures.style import GREY, INK, CaptionedFigure, CaptionedFigures
 from photic.stats.estimates import SIGNIFICANCE_LEVEL
-from photic.tables.sample_entropy import subject_entropies, trial_tests
 
 _MEASURE = "adaptive_entropy"
 _SHOWN = {"variance_entropy": ("VarEn", "-"), "sample_entropy": ("SampEn", "--")}
@@ -48,16 +49,16 @@ def _draw_p(ax: Axes, tests: pd.DataFrame) -> str:
 
 def _condition_lines(ax: Axes, cohort: Cohort, values: xr.DataArray) -> None:
     """Over one subject's trials, or else over the controls."""
-    for condition in style.by_frequency(cohort):
+    for condition in cohort.by_frequency:
         if "trial" in values.dims:
             samples = values[values["condition"].values == condition]
         else:
             samples = values.sel(condition=condition, subject=cohort.members(cohort.controls))
-        look = style.condition_look(cohort, condition)
-        marks.mean_line(ax, values["scale"].values, samples.values, look)
+        appearance = style.condition_style(cohort, condition)
+        marks.mean_line(ax, values["scale"].values, samples.values, appearance)
 
 
-def scales(cohort: Cohort) -> Plates:
+def scales(cohort: Cohort) -> CaptionedFigures:
     """Entropy by scale."""
     single, tests = len(cohort.subjects) == 1, None
     with suppress(NotPossibleError):
@@ -91,7 +92,7 @@ def scales(cohort: Cohort) -> Plates:
             style.group_legend(figure, cohort)
         else:
             style.condition_legend(figure, cohort)
-        yield Plate(direction, figure, caption, [number])
+        yield CaptionedFigure(direction, figure, caption, [number])
 
 
 MAKERS = [scales]

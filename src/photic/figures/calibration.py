@@ -4,14 +4,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from photic.figures.style import GREY, INK, WIDTH, grid, legend, look, wrapped
+from photic.figures.style import GREY, INK, WIDTH, grid, legend, series_style, wrapped
 from photic.stats.estimates import SIGNIFICANCE_LEVEL
 
 
 def _power(figure: Figure, axes: Axes, planted: pd.DataFrame) -> None:
     ladder = planted.groupby("effect")
     for index, (_, rung) in enumerate(ladder):
-        rows, style = rung["row"] + 0.2 * (index - (len(ladder) - 1) / 2), look(index)
+        rows, style = rung["row"] + 0.2 * (index - (len(ladder) - 1) / 2), series_style(index)
         axes.hlines(rows, 100 * rung["low"], 100 * rung["high"], style["color"], linewidth=0.6)
         axes.plot(100 * rung["rate"], rows, linestyle="", markersize=3, **style)
     axes.set(xlabel="Power (%)", xlim=(-3, 103))

@@ -3,9 +3,10 @@
 import numpy as np
 import xarray as xr
 
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.cohort import Cohort
+from photic.errors import NotPossibleError
 from photic.figures import marks, style
-from photic.figures.style import GREY, Plate, Plates, wrapped
+from photic.figures.style import GREY, CaptionedFigure, CaptionedFigures, wrapped
 from photic.frequencies import BANDS, TOTAL_BAND
 from photic.stats.estimates import moments
 
@@ -41,7 +42,7 @@ def _order_note(result: xr.Dataset) -> str:
     return f"Pair {result['pair'].item()}; the mean model order is {order:.1f}."
 
 
-def peak_counts(cohort: Cohort) -> Plates:
+def peak_counts(cohort: Cohort) -> CaptionedFigures:
     """Peak counts."""
     result, highest = _first_pair(cohort), _highest_hz(cohort)
     figure, axes = style.grid(2, 2, height=2.0, sharex=True)
@@ -57,10 +58,10 @@ def peak_counts(cohort: Cohort) -> Plates:
         "Coherence peaks for each subject, with means and standard errors. The paper's limit lets "
         f"most peaks of noise through. {_order_note(result)}"
     )
-    yield Plate("peak_counts", figure, caption, [1])
+    yield CaptionedFigure("peak_counts", figure, caption, [1])
 
 
-def spectra(cohort: Cohort) -> Plates:
+def spectra(cohort: Cohort) -> CaptionedFigures:
     """Coherence spectra."""
     result = _first_pair(cohort)
     coherence, limit = (_states(cohort, result[name]) for name in ("coherence", "limit"))
@@ -69,22 +70,22 @@ def spectra(cohort: Cohort) -> Plates:
     figure, axes = style.grid(len(cohort.groups), len(states), height=1.6, sharex=True, sharey=True)
     for (row, column), ax in np.ndenumerate(axes):
         at = {"subject": cohort.members(cohort.groups[row]), "state": states[column]}
-        marks.mean_line(ax, hertz, coherence.sel(at).values, style.look(row))
+        marks.mean_line(ax, hertz, coherence.sel(at).values, style.series_style(row))
         ax.plot(hertz, moments(limit.sel(at).values).mean, color=GREY, linewidth=0.6)
         ax.set(xlabel="Frequency (Hz)", xlim=(0, _highest_hz(cohort)))
         ax.set(ylabel="Coherence", ylim=(0, 1), title=wrapped(states[column]) if row == 0 else "")
         ax.label_outer()
-    looks = [{"color": style.look(k)["color"]} for k in range(len(cohort.groups))]
-    looks.append({"color": GREY, "linewidth": 0.6})
-    style.legend(figure, [*style.group_labels(cohort), "mean limit"], looks)
+    styles = [{"color": style.series_style(k)["color"]} for k in range(len(cohort.groups))]
+    styles.append({"color": GREY, "linewidth": 0.6})
+    style.legend(figure, [*style.group_labels(cohort), "mean limit"], styles)
     caption = (
         "Mean coherence, with standard errors across subjects. The limit applies to a single "
         f"segment, not to a mean. {_order_note(result)}"
     )
-    yield Plate("spectra", figure, caption, [2])
+    yield CaptionedFigure("spectra", figure, caption, [2])
 
 
-def autospectra(cohort: Cohort) -> Plates:
+def autospectra(cohort: Cohort) -> CaptionedFigures:
     """Autospectra."""
     result = _first_pair(cohort)
     factor, unit = style.shown_unit(result.attrs["signal_unit"])
@@ -99,10 +100,10 @@ def autospectra(cohort: Cohort) -> Plates:
         "Autospectra, averaged over both sensors, with standard errors "
         f"across subjects. {_order_note(result)}"
     )
-    yield Plate("autospectra", figure, caption)
+    yield CaptionedFigure("autospectra", figure, caption)
 
 
-def beta_coherence(cohort: Cohort) -> Plates:
+def beta_coherence(cohort: Cohort) -> CaptionedFigures:
     """Beta coherence."""
     result = _first_pair(cohort)
     values = marks.in_order(cohort, result["band_coherence"].sel(band="beta").compute())
@@ -120,7 +121,7 @@ def beta_coherence(cohort: Cohort) -> Plates:
     caption = (
         f"Beta coherence for each subject, with means and standard errors. {_order_note(result)}"
     )
-    yield Plate("beta_coherence", figure, caption)
+    yield CaptionedFigure("beta_coherence", figure, caption)
 
 
 MAKERS = [peak_counts, spectra, autospectra, beta_coherence]

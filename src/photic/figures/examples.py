@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.cohort import Cohort
 from photic.analysis.quantity import in_region
+from photic.errors import NotPossibleError
 from photic.figures.style import shown_unit
 from photic.measures.labelled import with_components
 from photic.sensors import as_named

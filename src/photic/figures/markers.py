@@ -1,26 +1,26 @@
 """The markers' effect sizes side by side."""
 
-from photic import layout
-from photic.analysis.cohort import Cohort, NotPossibleError
+import pandas as pd
+
+from photic.analysis.cohort import Cohort
 from photic.analysis.markers import BASELINES, CHOSEN, contrasts
 from photic.analysis.quantity import markers_of
+from photic.errors import NotPossibleError
 from photic.figures import style
-from photic.figures.style import GREY, Plate, Plates, wrapped
-from photic.tables.table import read_tsv
+from photic.figures.style import GREY, CaptionedFigure, CaptionedFigures, wrapped
+from photic.tables.captioned import Maker
 
 _MOST_PANELS = 12
 _EFFECT = ["effect", "effect_low", "effect_high"]
 
 
-def effect_sizes(cohort: Cohort) -> Plates:
-    """Markers compared."""
-    path = layout.results(cohort.design.name) / "tables" / "markers" / "markers.tsv"
-    if not path.is_file():
+def _effect_sizes(table: pd.DataFrame, cohort: Cohort) -> CaptionedFigures:
+    if table.empty:
         raise NotPossibleError("it needs two groups or two conditions, with some variation")
-    table = read_tsv(path).query("marker != @CHOSEN", local_dict={"CHOSEN": CHOSEN})
+    table = table[table["marker"] != CHOSEN]
     table[_EFFECT] = table[_EFFECT].replace("", "nan").astype(float)
     baselines = [name for measure in BASELINES for name in markers_of(measure)]
-    names, order = list(dict.fromkeys(table["marker"])), style.by_frequency(cohort)
+    names, order = list(dict.fromkeys(table["marker"])), cohort.by_frequency
     tested = [c for c in contrasts(cohort) if (table["comparison"] == c.label(cohort)).any()]
     shown = sorted(
         tested[:_MOST_PANELS],
@@ -32,15 +32,21 @@ def effect_sizes(cohort: Cohort) -> Plates:
     for ax, contrast in zip(axes, shown, strict=True):
         effects = table[table["comparison"] == contrast.label(cohort)]
         if contrast.group:
-            look = style.group_look(cohort, contrast.group)
+            appearance = style.group_style(cohort, contrast.group)
         else:
-            look = style.condition_look(cohort, contrast.condition)
-        rows, colour = effects["marker"].map(names.index), look["color"]
+            appearance = style.condition_style(cohort, contrast.condition)
+        rows, colour = effects["marker"].map(names.index), appearance["color"]
         faces = ["white" if name in baselines else colour for name in effects["marker"]]
         ax.axvline(0, color=GREY, linewidth=0.6)
         ax.hlines(rows, effects["effect_low"], effects["effect_high"], colour, linewidth=1.2)
         ax.scatter(
-            effects["effect"], rows, 14, faces, edgecolors=colour, zorder=3, marker=look["marker"]
+            effects["effect"],
+            rows,
+            14,
+            faces,
+            edgecolors=colour,
+            zorder=3,
+            marker=appearance["marker"],
         )
         ax.set_title(wrapped(contrast.label(cohort), 24))
     axes[0].set_yticks(range(len(names)), [wrapped(name, 52) for name in names])
@@ -50,7 +56,14 @@ def effect_sizes(cohort: Cohort) -> Plates:
         "Each marker's effect size with its 95% interval: Hedges' g, or z for a single case. "
         "Hollow marks are the baselines to beat: the plain spectrum and the driving response."
     )
-    yield Plate("effect_sizes", figure, caption)
+    yield CaptionedFigure("effect_sizes", figure, caption)
 
 
-MAKERS = [effect_sizes]
+def makers(markers: pd.DataFrame) -> list[Maker]:
+    """`markers` is the table of that name."""
+
+    def effect_sizes(cohort: Cohort) -> CaptionedFigures:
+        """Markers compared."""
+        return _effect_sizes(markers, cohort)
+
+    return [effect_sizes]

@@ -12,8 +12,9 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
 
-from photic.analysis.cohort import Cohort, NotPossibleError
-from photic.figures.style import GREY, INK, WIDTH, by_frequency, look, wrapped
+from photic.analysis.cohort import Cohort
+from photic.errors import NotPossibleError
+from photic.figures.style import GREY, INK, WIDTH, series_style, wrapped
 from photic.stats.estimates import moments, standard_error
 
 _FEWEST_FOR_MAP = 5
@@ -33,7 +34,7 @@ def in_order(cohort: Cohort, values: xr.DataArray) -> xr.DataArray:
     """With its conditions, if it has several, in order of frequency."""
     if "condition" not in values.dims:
         return values
-    return values.sel(condition=[c for c in by_frequency(cohort) if c in values["condition"]])
+    return values.sel(condition=[c for c in cohort.by_frequency if c in values["condition"]])
 
 
 def with_values(values: xr.DataArray, along: str) -> xr.DataArray:
@@ -67,7 +68,7 @@ def mean_line(
 
 def group_lines(ax: Axes, cohort: Cohort, values: xr.DataArray, along: str) -> None:
     for index, samples in enumerate(by_group(cohort, values, along)):
-        mean_line(ax, values[along].values, samples, look(index))
+        mean_line(ax, values[along].values, samples, series_style(index))
 
 
 def group_dots(
@@ -80,10 +81,12 @@ def group_dots(
         x = np.arange(len(labels)) + width * (index - (len(cohort.groups) - 1) / 2)
         if show_subjects and len(samples) > 1:
             spread = np.linspace(-0.3, 0.3, len(samples))[:, None] * min(width, 0.4)
-            colour = look(index)["color"]
+            colour = series_style(index)["color"]
             ax.plot((x + spread).ravel(), samples.ravel(), ".", color=colour, **_SUBJECT_DOTS)
         mean, error = moments(samples).mean, standard_error(samples)
-        ax.errorbar(x, mean, error, linestyle="", markersize=4, elinewidth=1.1, **look(index))
+        ax.errorbar(
+            x, mean, error, linestyle="", markersize=4, elinewidth=1.1, **series_style(index)
+        )
     room = 108 * ax.get_position().width  # in characters, roughly
     slant = _SLANTED if len(labels) * max(map(len, labels)) > room else {}
     ax.set_xticks(range(len(labels)), [wrapped(label) for label in labels], **slant)

@@ -9,11 +9,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from photic.analysis.cohort import Cohort, NotPossibleError
-from photic.analysis.quantity import distance_from_controls, log_size
+from photic.analysis.cohort import Cohort
+from photic.analysis.outstanding import distance_from_controls
+from photic.analysis.quantity import log_size
+from photic.errors import NotPossibleError
 from photic.figures import marks, style
 from photic.figures.examples import chosen_sensors, stored_example, subjects_with
-from photic.figures.style import Plate, Plates, wrapped
+from photic.figures.style import CaptionedFigure, CaptionedFigures, wrapped
 from photic.kernels.memory import ORDERS, PLANES
 from photic.tables.memory import first_relaxation
 
@@ -40,7 +42,7 @@ class _Examples:
         cases = [case for case in cohort.cases if case in means]
         self.subjects = [*controls[len(controls) // 2 :][:1], *cases[:1]] or [means.index[0]]
         self.colours = [
-            style.group_look(cohort, cohort.design.groups[s])["color"] for s in self.subjects
+            style.group_style(cohort, cohort.design.groups[s])["color"] for s in self.subjects
         ]
         shared = logs.sel(subject=self.subjects).notnull().all("subject")
         if not shared.any():
@@ -88,7 +90,7 @@ def _planes(
     return figure
 
 
-def phase_portraits(cohort: Cohort) -> Plates:
+def phase_portraits(cohort: Cohort) -> CaptionedFigures:
     """Phase planes and trajectories."""
     examples = _Examples(cohort)
     variables, labels = examples.variables()
@@ -102,7 +104,7 @@ def phase_portraits(cohort: Cohort) -> Plates:
         )
         if cohort.cases and not cohort.design.figures.sensors:
             caption += f" Here the case differs {extent} from the controls."
-        yield Plate(f"planes_{name}", figure, caption, numbers)
+        yield CaptionedFigure(f"planes_{name}", figure, caption, numbers)
     pieces = []
     for w in variables:
         middle = w["time"].values.mean()
@@ -113,10 +115,12 @@ def phase_portraits(cohort: Cohort) -> Plates:
         f"Phase trajectories {examples.at(examples.ordinary)}, for {_TRAJECTORY_SECONDS:g} s from "
         "the middle of the trial."
     )
-    yield Plate("trajectories", _planes(examples, pieces, labels, {"linewidth": 0.6}), caption, [4])
+    yield CaptionedFigure(
+        "trajectories", _planes(examples, pieces, labels, {"linewidth": 0.6}), caption, [4]
+    )
 
 
-def traces(cohort: Cohort) -> Plates:
+def traces(cohort: Cohort) -> CaptionedFigures:
     """The orthogonal variables."""
     examples = _Examples(cohort)
     (variables, labels), sensor = examples.variables(), examples.ordinary
@@ -129,10 +133,10 @@ def traces(cohort: Cohort) -> Plates:
         ax.set_ylabel(label.replace(" ", "\n"))
     examples.add_legend(figure)
     caption = f"The orthogonal variables of the first trial {examples.at(sensor)}."
-    yield Plate("traces", figure, caption, [2, 5])
+    yield CaptionedFigure("traces", figure, caption, [2, 5])
 
 
-def memory_functions(cohort: Cohort) -> Plates:
+def memory_functions(cohort: Cohort) -> CaptionedFigures:
     """Memory functions."""
     examples = _Examples(cohort)
     values = cohort.result("memory")["memory"]
@@ -145,15 +149,15 @@ def memory_functions(cohort: Cohort) -> Plates:
         ax.set(xlabel="Lag (s)", ylabel=f"M{_SUBSCRIPTS[order]}")
     examples.add_legend(figure)
     caption = f"Memory functions {examples.at(examples.ordinary)}, averaged over trials."
-    yield Plate("memory_functions", figure, caption, [7])
+    yield CaptionedFigure("memory_functions", figure, caption, [7])
 
 
-def relaxation_by_sensor(cohort: Cohort) -> Plates:
+def relaxation_by_sensor(cohort: Cohort) -> CaptionedFigures:
     """λ1 by sensor."""
     values = first_relaxation(cohort).sel(condition=cohort.main_condition)
     figure, ((ax,),) = style.grid(1, 1, height=2.6, width=7.2)
     names = values["sensor"].values
-    colours = [{"color": style.look(k)["color"]} for k in range(len(cohort.groups))]
+    colours = [{"color": style.series_style(k)["color"]} for k in range(len(cohort.groups))]
     for rows, colour in zip(marks.by_group(cohort, values, "sensor"), colours, strict=True):
         width, alpha = (0.6, 0.5) if len(rows) > 1 else (1.5, 1)
         x = np.broadcast_to(np.arange(len(names)), rows.shape)
@@ -166,10 +170,10 @@ def relaxation_by_sensor(cohort: Cohort) -> Plates:
     ax.set(xlabel="Sensor", ylabel=_LAMBDA)
     style.legend(figure, style.group_labels(cohort), colours)
     caption = f"λ1 at each sensor in {cohort.main_condition}, one line for each subject."
-    yield Plate("relaxation_by_sensor", figure, caption, [8])
+    yield CaptionedFigure("relaxation_by_sensor", figure, caption, [8])
 
 
-def relaxation_by_subject(cohort: Cohort) -> Plates:
+def relaxation_by_subject(cohort: Cohort) -> CaptionedFigures:
     """λ1 by subject."""
     order = [subject for group in cohort.groups for subject in cohort.members(group)]
     values = first_relaxation(cohort).mean("sensor").sel(subject=order)
@@ -179,7 +183,7 @@ def relaxation_by_subject(cohort: Cohort) -> Plates:
         means = values.sel(condition=condition).values
         for index, group in enumerate(cohort.groups):
             x = np.flatnonzero(np.isin(order, cohort.members(group)))
-            ax.plot(x, means[x], linestyle="", markersize=4, **style.look(index))
+            ax.plot(x, means[x], linestyle="", markersize=4, **style.series_style(index))
         if len(order) <= _MOST_NAMED:
             ax.set_xticks(range(len(order)), [wrapped(s, 20) for s in order], rotation=90)
         else:
@@ -188,15 +192,17 @@ def relaxation_by_subject(cohort: Cohort) -> Plates:
     figure.supylabel(_LAMBDA, size="medium")
     style.group_legend(figure, cohort)
     caption = "Each subject's λ1, averaged over sensors."
-    yield Plate("relaxation_by_subject", figure, caption, [9, 10])
+    yield CaptionedFigure("relaxation_by_subject", figure, caption, [9, 10])
 
 
-def topography(cohort: Cohort) -> Plates:
+def topography(cohort: Cohort) -> CaptionedFigures:
     """Topography of λ1."""
     values = marks.shown_conditions(cohort, first_relaxation(cohort))
     titles = values["condition"].values.tolist()
     figure = marks.topographies(cohort, values, "condition", titles, _LAMBDA)
-    yield Plate("topography", figure, "Each group's mean λ1, by condition. The nose is at the top.")
+    yield CaptionedFigure(
+        "topography", figure, "Each group's mean λ1, by condition. The nose is at the top."
+    )
 
 
 MAKERS = [

@@ -4,11 +4,12 @@ from typing import Any
 
 import xarray as xr
 
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.cohort import Cohort
 from photic.analysis.compare import at_own_flicker
+from photic.errors import NotPossibleError
 from photic.figures import marks, style
 from photic.figures.examples import main_segment
-from photic.figures.style import GREY, Plate, Plates, wrapped
+from photic.figures.style import GREY, CaptionedFigure, CaptionedFigures, wrapped
 from photic.stats.estimates import moments
 from photic.tables.phase_clustering import occipital
 
@@ -24,7 +25,7 @@ def _at_rest(cohort: Cohort, values: xr.DataArray, segment: str) -> xr.DataArray
     return at_own_flicker(cohort, values).sel(segment=roles.before) if roles.before else None
 
 
-def by_harmonic(cohort: Cohort) -> Plates:
+def by_harmonic(cohort: Cohort) -> CaptionedFigures:
     """Phase clustering and driven power by harmonic."""
     segment = main_segment(cohort, "phase_clustering")
     for variable, label in _LABELS.items():
@@ -44,16 +45,16 @@ def by_harmonic(cohort: Cohort) -> Plates:
             ax.set(title=wrapped(condition), xlabel="Harmonic (Hz)", xlim=(0, None))
         figure.supylabel(label, size="medium")
         labels = style.group_labels(cohort)
-        looks = [style.group_look(cohort, group) for group in cohort.groups]
+        styles = [style.group_style(cohort, group) for group in cohort.groups]
         if rest is not None:
-            labels, looks = [*labels, "rest, all subjects"], [*looks, _REST_LINE]
-        style.legend(figure, labels, looks)
+            labels, styles = [*labels, "rest, all subjects"], [*styles, _REST_LINE]
+        style.legend(figure, labels, styles)
         caption = (
             f"{label} at each harmonic of the flicker, in the segment {segment}, over the "
             "occipital sensors (or all, if none is known to be). Bands are standard errors across "
             "subjects."
         )
-        yield Plate(f"{variable}_by_harmonic", figure, caption)
+        yield CaptionedFigure(f"{variable}_by_harmonic", figure, caption)
 
 
 MAKERS = [by_harmonic]

@@ -5,7 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from photic.analysis.cohort import Cohort
-from photic.figures.style import Plate, Plates, grid, look, shown_unit, wrapped
+from photic.figures.style import (
+    CaptionedFigure,
+    CaptionedFigures,
+    grid,
+    series_style,
+    shown_unit,
+    wrapped,
+)
 from photic.figures.timeline import lanes, pages, timeline_figure
 
 _SUBJECTS_A_PAGE = 20
@@ -41,7 +48,7 @@ def _preview(cohort: Cohort, subject: str) -> _Preview | None:
     return _Preview(signal["time"].values, centred[largest], hertz[shown], decibels[shown], label)
 
 
-def traces_and_spectra(cohort: Cohort) -> Plates:
+def traces_and_spectra(cohort: Cohort) -> CaptionedFigures:
     """Traces and spectra."""
     for page, first in enumerate(range(0, len(cohort.subjects), _SUBJECTS_A_PAGE), 1):
         subjects, labels = cohort.subjects[first : first + _SUBJECTS_A_PAGE], []
@@ -49,7 +56,7 @@ def traces_and_spectra(cohort: Cohort) -> Plates:
             1, 2, height=0.4 + 0.36 * len(subjects), sharey=True, width_ratios=[2, 1]
         )
         for row, subject in enumerate(subjects):
-            colour = look(cohort.groups.index(cohort.design.groups[subject]))["color"]
+            colour = series_style(cohort.groups.index(cohort.design.groups[subject]))["color"]
             style, label = {"color": colour, "linewidth": 0.5}, "no usable trial"
             if preview := _preview(cohort, subject):
                 time, trace, hertz, decibels, label = preview
@@ -64,10 +71,10 @@ def traces_and_spectra(cohort: Cohort) -> Plates:
             "variance, with its sensor and peak-to-peak size, and the mean spectrum down to 50 dB "
             f"under its peak ({_DECIBELS_A_ROW} dB between rows)."
         )
-        yield Plate(f"subjects_{page:03}", figure, caption)
+        yield CaptionedFigure(f"subjects_{page:03}", figure, caption)
 
 
-def timelines(cohort: Cohort) -> Plates:
+def timelines(cohort: Cohort) -> CaptionedFigures:
     """Timelines."""
     caption = (
         "How each recording was read, with the subjects in the order of their groups. Above: "
@@ -76,7 +83,7 @@ def timelines(cohort: Cohort) -> Plates:
         "Stored trials and averages are laid end to end."
     )
     for number, page in enumerate(pages(lanes(cohort)), 1):
-        yield Plate(f"timeline_{number:03}", timeline_figure(cohort, page), caption)
+        yield CaptionedFigure(f"timeline_{number:03}", timeline_figure(cohort, page), caption)
 
 
 MAKERS = [timelines, traces_and_spectra]

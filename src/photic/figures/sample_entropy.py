@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.cohort import Cohort
+from photic.analysis.entropies import subject_entropies
+from photic.errors import NotPossibleError
 from photic.figures import marks, style
 from photic.figures.examples import example_trace, stored_example
-from photic.figures.style import GREY, INK, Plate, Plates
-from photic.tables.sample_entropy import subject_entropies
+from photic.figures.style import GREY, INK, CaptionedFigure, CaptionedFigures
 
 _LABELS = {
     "variance_entropy": "VarEn over windows (nats)",
@@ -15,7 +16,7 @@ _LABELS = {
 }
 
 
-def method(cohort: Cohort) -> Plates:
+def method(cohort: Cohort) -> CaptionedFigures:
     """The method on one trace."""
     signal, unit, result, description = example_trace(cohort, "sample_entropy")
     if not np.isfinite(result["variance_entropy"]):
@@ -40,10 +41,10 @@ def method(cohort: Cohort) -> Plates:
         f"The method on one trace ({description}). Each sliding window has a sample entropy, and a "
         "weight that is its inverse variance. Their weighted mean (dashed) is the variance entropy."
     )
-    yield Plate("method", figure, caption, [1])
+    yield CaptionedFigure("method", figure, caption, [1])
 
 
-def by_condition(cohort: Cohort) -> Plates:
+def by_condition(cohort: Cohort) -> CaptionedFigures:
     """Variance entropy beside sample entropy."""
     values, result = subject_entropies(cohort, "sample_entropy"), cohort.result("sample_entropy")
     figure, (axes,) = style.grid(1, len(_LABELS), height=2.2)
@@ -53,14 +54,16 @@ def by_condition(cohort: Cohort) -> Plates:
         if single:
             mean = marks.in_order(cohort, result[name]).values.ravel()
             error = marks.in_order(cohort, result[f"{name}_se"]).values.ravel()
-            ax.errorbar(range(mean.size), mean, error, linestyle="", color=style.look(0)["color"])
+            ax.errorbar(
+                range(mean.size), mean, error, linestyle="", color=style.series_style(0)["color"]
+            )
         ax.set_ylabel(label)
     style.group_legend(figure, cohort)
     caption = (
         "Variance entropy beside sample entropy, averaged over sensors. Bars are standard errors "
         f"across {'trials' if single else 'subjects, who are the small dots'}."
     )
-    yield Plate("by_condition", figure, caption, [2])
+    yield CaptionedFigure("by_condition", figure, caption, [2])
 
 
 MAKERS = [method, by_condition]

@@ -5,10 +5,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.cohort import Cohort
+from photic.errors import NotPossibleError
 from photic.figures import marks, style
 from photic.figures.examples import main_segment
-from photic.figures.style import GREY, INK, PALE, Plate, Plates, wrapped
+from photic.figures.style import GREY, INK, PALE, CaptionedFigure, CaptionedFigures, wrapped
 from photic.frequencies import BANDS, TOTAL_BAND
 from photic.kernels.spectrum import log_power
 from photic.measures.spectrum import SpectrumOptions
@@ -47,7 +48,7 @@ def _log_spectra(cohort: Cohort) -> xr.DataArray:
     return power.copy(data=log_power(power.values) + _unit(cohort)[0])
 
 
-def group_spectra(cohort: Cohort) -> Plates:
+def group_spectra(cohort: Cohort) -> CaptionedFigures:
     """Spectra by group."""
     spectra = marks.shown_conditions(cohort, _log_spectra(cohort).mean("sensor"))
     spectra = spectra.isel(condition=slice(_MOST_PANELS))
@@ -59,7 +60,9 @@ def group_spectra(cohort: Cohort) -> Plates:
             mean = one_sample_t(logs.values)
             enough = moments(logs.values).n >= _FEWEST_FOR_INTERVAL
             half = np.where(enough, mean.interval()[1] - mean.value, np.nan)
-            marks.mean_line(ax, logs["frequency"].values, logs.values, style.look(index), half)
+            marks.mean_line(
+                ax, logs["frequency"].values, logs.values, style.series_style(index), half
+            )
         ax.set(title=wrapped(condition), xlim=(0, None))
     for ax in {ax.get_position().x0: ax for ax in axes}.values():  # the lowest of each column
         ax.set_xlabel("Frequency (Hz)")
@@ -73,7 +76,7 @@ def group_spectra(cohort: Cohort) -> Plates:
         f"intervals across subjects, for groups of {_FEWEST_FOR_INTERVAL} or more. Where the "
         "groups part here, any other marker may only be repeating that."
     )
-    yield Plate("spectra", figure, caption)
+    yield CaptionedFigure("spectra", figure, caption)
 
 
 def _draw_fit(ax: Axes, cohort: Cohort, spectrum: xr.DataArray, fit: xr.Dataset) -> None:
@@ -97,7 +100,7 @@ def _draw_fit(ax: Axes, cohort: Cohort, spectrum: xr.DataArray, fit: xr.Dataset)
     ax.text(0.04, 0.05, f"χ = {exponent:.2f}", transform=ax.transAxes)
 
 
-def aperiodic_fits(cohort: Cohort) -> Plates:
+def aperiodic_fits(cohort: Cohort) -> CaptionedFigures:
     """The aperiodic fit."""
     condition = cohort.design.roles.rest or cohort.main_condition
     fits = _main_result(cohort)[["exponent", "offset", "alpha_peak", "at_line"]]
@@ -122,10 +125,10 @@ def aperiodic_fits(cohort: Cohort) -> Plates:
         "the alpha peak, if one stands out. Shading marks flicker harmonics and mains, which are "
         "left out of the fit."
     )
-    yield Plate("aperiodic_fit", figure, caption)
+    yield CaptionedFigure("aperiodic_fit", figure, caption)
 
 
-def maps(cohort: Cohort) -> Plates:
+def maps(cohort: Cohort) -> CaptionedFigures:
     """Maps of the spectrum."""
     marks.sensor_positions(cohort.result("spectrum"))
     condition = cohort.design.roles.rest or cohort.main_condition
@@ -138,10 +141,10 @@ def maps(cohort: Cohort) -> Plates:
     titles = bands["variable"].values.tolist()
     figure = marks.topographies(cohort, decibels, "variable", titles, "Relative power (dB)")
     caption = f"Each group's band power {where}, against its mean over all subjects and sensors."
-    yield Plate("band_maps", figure, caption)
+    yield CaptionedFigure("band_maps", figure, caption)
     exponents = marks.with_values(values.sel(variable=["exponent"]), "variable")
     figure = marks.topographies(cohort, exponents, "variable", [condition], "Exponent χ")
-    yield Plate("exponent_maps", figure, f"Each group's mean aperiodic exponent {where}.")
+    yield CaptionedFigure("exponent_maps", figure, f"Each group's mean aperiodic exponent {where}.")
 
 
 MAKERS = [group_spectra, aperiodic_fits, maps]

@@ -68,22 +68,17 @@ def shown_unit(unit: str) -> tuple[float, str]:
     return _SHOWN_UNITS.get(unit, (1.0, "a.u."))
 
 
-def look(index: int) -> dict[str, Any]:
+def series_style(index: int) -> dict[str, Any]:
     """The colour and marker of the index-th group."""
     return {"color": COLOURS[index % len(COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
 
 
-def group_look(cohort: Cohort, group: str) -> dict[str, Any]:
-    return look(cohort.groups.index(group))
+def group_style(cohort: Cohort, group: str) -> dict[str, Any]:
+    return series_style(cohort.groups.index(group))
 
 
-def by_frequency(cohort: Cohort) -> list[str]:
-    """The conditions in the order in which they are shown: any without flicker, then by rate."""
-    return sorted(cohort.conditions, key=lambda name: cohort.design.flicker_hz[name] or 0)
-
-
-def condition_look(cohort: Cohort, condition: str) -> dict[str, Any]:
-    index = by_frequency(cohort).index(condition)
+def condition_style(cohort: Cohort, condition: str) -> dict[str, Any]:
+    index = cohort.by_frequency.index(condition)
     colour = CONDITION_COLOURS[index % len(CONDITION_COLOURS)]
     return {"color": colour, "marker": _MARKERS[index % len(_MARKERS)]}
 
@@ -110,9 +105,9 @@ def panels(
     return figure, list(axes.flat[:count])
 
 
-def legend(figure: Figure, labels: Sequence[str], looks: Sequence[dict[str, Any]] = ()) -> None:
-    looks = looks or [look(k) for k in range(len(labels))]
-    handles = [Line2D([], [], markersize=4, **style) for style in looks]
+def legend(figure: Figure, labels: Sequence[str], styles: Sequence[dict[str, Any]] = ()) -> None:
+    styles = styles or [series_style(k) for k in range(len(labels))]
+    handles = [Line2D([], [], markersize=4, **style) for style in styles]
     room = figure.get_figwidth() * _CHARACTERS_PER_INCH
     columns = max(1, min(len(labels), int(room // (max(map(len, labels)) + _KEY_CHARACTERS))))
     # Matplotlib would hide a label that starts with an underscore.
@@ -137,8 +132,8 @@ def group_legend(figure: Figure, cohort: Cohort) -> None:
 
 
 def condition_legend(figure: Figure, cohort: Cohort) -> None:
-    names = by_frequency(cohort)
-    legend(figure, names, [condition_look(cohort, name) for name in names])
+    names = cohort.by_frequency
+    legend(figure, names, [condition_style(cohort, name) for name in names])
 
 
 def save_figure(figure: Figure, stem: Path, simulated: bool, dpi: int) -> None:
@@ -157,7 +152,7 @@ def save_figure(figure: Figure, stem: Path, simulated: bool, dpi: int) -> None:
 
 
 @dataclass(frozen=True)
-class Plate:
+class CaptionedFigure:
     name: str
     figure: Figure
     caption: str
@@ -172,4 +167,4 @@ class Plate:
         return {"name": self.name, "caption": caption, "published": list(self.published)}
 
 
-Plates = Iterator[Plate]
+CaptionedFigures = Iterator[CaptionedFigure]

@@ -19,8 +19,7 @@ from photic.figures.style import (
     PALE,
     PPR,
     WIDTH,
-    by_frequency,
-    condition_look,
+    condition_style,
     grid,
     legend,
     wrapped,
@@ -168,10 +167,10 @@ def timeline_figure(cohort: Cohort, page: list[Lane]) -> Figure:
     figure, ((ax,),) = grid(1, 1, height=0.65 + lane_inches * len(page), width=WIDTH)
     seconds, shown = max(lane.seconds for lane in page), {}
     keys = [(part, "") for part in _BARS if part != "kept"]
-    for part, condition in keys + [("kept", name) for name in by_frequency(cohort)]:
+    for part, condition in keys + [("kept", name) for name in cohort.by_frequency]:
         if len(rows := _spans_on_page(page, (part, condition))):
             name, colour = _BARS[part][:2]
-            colour = colour or condition_look(cohort, condition)["color"]
+            colour = colour or condition_style(cohort, condition)["color"]
             _draw_bars(ax, rows, part, colour, seconds / 900)
             shown[name.format(condition)] = {"color": colour, "marker": "s"}
     for part, (name, colour, marker, height) in _POINTS.items():

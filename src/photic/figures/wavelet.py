@@ -6,10 +6,11 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.cohort import Cohort
+from photic.errors import NotPossibleError
 from photic.figures import marks, style
 from photic.figures.examples import example_trace
-from photic.figures.style import GREY, INK, PALE, Plate, Plates, wrapped
+from photic.figures.style import GREY, INK, PALE, CaptionedFigure, CaptionedFigures, wrapped
 from photic.files import slug
 from photic.tables.wavelet import over_sensors, regional, regional_means, regional_variation
 
@@ -21,7 +22,7 @@ _WINDOWS = (
 )
 
 
-def sensor_regions(cohort: Cohort) -> Plates:
+def sensor_regions(cohort: Cohort) -> CaptionedFigures:
     """Sensor regions."""
     result = cohort.result("wavelet")
     positions, _ = marks.sensor_positions(result)
@@ -37,10 +38,10 @@ def sensor_regions(cohort: Cohort) -> Plates:
     caption = (
         "The sensors of each region, and their number, seen from above with the nose at the top."
     )
-    yield Plate("sensor_regions", figure, caption, [1])
+    yield CaptionedFigure("sensor_regions", figure, caption, [1])
 
 
-def method(cohort: Cohort) -> Plates:
+def method(cohort: Cohort) -> CaptionedFigures:
     """The method on one trace."""
     signal, unit, result, description = example_trace(cohort, "wavelet")
     figure, axes = style.grid(3, 1, height=1.35, sharex=True, width=6.5)
@@ -62,10 +63,10 @@ def method(cohort: Cohort) -> Plates:
         f"The method on one trace ({description}): the signal, one line for each component; each "
         "band's share of the energy in each window; and the Shannon entropy of those shares."
     )
-    yield Plate("method", figure, caption, [2])
+    yield CaptionedFigure("method", figure, caption, [2])
 
 
-def time_courses(cohort: Cohort) -> Plates:
+def time_courses(cohort: Cohort) -> CaptionedFigures:
     """Time courses."""
     values, roles = over_sensors(cohort), cohort.design.roles
     numbers = {roles.red_green: [4], cohort.main_condition: [3]}
@@ -82,7 +83,9 @@ def time_courses(cohort: Cohort) -> Plates:
             "Shannon (SE), Rényi (RE), Tsallis (TE) and escort-Tsallis (GE) entropies in "
             f"{condition}, averaged over sensors. Bands are standard errors across subjects."
         )
-        yield Plate(f"time_course_{slug(condition)}", figure, caption, numbers.get(condition, []))
+        yield CaptionedFigure(
+            f"time_course_{slug(condition)}", figure, caption, numbers.get(condition, [])
+        )
 
 
 def _by_region(cohort: Cohort, values: xr.DataArray, labels: list[str]) -> Figure:
@@ -97,22 +100,22 @@ def _by_region(cohort: Cohort, values: xr.DataArray, labels: list[str]) -> Figur
     return figure
 
 
-def regions(cohort: Cohort) -> Plates:
+def regions(cohort: Cohort) -> CaptionedFigures:
     """Entropy by region."""
     figure = _by_region(cohort, regional_means(cohort), list(_LABELS.values()))
     caption = f"Entropy by region in {cohort.main_condition}, over {_WINDOWS}"
-    yield Plate("regions", figure, caption, [5])
+    yield CaptionedFigure("regions", figure, caption, [5])
 
 
-def variation(cohort: Cohort) -> Plates:
+def variation(cohort: Cohort) -> CaptionedFigures:
     """Variation by region."""
     values = 100 * regional_variation(cohort).sel(windows="shared")
     figure = _by_region(cohort, values, [f"Variation of {kind} (%)" for kind in _LABELS])
     caption = f"Variation in {cohort.main_condition}: standard error over mean across {_WINDOWS}"
-    yield Plate("variation", figure, caption, [6])
+    yield CaptionedFigure("variation", figure, caption, [6])
 
 
-def topographies(cohort: Cohort) -> Plates:
+def topographies(cohort: Cohort) -> CaptionedFigures:
     """Topographies."""
     values = cohort.result("wavelet")["entropy"].sel(kind="RE3", condition=cohort.main_condition)
     last = cohort.shared_windows().max(initial=values["window"].values[0])
@@ -124,21 +127,21 @@ def topographies(cohort: Cohort) -> Plates:
         f"Each group's mean RE3 in {cohort.main_condition}, by window centre. "
         "The nose is at the top."
     )
-    yield Plate("topographies", figure, caption, [7])
+    yield CaptionedFigure("topographies", figure, caption, [7])
 
 
-def conditions_by_region(cohort: Cohort) -> Plates:
+def conditions_by_region(cohort: Cohort) -> CaptionedFigures:
     """Conditions by region."""
     if len(cohort.conditions) < 2:
         raise NotPossibleError("it needs two or more conditions")
-    members, conditions = cohort.members(cohort.controls), style.by_frequency(cohort)
+    members, conditions = cohort.members(cohort.controls), cohort.by_frequency
     values = regional(cohort).sel(kind="RE3", subject=members, condition=conditions)
     values = values.transpose("region", "condition", "subject", "window")
     figure, axes = style.panels(values.sizes["region"], columns=4, height=1.7, sharey=True)
     for ax, region in zip(axes, values, strict=True):
         for name, samples in zip(conditions, region.values, strict=True):
-            look = style.condition_look(cohort, name)
-            marks.mean_line(ax, values["window"].values, samples, look)
+            appearance = style.condition_style(cohort, name)
+            marks.mean_line(ax, values["window"].values, samples, appearance)
         marks.onset_line(ax, values["window"].values)
         ax.set(title=wrapped(region["region"].item()), xlabel=_CENTRE)
     for ax in axes[::4]:
@@ -149,7 +152,7 @@ def conditions_by_region(cohort: Cohort) -> Plates:
         f"RE3 by condition and region in the group {cohort.controls} (n = {count}). Bands "
         "are standard errors across subjects."
     )
-    yield Plate("conditions_by_region", figure, caption, [8])
+    yield CaptionedFigure("conditions_by_region", figure, caption, [8])
 
 
 MAKERS = [

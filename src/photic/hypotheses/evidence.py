@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 
-from photic.analysis import NotPossibleError
 from photic.analysis.cohort import Cohort
 from photic.analysis.outstanding import (
     distance_from_controls,
@@ -15,6 +14,7 @@ from photic.analysis.outstanding import (
 )
 from photic.analysis.quantity import by_subject, by_trial
 from photic.analysis.regions import OUTSTANDING
+from photic.errors import NotPossibleError
 from photic.hypotheses.hypothesis import Subclaim
 from photic.hypotheses.needs import FEWEST_RANKED, TOO_FEW_TO_RANK
 from photic.options.quantity import Quantity

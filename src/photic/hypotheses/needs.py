@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from photic.analysis import NotPossibleError
 from photic.analysis.regions import Positions, sensors_in
+from photic.errors import NotPossibleError
 from photic.hypotheses.hypothesis import Subclaim
 from photic.sensors import as_named
 from photic.study.design import Design

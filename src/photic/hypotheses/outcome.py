@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from photic.analysis import NotPossibleError
 from photic.analysis.cohort import Cohort
 from photic.analysis.derived import BandCut, band_cut
+from photic.errors import NotPossibleError
 from photic.hypotheses.evidence import Evidence, Unit, anova, evidence_for
 from photic.hypotheses.hypothesis import Subclaim
 from photic.stats import power

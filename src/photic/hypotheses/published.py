@@ -14,8 +14,8 @@ from typing import Any
 
 import yaml
 
-from photic.analysis import NotPossibleError
 from photic.analysis.regions import Positions
+from photic.errors import NotPossibleError
 from photic.hypotheses import needs
 from photic.hypotheses.hypothesis import Hypothesis, Subclaim, Untestable
 from photic.options.quantity import Quantity

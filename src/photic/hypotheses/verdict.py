@@ -11,8 +11,8 @@ from enum import StrEnum
 
 import numpy as np
 
-from photic.analysis import NotPossibleError
 from photic.analysis.cohort import Cohort
+from photic.errors import NotPossibleError
 from photic.hypotheses.evidence import most_have_a_value
 from photic.hypotheses.hypothesis import Hypothesis, Subclaim, Untestable
 from photic.hypotheses.outcome import UNSTATED, Outcome, Power, outcome_of

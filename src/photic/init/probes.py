@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from photic.check.parallel import parallel_map
-from photic.errors import InputError
+from photic.errors import InputError, UnknownAxesError
 from photic.init.search import Skipped
 from photic.options.preparation import Arrays, Preparation, SheetRow
 from photic.recordings import formats
@@ -73,9 +73,11 @@ def _probe(row: SheetRow) -> FileProbe:
     for options in attempts:
         try:
             return _probe_with(row, options)
+        except UnknownAxesError:
+            return FileProbe(row)  # the study file will ask for them
         except InputError as error:
             fault = error.faults[0].removeprefix(f"{row.file}: ")
-    return FileProbe(row) if options.arrays and "axes" in fault else FileProbe(row, fault)
+    return FileProbe(row, fault)
 
 
 def _of_commonest_kind(probes: list[FileProbe], skipped: Skipped) -> list[FileProbe]:

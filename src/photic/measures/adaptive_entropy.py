@@ -106,5 +106,4 @@ MEASURE = Measure(
     summarise=sample_entropy.over_trials,
     joint=True,
     seconds_per_megabyte=120,
-    warm_up=lambda: _one_sensor(np.sin(np.arange(90.0) ** 2).reshape(3, -1), AdaptiveOptions()),
 )

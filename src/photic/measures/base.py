@@ -110,5 +110,3 @@ class Measure(Generic[Chosen]):
     choices: Callable[[Chosen, xr.Dataset], Mapping[str, Sequence[Any]]] | None = None
     # A generous estimate of CPU seconds for each megabyte of signal, for cluster time limits.
     seconds_per_megabyte: float = 1.0
-    # A tiny call of the measure's compiled kernels, so that a run loads them once for all its jobs.
-    warm_up: Callable[[], object] | None = None

@@ -146,11 +146,6 @@ def describe(options: CoherenceOptions, result: xr.Dataset) -> str:
     )
 
 
-def _warm_up() -> None:
-    noise = np.random.default_rng(0).standard_normal((2, 64))
-    coherence.PairAnalysis(64, np.arange(33.0), [(8, 13)], 1, 2, 19)(noise, 0)
-
-
 MEASURE = Measure(
     options=CoherenceOptions,
     compute=compute,
@@ -166,5 +161,4 @@ MEASURE = Measure(
     },
     choices=lambda options, prepared: {"order": [options.order, "fpe", 10, 15, 20, 30]},
     seconds_per_megabyte=30,
-    warm_up=_warm_up,
 )

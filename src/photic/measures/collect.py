@@ -1,10 +1,11 @@
 """Joining per-job results into one dataset for a study, a few subjects at a time."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import dask.array
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from photic.errors import InputError, listing
@@ -15,11 +16,19 @@ from photic.sensors import natural_order
 from photic.store import described
 
 BLOCK_BYTES = 64_000_000
+# Subjects' summaries are kept up to so many blocks. The rest are made again when they are written.
+_BLOCKS_KEPT = 4
 _LEADING = ("subject", "condition")
 _SUFFIXES = ("", "_se", "_n", "_reason")
 _ABSENT = {"float64": np.nan, "int32": 0, "int8": Reason.NO_DATA}  # values, counts, reasons
-# Opens a subject's parts. With `False`, only their labels will be read.
-Parts = Callable[[str, bool], Iterable[xr.Dataset]]
+
+
+class _Summary(NamedTuple):
+    """One subject's values in one condition."""
+
+    condition: str
+    labels: dict[Hashable, list[Any]]  # by dimension
+    variables: dict[str, xr.Variable]
 
 
 def _over_trials(trials: xr.Dataset, name: str) -> dict[str, xr.Variable]:
@@ -33,10 +42,10 @@ def _over_trials(trials: xr.Dataset, name: str) -> dict[str, xr.Variable]:
     return {s: xr.Variable(each.dims[1:], x) for s, x in zip(_SUFFIXES, arrays, strict=True)}
 
 
-def _summary(trials: xr.Dataset, measure: Measure[Any]) -> dict[str, xr.Variable]:
+def _variables(trials: xr.Dataset, measure: Measure[Any]) -> dict[str, xr.Variable]:
     """Each variable over one condition's trials, with its standard error, count and reason."""
     summary = {"trials": xr.Variable((), np.int32(trials.sizes["trial"]), described("trials"))}
-    if "ppr_left_out" in trials:  # parts from the first release lack it
+    if "ppr_left_out" in trials:  # job outputs of the first release lack it
         lost = trials.variables["ppr_left_out"].sum("trial").astype(np.int32)
         summary["ppr_left_out"] = xr.Variable(
             lost.dims, lost, described("trials left out for a PPR")
@@ -46,8 +55,10 @@ def _summary(trials: xr.Dataset, measure: Measure[Any]) -> dict[str, xr.Variable
         source = special[name].attrs.get("source", name) if name in special else name
         if source not in trials or "trial" not in trials.variables[source].dims:
             continue
-        own = _over_trials(trials, source)
-        own |= {suffix: special[name + suffix] for suffix in own if name + suffix in special}
+        by_suffix = _over_trials(trials, source)
+        by_suffix |= {
+            suffix: special[name + suffix] for suffix in _SUFFIXES if name + suffix in special
+        }
         units = units.format(unit=trials.attrs["signal_unit"])
         for suffix, kind, attributes in (
             ("", np.float64, described(long_name, units)),
@@ -55,97 +66,97 @@ def _summary(trials: xr.Dataset, measure: Measure[Any]) -> dict[str, xr.Variable
             ("_n", np.int32, described(f"trials that define {name}")),
             ("_reason", np.int8, {"long_name": f"why {name} is undefined", **REASON_ATTRIBUTES}),
         ):
-            values = own[suffix].values.astype(kind, copy=False)
-            summary[name + suffix] = xr.Variable(own[suffix].dims, values, attributes)
+            values = by_suffix[suffix].values.astype(kind, copy=False)
+            summary[name + suffix] = xr.Variable(by_suffix[suffix].dims, values, attributes)
     return summary
 
 
-class _Frame:
-    """The labels that any subject has, and where each part's own fall among them."""
+def _summaries(outputs: Iterable[xr.Dataset], measure: Measure[Any]) -> Iterator[_Summary]:
+    for output in outputs:
+        if not output.data_vars:  # it had no trials
+            continue
+        labels = {dim: index.tolist() for dim, index in output.indexes.items()}
+        conditions = output["condition"].values
+        for condition in dict.fromkeys(conditions.tolist()):
+            trials = output.isel(trial=conditions == condition)
+            yield _Summary(condition, labels, _variables(trials, measure))
+
+
+class _Shared:
+    """The coordinates and attributes of a study's result, gathered from its job outputs."""
 
     def __init__(self) -> None:
-        self.labels: dict[Hashable, dict[Any, None]] = {}
-        self.extras: dict[Hashable, tuple[Hashable, dict[Any, Any]]] = {}
-        self.attributes: dict[Hashable, dict[Hashable, Any]] = {}
+        # Each coordinate's dimension and attributes, and its value at each label.
+        self._described: dict[Hashable, tuple[Hashable, dict[Hashable, Any]]] = {}
+        self._values: dict[Hashable, dict[Any, Any]] = {}
+        self._attributes: dict[str, Any] = {}
+        self._subject_at: dict[str, str] = {}  # one for each sampling rate and unit
+        self._simulated = 0
 
-    def add(self, part: xr.Dataset) -> None:
-        for name, coordinate in part.coords.variables.items():
+    def add(self, subject: str, output: xr.Dataset) -> None:
+        self._attributes = self._attributes or dict(output.attrs)
+        self._simulated |= output.attrs["simulated"]
+        if not output.data_vars:
+            return
+        self._attributes |= {name: output.attrs[name] for name in SHARED_ATTRIBUTES}
+        kind = f"{output.attrs['sampling_rate']:.6g} Hz in {output.attrs['signal_unit']}"
+        self._subject_at[kind] = subject
+        for name, coordinate in output.coords.variables.items():
             (dim,) = coordinate.dims
             if dim in ("trial", "example", "time"):
                 continue
-            self.attributes[name] = coordinate.attrs
-            keys = part.variables[dim].values.tolist()
-            if name == dim:
-                self.labels.setdefault(dim, {}).update(dict.fromkeys(keys))
-            else:
-                known = self.extras.setdefault(name, (dim, {}))[1]
-                for key, value in zip(keys, coordinate.values.tolist(), strict=True):
-                    if known.get(key, np.nan) != known.get(key, np.nan):  # absent or NaN so far
-                        known[key] = value
+            self._described[name] = dim, coordinate.attrs
+            known, labels = self._values.setdefault(name, {}), output.variables[dim].values.tolist()
+            for label, value in zip(labels, coordinate.values.tolist(), strict=True):
+                if pd.isna(known.get(label)):  # one subject may know a position that others lack
+                    known[label] = value
 
     def coords(self) -> dict[Hashable, xr.Variable]:
-        order: dict[Hashable, list[Any]] = {}
-        for dim, labels in self.labels.items():
-            numeric = not isinstance(next(iter(labels)), str)
-            order[dim] = sorted(labels) if numeric else list(labels)
-        if "sensor" in order:
-            order["sensor"].sort(key=natural_order)
-        values = {dim: (dim, labels) for dim, labels in order.items()}
-        values |= {n: (dim, [at[k] for k in order[dim]]) for n, (dim, at) in self.extras.items()}
-        return {name: xr.Variable(*value, self.attributes[name]) for name, value in values.items()}
+        coords = {}
+        for name, (dim, attributes) in self._described.items():
+            labels = list(self._values[dim])
+            if dim == "sensor":
+                labels.sort(key=natural_order)
+            elif not isinstance(labels[0], str):
+                labels.sort()
+            coords[name] = xr.Variable(dim, [self._values[name][k] for k in labels], attributes)
+        return coords
 
-
-def _opened_once(subjects: Sequence[str], parts: Parts, most_bytes: int) -> Parts:
-    """The same parts, from memory if they all fit. Opening a small file twice doubles its cost."""
-    kept: dict[str, list[xr.Dataset]] = {}
-    size = 0
-    for subject in subjects:
-        if size * len(subjects) > most_bytes * len(kept):  # at this rate they will not
-            return parts
-        kept[subject] = [p.drop_dims("example", errors="ignore") for p in parts(subject, True)]
-        size += sum(part.nbytes for part in kept[subject])
-    return lambda subject, _: kept[subject]
-
-
-def _survey(
-    subjects: Iterable[str], parts: Parts
-) -> tuple[dict[Hashable, xr.Variable], dict[str, Any], str | None]:
-    """The study's coordinates and attributes, and a subject who has results."""
-    frame, seen, example = _Frame(), {}, None
-    attributes: dict[str, Any] = {}
-    simulated = 0
-    for subject in subjects:
-        for part in parts(subject, False):
-            attributes = attributes or dict(part.attrs)
-            simulated |= part.attrs["simulated"]
-            if part.data_vars:
-                frame.add(part)
-                kind = f"{part.attrs['sampling_rate']:.6g} Hz in {part.attrs['signal_unit']}"
-                seen[kind], example = subject, example or subject
-                attributes |= {name: part.attrs[name] for name in SHARED_ATTRIBUTES}
-    if len(seen) > 1:
-        kinds = listing(f"{subject} at {kind}" for kind, subject in seen.items())
-        raise InputError(f"Subjects cannot be compared: {kinds}. Set `preprocess: {{resample:}}`.")
-    names = (*SHARED_ATTRIBUTES, "pass_band", "parameters", "preparation")
-    kept = {name: attributes[name] for name in names if name in attributes}
-    return frame.coords(), kept | {"simulated": simulated}, example
+    def attributes(self) -> dict[str, Any]:
+        if not self._subject_at:
+            raise InputError(
+                "No subject has a usable trial on the measure's sensors; see quality/."
+            )
+        if len(self._subject_at) > 1:
+            kinds = listing(f"{subject} at {kind}" for kind, subject in self._subject_at.items())
+            cure = "Set `preprocess: {resample:}`."
+            raise InputError(f"Subjects cannot be compared: {kinds}. {cure}")
+        names = (*SHARED_ATTRIBUTES, "pass_band", "parameters", "preparation")
+        kept = {name: self._attributes[name] for name in names if name in self._attributes}
+        return kept | {"simulated": self._simulated}
 
 
 def collect(
     measure: Measure[Any],
     groups: Mapping[str, str],
     conditions: Sequence[str],
-    parts: Parts,
+    job_outputs: Callable[[str], Sequence[xr.Dataset]],
     block_bytes: int = BLOCK_BYTES,
 ) -> xr.Dataset:
     """Means over trials as (subject, condition, ...). It is lazy if it passes one block."""
-    subjects = list(groups)
-    parts = _opened_once(subjects, parts, block_bytes // 2)
-    coords, attributes, example = _survey(subjects, parts)
-    if example is None:
-        raise InputError("No subject has a usable trial on the measure's sensors; see quality/.")
-    place = {d: {k: i for i, k in enumerate(c.values.tolist())} for d, c in coords.items()}
-    template = _summary(next(p for p in parts(example, True) if p.data_vars), measure)
+    subjects, shared = list(groups), _Shared()
+    kept: dict[str, list[_Summary]] = {}
+    kept_bytes = 0
+    for subject in subjects:
+        outputs = job_outputs(subject)
+        for output in outputs:
+            shared.add(subject, output)
+        if kept_bytes < _BLOCKS_KEPT * block_bytes:
+            kept[subject] = list(_summaries(outputs, measure))
+            kept_bytes += sum(v.nbytes for s in kept[subject] for v in s.variables.values())
+    attributes, coords = shared.attributes(), shared.coords()
+    place = {d: {label: k for k, label in enumerate(c.values.tolist())} for d, c in coords.items()}
+    template = next(summary for summaries in kept.values() for summary in summaries).variables
     shapes = {n: (len(conditions), *(coords[d].size for d in v.dims)) for n, v in template.items()}
 
     def block(members: Sequence[str]) -> dict[str, np.ndarray]:
@@ -154,21 +165,18 @@ def collect(
             for name, v in template.items()
         }
         for row, subject in enumerate(members):
-            for part in (part for part in parts(subject, True) if part.data_vars):
-                at = {
-                    d: [place[d][k] for k in part[d].values.tolist()]
-                    for d in part.dims
-                    if d in place
-                }
-                for column, condition in enumerate(conditions):
-                    if (own := part["condition"].values == condition).any():
-                        for name, values in _summary(part.isel(trial=own), measure).items():
-                            index = np.ix_(*(at[dim] for dim in values.dims))
-                            arrays[name][row, column, ...][index] = values.values
+            summaries = (
+                kept[subject] if subject in kept else _summaries(job_outputs(subject), measure)
+            )
+            for condition, labels, variables in summaries:
+                at = {dim: [place[dim][k] for k in labels[dim]] for dim in labels if dim in place}
+                for name, values in variables.items():
+                    cells = arrays[name][row, conditions.index(condition), ...]
+                    cells[np.ix_(*(at[dim] for dim in values.dims))] = values.values
         return arrays
 
-    each = sum(int(np.prod(shapes[name])) * v.dtype.itemsize for name, v in template.items())
-    size = max(1, block_bytes // each)
+    subject_bytes = sum(int(np.prod(shapes[n])) * v.dtype.itemsize for n, v in template.items())
+    size = max(1, block_bytes // subject_bytes)
     if len(subjects) <= size:
         data = block(subjects)
     else:

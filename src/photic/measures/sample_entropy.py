@@ -113,5 +113,4 @@ MEASURE = Measure(
         "Sample entropy (nats)": Quantity(measure="sample_entropy", variable="sample_entropy"),
     },
     summarise=over_trials,
-    warm_up=lambda: entropies(np.sin(np.arange(200.0)), EntropyOptions()),
 )

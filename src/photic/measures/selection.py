@@ -1,7 +1,5 @@
 """Which trials, sensors and samples of a prepared signal a measure may see."""
 
-import json
-
 import numpy as np
 import xarray as xr
 
@@ -13,10 +11,7 @@ from photic.options.preparation import Preparation
 
 
 def preparation_of(prepared: xr.Dataset) -> Preparation:
-    stored = json.loads(prepared.attrs["parameters"])
-    return Preparation.model_validate(
-        {k: stored[k] for k in Preparation.model_fields if k in stored}
-    )
+    return Preparation.from_attribute(prepared.attrs["parameters"])
 
 
 def pass_band(prepared: xr.Dataset) -> tuple[float, float]:

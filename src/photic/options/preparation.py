@@ -1,5 +1,6 @@
 """The options that decide a subject's prepared signal."""
 
+import json
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -173,6 +174,12 @@ class Preparation(Options):
     arrays: Arrays | None = None
     """How to read `.npy`, `.mat`, `.csv` and `.txt` recordings."""
 
+    @classmethod
+    def from_attribute(cls, stored: str) -> "Preparation":
+        """From the JSON in a result file, which may hold more."""
+        options = json.loads(stored)
+        return Preparation(**{name: options[name] for name in cls.model_fields if name in options})
+
 
 class SheetRow(Options):
     """One recording: a row of the sheet."""
@@ -205,3 +212,11 @@ class SubjectPlan(Preparation):
     rows: list[SheetRow]
     # A measure asks for PPRs, so a single trial is not dropped for holding one.
     keep_ppr: bool = False
+
+    def under(self, folder: Path | str = "") -> "SubjectPlan":
+        """The same plan, with the recordings' paths taken from this folder."""
+        rows = []
+        for row in self.rows:
+            events = row.events and Path(folder, row.events)
+            rows.append(row.model_copy(update={"file": Path(folder, row.file), "events": events}))
+        return self.model_copy(update={"rows": rows})

@@ -8,7 +8,8 @@ from photic.analysis.cohort import Cohort
 from photic.figures.calibration import calibration_figure
 from photic.figures.style import save_figure
 from photic.hypotheses.verdict import Verdict
-from photic.report.html import embedded, table_view, write_page
+from photic.report.html import ALL_STUDIES, BACK_TO_STUDY, embedded, write_page
+from photic.report.tables import table_view
 from photic.stats.estimates import SIGNIFICANCE_LEVEL
 
 _TABLES = {
@@ -29,7 +30,9 @@ def _by_effect(rates: pd.DataFrame, relabelled: bool) -> pd.DataFrame:
     )
 
 
-def write_calibration(rates: pd.DataFrame, page: Path, relabelled: Cohort | None = None) -> None:
+def write_calibration(
+    rates: pd.DataFrame, page: Path, digest: str, relabelled: Cohort | None = None
+) -> None:
     """The rates are those of the simulated cohorts, unless they come from relabelling this one."""
     study = relabelled.design.name if relabelled else None
     simulated = relabelled.simulated if relabelled else True
@@ -43,7 +46,8 @@ def write_calibration(rates: pd.DataFrame, page: Path, relabelled: Cohort | None
         "calibration.html",
         simulated=simulated,
         study=study,
-        measures=list(relabelled.design.measures) if relabelled else [],
+        links=BACK_TO_STUDY if relabelled else ALL_STUDIES,
+        digest=digest,
         image=embedded(stem.with_suffix(".png")),
         pdf=f"{stem.name}.pdf",
         tsv=f"../../results/{folder}/{stem.name}.tsv",
@@ -51,8 +55,8 @@ def write_calibration(rates: pd.DataFrame, page: Path, relabelled: Cohort | None
             false_positives["low"] > SIGNIFICANCE_LEVEL, "family"
         ].tolist(),
         tables={
-            title: table_view(_by_effect(own, bool(study)))
-            for title, own in kinds.items()
-            if len(own)
+            title: table_view(_by_effect(rows, bool(study)))
+            for title, rows in kinds.items()
+            if len(rows)
         },
     )

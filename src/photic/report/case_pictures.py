@@ -73,10 +73,10 @@ def _excerpt(signal: xr.DataArray, train: Train, centre: float) -> xr.DataArray 
         return None
     index, event = min(usable, key=lambda trial: abs(trial[1] + time.mean() - centre))
     start = max(centre - event - _BEFORE, time[0])
-    own = signal.isel(trial=index).sel(time=slice(start, start + _BEFORE + _AFTER)).load()
-    values = own.values - np.median(own.values, axis=1, keepdims=True)
+    trial = signal.isel(trial=index).sel(time=slice(start, start + _BEFORE + _AFTER)).load()
+    values = trial.values - np.median(trial.values, axis=1, keepdims=True)
     centred = xr.DataArray(
-        values, {"sensor": own["sensor"].values, "time": own["time"].values + event}
+        values, {"sensor": trial["sensor"].values, "time": trial["time"].values + event}
     )
     return centred[np.isfinite(values).all(1)]
 

@@ -1,100 +1,101 @@
 """A page for each case: its photic stimulation, and its markers against the controls."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
-from photic import layout
 from photic.analysis.cohort import Cohort
-from photic.analysis.compare import estimate_columns
-from photic.figures.style import by_frequency, group_look
+from photic.figures.style import group_style
 from photic.files import slug
 from photic.report import case_pictures
 from photic.report.html import write_page
-from photic.stats.correction import holm
-from photic.stats.estimates import moments
-from photic.stats.groups import group_difference
-from photic.tables.headline import headline_values
+from photic.tables.cases import cases_with_pages
 from photic.tables.photosensitivity import Stimulation, read_stimulation
-from photic.tables.table import read_tsv
+from photic.tables.table import SavedTables
 
+LIST_OF_CASES = "_all.html"  # no subject's file starts with an underscore
 _DRIVEN = "Driven power (dB)"
+_BACK_TO_STUDY = {"../index.html": "The study's report"}
+# Every subject's value, by marker and condition.
+Values = dict[tuple[str, str], np.ndarray]
 
 
-def _marker_rows(cohort: Cohort, own: xr.DataArray, controls: xr.DataArray) -> list[dict[str, Any]]:
-    """`own` is (marker, condition), and `controls` (subject, marker, condition)."""
-    if not controls.size:
-        return []
-    labels = [(m, c) for m in own["marker"].values for c in own["condition"].values]
-    case, others = own.values.ravel(), controls.values.reshape(-1, len(labels))
-    count, mean, _ = moments(others)
-    covariates = [cohort.covariates(np.atleast_1d(side["subject"])) for side in (own, controls)]
-    estimate, _ = group_difference(case[None], others, *covariates)
-    columns = estimate_columns(estimate, single_case=True)
-    columns |= {"p_holm": holm(columns["p"]), "value": case, "control_mean": mean}
-    return [
-        {"marker": marker, "condition": condition, "n": count[k]}
-        | case_pictures.among_controls(case[k], others[:, k])
-        | {name: f"{column[k]:.6g}".replace("nan", "") for name, column in columns.items()}
-        for k, (marker, condition) in enumerate(labels)
-        if np.isfinite(case[k]) and count[k]
-    ]
+def _marker_values(cohort: Cohort, tables: SavedTables) -> Values:
+    rows = pd.concat([tables.read(f"{measure}/subjects") for measure in cohort.design.measures])
+    rows["value"] = pd.to_numeric(rows["value"])
+    return {
+        key: group.set_index("subject")["value"].reindex(cohort.subjects).to_numpy()
+        for key, group in rows.groupby(["marker", "condition"], sort=False)
+    }
 
 
-def _driving(cohort: Cohort, own: xr.DataArray, controls: xr.DataArray) -> dict[str, Any] | None:
-    if _DRIVEN not in own["marker"].values:
+def _marker_rows(
+    cohort: Cohort, compared: list[dict[str, str]], values: Values, controls: np.ndarray
+) -> Iterator[dict[str, Any]]:
+    """A case's rows of `cases.tsv`, by marker and then by frequency, each with its picture."""
+    by_key = {(row["marker"], row["condition"]): row for row in compared}
+    for marker in dict.fromkeys(row["marker"] for row in compared):
+        for condition in cohort.by_frequency:
+            if row := by_key.get((marker, condition)):
+                others = values[marker, condition][controls]
+                yield row | case_pictures.among_controls(float(row["value"]), others)
+
+
+def _driving(
+    cohort: Cohort, values: Values, case: np.ndarray, controls: np.ndarray
+) -> dict[str, Any] | None:
+    flickers = {name: hz for name in cohort.by_frequency if (hz := cohort.design.flicker_hz[name])}
+    if "phase_clustering" not in cohort.design.measures or not flickers:
         return None
-    flickers = {name: hz for name in by_frequency(cohort) if (hz := cohort.design.flicker_hz[name])}
     by_hertz = len(set(flickers.values())) == len(flickers)
     labels = [f"{hertz:g}" if by_hertz else name for name, hertz in flickers.items()]
-    at = {"marker": _DRIVEN, "condition": list(flickers)}
-    picture = case_pictures.driving(labels, own.sel(at).values, controls.sel(at).values)
+    driven = np.column_stack([values[_DRIVEN, name] for name in flickers])
+    picture = case_pictures.driving(labels, driven[case][0], driven[controls])
     return picture and picture | {"axis": "Flash frequency (Hz)" if by_hertz else "Condition"}
-
-
-def _with_pages(cohort: Cohort, ranges: pd.DataFrame) -> list[str]:
-    """The cases, anyone else with a PPR, and in a study of one group anyone who had flashes."""
-    marked = (ranges[["trains_with_ppr", "pprs_outside_trains"]] != "0").any(axis=1)
-    others = ranges.loc[marked | (len(cohort.groups) == 1), "subject"]
-    return list(dict.fromkeys([*cohort.cases, *others]))
 
 
 def _stimulation(cohort: Cohort, case: str) -> dict[str, Any]:
     with cohort.signal(case) as prepared:
-        found = read_stimulation(prepared, cohort.design.flicker_hz)
-        traces = case_pictures.traces(cohort, prepared, found.trains)
-    return {"stimulation": found, "strip": case_pictures.strip(found.trains), "traces": traces}
+        stimulation = read_stimulation(prepared, cohort.design.flicker_hz)
+        traces = case_pictures.traces(cohort, prepared, stimulation.trains)
+    strip = case_pictures.strip(stimulation.trains)
+    return {"stimulation": stimulation, "strip": strip, "traces": traces}
 
 
-def write_case_pages(cohort: Cohort, folder: Path) -> None:
+def write_case_pages(
+    cohort: Cohort, tables: SavedTables, compared: pd.DataFrame, folder: Path
+) -> None:
+    """`compared` is `cases.tsv`."""
     folder.mkdir()
-    ranges = read_tsv(layout.results(cohort.design.name) / "tables" / "photosensitivity.tsv")
-    if not (cases := _with_pages(cohort, ranges)):
+    ranges = tables.read("photosensitivity")
+    cases, stimulated = cases_with_pages(cohort, ranges), set(ranges["subject"])
+    if not cases:
         return
-    values = xr.concat([headline_values(cohort, name) for name in cohort.design.measures], "marker")
-    values = values.sel(condition=by_frequency(cohort)).transpose("subject", "marker", "condition")
+    values = _marker_values(cohort, tables)
+    rows_of = {case: rows.to_dict("records") for case, rows in compared.groupby("case")}
+    shared = {"study": cohort.design.name, "simulated": cohort.simulated, "links": _BACK_TO_STUDY}
     unstimulated = {"stimulation": Stimulation(), "strip": []}
+    subjects, is_control = np.array(cohort.subjects), cohort.is_in(cohort.controls)
     for case in cases:
-        group, own = cohort.design.groups[case], values.sel(subject=case)
-        controls = values.isel(subject=np.isin(cohort.subjects, cohort.members(cohort.controls)))
-        controls = controls.drop_sel(subject=case, errors="ignore")
+        group, is_case = cohort.design.groups[case], subjects == case
+        controls = is_control & ~is_case
         write_page(
             folder / f"{slug(case)}.html",
             "case.html",
-            study=cohort.design.name,
-            simulated=cohort.simulated,
+            **shared,
             case=case,
             group=group,
             controls=cohort.controls,
-            control_count=controls.sizes["subject"],
-            case_colour=group_look(cohort, group)["color"],
-            control_colour=group_look(cohort, cohort.controls)["color"],
-            **(_stimulation(cohort, case) if case in ranges["subject"].values else unstimulated),
-            driving=_driving(cohort, own, controls),
+            control_count=int(controls.sum()),
+            case_colour=group_style(cohort, group)["color"],
+            control_colour=group_style(cohort, cohort.controls)["color"],
+            **(_stimulation(cohort, case) if case in stimulated else unstimulated),
+            driving=_driving(cohort, values, is_case, controls),
             main_condition=cohort.main_condition,
-            rows=_marker_rows(cohort, own, controls),
+            rows=list(_marker_rows(cohort, rows_of.get(case, []), values, controls)),
             covariates=cohort.design.statistics.covariates,
         )
+    write_page(folder / LIST_OF_CASES, "cases.html", **shared, cases={c: slug(c) for c in cases})

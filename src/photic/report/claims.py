@@ -1,18 +1,18 @@
 """The claims as a study's page shows them: a row of the picture, and the evidence behind it."""
 
-from collections import defaultdict
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from photic import layout
+import pandas as pd
+
 from photic.analysis.cohort import Cohort
 from photic.figures.claims import claims_figure, places
 from photic.figures.style import save_figure
 from photic.files import slug
 from photic.hypotheses.verdict import Verdict
 from photic.report.tables import short_number
-from photic.tables.table import read_tsv
+from photic.tables.table import SavedTables
 
 # The figure in which each claim can be seen. `{}` is the main condition.
 _FIGURES = {
@@ -36,19 +36,20 @@ _FIGURES = {
 }
 
 
-def _rows(path: Path) -> list[dict[str, Any]]:
-    """A column that an earlier release did not write reads as empty."""
-    rows = [defaultdict(str, row) for row in read_tsv(path).to_dict("records")]
+def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    rows = table.to_dict("records")
     for row in rows:
-        interval = f" ({short_number(row['low'])} to {short_number(row['high'])})"
-        row["result"] = short_number(row["estimate"]) + interval * bool(row["low"])
-    return list(rows)
+        row["result"] = short_number(row["estimate"])
+        if row["low"]:
+            row["result"] += f" ({short_number(row['low'])} to {short_number(row['high'])})"
+    return rows
 
 
-def read_claims(cohort: Cohort, anchors: Collection[str]) -> list[dict[str, Any]]:
+def read_claims(
+    cohort: Cohort, tables: SavedTables, anchors: Collection[str]
+) -> list[dict[str, Any]]:
     """`anchors` are the page's figures and sections."""
-    folder = layout.results(cohort.design.name) / "tables"
-    claims, parts = _rows(folder / "claims.tsv"), _rows(folder / "claim_parts.tsv")
+    claims, subclaims = _rows(tables.read("claims")), _rows(tables.read("claim_parts"))
     figures = {
         name: anchor.format(slug(cohort.main_condition))
         for anchor, names in _FIGURES.items()
@@ -57,7 +58,7 @@ def read_claims(cohort: Cohort, anchors: Collection[str]) -> list[dict[str, Any]
     for claim in claims:
         figure = figures.get(claim["claim"], "")
         claim["figure"] = next((a for a in (figure, figure.split("-")[0]) if a in anchors), "")
-        claim["parts"] = [part for part in parts if part["claim"] == claim["claim"]]
+        claim["subclaims"] = [row for row in subclaims if row["claim"] == claim["claim"]]
         claim["places"] = places(claim)
     return claims
 

@@ -5,9 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from photic.analysis import beyond_spectrum
 from photic.analysis.cohort import Cohort
 from photic.errors import counted
-from photic.figures.style import analysed, by_frequency
+from photic.figures.style import analysed
 from photic.report.markers import with_interval
 from photic.stats.estimates import SIGNIFICANCE_LEVEL
 
@@ -23,10 +24,12 @@ def cohort_line(cohort: Cohort) -> str:
     results = [cohort.result(name) for name in cohort.design.measures]
     groups = [f"{len(cohort.members(group))} {group}" for group in cohort.groups]
     sensors = max(result.sizes.get("sensor", 0) for result in results)
-    who = counted(len(cohort.subjects), "subject") + f" ({listed(groups)})" * (len(groups) > 1)
-    usable = len(analysed(cohort))
-    who += f", {usable} with usable trials" if usable < len(cohort.subjects) else ""
-    conditions = f"{counted(len(cohort.conditions), 'condition')} ({listed(by_frequency(cohort))})"
+    who, usable = counted(len(cohort.subjects), "subject"), len(analysed(cohort))
+    if len(groups) > 1:
+        who += f" ({listed(groups)})"
+    if usable < len(cohort.subjects):
+        who += f", {usable} with usable trials"
+    conditions = f"{counted(len(cohort.conditions), 'condition')} ({listed(cohort.by_frequency)})"
     signals = counted(sensors, "sensor") if sensors else "sensor pairs"
     return f"{who}; {conditions}; {signals} at {results[0].attrs['sampling_rate']:g} Hz."
 
@@ -51,28 +54,27 @@ def cautions(
         )
 
 
-def marker_findings(own: pd.DataFrame) -> Iterator[str]:
+def marker_findings(cohort: Cohort, markers: pd.DataFrame) -> Iterator[str]:
     """From the rows of the markers' main comparison."""
-    if own.empty:
+    if markers.empty:
         return
-    comparison = own["comparison"].iloc[0]
-    differing = own[own["p_holm"].astype(float) < SIGNIFICANCE_LEVEL]
-    says = (
-        f"{len(differing)} of {counted(len(own), 'marker')} differ after correction ({comparison})"
-    )
+    comparison = markers["comparison"].iloc[0]
+    differing = markers[markers["p_holm"].astype(float) < SIGNIFICANCE_LEVEL]
+    total = counted(len(markers), "marker")
+    says = f"{len(differing)} of {total} differ after correction ({comparison})"
     if len(differing):
         best = differing.loc[differing["p"].astype(float).idxmin()]
         effect = with_interval(best, "effect")
         says += f". The clearest is {best['marker']}, with an effect size of {effect}"
     yield f"{says}."
-    if "adds_to_spectrum" in own and (answers := set(own["adds_to_spectrum"]) - {""}):
-        if "yes" in answers:
-            adding = own.loc[own["adds_to_spectrum"] == "yes", "marker"].tolist()
-            yield f"Shown to add to the plain spectrum: {listed(adding)}."
-        elif "not shown" in answers:
-            yield "No marker is shown to add to the plain spectrum."
-        elif all(answer.startswith("too few") for answer in answers):
-            yield "There are too few subjects to tell whether any adds to the plain spectrum."
+    answers = set(markers["adds_to_spectrum"]) - {""}
+    if beyond_spectrum.ADDS in answers:
+        adding = markers.loc[markers["adds_to_spectrum"] == beyond_spectrum.ADDS, "marker"].tolist()
+        yield f"Shown to add to the plain spectrum: {listed(adding)}."
+    elif beyond_spectrum.NOT_SHOWN in answers:
+        yield "No marker is shown to add to the plain spectrum."
+    elif answers and "spectrum" in cohort.design.measures:
+        yield "Whether any adds to the plain spectrum could not be tested."
 
 
 def ppr_finding(ranges: pd.DataFrame) -> str:
@@ -85,5 +87,5 @@ def ppr_finding(ranges: pd.DataFrame) -> str:
         return f"No PPR is marked during a train, in {tested}."
     ends = positive["lowest_hz"].astype(float).min(), positive["highest_hz"].astype(float).max()
     hertz = " to ".join(f"{end:g}" for end in dict.fromkeys(ends))
-    whom = f" in {len(positive)} of {tested}," * (len(ranges) > 1)
-    return f"A photoparoxysmal response (PPR) is marked{whom} at {hertz} Hz."
+    share = f" in {len(positive)} of {tested}," if len(ranges) > 1 else ""
+    return f"A photoparoxysmal response (PPR) is marked{share} at {hertz} Hz."

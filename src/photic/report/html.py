@@ -10,13 +10,13 @@ from markupsafe import Markup
 from PIL import Image
 
 from photic.files import write_text
-from photic.report.links import links_from
 from photic.report.tables import short_number, table_view
 from photic.tables.captioned import CONTENTS
 from photic.tables.table import read_tsv
 
-__all__ = ["embedded", "read_folder", "table_view", "write_page"]
-
+# A page's links at its top: titles by address.
+ALL_STUDIES = {"../index.html": "All studies"}
+BACK_TO_STUDY = ALL_STUDIES | {"index.html": "The study's report"}
 _PIXELS_AN_INCH = 132  # a figure's type is then about the size of its caption's
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
@@ -31,8 +31,7 @@ _TEMPLATES.filters["sentence"] = lambda text: f"{text[:1].upper()}{text[1:].rstr
 
 
 def write_page(target: Path | str, template: str, **values: Any) -> None:
-    links = Markup(links_from(Path(target)))
-    write_text(target, _TEMPLATES.get_template(template).render(links=links, **values))
+    write_text(target, _TEMPLATES.get_template(template).render(**values))
 
 
 def embedded(png: Path) -> str:

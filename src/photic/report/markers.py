@@ -5,8 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.cohort import Cohort
 from photic.analysis.markers import main_contrast
+from photic.errors import NotPossibleError
 from photic.report.tables import short_number, table_view
 
 
@@ -38,8 +39,8 @@ def overview(
         shares = rows["spectrum_r2"].map(lambda share: share and f"{float(share):.0%}")
         columns["Variance that the spectrum explains"] = shares
         columns["Adds to the spectrum"] = rows["adds_to_spectrum"]
-    own = reliability[reliability["condition"] == main_contrast(cohort).condition]
-    for kind, table in own.set_index("marker").groupby("kind", sort=False):
+    main = reliability[reliability["condition"] == main_contrast(cohort).condition]
+    for kind, table in main.set_index("marker").groupby("kind", sort=False):
         columns[f"Reliability, {kind}"] = table.apply(with_interval, axis=1, name="icc")
     frame = pd.DataFrame(columns, rows.index).fillna("")
     frame = frame.loc[:, (frame != "").any()].reset_index(names="Marker")

@@ -39,8 +39,12 @@ def _preparation(options: Preparation, rate: float, unit: str) -> Iterator[str]:
     yield f"Signals were {done}, and analysed at {rate:g} Hz."
     limits = options.preprocess.reject
     unit = "V" if options.preprocess.laplacian else unit
-    named = [f"{limits.amplitude} {unit} in any channel"] * bool(limits.amplitude)
-    if named := named + [f"{limits.eog} V in the EOG"] * bool(limits.eog):
+    named = []
+    if limits.amplitude:
+        named.append(f"{limits.amplitude} {unit} in any channel")
+    if limits.eog:
+        named.append(f"{limits.eog} V in the EOG")
+    if named:
         yield f"Single trials that spanned more than {' or '.join(named)} were rejected."
     treated = "filled in by spherical splines" if options.preprocess.interpolate else "left out"
     yield f"Flat, clipped and marked-bad channels were {treated}."

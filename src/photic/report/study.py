@@ -1,31 +1,35 @@
 """A study's report, and its summary for the index."""
 
 import json
-import shutil
 from collections import Counter
-from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from photic import layout, measures
+from photic import measures
 from photic.analysis.cohort import Cohort
-from photic.figures.style import by_frequency
 from photic.files import atomic_write, slug, write_text
 from photic.options.preparation import Preparation
 from photic.provenance import versions
 from photic.report import first_screen
+from photic.report.cases import LIST_OF_CASES
 from photic.report.claims import read_claims, save_picture, testable
-from photic.report.html import read_folder, table_view, write_page
+from photic.report.html import ALL_STUDIES, read_folder, write_page
 from photic.report.markers import main_rows, overview
 from photic.report.methods import methods_paragraphs
+from photic.report.tables import table_view
 from photic.study.design import ROLE_KINDS
-from photic.tables.table import read_tsv
+from photic.tables.table import SavedTables
 
 _FEW_CLAIMS = 3
 _TALLEST_OPENING = 680  # pixels
-_VALUES = ("marker", "condition", "value")
+_MOST_CASES = 30  # the rest are listed on a page of their own
+# The address and title of each optional page, by its name.
+_OPTIONAL_PAGES = {
+    "robustness.html": ("robustness.html", "Robustness"),
+    "calibration.html": ("calibration.html", "Calibration on these signals"),
+    "rates.html": ("../calibration/rates.html", "Calibration on simulated cohorts"),
+}
 PAPERS = {
     "wavelet": "Bhagat et al. 2009",
     "memory": "Yulmetyev et al.",
@@ -35,9 +39,20 @@ PAPERS = {
 }
 
 
-def _topic(study: str, name: str, title: str) -> dict[str, Any]:
-    figures = read_folder(layout.reports(study) / "figures" / name)
-    tables = read_folder(layout.results(study) / "tables" / name)
+@dataclass(frozen=True)
+class ReportFiles:
+    tables: SavedTables
+    figures: dict[str, Path]  # folders, by topic
+    cases: Path  # the folder of their pages
+    optional_pages: list[Path]
+    # What is written.
+    page: Path
+    summary: Path
+    picture: Path  # the folder for the picture of the claims
+
+
+def _topic(files: ReportFiles, name: str, title: str) -> dict[str, Any]:
+    figures, tables = read_folder(files.figures[name]), read_folder(files.tables.paths[name])
     omitted = {entry["title"]: entry for entry in figures["omitted"] + tables["omitted"]}
     return {
         "name": name,
@@ -49,21 +64,7 @@ def _topic(study: str, name: str, title: str) -> dict[str, Any]:
     }
 
 
-def _table(study: str, name: str, columns: Sequence[str] = ()) -> pd.DataFrame:
-    """One that had to be left out has these columns, and no rows."""
-    path = layout.results(study) / "tables" / f"{name}.tsv"
-    return read_tsv(path) if path.is_file() else pd.DataFrame(columns=list(columns))
-
-
-def _marker_values(cohort: Cohort) -> dict[str, Any]:
-    name = cohort.design.name
-    rows = pd.concat([_table(name, f"{m}/subjects", _VALUES) for m in cohort.design.measures])
-    means = pd.to_numeric(rows["value"]).groupby([rows["marker"], rows["condition"]], sort=False)
-    texts = means.mean().map("{:.6g}".format).replace("nan", "no value")
-    return table_view(texts.reset_index())
-
-
-def _opening(cohort: Cohort, markers: dict[str, Any], claims: int) -> dict[str, Any]:
+def _opening(tables: SavedTables, markers: dict[str, Any], claims: int) -> dict[str, Any]:
     """Move to the first screen the best view of the markers that fits there."""
     figures = markers["figures"]
     if claims <= _FEW_CLAIMS and figures and figures[0]["size"][1] <= _TALLEST_OPENING:
@@ -72,18 +73,19 @@ def _opening(cohort: Cohort, markers: dict[str, Any], claims: int) -> dict[str, 
         return {}
     if markers["overview"]:
         return {"overview": markers.pop("overview")}
-    return {"means": _marker_values(cohort)}
+    means = tables.read("markers/means")
+    return {"means": table_view(means.replace("", "no value"))} if len(means) else {}
 
 
 def _facts(cohort: Cohort) -> dict[str, str]:
     design = cohort.design
     results = [cohort.result(name) for name in design.measures]
     roles = [(role, getattr(design.roles, role)) for kind in ROLE_KINDS.values() for role in kind]
-    conditions = [
-        f"{name} ({hz:g} Hz)" if hz and name.replace(" ", "") != f"{hz:g}Hz" else name
-        for name in by_frequency(cohort)
-        for hz in [design.flicker_hz[name]]
-    ]
+    conditions = []
+    for name in cohort.by_frequency:
+        hertz = design.flicker_hz[name]
+        says_its_rate = not hertz or name.replace(" ", "") == f"{hertz:g}Hz"
+        conditions.append(name if says_its_rate else f"{name} ({hertz:g} Hz)")
     facts = {
         "Groups": ", ".join(f"{group} ({len(cohort.members(group))})" for group in cohort.groups),
         "Conditions": ", ".join(conditions),
@@ -115,35 +117,25 @@ def _published(sections: list[dict[str, Any]]) -> list[dict[str, Any]]:
     ]
 
 
-def _remove_former_figures(cohort: Cohort) -> None:
-    """People pass the whole folder on, and these would go with it as if they were current."""
-    for name in measures.TITLES.keys() - cohort.design.measures.keys():
-        shutil.rmtree(layout.reports(cohort.design.name) / "figures" / name, ignore_errors=True)
-
-
-def write_report(
-    cohort: Cohort, options: Preparation, page: Path, summary: Path, picture: Path
-) -> None:
-    """`picture` is the folder for the picture of the claims."""
-    design, study = cohort.design, cohort.design.name
-    _remove_former_figures(cohort)
-    sections = [_topic(study, name, measures.TITLES[name]) for name in design.measures]
-    markers = _topic(study, "markers", "Markers compared")
+def write_report(cohort: Cohort, options: Preparation, files: ReportFiles) -> None:
+    design, study, tables = cohort.design, cohort.design.name, files.tables
+    sections = [_topic(files, name, measures.TITLES[name]) for name in design.measures]
+    markers = _topic(files, "markers", "Markers compared")
     anchors = [f"{s['name']}-{figure['name']}" for s in sections for figure in s["figures"]]
-    claims = read_claims(cohort, [*anchors, *design.measures])
+    claims = read_claims(cohort, tables, [*anchors, *design.measures])
     tested = testable(claims)
-    with atomic_write(picture) as folder:
+    with atomic_write(files.picture) as folder:
         save_picture(cohort, tested, folder)
-    balance = _table(study, "balance", ["aspect", "differs", "says"])
+    balance = tables.read("balance")
     imbalance = {
         "differences": balance.loc[balance["differs"] == "True", "says"].unique().tolist(),
         "aspects": ", ".join(balance["aspect"].unique()),
     }
-    ranges = _table(study, "photosensitivity", ["ppr_hz"])
+    ranges = tables.read("photosensitivity")
     ranges = ranges.sort_values("ppr_hz", key=lambda hertz: hertz == "", kind="stable")
-    cautions = list(first_screen.cautions(cohort, tested, balance, _table(study, "quality/notes")))
-    compared = main_rows(cohort, _table(study, "markers/markers"))
-    reliability = _table(study, "markers/reliability", ["marker", "condition", "kind"])
+    cautions = list(first_screen.cautions(cohort, tested, balance, tables.read("quality/notes")))
+    compared = main_rows(cohort, tables.read("markers/markers"))
+    reliability = tables.read("markers/reliability", ["marker", "condition", "kind"])
     markers["overview"] = overview(cohort, compared, reliability)
     shared = {
         "study": study,
@@ -151,28 +143,31 @@ def write_report(
         "simulated": cohort.simulated,
         "cohort": first_screen.cohort_line(cohort),
         "verdicts": Counter(claim["verdict"] for claim in claims),
-        "findings": list(first_screen.marker_findings(compared)),
+        "findings": list(first_screen.marker_findings(cohort, compared)),
     }
-    pages = {path.name for path in page.with_name("cases").glob("*.html")}
+    pages = {path.stem for path in files.cases.glob("*.html")}
+    cases = [subject for subject in cohort.subjects if slug(subject) in pages]
     write_page(
-        page,
+        files.page,
         "study.html",
         **shared,
-        measures=list(design.measures),
+        links=ALL_STUDIES | dict(_OPTIONAL_PAGES[page.name] for page in files.optional_pages),
         folder=slug(study),
         cautions=cautions,
         extension=design.extension,
         facts=_facts(cohort),
         claims=claims,
         tested=tested,
-        opening=_opening(cohort, markers, len(tested)),
+        opening=_opening(tables, markers, len(tested)),
         balance=table_view(balance.drop(columns="says")) | imbalance,
         photosensitivity=table_view(ranges) | {"says": first_screen.ppr_finding(ranges)},
-        cases={name: slug(name) for name in cohort.subjects if f"{slug(name)}.html" in pages},
+        cases={name: slug(name) for name in cases[:_MOST_CASES]},
+        more_cases=len(cases[_MOST_CASES:]),
+        list_of_cases=LIST_OF_CASES,
         margins=dict(design.statistics.margins),
         markers=markers,
         sections=sections,
-        quality=_topic(study, "quality", "Quality control"),
+        quality=_topic(files, "quality", "Quality control"),
         methods=methods_paragraphs(cohort, options),
         versions=versions(),
         digests={name: cohort.result(name).attrs["code_digest"] for name in design.measures},
@@ -182,4 +177,4 @@ def write_report(
         "cautions": [text for text, _ in cautions],
         "published": _published(sections),
     }
-    write_text(summary, json.dumps(shared | card, ensure_ascii=False, indent=1))
+    write_text(files.summary, json.dumps(shared | card, ensure_ascii=False, indent=1))

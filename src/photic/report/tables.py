@@ -24,9 +24,8 @@ def short_number(text: Any) -> str:
     if not re.fullmatch(r"-?\d+(\.\d+|(\.\d+)?e[-+]\d+)", str(text)):
         return str(text)
     value = float(text)
-    return (f"{value:.0f}" if 100 <= abs(value) < 1e6 else f"{value:.3g}").replace(
-        "-", "−", value < 0
-    )
+    digits = f"{abs(value):.0f}" if 100 <= abs(value) < 1e6 else f"{abs(value):.3g}"
+    return f"−{digits}" if value < 0 else digits
 
 
 def _with_intervals(columns: dict[str, list[str]]) -> dict[str, list[str]]:
@@ -71,8 +70,8 @@ def _keys(frame: pd.DataFrame, names: list[str]) -> list[str]:
 
 def table_view(frame: pd.DataFrame) -> dict[str, Any]:
     """A wide table says once what is the same in every row, and is then split if need be."""
-    whole = frame.drop(columns="data", errors="ignore").astype(str).rename(columns=str)
-    shown = whole.head(MOST_ROWS)
+    texts = frame.drop(columns="data", errors="ignore").astype(str).rename(columns=str)
+    shown = texts.head(MOST_ROWS)
     columns = _with_intervals(
         {
             str(name): list(cells if name in _LABELS else map(short_number, cells))
@@ -80,8 +79,8 @@ def table_view(frame: pd.DataFrame) -> dict[str, Any]:
         }
     )
     same = {}
-    if sum(_width(*column) for column in columns.items()) > _PAGE and len(whole) > 1:
-        constant = [name for name in columns if name in whole and whole[name].nunique() == 1]
+    if sum(_width(*column) for column in columns.items()) > _PAGE and len(texts) > 1:
+        constant = [name for name in columns if name in texts and texts[name].nunique() == 1]
         same = {name: columns.pop(name)[0] for name in constant[: len(columns) - 1]}
     keys = _keys(pd.DataFrame(columns), list(columns)) if len(shown) else []
     tight = {

@@ -40,6 +40,8 @@ class LoadedStudy:
     rows: list[SheetRow]
     # Warnings from reading the sheet or the BIDS data set.
     notes: list[str] = field(default_factory=list)
+    # Where the workflow has put the subjects' `source_folder`s, if not in the usual place.
+    sources: Path | None = None
 
     @cached_property
     def rows_of(self) -> dict[str, list[SheetRow]]:
@@ -73,7 +75,7 @@ class LoadedStudy:
         if not (self.options.simulate or self.options.download):
             return None
         kind = "simulated" if self.options.simulate else "downloads"
-        return layout.results(self.options.name) / kind / slug(subject)
+        return (self.sources or layout.results(self.options.name) / kind) / slug(subject)
 
     def relative_to_sheet(self, path: Path) -> Path:
         if self.options.recordings is None:
@@ -81,8 +83,9 @@ class LoadedStudy:
         sheet = resolve(self.path.parent, self.options.recordings)
         return Path(os.path.relpath(path, sheet.parent))
 
-    def subject_plan(self, subject: str) -> SubjectPlan:
-        folder, rows = self.source_folder(subject), []
+    def subject_plan(self, subject: str, folder: Path | None = None) -> SubjectPlan:
+        """`folder` stands in for the subject's `source_folder`."""
+        folder, rows = folder or self.source_folder(subject), []
         for row in self.rows_of[subject]:
             changes: dict[str, object] = {"group": EVERYTHING}  # so that regrouping reruns nothing
             for column, path in (("file", row.file), ("events", row.events)):

@@ -6,7 +6,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, Protocol
 
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.cohort import Cohort
+from photic.errors import NotPossibleError
 from photic.files import atomic_write
 from photic.provenance import module_file
 

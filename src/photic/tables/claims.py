@@ -143,9 +143,10 @@ def claim_tables(cohort: Cohort, aspects: list[Aspect] | None = None) -> ClaimTa
             cells["verdict_paper_limit"] = recounted.get(claim.name)
             cells["caution"] = caution(cohort, judgement, aspects or [])
             claim_rows.append(cells)
-            for subject, results in [(None, judgement.results), *singly.items()]:
+            subclaim_rows += [_subclaim_cells(r) | {"claim": claim.name} for r in judgement.results]
+            for subject, outcomes in singly.items():
                 key = {"claim": claim.name, "subject": subject}
-                subclaim_rows += [key | _subclaim_cells(result) for result in results]
+                subclaim_rows += [_subclaim_cells(outcome) | key for outcome in outcomes]
     counts = {"subjects_needed": "Int64"}
     return ClaimTables(
         pd.DataFrame(claim_rows, columns=_CLAIM_COLUMNS).astype(counts),

@@ -5,8 +5,9 @@ import pandas as pd
 import xarray as xr
 
 from photic.analysis import compare
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.cohort import Cohort
 from photic.analysis.compare import CORRECTIONS
+from photic.errors import NotPossibleError
 from photic.kernels.reasons import Reason
 from photic.stats.estimates import SIGNIFICANCE_LEVEL
 from photic.tables.table import Table, Tables

@@ -25,7 +25,7 @@ def makers(measure: str) -> list[Maker]:
         """Headline values by subject."""
         frame = headline_values(cohort, measure).to_dataframe("value").reset_index()
         result = cohort.result(measure)
-        lost = result.get("ppr_left_out", 0 * result["trials"])
+        lost = result.get("ppr_left_out", xr.zeros_like(result["trials"]))
         lost = lost.sum([dim for dim in lost.dims if dim == "segment"])
         counts = xr.Dataset({"trials": result["trials"], "ppr_left_out": lost}).to_dataframe()
         yield Table(

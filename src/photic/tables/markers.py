@@ -1,13 +1,29 @@
 """The tables that compare markers."""
 
+import xarray as xr
+
 from photic.analysis.cohort import Cohort
 from photic.analysis.markers import FEWEST_FOR_ROC, compare_markers, within_each_subject
 from photic.analysis.reliability import reliability
+from photic.errors import NotPossibleError
+from photic.tables.headline import headline_values
 from photic.tables.table import Table, Tables
+
+
+def _means(cohort: Cohort) -> Table:
+    values = xr.concat([headline_values(cohort, name) for name in cohort.design.measures], "marker")
+    means = values.to_series().groupby(["marker", "condition"], sort=False).mean()
+    caption = "Each marker's value, averaged over subjects, since nothing could be compared."
+    return Table("means", caption, means.reset_index(name="value"))
 
 
 def comparison(cohort: Cohort) -> Tables:
     """Markers compared."""
+    try:
+        compared = compare_markers(cohort)
+    except NotPossibleError:
+        yield _means(cohort)
+        raise
     yield Table(
         "markers",
         "Each measure's headline value on the same comparisons, the plain baselines first. "
@@ -18,7 +34,7 @@ def comparison(cohort: Cohort) -> Tables:
         "that band powers, alpha peak and exponent explain; with few subjects, read the adjusted "
         "one. A marker adds to the spectrum if its group difference remains with those as "
         "covariates, after correction.",
-        compare_markers(cohort),
+        compared,
     )
 
 

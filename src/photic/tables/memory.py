@@ -7,10 +7,12 @@ import pandas as pd
 import xarray as xr
 
 from photic.analysis import compare
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.cohort import Cohort
 from photic.analysis.compare import CORRECTIONS
-from photic.analysis.needs import OUTSTANDING
-from photic.analysis.quantity import distance_from_controls, log_size
+from photic.analysis.outstanding import distance_from_controls
+from photic.analysis.quantity import log_size
+from photic.analysis.regions import OUTSTANDING
+from photic.errors import NotPossibleError
 from photic.stats.estimates import moments, ratio
 from photic.tables.table import Table, Tables
 

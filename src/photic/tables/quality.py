@@ -19,7 +19,7 @@ _ACQUISITION = ["file", "rate", "reference", "highpass", "lowpass", "ctf_grade",
 _IN_HERTZ = {name: f"{name}_hz" for name in ("rate", "highpass", "lowpass")}
 
 
-def logged(cohort: Cohort, name: str, columns: Sequence[str]) -> pd.DataFrame:
+def _logged(cohort: Cohort, name: str, columns: Sequence[str]) -> pd.DataFrame:
     rows = [[subject, *row] for subject, log in cohort.logs.items() for row in getattr(log, name)]
     return pd.DataFrame(rows, columns=["subject", *columns])
 
@@ -27,7 +27,7 @@ def logged(cohort: Cohort, name: str, columns: Sequence[str]) -> pd.DataFrame:
 def preparation(cohort: Cohort) -> Tables:
     """Preparation."""
     for name, (columns, caption) in _LOG_TABLES.items():
-        yield Table(name, caption, logged(cohort, name, columns))
+        yield Table(name, caption, _logged(cohort, name, columns))
 
 
 def guesses(cohort: Cohort) -> Tables:

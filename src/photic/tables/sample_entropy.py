@@ -6,9 +6,10 @@ from itertools import compress
 import pandas as pd
 
 from photic.analysis import compare
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.cohort import Cohort
 from photic.analysis.compare import CORRECTIONS
 from photic.analysis.entropies import families, subject_entropies, trial_tests
+from photic.errors import NotPossibleError
 from photic.tables.captioned import Maker
 from photic.tables.table import Table, Tables
 

@@ -1,6 +1,6 @@
 """Tables as TSV files."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -32,6 +32,19 @@ def read_tsv(path: Path | str) -> pd.DataFrame:
     """Every cell as the text that it stands for."""
     frame = pd.read_csv(path, sep="\t", dtype=str, keep_default_na=False)
     return frame.replace(r"^'(?=[=+@-])", "", regex=True)
+
+
+class SavedTables:
+    """Tables by their names under `tables/`, such as `claims` or `markers/reliability`."""
+
+    def __init__(self, files_and_folders: Iterable[Path | str]) -> None:
+        self.paths = {Path(path).stem: Path(path) for path in files_and_folders}
+
+    def read(self, name: str, columns: Sequence[str] = ()) -> pd.DataFrame:
+        """One that had to be left out has these columns, and no rows."""
+        topic, _, table = name.partition("/")
+        path = self.paths[topic] / f"{table}.tsv" if table else self.paths[topic]
+        return read_tsv(path) if path.is_file() else pd.DataFrame(columns=list(columns))
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,11 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from photic.analysis import NotPossibleError, compare
+from photic.analysis import compare
 from photic.analysis.cohort import Cohort
 from photic.analysis.entropies import trial_tests
 from photic.analysis.quantity import by_subject, log_size, markers_of
+from photic.errors import NotPossibleError
 from photic.hypotheses.published import published_claims
 from photic.hypotheses.verdict import Verdict
 from photic.recordings.formats.from_mne import from_mne

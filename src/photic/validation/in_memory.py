@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import xarray as xr
@@ -62,7 +62,7 @@ def measured_cohort(
     def collected(measure: str) -> xr.Dataset:
         conditions = list(design.flicker_hz)
         return collect(
-            measures.get(measure), design.groups, conditions, lambda s, _: job_outputs(measure, s)
+            measures.get(measure), design.groups, conditions, partial(job_outputs, measure)
         )
 
     return Cohort(design, collected, job_outputs, prepared)

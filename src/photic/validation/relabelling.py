@@ -6,10 +6,10 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from photic.analysis import NotPossibleError
 from photic.analysis.beyond_spectrum import spectral_covariates
 from photic.analysis.cohort import Cohort
 from photic.analysis.quantity import by_subject, markers_of
+from photic.errors import NotPossibleError
 from photic.hypotheses.published import published_claims
 from photic.hypotheses.verdict import Verdict
 from photic.stats import estimates

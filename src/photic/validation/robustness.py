@@ -8,9 +8,10 @@ import pandas as pd
 import xarray as xr
 
 from photic import measures
-from photic.analysis.cohort import Cohort, NotPossibleError
+from photic.analysis.cohort import Cohort
 from photic.analysis.markers import main_contrast
 from photic.analysis.quantity import markers_of
+from photic.errors import NotPossibleError
 from photic.validation.in_memory import measured_cohort
 
 

@@ -6,17 +6,19 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout
+from copy import copy
 from io import StringIO
 from pathlib import Path
 
 import snakemake.cli
 
 from photic import layout
+from photic.workflow.config_paths import ORIGIN
+from photic.workflow.job import QUIET
 from photic.workflow.progress import Progress
-from photic.workflow.typed import ORIGIN
 
 _PROFILES = layout.REPOSITORY / "profiles"
-_RULES_WITHOUT_SCRIPT = ("all", "default", "robustness", "calibration")
+_RULES_WITHOUT_SCRIPT = ("all", "default", "checks", "robustness", "calibration")
 # With any of these, what Snakemake prints is what was asked for.
 _OWN_OUTPUT = """
     archive cleanup_metadata cleanup_shadow conda_cleanup_envs conda_create_envs_only
@@ -37,8 +39,8 @@ def _is_target(word: str) -> bool:
 
 def _profile(name: str) -> str:
     """One of photic's own profiles by its name, unless a folder here has that name."""
-    own = _PROFILES / Path(name).name
-    return str(own) if own.is_dir() and not Path(name).exists() else name
+    built_in = _PROFILES / Path(name).name
+    return str(built_in) if built_in.is_dir() and not Path(name).exists() else name
 
 
 def _with_profiles(words: Sequence[str]) -> list[str]:
@@ -51,7 +53,7 @@ def _with_profiles(words: Sequence[str]) -> list[str]:
 
 def parse(words: Sequence[str]) -> tuple[ArgumentParser, Namespace]:
     """Snakemake's reading of `photic run [STUDY] [TARGET] [snakemake options]`."""
-    own = [
+    defaults = [
         f"--snakefile={layout.REPOSITORY / 'Snakefile'}",
         f"--workflow-profile={_PROFILES / 'default'}",
     ]
@@ -60,12 +62,12 @@ def parse(words: Sequence[str]) -> tuple[ArgumentParser, Namespace]:
         studies, words = words[:1], words[1:]  # argparse takes only one run of targets
     else:
         studies = []
-    said = StringIO()
+    printed = StringIO()
     try:
-        with redirect_stderr(said):  # it names the profiles
-            parser, options = snakemake.cli.parse_args([*own, *words])
+        with redirect_stderr(printed):  # it names the profiles
+            parser, options = snakemake.cli.parse_args([*defaults, *words])
     except SystemExit:
-        print(*said.getvalue().splitlines()[-1:], file=sys.stderr)  # less 200 lines of usage
+        print(*printed.getvalue().splitlines()[-1:], file=sys.stderr)  # less 200 lines of usage
         raise
     if not studies:
         studies = [word for word in options.targets if not _is_target(word)]
@@ -75,8 +77,13 @@ def parse(words: Sequence[str]) -> tuple[ArgumentParser, Namespace]:
             f"study={json.dumps(studies, ensure_ascii=False)}",
             *(options.config or []),
         ]
-    if options.cores is None and options.jobs is None and options.executor in (None, "local"):
-        options.cores = snakemake.cli.parse_cores("all")
+    if options.executor in (None, "local"):
+        if options.cores is None and options.jobs is None:
+            options.cores = snakemake.cli.parse_cores("all")
+        # Under a rate limit, each finished job leaves a timer that wakes the scheduler every second
+        # from then on. No profile can lift the limit, which only a cluster's queue needs.
+        if not any(word.startswith("--max-jobs-per") for word in words):
+            options.max_jobs_per_timespan = None
     return parser, options
 
 
@@ -90,6 +97,15 @@ def _execute(parser: ArgumentParser, options: Namespace) -> bool:
         return False
 
 
+def _check_and_execute(parser: ArgumentParser, options: Namespace) -> bool:
+    """A study's check comes first, so that a fault in it costs no other job."""
+    checking = copy(options)
+    checking.targets, checking.forceall = ["checks"], False
+    checking.until = checking.omit_from = checking.forcerun = checking.prioritize = set()
+    is_default_run = not (options.config or options.configfile)  # which has nothing to check
+    return (is_default_run or _execute(parser, checking)) and _execute(parser, options)
+
+
 def run(words: Sequence[str]) -> int:
     os.environ[ORIGIN] = str(Path.cwd())
     words, verbose = list(words), "--verbose" in words
@@ -100,13 +116,16 @@ def run(words: Sequence[str]) -> int:
     except Exception as error:
         print(f"photic: {error}", file=sys.stderr)
         return 2
-    asked = any(getattr(options, name, None) for name in _OWN_OUTPUT.split())
-    if verbose or asked or options.quiet is not None:
+    if any(getattr(options, name, None) for name in _OWN_OUTPUT.split()):
         return int(not _execute(parser, options))
+    # A storage plugin takes the logs away, and the quiet terminal reads them.
+    if verbose or options.quiet is not None or options.default_storage_provider:
+        return int(not _check_and_execute(parser, options))
+    os.environ[QUIET] = "1"
     progress = Progress(sys.stderr)
     # All that is left out here is in Snakemake's log file.
     with Path(os.devnull).open("w") as nowhere, redirect_stderr(nowhere), redirect_stdout(nowhere):
         with progress.following():
-            succeeded = _execute(parser, options)
+            succeeded = _check_and_execute(parser, options)
         progress.conclude(succeeded, Path(options.directory or ""))
     return int(not succeeded)

@@ -42,8 +42,9 @@ def _download(url: str, digest: str, target: Path) -> None:
             return _transfer(url, digest, target)
         except _TransferError as error:
             if pause is None or not error.may_pass:
+                attempts = f", in {attempt} attempts" if attempt > 1 else ""
                 raise InputError(
-                    f"{url}: {error}{f', in {attempt} attempts' * (attempt > 1)}. Run again to "
+                    f"{url}: {error}{attempts}. Run again to "
                     "retry, or name a folder that has the files with `--config local_copy=FOLDER`."
                 ) from None
             time.sleep(pause)

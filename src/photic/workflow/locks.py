@@ -11,12 +11,10 @@ from typing import Any
 import psutil
 from snakemake.logging import logger
 
-from photic.workflow.launch import OURS
-
 _LOCKS, _OWNERS = Path(".snakemake", "locks"), Path(".snakemake", "photic-runs")
 
 
-def own(local: bool) -> None:
+def record_owner(local: bool) -> None:
     """Leave a record of this run for as long as it lasts. Call it once the lock is taken."""
     host, process = socket.gethostname(), psutil.Process()
     record = (_OWNERS / f"{host}-{process.pid}.json").absolute()
@@ -48,4 +46,4 @@ def clear_if_abandoned() -> None:
             for path in [*locks, *records]:
                 path.unlink()
             if locks:
-                logger.warning("Cleared the lock of a run that has died.", extra=OURS)
+                logger.warning("Cleared the lock of a run that has died.")

@@ -1,226 +1,268 @@
-"""What the rules ask about the studies: their files, their params and their resources.
+"""What the rules ask about the studies: their input files and their params.
 
 Each job's params hold only its own slice of the study, and a digest of only its own code, so a
 change reruns what it can affect and no more. Methods that take `w` are given Snakemake's wildcards.
 """
 
 import json
+import re
 import time
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from snakemake.io import ancient
+from snakemake.io import ancient, local
 
 from photic import layout, measures
 from photic.errors import Faults
-from photic.files import slug
+from photic.measures.run import measure_digest
 from photic.options import validated
 from photic.options.preparation import Preparation
-from photic.recordings.formats import files_read
-from photic.study.downloads import download_list
+from photic.study.design import MOST_SHOWN_SINGLY
 from photic.study.load import load_study
-from photic.study.loaded import LoadedStudy
 from photic.study.model import Config
-from photic.workflow.code import digest
-from photic.workflow.typed import found
+from photic.study.sheet import resolve
+from photic.workflow.config_paths import located
+from photic.workflow.digests import rule_digest, text_digest
+from photic.workflow.planned_study import PRESENTATION, PlannedStudy
 
-# Tables and figures come in one folder for each measure, and in these two.
-_OTHER_TOPICS = ("markers", "quality")
-_CLAIM_TABLES = ("claims.tsv", "claim_parts.tsv", "balance.tsv")
-# Up to this many subjects, each one's trials are evidence of their own.
-_FEW_SUBJECTS = 3
-# Parts of the design that only the pages show.
-_WORDS = ("description", "cautions")
+SIMULATED_CALIBRATION = "reports/calibration/rates.html"
+_NOT_FOR_COLLECTION = PRESENTATION | {"statistics", "roles", "regions", "covariates", "extension"}
+_HEAD_BYTES = 1000  # of a page, which hold its digest
 
 
-def _stamp(path: Path) -> str:
-    status = path.stat()
-    return f"{path.name} {status.st_size} {status.st_mtime_ns}"
+def _as_inputs(files: list[Path]) -> list[str]:
+    """A user's files stay where they are, under a prefix or a storage plugin too.
+
+    Snakemake takes braces for wildcards, and a date in the future for a broken clock. Such files
+    are followed by their stamps alone.
+    """
+    plain = [f for f in files if not re.search("[{}]", str(f)) and f.stat().st_mtime < time.time()]
+    return [local(str(file)) for file in plain]
 
 
-def _is_plain(path: Path) -> bool:
-    """Snakemake takes braces for wildcards, and a date in the future for a broken clock. Such
-    files are followed by their stamps alone."""
-    return not {*"{}"} & {*str(path)} and path.stat().st_mtime < time.time()
-
-
-class _Study:
-    """A study by the safe names that its paths, and so its wildcards, hold."""
-
-    def __init__(self, loaded: LoadedStudy) -> None:
-        self.loaded, self.design, self.name = loaded, loaded.design, loaded.options.name
-        self.subjects = {slug(subject): subject for subject in loaded.rows_of}
-        self.conditions = {slug(name): name for name in loaded.conditions}
-        self.options = {
-            name: options.model_dump_json() for name, options in loaded.measures.items()
-        }
-        self.topics = [*loaded.measures, *_OTHER_TOPICS]
-        self.downloads = download_list(loaded) if loaded.options.download else {}
-
-    def parts(self, measure: str) -> list[str]:
-        names = (
-            self.conditions if self.design.jobs_by_condition[measure] else [layout.ALL_CONDITIONS]
-        )
-        folder = layout.results(self.name) / "subjects"
-        return [f"{folder}/{s}/{measure}/{name}.nc" for s in self.subjects for name in names]
-
-    def measures_of(self, topic: str | None) -> list[str]:
-        if topic == "quality":
-            return []
-        return [topic] if topic in self.options else list(self.options)
+def _records(page: Path, digest: Callable[[], str]) -> bool:
+    if not page.is_file():
+        return False
+    with page.open("rb") as file:
+        return digest().encode() in file.read(_HEAD_BYTES)
 
 
 class Plan:
-    def __init__(self, config: Mapping[str, Any]) -> None:
+    def __init__(
+        self, config: Mapping[str, Any], targets: Callable[[], Iterable[str]] = list
+    ) -> None:
         self.config, faults = validated(Config, dict(config), "--config"), Faults()
+        self.targets = targets  # they are known only once the rules have been read
+        # The folder that holds `results` and `reports`. A module's prefix moves it.
+        self.root = Path()
         copy, reference = self.config.local_copy, self.config.reference
-        self.local_copy = found(copy) if copy else ""
-        self.reference = found(reference) if reference else str(layout.REFERENCE)
-        self.studies: dict[str, _Study] = {}
+        self.local_copy = located(copy) if copy else ""
+        self.reference = located(reference) if reference else str(layout.REFERENCE)
+        self.studies: dict[str, PlannedStudy] = {}
         for name in self.config.study:
             with faults.gathering():
-                study = _Study(load_study(found(name)))
-                if self.studies.setdefault(slug(study.name), study) is not study:
-                    faults.append(f"{name}: another study is also named '{study.name}'.")
+                study = PlannedStudy(load_study(located(name)))
+                if self.studies.setdefault(study.folder, study) is not study:
+                    faults.append(f"{name}: another study is also named '{study.design.name}'.")
         faults.raise_any()
-
-    def to_check(self, pending_jobs: Iterable[Any]) -> dict[str, Path]:
-        """The files, by name, of the studies whose own recordings these jobs will read."""
-        read = {job.wildcards.study for job in pending_jobs if job.name in ("prepare", "measure")}
-        studies = [self.studies[name].loaded for name in sorted(read)]
-        own = [s for s in studies if not (s.options.simulate or s.options.download)]
-        return {study.options.name: study.path for study in own}
 
     def code(self, rule: str) -> Callable[[Any], str]:
         @cache
-        def of(name: str, topic: str | None) -> str:
-            study = self.studies.get(name)
-            simulation = study and study.loaded.options.simulate
-            used = study.measures_of(topic) if study else []
-            return digest(rule, used, topic, simulation.model if simulation else None)
+        def digest(name: str | None, topic: str | None) -> str:
+            if name is None:
+                return rule_digest(rule)
+            if rule == "measure" and topic:
+                return measure_digest(topic)
+            study = self.studies[name]
+            simulation = study.loaded.options.simulate
+            model = simulation.model if simulation else None
+            return rule_digest(rule, study.measures_of(topic), topic, model)
 
-        return lambda w: of(w.get("study"), w.get("measure") or w.get("topic"))
+        return lambda w: digest(w.get("study"), w.get("measure") or w.get("topic"))
 
     # One subject
 
-    def _subject(self, w: Any) -> tuple[LoadedStudy, str]:
-        study = self.studies[w.study]
-        return study.loaded, study.subjects[w.subject]
-
     def simulation(self, w: Any) -> str:
-        study, subject = self._subject(w)
-        return study.simulated[subject].model_dump_json()
+        study = self.studies[w.study]
+        return study.loaded.simulated[study.subjects[w.subject]].model_dump_json()
 
     def downloads(self, w: Any) -> str:
-        return json.dumps(self.studies[w.study].downloads[self._subject(w)[1]])
+        study = self.studies[w.study]
+        return json.dumps(study.downloads[study.subjects[w.subject]])
 
-    def _own_files(self, w: Any) -> list[Path]:
-        study, subject = self._subject(w)
-        rows = [] if study.source_folder(subject) else study.rows_of[subject]
-        return [file for row in rows for file in files_read(row)]
+    def source_folder(self, w: Any) -> list[str]:
+        """The folder of a subject's recordings, if the workflow makes or fetches them."""
+        study = self.studies[w.study]
+        folder = study.loaded.source_folder(study.subjects[w.subject])
+        return [str(folder)] if folder else []
 
     def recordings(self, w: Any) -> list[str]:
-        study, subject = self._subject(w)
-        folder = study.source_folder(subject)
-        return [str(folder)] if folder else [str(f) for f in self._own_files(w) if _is_plain(f)]
+        return _as_inputs(self.studies[w.study].own_files(w.subject))
 
     def stamps(self, w: Any) -> str:
-        """They also catch a recording that is replaced by an older file."""
-        return "\n".join(map(_stamp, self._own_files(w)))
+        return self.studies[w.study].stamps(w.subject)
 
     def subject_plan(self, w: Any) -> str:
-        study, subject = self._subject(w)
-        return study.subject_plan(subject).model_dump_json()
+        return self.studies[w.study].subject_plan(w.subject)
 
     def counts(self, w: Any) -> list[str]:
         """Every subject's count of trials, if all must keep as many as the one with fewest."""
         study = self.studies[w.study]
-        if study.loaded.options.preprocess.equalise_trials is not True:
-            return []
-        return [f"results/{w.study}/subjects/{s}/trials.json" for s in study.subjects]
+        equalised = study.loaded.options.preprocess.equalise_trials is True
+        return study.for_each_subject("trials.json") if equalised else []
 
     def measure_options(self, w: Any) -> str:
-        return self.studies[w.study].options[w.measure]
+        return self.studies[w.study].measures[w.measure]
 
     def condition(self, w: Any) -> str:
         """Empty for all of them."""
-        return (
-            ""
-            if w.condition == layout.ALL_CONDITIONS
-            else self.studies[w.study].conditions[w.condition]
-        )
+        if w.condition == layout.ALL_CONDITIONS:
+            return ""
+        return self.studies[w.study].conditions[w.condition]
 
     # One study
 
     def study_file(self, w: Any) -> str:
         return str(self.studies[w.study].loaded.path)
 
+    def study_files(self, w: Any) -> list[str]:
+        """The study file and its sheet. `to_check` says whether an edit of them matters."""
+        study = self.studies[w.study].loaded
+        sheet = resolve(study.path.parent, study.options.recordings or "")
+        return ancient(_as_inputs([study.path, sheet]))
+
+    def all_recordings(self, w: Any) -> list[str]:
+        study = self.studies[w.study]
+        return _as_inputs([file for subject in study.subjects for file in study.own_files(subject)])
+
     def all_downloads(self, w: Any) -> list[str]:
-        return [f"results/{w.study}/downloads/{s}" for s in self.studies[w.study].subjects]
+        study = self.studies[w.study]
+        subjects = study.subjects if study.downloads else []
+        return [f"results/{w.study}/downloads/{subject}" for subject in subjects]
+
+    def to_check(self, w: Any) -> str:
+        """A digest of what the check must see again.
+
+        Of a measure's options it holds only the sensors. The measure's own jobs refuse the others,
+        and no other measure's results should be remade for them.
+        """
+        study = self.studies[w.study]
+        design, chosen = study.design, study.loaded.measures.values()
+        sensors = sorted({sensor for options in chosen for sensor in options.wanted_sensors()})
+        named = [design.groups, sensors, design.regions, design.figures.sensors]
+        return text_digest([study.recordings_digest, json.dumps(named)])
 
     def checked(self, w: Any) -> list[str]:
-        """Downloads cannot be checked before the run, so they are before any result is joined."""
-        downloads = self.studies[w.study].downloads
-        return [ancient(f"results/{w.study}/downloads.checked")] if downloads else []
+        """No result of the whole study is made before its check has passed.
 
-    def parts(self, w: Any) -> list[str]:
-        return self.studies[w.study].parts(w.measure)
-
-    def signals(self, w: Any) -> list[str]:
-        return [f"results/{w.study}/subjects/{s}/signal.nc" for s in self.studies[w.study].subjects]
-
-    def results(self, w: Any) -> list[str]:
-        """What a topic's tables and figures, or the claims, are made from."""
-        study, topic = self.studies[w.study], w.get("topic")
-        files = [f"results/{w.study}/{name}.nc" for name in study.measures_of(topic)]
-        # Single trials serve for examples, checks and reliability, and as the units of a few.
-        if topic or len(study.subjects) <= _FEW_SUBJECTS:
-            files += [part for name in study.measures_of(topic) for part in study.parts(name)]
-        return files + self.signals(w)
-
-    def design(self, *left_out: str) -> Callable[[Any], str]:
-        """The study's design with only the job's own measures, and without these parts.
-
-        Leaving out `description` leaves out all that is only words for the pages.
+        Single subjects' jobs do not wait for it, or one new subject would rerun them all. Nor can
+        `ancient` prevent that: Snakemake overlooks every change behind such an input.
         """
-        if "description" in left_out:
-            left_out += _WORDS
+        return self.studies[w.study].checked
 
-        def as_json(w: Any) -> str:
-            study = self.studies[w.study]
-            own = study.measures_of(w.get("measure") or w.get("topic"))
-            fields = study.design.model_dump(mode="json", exclude=set(left_out))
-            for name in ("measures", "jobs_by_condition"):
-                fields[name] = {measure: fields[name][measure] for measure in own}
-            return json.dumps(fields)
+    def job_outputs(self, w: Any) -> list[str]:
+        study = self.studies[w.study]
+        names = study.measures_of(w.get("measure") or w.get("topic"))
+        return [file for name in names for file in study.job_outputs(name)]
 
-        return as_json
-
-    def preparation(self, w: Any) -> str:
-        return self.studies[w.study].loaded.options.model_dump_json(
-            include=set(Preparation.model_fields)
+    def trials_of_a_few(self, w: Any) -> list[str]:
+        """In a study of so few subjects, single trials are units of the tests."""
+        return (
+            self.job_outputs(w) if len(self.studies[w.study].subjects) <= MOST_SHOWN_SINGLY else []
         )
 
-    def tables(self, w: Any) -> list[str]:
-        return self._tables(w.study)
+    def signals(self, w: Any) -> list[str]:
+        return self.studies[w.study].for_each_subject("signal.nc")
 
-    def _tables(self, study: str) -> list[str]:
-        names = [*self.studies[study].topics, *_CLAIM_TABLES, "photosensitivity.tsv"]
-        return [f"results/{study}/tables/{name}" for name in names]
+    def results(self, w: Any) -> list[str]:
+        names = self.studies[w.study].measures_of(w.get("topic"))
+        return [f"results/{w.study}/{name}.nc" for name in names]
+
+    def _design(self, w: Any, left_out: set[str]) -> str:
+        """The study's design with only the job's own measures."""
+        study = self.studies[w.study]
+        names = study.measures_of(w.get("measure") or w.get("topic"))
+        fields = study.design.model_dump(mode="json", exclude=left_out)
+        for field in ("measures", "jobs_by_condition"):
+            fields[field] = {name: fields[field][name] for name in names}
+        return json.dumps(fields)
+
+    def design_for_collection(self, w: Any) -> str:
+        return self._design(w, _NOT_FOR_COLLECTION)
+
+    def design_for_tables(self, w: Any) -> str:
+        return self._design(w, PRESENTATION)
+
+    def design_for_figures(self, w: Any) -> str:
+        return self._design(w, PRESENTATION - {"figures"})
+
+    def design_for_pages(self, w: Any) -> str:
+        return self._design(w, set())
+
+    def preparation(self, w: Any) -> str:
+        options = self.studies[w.study].loaded.options
+        return options.model_dump_json(include=set(Preparation.model_fields))
+
+    def tables(self, w: Any) -> list[str]:
+        return self.studies[w.study].tables()
 
     def figures(self, w: Any) -> list[str]:
         return [f"reports/{w.study}/figures/{topic}" for topic in self.studies[w.study].topics]
 
-    def specifications(self, w: Any) -> list[str]:
-        varied = [name for name in self.studies[w.study].options if measures.get(name).choices]
-        return [f"reports/{w.study}/robustness/{name}" for name in varied]
+    def specifications(self, pattern: str) -> Callable[[Any], list[str]]:
+        """For each measure whose paper leaves choices open."""
+
+        def files(w: Any) -> list[str]:
+            varied = [name for name in self.studies[w.study].measures if measures.get(name).choices]
+            return [pattern.format(study=w.study, measure=name) for name in varied]
+
+        return files
+
+    def study_digest(self, w: Any) -> str:
+        return self.studies[w.study].digest
+
+    def calibration_page(self, study: str) -> str:
+        """Real recordings are relabelled; a simulated study stands for the simulated cohorts."""
+        simulated = self.studies[study].loaded.options.simulate
+        return SIMULATED_CALIBRATION if simulated else f"reports/{study}/calibration.html"
+
+    def optional_pages(self, w: Any) -> list[str]:
+        """Those that this run is asked for, and those of earlier runs that are still current."""
+        pages = {
+            "robustness": f"reports/{w.study}/robustness.html",
+            "calibration": self.calibration_page(w.study),
+        }
+        current = []
+        for target, page in pages.items():
+            simulated = page == SIMULATED_CALIBRATION
+            digest = self.calibration_digest if simulated else lambda: self.study_digest(w)
+            asked_for = any(str(asked).endswith((target, page)) for asked in self.targets())
+            if asked_for or _records(self.root / page, digest):
+                current.append(page)
+        return current
+
+    def calibration_digest(self, w: Any = None) -> str:
+        sizes = self.config.calibration.model_dump_json()
+        return text_digest([sizes, rule_digest("calibrate"), rule_digest("calibration_page")])
+
+    def leftovers(self, w: Any) -> list[str]:
+        """By their paths from `root`."""
+        paths = self.studies[w.study].leftovers(self.root, self.optional_pages(w))
+        return [path.relative_to(self.root).as_posix() for path in paths]
 
     # All studies
 
     def for_each_study(self, pattern: str) -> list[str]:
         return [pattern.format(study=study) for study in self.studies]
 
-    def all_tables(self) -> list[str]:
-        return [table for study in self.studies for table in self._tables(study)]
+    def study_names(self) -> str:
+        """A pattern for the wildcard, so that no rule offers to remake another study's files."""
+        return "|".join(map(re.escape, self.studies))
+
+    def summaries(self, w: Any) -> list[str]:
+        """Of every study that has a report here, whichever run made it."""
+        pages = self.root.glob("reports/*/index.html")
+        others = {page.parent.name for page in pages if page.with_name("summary.json").is_file()}
+        return [f"reports/{study}/summary.json" for study in sorted({*self.studies, *others})]

@@ -1,17 +1,16 @@
 """What a person needs of Snakemake's log: how far each stage is, warnings, and the outcome.
 
-snakemake-logger-plugin-rich prints a table for each job and a bar for each rule, and any plugin
-starts a thread before the fork server can be made. So this is a plain handler of the same records.
+snakemake-logger-plugin-rich prints a table for each job and a bar for each rule, which is too much
+for thousands of jobs. So this is a plain handler of the same records.
 """
 
 import logging
-import re
 import time
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from rich import progress
 from rich.console import Console
@@ -19,16 +18,16 @@ from snakemake_interface_logger_plugins.common import LogEvent
 
 from photic import layout
 from photic.errors import counted
-from photic.workflow.job import CAUSE, DONE, cause_in
-from photic.workflow.launch import WARNING
+from photic.workflow.job import CAUSE, DONE, WARNING, cause_in, messages_in, read_job_log
 
 # In their order. Any other rule belongs to the last.
 _STAGES = {
-    "Recordings": ("simulate", "download", "check", "count", "prepare"),
+    "Check": ("download", "check", "checks"),
+    "Recordings": ("simulate", "count", "prepare"),
     "Measures": ("measure", "collect"),
     "Robustness": ("specifications",),
     "Calibration": ("calibrate", "relabel"),
-    "Tables": ("tables", "claims", "photosensitivity", "manifest", "verify"),
+    "Tables": ("tables", "claims", "photosensitivity", "cases", "manifest", "verify"),
     "Figures and pages": (),
 }
 _MOST_WARNINGS = 12
@@ -41,6 +40,10 @@ _LOCKED = (
 
 def _stage(rule: str) -> str:
     return next((name for name, rules in _STAGES.items() if rule in rules), list(_STAGES)[-1])
+
+
+def _logs(fields: dict[str, Any]) -> list[Path]:
+    return [Path(log).absolute() for log in fields["log"]]
 
 
 def _duration(seconds: float) -> str:
@@ -70,7 +73,9 @@ class Progress(logging.Handler):
         self._total, self._done = Counter[str](), Counter[str]()
         self._warnings = 0
         self._pages: list[str] = []
-        self._failed: dict[int, tuple[str, list[Path]]] = {}  # a rule's name and its logs, by job
+        # A rule's name and its logs, by job.
+        self._started: dict[int, tuple[str, list[Path]]] = {}
+        self._failed: dict[int, tuple[str, list[Path]]] = {}
         self._errors: list[str] = []
         self._refusal = self._log = ""
         self._interrupted = False
@@ -98,13 +103,16 @@ class Progress(logging.Handler):
         event = fields.get("event")
         if event == LogEvent.RUN_INFO:
             self._begin(fields["stats"])
+        elif event == LogEvent.JOB_INFO:
+            self._started[fields["jobid"]] = fields["rule_name"], _logs(fields)
         elif event == LogEvent.JOB_FINISHED:
             self._failed.pop(fields["job_id"], None)  # a retry has mended it
-            if rule := re.search(r"Rule: (\w+)", text):
-                self._advance(_stage(rule[1]))
+            rule, logs = self._started.pop(fields["job_id"])
+            self._pass_on_messages(logs)
+            self._advance(_stage(rule))
         elif event == LogEvent.JOB_ERROR:
-            logs = [Path(log).absolute() for log in fields["log"]]
-            self._failed[fields["jobid"]] = fields["rule_name"], logs
+            self._failed[fields["jobid"]] = fields["rule_name"], _logs(fields)
+            self._pass_on_messages(_logs(fields))
         elif record.levelno >= logging.ERROR:
             self._error(fields, text)
         elif record.levelno == logging.WARNING:
@@ -117,11 +125,18 @@ class Progress(logging.Handler):
             self._log = text.partition(": ")[2]
 
     def _begin(self, jobs: dict[str, int]) -> None:
+        """Once for the check, and once for the rest."""
+        added = Counter[str]()
         for rule, count in jobs.items():
-            self._total[_stage(rule)] += count * (rule != "total")
-        self._console.print(f"Running {counted(self._total.total(), 'job')}.")
-        for stage in filter(self._total.get, _STAGES):
-            self._tasks[stage] = self._bars.add_task(stage, total=self._total[stage])
+            if rule != "total":
+                added[_stage(rule)] += count
+        self._total += added
+        only_check = list(added) == ["Check"]
+        self._console.print(
+            "Checking." if only_check else f"Running {counted(added.total(), 'job')}."
+        )
+        for stage in filter(added.get, _STAGES):
+            self._tasks[stage] = self._bars.add_task(stage, total=added[stage])
         self._bars.start()
 
     def _advance(self, stage: str) -> None:
@@ -132,15 +147,23 @@ class Progress(logging.Handler):
             jobs = counted(self._done[stage], "job")
             self._console.print(f"{stage}: {jobs} done, at {self._elapsed()}.")
 
+    def _pass_on_messages(self, logs: list[Path]) -> None:
+        for log in logs:
+            for message in messages_in(log):
+                self._warn(message)
+
     def _warn(self, text: str) -> None:
-        self._warnings += text.startswith(WARNING)
-        if self._warnings <= _MOST_WARNINGS or not text.startswith(WARNING):
+        if not text.startswith(WARNING):
+            self._console.print(text)
+            return
+        self._warnings += 1
+        if self._warnings <= _MOST_WARNINGS:
             self._console.print(text)
         elif self._warnings == _MOST_WARNINGS + 1:
             self._console.print("There are more warnings; `photic check` lists them all.")
 
     def _error(self, fields: dict[str, object], text: str) -> None:
-        if fields.get("photic"):
+        if fields.get("refusal"):
             self._refusal = text
         elif fields.get("exception") == "LockException":
             self._refusal = CAUSE + _LOCKED
@@ -154,13 +177,13 @@ class Progress(logging.Handler):
         """Each distinct cause with its log. A group's other jobs fail with it, and have none."""
         known, unknown = {}, {}
         for rule, logs in self._failed.values():
-            there = [log for log in logs if log.is_file()]
-            if cause := next(filter(None, map(cause_in, there)), None):
-                known[cause] = f"{CAUSE}{cause}\nLog: {there[0]}"
-            elif there and not there[0].read_text("utf-8", "replace").endswith(f"{DONE}\n"):
-                unknown[rule] = (
-                    f"{CAUSE}`{rule}` was stopped before it could say why.\nLog: {there[-1]}"
-                )
+            for log in logs:
+                if cause := cause_in(log):
+                    known[cause] = f"{CAUSE}{cause}\nLog: {log}"
+                elif log.is_file() and not read_job_log(log).endswith(f"{DONE}\n"):
+                    unknown[rule] = (
+                        f"{CAUSE}`{rule}` was stopped before it could say why.\nLog: {log}"
+                    )
         return list((known or unknown).values())
 
     def conclude(self, succeeded: bool, folder: Path) -> None:
@@ -174,7 +197,9 @@ class Progress(logging.Handler):
             say(f"Failed after {self._elapsed()}, with {warnings}.")
             if (more := len(failures) - _MOST_FAILURES) > 0:
                 say(f"{counted(more, 'more failure')} in {self._log}")
-            unexplained = [*self._errors[:1], *[f"Log: {self._log}"] * bool(self._log)]
+            unexplained = self._errors[:1]
+            if self._log:
+                unexplained.append(f"Log: {self._log}")
             say("\n".join(failures[:_MOST_FAILURES] or unexplained))
         elif self._total:
             say(f"Done in {self._elapsed()}, with {warnings}.")

@@ -1,6 +1,6 @@
 """Comparing a run's tables with reference tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -39,14 +39,20 @@ def _table_differences(ours: pd.DataFrame, theirs: pd.DataFrame) -> Iterator[str
                 )
 
 
-def _tables(folder: Path) -> dict[str, Path]:
-    paths = sorted([*folder.rglob("*.tsv"), *folder.rglob("*.tsv.gz")])
-    return {path.relative_to(folder).as_posix().removesuffix(".gz"): path for path in paths}
+def _tables(folder: Path, paths: Sequence[Path]) -> dict[str, Path]:
+    """By their names in `folder`, from these files and folders in it."""
+    files = [file for path in paths for file in (path.rglob("*") if path.is_dir() else [path])]
+    names = {file.relative_to(folder).as_posix().removesuffix(".gz"): file for file in files}
+    return {name: file for name, file in names.items() if name.endswith(".tsv")}
 
 
-def differences(run: Path, reference: Path) -> Iterator[str]:
-    """Sentences that name each table and column that differs between two folders of tables."""
-    ours, theirs = _tables(run), _tables(reference)
+def differences(tables: Sequence[Path], reference: Path) -> Iterator[str]:
+    """Sentences that name each table and column that differs from the folder `reference`.
+
+    `tables` are the files and folders of one study's `tables/`.
+    """
+    run = tables[0].parent
+    ours, theirs = _tables(run, tables), _tables(reference, [reference])
     if not theirs:
         yield f"{reference}: no reference tables. Name a folder with `--config reference=FOLDER`."
         return
@@ -54,5 +60,5 @@ def differences(run: Path, reference: Path) -> Iterator[str]:
         if name not in ours or name not in theirs:
             yield f"{run / name}: only the {'run' if name in ours else 'reference'} has this table."
         else:
-            found = _table_differences(read_tsv(ours[name]), read_tsv(theirs[name]))
-            yield from (f"{run / name}: {text}" for text in found)
+            texts = _table_differences(read_tsv(ours[name]), read_tsv(theirs[name]))
+            yield from (f"{run / name}: {text}" for text in texts)

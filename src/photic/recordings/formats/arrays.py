@@ -5,7 +5,7 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from photic.errors import InputError, listing
+from photic.errors import InputError, UnknownAxesError, listing
 from photic.options.preparation import Arrays, Preparation
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.recording import Recording
@@ -51,7 +51,7 @@ def _as_trials(path: Path, data: np.ndarray, axes: list[str], arrays: Arrays) ->
     if data.ndim == len(axes) - 1 and "sensor" in axes and len(arrays.sensors) == 1:
         axes = [axis for axis in axes if axis != "sensor"]  # MATLAB drops axes of length 1
     if data.ndim != len(axes) or len(set(axes)) < len(axes) or "time" not in axes:
-        raise InputError(
+        raise UnknownAxesError(
             f"{path}: the axis order of shape {data.shape} is ambiguous. Name each axis once, "
             "as in `arrays: {axes: [trial, sensor, time]}`."
         )

@@ -12,15 +12,7 @@ from photic.recordings.formats.faults import reading
 from photic.recordings.formats.files import description_file, header_text
 from photic.recordings.formats.identity import identify
 from photic.recordings.formats.recording import Recording
-from photic.recordings.formats.registry import FORMATS
 from photic.recordings.guesses import Guess
-
-
-def load_readers() -> None:
-    """Import the formats' modules now, but for those that need another package."""
-    for known in FORMATS:
-        if not known.needs:
-            import_module(f"{__package__}.{known.opener.partition('.')[0]}")
 
 
 def _described_reference(path: Path) -> str | None:

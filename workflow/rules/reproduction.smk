@@ -1,36 +1,42 @@
 rule manifest:
-    """List the checksums of a study's inputs and results."""
+    """List the checksums of a study's inputs and results, and what is no longer part of it."""
     input:
         plan.signals,
         plan.results,
         plan.tables,
+        "results/{study}/cases.tsv",
     output:
         "results/{study}/manifest.json",
     log:
         "results/{study}/logs/manifest.log",
+    localrule: True
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         mem_mb=memory(0),
         runtime=runtime(0.1),
     params:
-        design=plan.design("description", "figures"),
+        design=plan.design_for_tables,
+        leftovers=plan.leftovers,
         code=plan.code("manifest"),
-    run:
-        launch(locals())
+    script:
+        "../../scripts/manifest.py"
 
 
 rule verify:
     """Compare the tables with reference tables, and name what differs."""
     input:
-        plan.all_tables(),
+        [study.tables() for study in plan.studies.values()],
     log:
         "results/logs/verify.log",
     localrule: True
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         mem_mb=memory(0),
         runtime=runtime(1),
     params:
-        studies=" ".join(plan.studies),
         reference=plan.reference,
         code=plan.code("verify"),
-    run:
-        launch(locals())
+    script:
+        "../../scripts/verify.py"

@@ -18,7 +18,7 @@ def as_typed(config: Mapping[str, Any], words: Iterable[str] | None) -> dict[str
     return dict(config) | {name: typed[name] for name in misread}
 
 
-def found(typed: str) -> str:
+def located(typed: str) -> str:
     """A path from here, or else from where the command was typed, which `--directory` leaves."""
     here = os.path.expanduser(typed)  # noqa: PTH111 (a Path would drop "./")
     there = Path(os.environ.get(ORIGIN, ""), here)

@@ -1,4 +1,0 @@
-from photic.analysis.regions import OUTSTANDING
-from photic.hypotheses.published import testability
-
-__all__ = ["OUTSTANDING", "testability"]

@@ -1,0 +1,99 @@
+rule tables:
+    """Write a topic's tables: a measure's, the markers' or quality control's."""
+    input:
+        plan.results,
+        plan.job_outputs,
+        plan.signals,
+    output:
+        report(
+            directory("results/{study}/tables/{topic}"),
+            patterns=["{name}.tsv"],
+            caption="../report/table.rst",
+            category="{study}",
+            subcategory="{topic}",
+            labels={"kind": "table", "name": "{name}"},
+        ),
+    log:
+        "results/{study}/logs/tables/{topic}.log",
+    conda:
+        "../../envs/jobs.yaml"
+    resources:
+        mem_mb=memory(3, most=1200),
+        runtime=runtime(1),
+    params:
+        design=plan.design_for_tables,
+        code=plan.code("tables"),
+    script:
+        "../../scripts/tables.py"
+
+
+rule claims:
+    """Give each published claim its verdict."""
+    input:
+        plan.results,
+        plan.trials_of_a_few,
+        plan.signals,
+    output:
+        claims=report(
+            "results/{study}/tables/claims.tsv",
+            caption="../report/claims.rst",
+            category="{study}",
+            subcategory="verdicts",
+            labels={"kind": "table", "name": "claims"},
+        ),
+        subclaims="results/{study}/tables/claim_parts.tsv",
+        balance="results/{study}/tables/balance.tsv",
+    log:
+        "results/{study}/logs/claims.log",
+    conda:
+        "../../envs/jobs.yaml"
+    resources:
+        mem_mb=memory(3, most=1200),
+        runtime=runtime(1),
+    params:
+        design=plan.design_for_tables,
+        code=plan.code("claims"),
+    script:
+        "../../scripts/claims.py"
+
+
+rule photosensitivity:
+    """Find the lowest and highest frequency at which each subject has a marked PPR."""
+    input:
+        plan.results,
+        plan.signals,
+    output:
+        "results/{study}/tables/photosensitivity.tsv",
+    log:
+        "results/{study}/logs/photosensitivity.log",
+    conda:
+        "../../envs/jobs.yaml"
+    resources:
+        mem_mb=memory(1, most=1200),
+        runtime=runtime(1),
+    params:
+        design=plan.design_for_tables,
+        code=plan.code("photosensitivity"),
+    script:
+        "../../scripts/photosensitivity.py"
+
+
+rule cases:
+    """Compare each case's markers with the controls'."""
+    input:
+        plan.results,
+        photosensitivity="results/{study}/tables/photosensitivity.tsv",
+    output:
+        "results/{study}/cases.tsv",
+    log:
+        "results/{study}/logs/cases.log",
+    conda:
+        "../../envs/jobs.yaml"
+    resources:
+        mem_mb=memory(3, most=1200),
+        runtime=runtime(1),
+    params:
+        design=plan.design_for_tables,
+        code=plan.code("cases"),
+    script:
+        "../../scripts/cases.py"
