@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
+from typing import Any
 
 import dask
 import numpy as np
@@ -95,6 +96,8 @@ class Cohort:
         outputs = [output for output in outputs if output.data_vars]
         if not outputs:
             raise NotPossibleError(f"{subject} has no usable trial")
+        if len(outputs) == 1:
+            return outputs[0]
         return xr.concat(outputs, "trial", coords="minimal", compat="override", join="exact")
 
     def preparation(self, measure: str) -> Preparation:
@@ -105,23 +108,23 @@ class Cohort:
         return self.result(measure).attrs["signal_unit"] == "T/m"
 
     @cached_property
-    def logs(self) -> dict[str, PreparationLog]:
-        logs = {}
+    def _signal_attributes(self) -> dict[str, dict[str, Any]]:
+        attributes = {}
         for subject in self.subjects:
             with self.signal(subject) as prepared:
-                logs[subject] = read_log(prepared)
-        return logs
+                attributes[subject] = prepared.attrs
+        return attributes
+
+    @cached_property
+    def logs(self) -> dict[str, PreparationLog]:
+        return {s: read_log(xr.Dataset(attrs=a)) for s, a in self._signal_attributes.items()}
 
     @cached_property
     def simulated(self) -> bool:
         """Whether any subject is."""
         if self.design.measures:
             return bool(self.result(next(iter(self.design.measures))).attrs["simulated"])
-        for subject in self.subjects:
-            with self.signal(subject) as prepared:
-                if prepared.attrs["simulated"]:
-                    return True
-        return False
+        return any(attributes["simulated"] for attributes in self._signal_attributes.values())
 
     @cached_property
     def subjects(self) -> list[str]:

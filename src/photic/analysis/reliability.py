@@ -53,7 +53,9 @@ def _as_cohort(cohort: Cohort, name: str, repeats: Repeats) -> Cohort:
     wanted = {marker.variable for marker in markers_of(name).values()}
     measure = replace(measure, variables={v: measure.variables[v] for v in wanted})
     groups = dict.fromkeys(trials, cohort.controls)
-    result = collect(measure, groups, cohort.conditions, lambda k: [trials[k]]).compute()
+    result = collect(
+        measure, groups, cohort.conditions, lambda k: [trials[k]], errors=False
+    ).compute()
     design = cohort.design.model_copy(update={"groups": groups})
     other = Cohort(design, lambda _: result, cohort.job_outputs, cohort.signal)
     other.shared_windows = cohort.shared_windows

@@ -71,7 +71,7 @@ def traces_and_spectra(cohort: Cohort) -> CaptionedFigures:
             "variance, with its sensor and peak-to-peak size, and the mean spectrum down to 50 dB "
             f"under its peak ({_DECIBELS_A_ROW} dB between rows)."
         )
-        yield CaptionedFigure(f"subjects_{page:03}", figure, caption)
+        yield CaptionedFigure(f"subjects_{page:03}", figure, caption, page=page)
 
 
 def timelines(cohort: Cohort) -> CaptionedFigures:
@@ -83,7 +83,9 @@ def timelines(cohort: Cohort) -> CaptionedFigures:
         "Stored trials and averages are laid end to end."
     )
     for number, page in enumerate(pages(lanes(cohort)), 1):
-        yield CaptionedFigure(f"timeline_{number:03}", timeline_figure(cohort, page), caption)
+        yield CaptionedFigure(
+            f"timeline_{number:03}", timeline_figure(cohort, page), caption, page=number
+        )
 
 
 MAKERS = [timelines, traces_and_spectra]

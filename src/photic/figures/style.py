@@ -158,13 +158,20 @@ class CaptionedFigure:
     caption: str
     # The figures of the measure's paper that this one stands for.
     published: Sequence[int] = ()
+    # Its number, if it is one page of a figure that has a row for each subject.
+    page: int = 1
 
     def save(self, folder: Path, cohort: Cohort) -> dict[str, Any]:
         save_figure(self.figure, folder / self.name, cohort.simulated, cohort.design.figures.dpi)
         caption = f"Simulated data. {self.caption}" if cohort.simulated else self.caption
         # `snakemake --report` shows this file as it is, so the caption needs no escaping there.
         (folder / f"{self.name}.txt").write_text(caption + "\n", encoding="utf-8")
-        return {"name": self.name, "caption": caption, "published": list(self.published)}
+        return {
+            "name": self.name,
+            "caption": caption,
+            "published": list(self.published),
+            "page": self.page,
+        }
 
 
 CaptionedFigures = Iterator[CaptionedFigure]

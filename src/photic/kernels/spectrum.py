@@ -54,12 +54,13 @@ class Aperiodic(NamedTuple):
 
 def _line(x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Slope and intercept by weighted least squares."""
+    weighted = weights * y
     total = weights.sum(-1)
     total = np.where(total > 0, total, np.nan)
-    mean_x, mean_y = (weights * x).sum(-1) / total, (weights * y).sum(-1) / total
-    centred = x - mean_x[..., None]
-    squares = (weights * centred**2).sum(-1)
-    slope = (weights * centred * y).sum(-1) / np.where(squares > 0, squares, np.nan)
+    mean_x, mean_y = np.einsum("...f,f", weights, x) / total, weighted.sum(-1) / total
+    squares = np.einsum("...f,f", weights, x**2) - total * mean_x**2
+    products = np.einsum("...f,f", weighted, x) - total * mean_x * mean_y
+    slope = products / np.where(squares > 1e-12 * total, squares, np.nan)
     return slope, mean_y - slope * mean_x
 
 

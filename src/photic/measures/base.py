@@ -103,7 +103,8 @@ class Measure(Generic[Chosen]):
     markers: Mapping[str, Quantity]
     # Values of a whole condition, other than means, from its trials. Each comes with its `_se`,
     # and with its `_n` and `_reason`, or else an attribute `source`: the variable that has those.
-    summarise: Callable[[xr.Dataset], xr.Dataset] | None = None
+    # Its second argument says whether the errors are wanted, which can cost far more.
+    summarise: Callable[[xr.Dataset, bool], xr.Dataset] | None = None
     # Whether all of a subject's conditions must be computed together.
     joint: bool = False
     # Options that the paper leaves open, with the values for `robustness`: its own first.

@@ -42,7 +42,7 @@ def _over_trials(trials: xr.Dataset, name: str) -> dict[str, xr.Variable]:
     return {s: xr.Variable(each.dims[1:], x) for s, x in zip(_SUFFIXES, arrays, strict=True)}
 
 
-def _variables(trials: xr.Dataset, measure: Measure[Any]) -> dict[str, xr.Variable]:
+def _variables(trials: xr.Dataset, measure: Measure[Any], errors: bool) -> dict[str, xr.Variable]:
     """Each variable over one condition's trials, with its standard error, count and reason."""
     summary = {"trials": xr.Variable((), np.int32(trials.sizes["trial"]), described("trials"))}
     if "ppr_left_out" in trials:  # job outputs of the first release lack it
@@ -50,7 +50,7 @@ def _variables(trials: xr.Dataset, measure: Measure[Any]) -> dict[str, xr.Variab
         summary["ppr_left_out"] = xr.Variable(
             lost.dims, lost, described("trials left out for a PPR")
         )
-    special = measure.summarise(trials).variables if measure.summarise else {}
+    special = measure.summarise(trials, errors).variables if measure.summarise else {}
     for name, (long_name, units) in measure.variables.items():
         source = special[name].attrs.get("source", name) if name in special else name
         if source not in trials or "trial" not in trials.variables[source].dims:
@@ -71,15 +71,18 @@ def _variables(trials: xr.Dataset, measure: Measure[Any]) -> dict[str, xr.Variab
     return summary
 
 
-def _summaries(outputs: Iterable[xr.Dataset], measure: Measure[Any]) -> Iterator[_Summary]:
+def _summaries(
+    outputs: Iterable[xr.Dataset], measure: Measure[Any], errors: bool
+) -> Iterator[_Summary]:
     for output in outputs:
         if not output.data_vars:  # it had no trials
             continue
         labels = {dim: index.tolist() for dim, index in output.indexes.items()}
         conditions = output["condition"].values
         for condition in dict.fromkeys(conditions.tolist()):
-            trials = output.isel(trial=conditions == condition)
-            yield _Summary(condition, labels, _variables(trials, measure))
+            chosen = conditions == condition
+            trials = output if chosen.all() else output.isel(trial=chosen)
+            yield _Summary(condition, labels, _variables(trials, measure, errors))
 
 
 class _Shared:
@@ -142,8 +145,12 @@ def collect(
     conditions: Sequence[str],
     job_outputs: Callable[[str], Sequence[xr.Dataset]],
     block_bytes: int = BLOCK_BYTES,
+    errors: bool = True,
 ) -> xr.Dataset:
-    """Means over trials as (subject, condition, ...). It is lazy if it passes one block."""
+    """Means over trials as (subject, condition, ...). It is lazy if it passes one block.
+
+    Without `errors`, no standard error is taken by bootstrap.
+    """
     subjects, shared = list(groups), _Shared()
     kept: dict[str, list[_Summary]] = {}
     kept_bytes = 0
@@ -152,7 +159,7 @@ def collect(
         for output in outputs:
             shared.add(subject, output)
         if kept_bytes < _BLOCKS_KEPT * block_bytes:
-            kept[subject] = list(_summaries(outputs, measure))
+            kept[subject] = list(_summaries(outputs, measure, errors))
             kept_bytes += sum(v.nbytes for s in kept[subject] for v in s.variables.values())
     attributes, coords = shared.attributes(), shared.coords()
     place = {d: {label: k for k, label in enumerate(c.values.tolist())} for d, c in coords.items()}
@@ -166,7 +173,9 @@ def collect(
         }
         for row, subject in enumerate(members):
             summaries = (
-                kept[subject] if subject in kept else _summaries(job_outputs(subject), measure)
+                kept[subject]
+                if subject in kept
+                else _summaries(job_outputs(subject), measure, errors)
             )
             for condition, labels, variables in summaries:
                 at = {dim: [place[dim][k] for k in labels[dim]] for dim in labels if dim in place}

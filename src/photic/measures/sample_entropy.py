@@ -79,16 +79,14 @@ def compute(prepared: xr.Dataset, options: EntropyOptions) -> xr.Dataset:
     ).assign_coords(example=shown["example"], time=times.mean(-1))
 
 
-def over_trials(trials: xr.Dataset) -> xr.Dataset:
+def over_trials(trials: xr.Dataset, with_errors: bool) -> xr.Dataset:
     entropy, variance = (trials[n].transpose(..., "trial") for n in ("sample_entropy", "variance"))
     dims, arrays = entropy.dims[:-1], (entropy.values, variance.values)
-    value = inverse_variance_mean(*arrays)
-    return xr.Dataset(
-        {
-            "trial_variance_entropy": (dims, value, {"source": "sample_entropy"}),
-            "trial_variance_entropy_se": (dims, bootstrap_error(*arrays, _BOOTSTRAP_DRAWS, seed=0)),
-        }
-    )
+    name = "trial_variance_entropy"
+    summary = {name: (dims, inverse_variance_mean(*arrays), {"source": "sample_entropy"})}
+    if with_errors:
+        summary[f"{name}_se"] = dims, bootstrap_error(*arrays, _BOOTSTRAP_DRAWS, seed=0), {}
+    return xr.Dataset(summary)
 
 
 def describe(options: EntropyOptions, result: xr.Dataset) -> str:

@@ -148,14 +148,14 @@ def compute(prepared: xr.Dataset, options: SpectrumOptions) -> xr.Dataset:
     )
 
 
-def _segment_summary(trials: xr.Dataset, segment: int) -> dict[str, np.ndarray]:
+def _segment_summary(trials: xr.Dataset, segment: int, with_errors: bool) -> dict[str, np.ndarray]:
     """`of_mean_spectrum` for one segment: each feature with its error, count and reason."""
     options = SpectrumOptions.model_validate_json(trials.attrs["parameters"])
     power, reasons = (trials.variables[n].values[:, segment] for n in ("power", "power_reason"))
     present = np.isfinite(power[..., 0])
     at_line = trials.variables["at_line"].values[:, segment][present.any(1)].any(0)
     # How often each trial enters: first once each, then in bootstrap samples.
-    count, draws = len(power), _BOOTSTRAP_DRAWS if len(power) > 1 else 0
+    count, draws = len(power), _BOOTSTRAP_DRAWS if with_errors and len(power) > 1 else 0
     samples = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), draws)
     weights = np.vstack([np.ones(count), samples])
     frequencies = trials["frequency"].values
@@ -182,9 +182,9 @@ def _segment_summary(trials: xr.Dataset, segment: int) -> dict[str, np.ndarray]:
     return arrays
 
 
-def of_mean_spectrum(trials: xr.Dataset) -> xr.Dataset:
+def of_mean_spectrum(trials: xr.Dataset, with_errors: bool) -> xr.Dataset:
     """A condition's values come from its mean spectrum, with errors from resampling its trials."""
-    summaries = [_segment_summary(trials, k) for k in range(trials.sizes["segment"])]
+    summaries = [_segment_summary(trials, k, with_errors) for k in range(trials.sizes["segment"])]
     dims = ("segment", "sensor", "band")
     stacked = {name: np.stack([summary[name] for summary in summaries]) for name in summaries[0]}
     return xr.Dataset({name: (dims[: x.ndim], x) for name, x in stacked.items()})

@@ -17,6 +17,7 @@ from photic.tables.table import read_tsv
 # A page's links at its top: titles by address.
 ALL_STUDIES = {"../index.html": "All studies"}
 BACK_TO_STUDY = ALL_STUDIES | {"index.html": "The study's report"}
+_MOST_PAGES = 2  # of one figure, so that a report does not grow with its cohort
 _PIXELS_AN_INCH = 132  # a figure's type is then about the size of its caption's
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
@@ -48,10 +49,11 @@ def _size(png: Path) -> list[int]:
 def read_folder(folder: Path) -> dict[str, Any]:
     """A folder's figures or tables, ready for a template, and what was left out of it."""
     contents = json.loads((folder / CONTENTS).read_text("utf-8"))
-    for item in contents["items"]:
+    shown = [item for item in contents["items"] if item.get("page", 1) <= _MOST_PAGES]
+    for item in shown:
         if "published" in item:
             png = folder / f"{item['name']}.png"
             item |= {"image": Markup(embedded(png)), "size": _size(png)}
         else:
             item |= table_view(read_tsv(folder / f"{item['name']}.tsv"))
-    return dict(contents)
+    return contents | {"items": shown, "further_pages": len(contents["items"]) - len(shown)}

@@ -59,6 +59,7 @@ def _topic(files: ReportFiles, name: str, title: str) -> dict[str, Any]:
         "title": title,
         "paper": PAPERS.get(name),
         "figures": figures["items"],
+        "further_pages": figures["further_pages"],
         "tables": tables["items"],
         "omitted": list(omitted.values()),
     }
