@@ -14,7 +14,7 @@ from photic.check.findings import check
 from photic.check.grouping import CohortReading
 from photic.check.summary import summary
 from photic.cli import main
-from photic.recordings.guesses import Guess
+from photic.recordings.formats.recording import Guess
 from photic.study.load import load_study
 
 

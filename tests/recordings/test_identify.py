@@ -9,7 +9,7 @@ import pytest
 from support import make_raw
 from vendor_files import refused
 
-from photic.recordings.formats import identify
+from photic.recordings.formats.identity import identify
 
 
 def test_only_the_first_part_of_a_split_fif_is_a_recording(tmp_path):

@@ -14,8 +14,9 @@ from vendor_files import FS, NAMES, opened, refused
 
 from photic.options.preparation import Preparation
 from photic.recordings.channels.montage import choose_channels
-from photic.recordings.formats import companions, identify
+from photic.recordings.formats.files import companions
 from photic.recordings.formats.from_mne import from_mne
+from photic.recordings.formats.identity import identify
 
 COUNTS = np.round(noise(4, 24 * FS, seed=3) * 1e7).astype(int)
 VOLTS = COUNTS * 1e-7

@@ -10,8 +10,7 @@ from dataclasses import dataclass, field, replace
 from photic.errors import InputError
 from photic.measures.labelled import samples_in
 from photic.recordings.events.trains import Train
-from photic.recordings.formats.recording import Acquisition
-from photic.recordings.guesses import Guess
+from photic.recordings.formats.recording import Acquisition, Guess
 from photic.recordings.survey import Opener, Survey, SurveyedFile, survey_subject
 from photic.study.loaded import LoadedStudy
 

@@ -8,11 +8,12 @@ from photic.check.parallel import parallel_map
 from photic.errors import InputError, UnknownAxesError
 from photic.init.search import Skipped
 from photic.options.preparation import Arrays, Preparation, SheetRow
-from photic.recordings import formats
 from photic.recordings.channels.inspection import inspect_samples
 from photic.recordings.channels.montage import choose_channels
 from photic.recordings.events.timeline import Timeline, read_timeline
+from photic.recordings.formats.files import channels_file, events_file
 from photic.recordings.formats.readers import open_recording
+from photic.recordings.formats.registry import ARRAYS, suffix
 
 # Stands in until the user gives an array's rate.
 _ANY_RATE = 256.0
@@ -45,10 +46,10 @@ class FileProbe:
 
 def _probe_with(row: SheetRow, options: Preparation) -> FileProbe:
     recording = open_recording(row.file, options)
-    montage = choose_channels(recording, options, formats.channels_file(row))
+    montage = choose_channels(recording, options, channels_file(row))
     if not montage.sensors:
         raise InputError("has no usable channel.")
-    timeline = read_timeline(recording, options.events, formats.events_file(row))
+    timeline = read_timeline(recording, options.events, events_file(row))
     sampled = recording.at_rate(montage.rate)
     fingerprint, guesses = inspect_samples(sampled, montage, 1.0)
     return FileProbe(
@@ -68,7 +69,7 @@ def _probe_with(row: SheetRow, options: Preparation) -> FileProbe:
 
 def _probe(row: SheetRow) -> FileProbe:
     attempts = [Preparation()]
-    if formats.suffix(row.file) in formats.ARRAYS:
+    if suffix(row.file) in ARRAYS:
         attempts.append(Preparation(arrays=Arrays(sampling_rate=_ANY_RATE)))
     for options in attempts:
         try:

@@ -9,7 +9,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from photic.options.preparation import SheetRow
-from photic.recordings import formats
+from photic.recordings.formats.files import files_read
+from photic.recordings.formats.identity import identify
+from photic.recordings.formats.registry import stem, suffix
 
 # Why each file is not used.
 Skipped = dict[Path, str]
@@ -32,11 +34,6 @@ def skipped_by_reason(skipped: Skipped, folder: Path) -> dict[str, str]:
     return {why: ", ".join(files) for why, files in names.items()}
 
 
-def stem(path: Path) -> str:
-    """A file's name without its ending."""
-    return path.name[: -len(formats.suffix(path)) or None]
-
-
 def _walk(folder: Path, skipped: Skipped, seen: set[Path]) -> Iterator[Path]:
     """Files, and folders that are one recording. Links are followed, but not in circles."""
     seen.add(folder.resolve())
@@ -50,7 +47,7 @@ def _walk(folder: Path, skipped: Skipped, seen: set[Path]) -> Iterator[Path]:
             skipped[path] = "a link to a file that is not there"
         elif not path.name.isprintable() or path.name != path.name.strip():
             skipped[path] = "its name cannot stand in a sheet; rename it"
-        elif not path.is_dir() or formats.identify(path).role != "other":
+        elif not path.is_dir() or identify(path).role != "other":
             yield path
         elif (path / "subjects").is_dir() and any(path.glob("subjects/*/signal.nc")):
             skipped[path] = "photic's own results"
@@ -75,9 +72,9 @@ def _reason_to_skip(path: Path, folder: Path) -> str | None:
     for reason, pattern in _NOT_OF_A_SUBJECT.items():
         if re.search(pattern, path.relative_to(folder).as_posix(), re.I):
             return reason
-    identity = formats.identify(path)
+    identity = identify(path)
     if identity.role == "array":
-        is_text = formats.suffix(path) not in (".npy", ".mat")
+        is_text = suffix(path) not in (".npy", ".mat")
         return NO_RECORDING if is_text and not _is_table_of_samples(path) else None
     return {"recording": None, "other": NO_RECORDING}.get(identity.role, identity.reason)
 
@@ -105,7 +102,7 @@ def find_files(folder: Path, skipped: Skipped) -> list[Path]:
     companions = {
         file
         for path in recordings
-        for file in formats.files_read(SheetRow(subject="any", file=path))
+        for file in files_read(SheetRow(subject="any", file=path))
         # `a-1.fif` may be a recording in itself, and no continuation of `a.fif`.
         if file != path and (reasons.get(file) or file.suffix != ".fif")
     }

@@ -13,8 +13,9 @@ from photic.errors import InputError, listing
 from photic.init import derivatives, drafts, naming
 from photic.init.probes import usable_probes
 from photic.init.proposal import propose
-from photic.init.search import NO_RECORDING, Skipped, find_files, skipped_by_reason, stem
+from photic.init.search import NO_RECORDING, Skipped, find_files, skipped_by_reason
 from photic.options.preparation import EVERYTHING, SheetRow
+from photic.recordings.formats.registry import stem
 from photic.study import bids
 from photic.study.contradictions import RESERVED_NAMES
 from photic.study.load import load_study

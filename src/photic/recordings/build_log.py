@@ -4,7 +4,8 @@ from collections import Counter, defaultdict
 
 from photic.files import sha256
 from photic.options import Span
-from photic.recordings import formats, log
+from photic.recordings import log
+from photic.recordings.formats.files import files_read
 from photic.recordings.formats.recording import Event
 from photic.recordings.survey import Survey, SurveyedFile
 from photic.recordings.trials.choice import Trial, row_span
@@ -89,7 +90,7 @@ def _timeline(file: SurveyedFile, epoch: Span) -> log.FileTimeline:
 
 
 def build_log(survey: Survey, noise: log.NoiseLevels) -> log.PreparationLog:
-    inputs = dict.fromkeys(path for file in survey.files for path in formats.files_read(file.row))
+    inputs = dict.fromkeys(path for file in survey.files for path in files_read(file.row))
     guesses = [log.LoggedGuess("", **vars(guess)) for guess in survey.subject_guesses]
     guesses += [log.LoggedGuess(f.path.name, **vars(g)) for f in survey.files for g in f.guesses]
     return log.PreparationLog(

@@ -12,13 +12,12 @@ import numpy as np
 from photic.errors import Faults, InputError, listing
 from photic.options import Span
 from photic.options.preparation import EVERYTHING, Preprocess, SheetRow, SubjectPlan
-from photic.recordings import formats
 from photic.recordings.channels.inspection import UNITS, inspect_samples, nan_warnings
 from photic.recordings.channels.montage import Montage, choose_channels
 from photic.recordings.events.timeline import Timeline, read_timeline
+from photic.recordings.formats.files import channels_file, events_file
 from photic.recordings.formats.readers import open_recording
-from photic.recordings.formats.recording import Recording
-from photic.recordings.guesses import Guess
+from photic.recordings.formats.recording import Guess, Recording
 from photic.recordings.trials.choice import Trial, as_continuous, find_trials, row_span
 from photic.recordings.trials.cleaning import FEWEST_TO_INTERPOLATE_FROM
 from photic.recordings.trials.counts import kept_counts
@@ -86,11 +85,11 @@ def _survey_file(row: SheetRow, plan: SubjectPlan, opened: Recording) -> Surveye
     recording = sampled = as_continuous(opened, row, plan)
     faults, guesses = Faults(), list[Guess]()
     with faults.gathering():
-        montage = choose_channels(recording, plan, formats.channels_file(row))
+        montage = choose_channels(recording, plan, channels_file(row))
         sampled = recording.at_rate(montage.rate)
     with faults.gathering():
         wanted = [label for condition in plan.conditions.values() for label in condition.event]
-        timeline = read_timeline(recording, plan.events, formats.events_file(row), wanted)
+        timeline = read_timeline(recording, plan.events, events_file(row), wanted)
         sampled = sampled.split_at(timeline.pauses)
         trials = find_trials(sampled, timeline, row, plan, guesses)
     faults.raise_any()

@@ -7,8 +7,7 @@ import numpy as np
 
 from photic.errors import listing
 from photic.recordings.channels.montage import Montage
-from photic.recordings.formats.recording import BLOCK_VALUES, Recording
-from photic.recordings.guesses import Guess
+from photic.recordings.formats.recording import BLOCK_VALUES, Guess, Recording
 from photic.sensors import electrode
 
 UNITS = {"grad": "T/m", "mag": "T", "misc": "1"}

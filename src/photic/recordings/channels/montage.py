@@ -14,8 +14,7 @@ from photic.recordings.channels import positions
 from photic.recordings.channels.names import is_bipolar
 from photic.recordings.channels.reference import recorded_reference
 from photic.recordings.channels.table import ChannelTable, read_channel_table
-from photic.recordings.formats.recording import Recording
-from photic.recordings.guesses import Guess
+from photic.recordings.formats.recording import Guess, Recording
 from photic.sensors import as_named, site_name
 
 FEWEST_FOR_LAPLACIAN = 16

@@ -7,8 +7,7 @@ import numpy as np
 from photic.errors import listing
 from photic.recordings.channels.names import reference_name, references_in
 from photic.recordings.channels.table import ChannelTable
-from photic.recordings.formats.recording import Recording
-from photic.recordings.guesses import Guess
+from photic.recordings.formats.recording import Guess, Recording
 
 _NEARLY_ZERO = 0.02  # of a channel's usual standard deviation
 # A flat channel of another name is more likely broken.

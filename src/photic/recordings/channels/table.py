@@ -19,8 +19,7 @@ from photic.recordings.channels.names import (
     without_serial,
 )
 from photic.recordings.channels.positions import known
-from photic.recordings.formats.recording import Recording
-from photic.recordings.guesses import Guess
+from photic.recordings.formats.recording import Guess, Recording
 from photic.sensors import EARS, as_named, electrode, natural_order
 from photic.study.table_file import read_table
 

@@ -14,8 +14,7 @@ from photic.recordings.events.event_files import from_file
 from photic.recordings.events.marks import has_label, label_key, tally, unescaped
 from photic.recordings.events.trains import Train
 from photic.recordings.events.triggers import trigger_onsets
-from photic.recordings.formats.recording import PHOTIC, Event, Recording
-from photic.recordings.guesses import Guess
+from photic.recordings.formats.recording import PHOTIC, Event, Guess, Recording
 
 _COMBINED_TRIGGERS = ("STI101", "STI 101", "STI 014", "STI014", "Status", "UPPT001")
 

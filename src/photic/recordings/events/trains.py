@@ -11,8 +11,7 @@ from photic.frequencies import MAINS
 from photic.options.preparation import Events
 from photic.recordings.events.flashes import Series, find_series
 from photic.recordings.events.wording import Meaning, meaning
-from photic.recordings.formats.recording import Event
-from photic.recordings.guesses import Guess
+from photic.recordings.formats.recording import Event, Guess
 from photic.recordings.log import USUAL_TRAIN_SECONDS
 
 # Machines write a label up to this long before or after the first flash, and people this early.

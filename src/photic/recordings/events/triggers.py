@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from photic.recordings.guesses import Guess
+from photic.recordings.formats.recording import Guess
 
 # A port's bits settle within this time, or within two samples.
 _SETTLING_SECONDS = 0.002

@@ -4,7 +4,6 @@ MNE's reader also asks antio for the patient, which crashes the process if the f
 """
 
 import re
-from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 
@@ -45,9 +44,9 @@ def open_ant(path: Path, options: Preparation) -> Recording:
     volts = np.array([[1e-6 if unit == "uv" else volts_in(unit, options)] for unit in units])
     info = mne.create_info(names, rate, ["misc" if re.match(r"BIP\d", n) else "eeg" for n in names])
 
-    def read(picks: Sequence[int], start: int, stop: int) -> np.ndarray:
+    def read(picks: list[int], start: int, stop: int) -> np.ndarray:
         with reading(path):
-            return read_data(source, int(start), int(stop))[list(picks)] * volts[list(picks)]
+            return read_data(source, int(start), int(stop))[picks] * volts[picks]
 
     onsets, lengths, texts, _, connection = read_triggers(source)
     # A mark is named `code/condition/description`, and answers to each of these.

@@ -8,9 +8,8 @@ import numpy as np
 from photic.errors import InputError, UnknownAxesError, listing
 from photic.options.preparation import Arrays, Preparation
 from photic.recordings.formats.from_mne import from_mne
-from photic.recordings.formats.recording import Recording
+from photic.recordings.formats.recording import Guess, Recording
 from photic.recordings.formats.text_table import read_numbers
-from photic.recordings.guesses import Guess
 
 AXES = ("trial", "sensor", "time")
 

@@ -7,9 +7,6 @@ from urllib.parse import unquote
 import mne
 import numpy as np
 
-from photic.options.preparation import Preparation
-from photic.recordings.formats.from_mne import from_mne
-from photic.recordings.formats.recording import Recording
 from photic.recordings.formats.signatures import head
 
 _QUANTITY = re.compile(r"([-+]?[\d.]+(?:[eE][-+]?\d+)?)(muV|mV|V)?")
@@ -22,7 +19,7 @@ def _parameter(header: str, name: str, count: int) -> list[str]:
     return line[1].split()[:count] if line else []
 
 
-def open_bci2000(path: Path, options: Preparation) -> Recording:
+def open_bci2000(path: Path) -> mne.io.BaseRaw:
     raw, header = mne.io.read_raw_bci2k(path, preload=True), head(path, 10**6).decode("latin-1")
     count = raw.get_channel_types().count("eeg")
     gains = list(filter(None, map(_QUANTITY.match, _parameter(header, "SourceChGain", count))))
@@ -31,4 +28,4 @@ def open_bci2000(path: Path, options: Preparation) -> Recording:
         offsets = np.array(_parameter(header, "SourceChOffset", count) or ["0"], float)[:, None]
         raw.apply_function(lambda x: (x - offsets) * volts, "eeg", channel_wise=False)
     names = map(unquote, _parameter(header, "ChannelNames", count))
-    return from_mne(path, raw.rename_channels(dict(zip(raw.ch_names, names, strict=False))))
+    return raw.rename_channels(dict(zip(raw.ch_names, names, strict=False)))

@@ -1,18 +1,15 @@
 """BrainVision: a header that names a file of samples and a file of markers."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import mne
 
 from photic.errors import InputError
-from photic.options.preparation import Preparation
 from photic.recordings.formats.faults import truncated
 from photic.recordings.formats.files import brainvision_part, header_text
 from photic.recordings.formats.from_mne import from_mne
-from photic.recordings.formats.recording import Recording
-from photic.recordings.guesses import Guess
+from photic.recordings.formats.recording import Guess, Recording
 from photic.sensors import electrode
 
 _CHANNEL = re.compile(r"^Ch\d+=([^,\n]*),([^,\n]*),[^,\n]*,?([^,\n]*)", re.M)
@@ -51,7 +48,7 @@ def _require_whole(raw: mne.io.BaseRaw, path: Path, text: str) -> None:
         raise truncated(samples, f"it holds {raw.n_times} of its {promised[1]} samples")
 
 
-def open_brainvision(path: Path, options: Preparation) -> Recording:
+def open_brainvision(path: Path) -> Recording:
     text, guesses = header_text(path), list[Guess]()
     if re.search(r"^DataType=(?!TIMEDOMAIN\s*$)", text, re.M):
         raise InputError(f"{path}: holds spectra, not samples. Export it in the time domain.")
@@ -71,5 +68,5 @@ def open_brainvision(path: Path, options: Preparation) -> Recording:
     references = list(electrodes.values()) or [reference for _, reference, _ in channels]
     stated = re.search(r"^Reference Channel Name\s*=\s*(\S+)", text, re.M)
     reference = max(references, key=references.count, default="") or (stated and stated[1])
-    recording.acquisition = replace(recording.acquisition, reference=reference or None)
+    recording.acquisition.reference = reference or None
     return recording

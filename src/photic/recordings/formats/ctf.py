@@ -7,13 +7,11 @@ from pathlib import Path
 import mne
 
 from photic.errors import InputError
-from photic.options.preparation import Preparation
 from photic.recordings.formats.faults import truncated
 from photic.recordings.formats.files import header_text
 from photic.recordings.formats.from_mne import acquisition_of, from_mne
-from photic.recordings.formats.recording import Event, Recording, StoredTrial, from_stored
+from photic.recordings.formats.recording import Event, Guess, Recording, StoredTrial, from_stored
 from photic.recordings.formats.signatures import head
-from photic.recordings.guesses import Guess
 
 _CLASS = re.compile(r"^NAME:\s*([^\n]+).*?TRIAL NUMBER\s*((?:[-+]?\d+\s*)*)", re.M | re.S)
 
@@ -39,7 +37,7 @@ def _averages(folder: Path, samples: int, pretrigger: int, averaged: int) -> Rec
     return recording
 
 
-def open_ctf(folder: Path, options: Preparation) -> Recording:
+def open_ctf(folder: Path) -> Recording:
     resources = folder / f"{folder.stem}.res4"
     if not resources.is_file():
         raise InputError(

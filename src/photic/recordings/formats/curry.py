@@ -6,13 +6,10 @@ from pathlib import Path
 
 import mne
 
-from photic.options.preparation import Preparation
 from photic.recordings.formats.files import companions, header_text
-from photic.recordings.formats.from_mne import from_mne
-from photic.recordings.formats.recording import Recording
 
 
-def open_curry(path: Path, options: Preparation) -> Recording:
+def open_curry(path: Path) -> mne.io.BaseRaw | mne.BaseEpochs:
     # Unless the root logger has a handler, curryreader installs one that prints for good.
     silence = logging.NullHandler()
     logging.root.addHandler(silence)
@@ -25,4 +22,4 @@ def open_curry(path: Path, options: Preparation) -> Recording:
         key = r"(?:TriggerOffsetUsec|TRIGGER_OFFSET_USEC)\s*=\s*(\S+)"
         if offset := re.search(key, header_text(headers[0])):
             content.load_data().shift_time(float(offset[1]) / 1e6, relative=False)
-    return from_mne(path, content)
+    return content

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +12,7 @@ from photic.errors import InputError
 from photic.options.preparation import Preparation
 from photic.recordings.formats.faults import truncated
 from photic.recordings.formats.files import SIMULATED_MARK, decode
-from photic.recordings.formats.recording import Event, Recording
+from photic.recordings.formats.recording import Event, Guess, Recording
 from photic.recordings.formats.records import (
     INT24,
     Records,
@@ -23,7 +22,6 @@ from photic.recordings.formats.records import (
     signal_headers,
 )
 from photic.recordings.formats.signatures import head
-from photic.recordings.guesses import Guess
 from photic.study.text import number
 
 # Each signal's fields in the header, as text of so many bytes.
@@ -177,5 +175,5 @@ def open_edf(path: Path, options: Preparation) -> Recording:
         text = "its header miscounts its data records, as if it was never closed. All are read."
         recording.guesses.append(Guess(text, warning=True))
     if is_bdf and b"Active Electrode" in head(path, 80, 256 + 16 * count):
-        recording.acquisition = replace(recording.acquisition, reference="CMS")
+        recording.acquisition.reference = "CMS"
     return recording.split_at(_biosemi_pauses(recording)) if is_bdf else recording

@@ -8,10 +8,8 @@ import mne
 import numpy as np
 from pymatreader import read_mat
 
-from photic.options.preparation import Preparation
 from photic.recordings.formats.from_mne import from_mne, placeholder_events
-from photic.recordings.formats.recording import PAUSE, Event, Recording
-from photic.recordings.guesses import Guess
+from photic.recordings.formats.recording import PAUSE, Event, Guess, Recording
 
 
 def _column(events: Any, name: str) -> list[Any]:
@@ -75,7 +73,7 @@ def _open_epochs(path: Path) -> Recording:
     return recording
 
 
-def open_eeglab(path: Path, options: Preparation) -> Recording:
+def open_eeglab(path: Path) -> Recording:
     try:
         raw = mne.io.read_raw_eeglab(path)
     except TypeError as error:

@@ -5,13 +5,12 @@ from pathlib import Path
 
 import mne
 
-from photic.options.preparation import Preparation
 from photic.recordings.formats.files import header_text
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.recording import Recording
 
 
-def open_simple(path: Path, options: Preparation) -> Recording:
+def open_simple(path: Path) -> Recording:
     raw = mne.io.read_raw_egi(path)
     # Each kind of event is there twice: as annotations, and as a channel.
     kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
@@ -27,10 +26,10 @@ def open_simple(path: Path, options: Preparation) -> Recording:
     return recording
 
 
-def open_mff(folder: Path, options: Preparation) -> Recording:
+def open_mff(folder: Path) -> Recording:
     if "#seg" in header_text(folder / "categories.xml"):  # the number of trials averaged
         return from_mne(folder, mne.read_evokeds_mff(folder))
-    recording = open_simple(folder, options)
+    recording = open_simple(folder)
     # MNE marks a pause only if time passed, so segments that were cut to abut are told here.
     ends = [int(end) for end in re.findall(r"<endTime>(\d+)<", header_text(folder / "epochs.xml"))]
     if not ends:

@@ -10,7 +10,7 @@ import mne
 
 from photic.errors import InputError
 from photic.recordings.formats.identity import SHIELDED
-from photic.recordings.guesses import Guess
+from photic.recordings.formats.recording import Guess
 
 _TRUNCATED = re.compile(r"Invalid tag|Possibly corrupt|likely truncated", re.I)
 # These concern nothing that is used here: file names, dates, patients and head positions.

@@ -5,14 +5,13 @@ from pathlib import Path
 import mne
 
 from photic.errors import InputError
-from photic.options.preparation import Preparation
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.identity import SHIELDED
 from photic.recordings.formats.recording import Recording
 from photic.recordings.formats.signatures import fif_content
 
 
-def open_fif(path: Path, options: Preparation) -> Recording:
+def open_fif(path: Path) -> Recording:
     content = fif_content(path)
     if content == "raw":
         recording = from_mne(path, mne.io.read_raw_fif(path))

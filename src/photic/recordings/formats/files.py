@@ -5,7 +5,7 @@ import re
 from pathlib import Path, PureWindowsPath
 
 from photic.options.preparation import SheetRow
-from photic.recordings.formats.registry import format_of, suffix
+from photic.recordings.formats.registry import format_of, stem, suffix
 from photic.recordings.formats.signatures import head
 
 # Written into simulated files, so that the label follows them into any study.
@@ -48,11 +48,10 @@ def brainvision_part(header: Path, key: str) -> tuple[Path | None, Path | None]:
 def _fif_parts(path: Path) -> list[Path]:
     if path.stat().st_size <= 1e6:  # too small to have been split
         return []
-    ending = suffix(path)
-    stem = glob.escape(path.name[: -len(ending)])
-    patterns = [f"{stem}-[0-9]", f"{stem}-[0-9][0-9]"]
-    if "split-01" in stem:
-        patterns = [stem.replace("split-01", "split-*")]
+    name, ending = glob.escape(stem(path)), suffix(path)
+    patterns = [f"{name}-[0-9]", f"{name}-[0-9][0-9]"]
+    if "split-01" in name:
+        patterns = [name.replace("split-01", "split-*")]
     return [file for pattern in patterns for file in sorted(path.parent.glob(pattern + ending))]
 
 
@@ -83,16 +82,16 @@ def events_file(row: SheetRow) -> Path | None:
     """The row's file of events: the one that it names, or one that lies beside the recording."""
     if row.events:
         return row.events
-    whole = row.file.name[: -len(suffix(row.file)) or None]
-    stem = re.sub(r"(_split-01)?[-_](raw|eeg|meg|ieeg)$", "", whole)
-    names = (f"{whole}-eve.fif", f"{stem}-eve.fif", f"{stem}_eve.fif", f"{stem}_events.tsv")
+    whole = stem(row.file)
+    bare = re.sub(r"(_split-01)?[-_](raw|eeg|meg|ieeg)$", "", whole)
+    names = (f"{whole}-eve.fif", f"{bare}-eve.fif", f"{bare}_eve.fif", f"{bare}_events.tsv")
     return next((path for name in names if (path := row.file.with_name(name)).is_file()), None)
 
 
 def channels_file(row: SheetRow) -> Path | None:
     """The BIDS `channels.tsv` of the row's recording, if it has one."""
-    stem = row.file.name.rpartition("_")[0].removesuffix("_split-01")
-    beside = row.file.with_name(f"{stem}_channels.tsv")
+    bare = row.file.name.rpartition("_")[0].removesuffix("_split-01")
+    beside = row.file.with_name(f"{bare}_channels.tsv")
     return row.channels or (beside if beside.is_file() else None)
 
 

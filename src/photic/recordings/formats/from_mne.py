@@ -2,8 +2,6 @@
 
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -35,9 +33,9 @@ def _from_raw(path: Path, raw: mne.io.BaseRaw) -> Recording:
     onsets = marks.onset - raw.first_time
     events = list(map(_event, onsets, marks.description.tolist(), marks.duration))
 
-    def read(picks: Sequence[int], start: int, stop: int) -> np.ndarray:
+    def read(picks: list[int], start: int, stop: int) -> np.ndarray:
         with reading(path):
-            return raw.get_data(list(picks), start, stop)
+            return raw.get_data(picks, start, stop)
 
     whole = [Piece(0, int(raw.n_times), 0.0)]
     rate, first = float(raw.info["sfreq"]), raw.first_samp
@@ -72,10 +70,10 @@ def _from_epochs(path: Path, epochs: mne.BaseEpochs) -> Recording:
         for onset, duration, text in marks
     ]
 
-    def read(picks: Sequence[int], start: int, stop: int) -> np.ndarray:
+    def read(picks: list[int], start: int, stop: int) -> np.ndarray:
         trial, first = divmod(start, samples)
         with reading(path):
-            return epochs.get_data(item=trial)[0][list(picks), first : first + stop - start]
+            return epochs.get_data(item=trial)[0][picks, first : first + stop - start]
 
     rate = float(epochs.info["sfreq"])
     return Recording(path, epochs.info, rate, "trials", pieces, read, annotations, stored)
@@ -101,11 +99,11 @@ def acquisition_of(info: mne.Info) -> Acquisition:
     stated = Acquisition.of_filters(info["highpass"], info["lowpass"], info["sfreq"])
     if {"mag", "grad"} & set(info.get_channel_types()):
         steps = [entry.get("max_info", {}) for entry in info["proc_history"]]
-        stated = replace(stated, maxwell=any(s.get("sss_info") or s.get("max_st") for s in steps))
+        stated.maxwell = any(s.get("sss_info") or s.get("max_st") for s in steps)
     if info["comps"]:
-        stated = replace(stated, ctf_grade=info.compensation_grade)
+        stated.ctf_grade = info.compensation_grade
     if any(p["active"] and "average eeg ref" in p["desc"].lower() for p in info["projs"]):
-        stated = replace(stated, reference="average")
+        stated.reference = "average"
     return stated
 
 

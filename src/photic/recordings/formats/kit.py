@@ -1,17 +1,14 @@
 """KIT, Yokogawa and Ricoh MEG."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import mne
 import numpy as np
 
-from photic.options.preparation import Preparation
 from photic.recordings.formats.from_mne import from_mne, placeholder_events
-from photic.recordings.formats.recording import Recording
+from photic.recordings.formats.recording import Guess, Recording
 from photic.recordings.formats.signatures import KIT_ACQUISITION, kit_content, kit_section
-from photic.recordings.guesses import Guess
 
 _TRIGGER = "STI 014"
 
@@ -22,7 +19,7 @@ def _open_epochs(path: Path) -> Recording:
     return from_mne(path, epochs.shift_time(-pretrigger / epochs.info["sfreq"], relative=False))
 
 
-def open_kit(path: Path, options: Preparation) -> Recording:
+def open_kit(path: Path) -> Recording:
     if kit_content(path) == "epochs":
         return _open_epochs(path)
     recording = from_mne(path, mne.io.read_raw_kit(path, slope="+"))
@@ -31,7 +28,7 @@ def open_kit(path: Path, options: Preparation) -> Recording:
     start = read_stored([trigger], 0, min(recording.pieces[0].samples, round(10 * recording.rate)))
     idle = int(np.bincount(start[0].astype(int)).argmax())
 
-    def read(picks: Sequence[int], start: int, stop: int) -> np.ndarray:
+    def read(picks: list[int], start: int, stop: int) -> np.ndarray:
         data, rows = read_stored(picks, start, stop), np.equal(picks, trigger)
         data[rows] = data[rows].astype(int) ^ idle
         return data

@@ -14,8 +14,7 @@ from photic.errors import InputError, listing
 from photic.options.preparation import Preparation
 from photic.recordings.formats.arrays import array_options, from_array
 from photic.recordings.formats.from_mne import from_mne
-from photic.recordings.formats.recording import Recording, StoredTrial, from_stored
-from photic.recordings.guesses import Guess
+from photic.recordings.formats.recording import Guess, Recording, StoredTrial, from_stored
 
 _KINDS = {"megmag": "mag", "meggrad": "mag", "megaxial": "mag", "megplanar": "grad"}
 _KINDS |= {"trigger": "stim", "digital trigger": "stim", "analog trigger": "stim"}

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,6 @@ from typing import Any
 import mne
 import numpy as np
 
-from photic.options.preparation import Preparation
 from photic.recordings.formats.faults import reading, truncated
 from photic.recordings.formats.recording import Acquisition, Event, Piece, Recording
 from photic.recordings.formats.signatures import head
@@ -32,7 +31,7 @@ def _marks(source: Any, segments: int, rate: float) -> Iterator[Event]:
                     yield Event(onset, (str(track["name"]),), int(lengths[k]) / rate)
 
 
-def open_micromed(path: Path, options: Preparation) -> Recording:
+def open_micromed(path: Path) -> Recording:
     from neo.rawio import MicromedRawIO
 
     offset = int.from_bytes(head(path, 4, 138), "little")  # where the samples start
@@ -53,12 +52,12 @@ def open_micromed(path: Path, options: Preparation) -> Recording:
     firsts = [0, *accumulate(lengths)]
     pieces = [Piece(firsts[k], n, firsts[k] / rate) for k, n in enumerate(lengths) if n]
 
-    def read(picks: Sequence[int], start: int, stop: int) -> np.ndarray:
-        k, rows = bisect_right(firsts, start) - 1, list(picks)
+    def read(picks: list[int], start: int, stop: int) -> np.ndarray:
+        k = bisect_right(firsts, start) - 1
         with reading(path):
             counts = source.get_analogsignal_chunk(0, k, start - firsts[k], stop - firsts[k], 0)
-        values = counts[:, rows] * channels["gain"][rows] + channels["offset"][rows]
-        return np.ascontiguousarray((values * volts[rows]).T)
+        values = counts[:, picks] * channels["gain"][picks] + channels["offset"][picks]
+        return np.ascontiguousarray((values * volts[picks]).T)
 
     marks = sorted(_marks(source, len(lengths), rate), key=lambda mark: mark.onset)
     signals = source.raw_annotations["blocks"][0]["segments"][0]["signals"][0]

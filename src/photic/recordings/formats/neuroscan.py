@@ -9,12 +9,10 @@ import mne
 import numpy as np
 
 from photic.errors import InputError
-from photic.options.preparation import Preparation
 from photic.recordings.formats.faults import truncated
 from photic.recordings.formats.from_mne import from_mne
-from photic.recordings.formats.recording import Recording
+from photic.recordings.formats.recording import Guess, Recording
 from photic.recordings.formats.signatures import head
-from photic.recordings.guesses import Guess
 
 # An event without a code marks a restart or a correction of the offset.
 _PAUSE = re.compile(r"0$")
@@ -30,7 +28,7 @@ def _sample_type(path: Path, channels: int, events_at: int) -> str:
     return "int32" if 10 * upper < lower else "int16"
 
 
-def open_neuroscan(path: Path, options: Preparation) -> Recording:
+def open_neuroscan(path: Path) -> Recording:
     header = head(path, 900)
     if len(header) < 900:
         raise truncated(path, "it ends within its header")

@@ -4,7 +4,6 @@ MNE's reader fails without the patient's birthday and the date, which anonymised
 """
 
 import re
-from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 
@@ -12,7 +11,6 @@ import mne
 import numpy as np
 
 from photic.errors import InputError
-from photic.options.preparation import Preparation
 from photic.recordings.formats.faults import reading, truncated
 from photic.recordings.formats.files import companions, header_text
 from photic.recordings.formats.recording import Event, Piece, Recording
@@ -44,7 +42,7 @@ def _pauses(lines: list[str], rate: float) -> list[float]:
     ]
 
 
-def open_persyst(path: Path, options: Preparation) -> Recording:
+def open_persyst(path: Path) -> Recording:
     sections = _sections(path)
     facts = {key.lower(): value for key, value in _pairs(sections["fileinfo"])}
     if not (parts := companions(path)):
@@ -60,11 +58,11 @@ def open_persyst(path: Path, options: Preparation) -> Recording:
     named = {int(number): name for name, number in _pairs(sections.get("channelmap", []))}
     info = mne.create_info([named.get(k, f"Ch{k}") for k in range(1, count + 1)], rate, "eeg")
 
-    def read(picks: Sequence[int], start: int, stop: int) -> np.ndarray:
+    def read(picks: list[int], start: int, stop: int) -> np.ndarray:
         with reading(path):
             at = offset + start * frame
             counts = np.fromfile(parts[0], dtype, (stop - start) * count, offset=at)
-            return counts.reshape(stop - start, count).T[list(picks)] * volts
+            return counts.reshape(stop - start, count).T[picks] * volts
 
     comments = [line.split(",", 4) for line in sections.get("comments", [])]
     marks = [Event(float(c[0]), (c[4].strip(),), float(c[1])) for c in comments if len(c) == 5]

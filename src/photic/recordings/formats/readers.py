@@ -1,18 +1,18 @@
 """Opening any supported file as a `Recording`, without reading its samples where possible."""
 
 import json
-from dataclasses import replace
-from importlib import import_module
+import pkgutil
 from importlib.util import find_spec
+from inspect import signature
 from pathlib import Path
 
 from photic.errors import InputError
 from photic.options.preparation import Preparation
 from photic.recordings.formats.faults import reading
 from photic.recordings.formats.files import description_file, header_text
+from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.identity import identify
-from photic.recordings.formats.recording import Recording
-from photic.recordings.guesses import Guess
+from photic.recordings.formats.recording import Guess, Recording
 
 
 def _described_reference(path: Path) -> str | None:
@@ -35,11 +35,13 @@ def open_recording(path: Path, options: Preparation) -> Recording:
             f"{path}: reading {known.name} files needs the package {known.needs}. Install it "
             f"with `pip install {known.needs}`."
         )
-    module, function = known.opener.split(".")
-    opener = getattr(import_module(f"{__package__}.{module}"), function)
+    package = "" if known.opener.startswith("mne.") else f"{__package__}."
+    opener = pkgutil.resolve_name(package + known.opener)
+    takes_options = "options" in signature(opener).parameters
     reader_warnings: list[Guess] = []
     with reading(path, reader_warnings):
-        recording: Recording = opener(path, options)
+        opened = opener(path, options) if takes_options else opener(path)
+        recording = opened if isinstance(opened, Recording) else from_mne(path, opened)
         if not any(piece.samples for piece in recording.pieces):
             raise InputError(f"{path}: holds no samples. Copy or export it again.")
         end, channels = recording.pieces[-1].stop, range(recording.info["nchan"])
@@ -47,5 +49,5 @@ def open_recording(path: Path, options: Preparation) -> Recording:
         recording.read(fastest, end - 1, end)  # fails if it was cut short
     recording.guesses += reader_warnings
     if reference := _described_reference(path):
-        recording.acquisition = replace(recording.acquisition, reference=reference)
+        recording.acquisition.reference = reference
     return recording

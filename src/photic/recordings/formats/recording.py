@@ -3,7 +3,7 @@
 import math
 import re
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -11,8 +11,6 @@ from typing import Literal, Self
 
 import mne
 import numpy as np
-
-from photic.recordings.guesses import Guess
 
 # The name of a channel that follows the lamp.
 PHOTIC = re.compile(r"phot|foto|strobe|flash|diode|\b(ips|pho)\b", re.I)
@@ -24,7 +22,7 @@ PAUSE = re.compile(
     r"(comment/|stimulus/)?((edge|bad)[ _]boundary|boundary( event)?$|-99(\.0)?$|new segment)", re.I
 )
 # From channel indices, the first sample and the sample after the last, within one piece.
-Reader = Callable[[Sequence[int], int, int], np.ndarray]
+Reader = Callable[[list[int], int, int], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,7 @@ class Piece:
         return self.first + self.samples
 
 
-@dataclass(frozen=True)
+@dataclass
 class Acquisition:
     """What was done to the samples before they were stored. None where the file does not say."""
 
@@ -72,6 +70,17 @@ class Acquisition:
         return cls(highpass=high, lowpass=low)
 
 
+@dataclass(frozen=True)
+class Guess:
+    """What a stage of reading took for granted, or wants the user to know."""
+
+    # One sentence that names no file, so that those of many files can be grouped.
+    text: str
+    # The option that overrides it, such as `events.photic_channel`.
+    option: str | None = None
+    warning: bool = False
+
+
 @dataclass
 class Recording:
     path: Path
@@ -87,7 +96,7 @@ class Recording:
     # The file's own number for its first sample, which `-eve.fif` files count from.
     first_sample: int = 0
     simulated: bool = False
-    acquisition: Acquisition = Acquisition()
+    acquisition: Acquisition = field(default_factory=Acquisition)
     guesses: list[Guess] = field(default_factory=list)
     # Only for a file whose channels differ in rate: each one's own, and how to read at it.
     channel_rates: list[float] = field(default_factory=list)
@@ -158,14 +167,14 @@ class Recording:
         piece = self.pieces[max(bisect_right(self.pieces, sample, key=lambda p: p.first) - 1, 0)]
         return piece.start + (sample - piece.first) / self.rate
 
-    def excerpt(self, picks: Sequence[int], most: int, share: float = 0.5) -> np.ndarray:
+    def excerpt(self, picks: list[int], most: int, share: float = 0.5) -> np.ndarray:
         """Up to so many samples, from about this share of the way through."""
         piece = self.pieces[int(share * len(self.pieces))]
         count = min(piece.samples, most)
         start = piece.first + int(share * (piece.samples - count))
         return self.read(picks, start, start + count)
 
-    def blocks(self, picks: Sequence[int], samples: int) -> Iterator[np.ndarray]:
+    def blocks(self, picks: list[int], samples: int) -> Iterator[np.ndarray]:
         """All samples of these channels, up to so many at a time."""
         for piece in self.pieces:
             for start in range(piece.first, piece.stop, samples):
@@ -196,8 +205,8 @@ def from_stored(
     ]
     events = [Event(SECONDS_APART * k, trial.labels) for k, trial in enumerate(stored)]
 
-    def read(picks: Sequence[int], start: int, stop: int) -> np.ndarray:
+    def read(picks: list[int], start: int, stop: int) -> np.ndarray:
         k = bisect_right(firsts, start) - 1
-        return stored[k].data[list(picks), start - firsts[k] : stop - firsts[k]]
+        return stored[k].data[picks, start - firsts[k] : stop - firsts[k]]
 
     return Recording(path, info, float(info["sfreq"]), kind, pieces, read, [], events)

@@ -5,7 +5,6 @@ annotations. So these three formats are read here.
 """
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -19,9 +18,8 @@ import scipy
 
 from photic.errors import InputError, listing
 from photic.recordings.formats.faults import reading
-from photic.recordings.formats.recording import Acquisition, Event, Piece, Reader, Recording
+from photic.recordings.formats.recording import Acquisition, Event, Guess, Piece, Reader, Recording
 from photic.recordings.formats.signatures import head
-from photic.recordings.guesses import Guess
 
 INT24 = "V3"
 _TRIGGERS = ("status", "trigger")
@@ -143,7 +141,7 @@ def field_text(field: bytes) -> str:
 def _reader(records: Records, channels: list[int], rate: float, pieces: list[Piece]) -> Reader:
     per_record = round(rate * records.seconds)
 
-    def read(picks: Sequence[int], start: int, stop: int) -> np.ndarray:
+    def read(picks: list[int], start: int, stop: int) -> np.ndarray:
         signals = [channels[pick] for pick in picks]
         at_rate = [row for row, k in enumerate(signals) if records.signals[k].samples == per_record]
         data = np.empty((len(signals), stop - start))

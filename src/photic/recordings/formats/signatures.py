@@ -26,29 +26,8 @@ def beside(ending: str) -> Callable[[Path], bool]:
     return lambda path: path.with_suffix(ending).is_file()
 
 
-def like_edf(path: Path) -> bool:
-    start = head(path, 11)
-    return start.startswith(b"0 ") if path.suffix.lower() == ".rec" else start != b"SR_RESEARCH"
-
-
-def like_nihon(path: Path) -> bool:
-    return head(path, 4) in (b"EEG-", b"QI-4", b"DAE-")
-
-
-def like_ant(path: Path) -> bool:
-    return head(path, 4) in (b"RIFF", b"RF64")
-
-
-def like_egi(path: Path) -> bool:
-    return bool(re.fullmatch(rb"\0\0\0[\2-\7]", head(path, 4)))
-
-
-def like_kit(path: Path) -> bool:
-    return path.suffix.lower() != ".raw" or head(path, 8) == struct.pack("<2i", 0, 16)
-
-
-def like_bci2000(path: Path) -> bool:
-    return head(path, 9).startswith((b"BCI2000V", b"HeaderLen"))
+def starts(pattern: bytes) -> Callable[[Path], bool]:
+    return lambda path: bool(re.match(pattern, head(path, 16)))
 
 
 def bti_files(folder: Path) -> list[Path]:

@@ -11,8 +11,7 @@ from photic.options.preparation import EVERYTHING, Condition, Epoch, Preparation
 from photic.recordings.events.marks import has_label, tally
 from photic.recordings.events.timeline import Timeline, is_bad
 from photic.recordings.events.trains import LABEL_SECONDS, Train, at_frequency, same_frequency
-from photic.recordings.formats.recording import Piece, Recording
-from photic.recordings.guesses import Guess
+from photic.recordings.formats.recording import Guess, Piece, Recording
 
 WHOLE = "whole"
 MOST_TRIALS = 200_000
