@@ -33,43 +33,28 @@ def _work_on(index: int) -> Any:
     return _inherited["work"](_inherited["items"][index])
 
 
-def _results(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-    started, workers = time.monotonic(), _workers()
-    for index, item in enumerate(items):
-        slow, remaining = time.monotonic() - started > PATIENCE_SECONDS, len(items) - index
-        if slow and workers > 1 and remaining > 2:
-            fork, job = multiprocessing.get_context("fork"), {"work": work, "items": items}
-            pool = ProcessPoolExecutor(workers, fork, _inherited.update, (job,))
-            try:
-                yield from pool.map(_work_on, range(index, len(items)))
-            finally:
-                pool.shutdown(cancel_futures=True)
-            return
-        yield work(item)
+def _pooled(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+    if len(items) <= 2 or _workers() == 1:
+        yield from map(work, items)
+        return
+    fork, job = multiprocessing.get_context("fork"), {"work": work, "items": items}
+    pool = ProcessPoolExecutor(_workers(), fork, _inherited.update, (job,))
+    try:
+        yield from pool.map(_work_on, range(len(items)))
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def parallel_map(work: Callable[[Item], Result], items: Sequence[Item], label: str) -> list[Result]:
     """The results, in the order of the items."""
-    console, started, results = Console(stderr=True), time.monotonic(), []
-    bar = Progress(
-        label,
-        BarColumn(),
-        MofNCompleteColumn(),
-        TimeRemainingColumn(),
-        console=console,
-        auto_refresh=False,  # that would be a second thread
-        transient=True,
-        redirect_stdout=False,
-        redirect_stderr=False,
-    )
-    task = bar.add_task(label, total=len(items))
-    try:
-        for result in _results(work, items):
-            results.append(result)
-            if sys.stderr.isatty() and time.monotonic() - started > PATIENCE_SECONDS:
-                bar.start()
-                bar.update(task, completed=len(results), refresh=True)
-    finally:
-        if bar.live.is_started:
-            bar.stop()
-    return results
+    started, done = time.monotonic(), list[Result]()
+    while len(done) < len(items) and time.monotonic() - started <= PATIENCE_SECONDS:
+        done.append(work(items[len(done)]))
+    rest = _pooled(work, items[len(done) :])
+    if len(done) == len(items) or not sys.stderr.isatty():
+        return [*done, *rest]
+    columns = label, BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
+    # A bar that refreshed by itself would be a second thread.
+    bar = Progress(*columns, console=Console(stderr=True), auto_refresh=False, transient=True)
+    with bar:
+        return [*done, *bar.track(rest, total=len(items), completed=len(done))]
