@@ -1,8 +1,12 @@
-"""Faults in what a user brought, as opposed to faults in photic."""
+"""Faults in what a user brought, as opposed to faults in photic, and the means to word them."""
 
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
+
+Key = TypeVar("Key")
+Item = TypeVar("Item")
 
 
 class InputError(Exception):
@@ -39,6 +43,14 @@ class Faults(list[str]):
     def raise_any(self) -> None:
         if self:
             raise InputError(*self)
+
+
+def grouped(pairs: Iterable[tuple[Key, Item]]) -> dict[Key, list[Item]]:
+    """The items that come with each key. Both keep their order."""
+    groups: dict[Key, list[Item]] = {}
+    for key, item in pairs:
+        groups.setdefault(key, []).append(item)
+    return groups
 
 
 def listing(names: Iterable[object], most: int = 20) -> str:

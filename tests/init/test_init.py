@@ -9,11 +9,10 @@ import yaml
 from support import DATA, make_raw, needs_data, noise, saved, write_bids
 
 from photic.check.findings import check
-from photic.check.nominal import nominal_frequencies
 from photic.cli import main
 from photic.init.drafts import as_yaml
 from photic.init.naming import subjects_and_groups
-from photic.recordings.events.trains import Train
+from photic.recordings.events.trains import Train, nominal_frequencies
 from photic.recordings.prepare import prepare
 from photic.study.load import load_study
 from photic.study.text import tidy

@@ -11,7 +11,7 @@ from photic.check.grouping import CohortReading, events_in_words, merged_faults,
 from photic.check.parallel import parallel_map
 from photic.check.readings import FileReading, SubjectReading, read_subject
 from photic.errors import Faults, counted, listing, suggestion
-from photic.recordings.survey import Opener, mixed_kinds, mixed_rates
+from photic.recordings.survey import Opener, mixtures
 from photic.sensors import as_named
 from photic.study.loaded import LoadedStudy
 
@@ -46,10 +46,7 @@ def _mixed_rates_or_types(cohort: CohortReading) -> Iterator[str]:
     for reading in cohort.readings:
         rates.setdefault(f"{reading.rate:.6g} Hz", Path(reading.files[0].file))
         kinds.setdefault(reading.files[0].channel_type, Path(reading.files[0].file))
-    if len(rates) > 1:
-        yield mixed_rates(rates)
-    if len(kinds) > 1:
-        yield mixed_kinds(kinds)
+    return mixtures(rates, kinds)
 
 
 def _unknown_channels(study: LoadedStudy, cohort: CohortReading) -> Iterator[str]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from photic.check.readings import FileReading, SubjectReading
-from photic.errors import counted, listing
+from photic.errors import counted, grouped, listing
 
 Value = TypeVar("Value", bound=Hashable)
 _MOST_NAMES = 6
@@ -42,11 +42,7 @@ class CohortReading:
         self, values: Callable[[SubjectReading], Iterable[Value]]
     ) -> dict[Value, list[str]]:
         """For each value, the subjects that have it."""
-        subjects = defaultdict(list)
-        for reading in self.readings:
-            for value in dict.fromkeys(values(reading)):
-                subjects[value].append(reading.subject)
-        return dict(subjects)
+        return grouped((v, r.subject) for r in self.readings for v in dict.fromkeys(values(r)))
 
     def by_file(self, values: Callable[[FileReading], Iterable[Value]]) -> dict[Value, list[str]]:
         """For each value, the subjects with a file that has it. The commonest value is first."""

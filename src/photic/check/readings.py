@@ -3,15 +3,16 @@
 `photic check --json` prints these records, so the names of their fields are public.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
-from photic.errors import InputError
+from photic.errors import InputError, grouped
 from photic.measures.labelled import samples_in
 from photic.recordings.events.trains import Train
 from photic.recordings.formats.recording import Acquisition, Guess
 from photic.recordings.survey import Opener, Survey, SurveyedFile, survey_subject
+from photic.recordings.trials.counts import kept
 from photic.study.loaded import LoadedStudy
 
 
@@ -82,7 +83,7 @@ def _file_reading(file: SurveyedFile) -> FileReading:
         sensors=list(montage.sensors),
         left_out=montage.left_out | montage.unused,
         unknown_names=montage.unknown,
-        acquisition=replace(recording.acquisition, reference=montage.reference),
+        acquisition=file.acquisition,
         event_sources=timeline.sources,
         events=dict(Counter(event.labels[0] for event in timeline.events)),
         trains=timeline.trains,
@@ -98,8 +99,7 @@ def _measure_faults(study: LoadedStudy, survey: Survey) -> Iterator[str]:
     for name, options in study.measures.items():
         samples = survey.samples
         if span := options.wanted_span():
-            first_sample_time = round(survey.epoch.start * survey.rate) / survey.rate
-            cut = samples_in(span, first_sample_time, survey.rate)
+            cut = samples_in(span, survey.first_sample / survey.rate, survey.rate)
             if cut.start < 0 or cut.stop > samples:
                 yield (
                     f"measures.{name}.span lies outside the epoch of {survey.epoch.start:g} to "
@@ -116,10 +116,8 @@ def _lost_to_pprs(study: LoadedStudy, survey: Survey) -> dict[str, int]:
     for name, options in study.measures.items():
         if options.whole_epoch and not (options.sees_ppr() or options.wanted_segment()):
             span = options.wanted_span() or survey.epoch
-            for trial in survey.trials:
-                if not trial.dropped and any(
-                    a < span.stop and b > span.start for a, b in trial.pprs
-                ):
+            for trial in kept(survey.trials):
+                if any(a < span.stop and b > span.start for a, b in trial.pprs):
                     lost[name] += 1
     return dict(lost)
 
@@ -130,11 +128,7 @@ def read_subject(study: LoadedStudy, subject: str, opener: Opener | None = None)
         survey = survey_subject(study.subject_plan(subject), opener)
     except InputError as error:
         return SubjectReading(subject, study.groups[subject], faults=error.faults)
-    lacking = defaultdict[str, Counter[str]](Counter)
-    for trial in survey.trials:
-        for segment, why in trial.segments.items():
-            if isinstance(why, str) and not trial.dropped:
-                lacking[segment][why] += 1
+    lacking = grouped(lack for trial in kept(survey.trials) for lack in trial.lacking.items())
     return SubjectReading(
         subject,
         study.groups[subject],
@@ -143,13 +137,9 @@ def read_subject(study: LoadedStudy, subject: str, opener: Opener | None = None)
         rate=float(survey.rate),
         trials=dict(survey.usable_trials()),
         dropped=dict(Counter(trial.dropped for trial in survey.trials if trial.dropped)),
-        lacking={segment: dict(reasons) for segment, reasons in lacking.items()},
+        lacking={segment: dict(Counter(reasons)) for segment, reasons in lacking.items()},
         lost_to_pprs=_lost_to_pprs(study, survey),
-        positions={
-            name: (float(x), float(y))
-            for file in reversed(survey.files)
-            for name, (x, y) in zip(file.montage.sensors, file.montage.flat_positions, strict=True)
-        },
+        positions={name: (float(x), float(y)) for name, (x, y) in survey.sensors.items()},
         guesses=survey.subject_guesses,
         faults=[f"{study.path}: {text}" for text in _measure_faults(study, survey)],
     )

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterable, Iterator
 from photic.check.differences import UNSTATED, rounded_edge
 from photic.check.findings import Findings
 from photic.check.grouping import CohortReading, events_in_words, printable, subjects_in_words
-from photic.check.nominal import nominal_frequencies
 from photic.check.readings import FileReading, SubjectReading
-from photic.errors import counted, listing
+from photic.errors import counted, grouped, listing
+from photic.recordings.events.trains import nominal_frequencies
 from photic.sensors import natural_order
 from photic.study.loaded import LoadedStudy
 
@@ -78,9 +78,8 @@ def _sensors(cohort: CohortReading) -> list[str]:
 
 
 def _left_out(cohort: CohortReading) -> list[str]:
-    channels = defaultdict(list)
-    for (name, why), subjects in cohort.by_file(lambda file: file.left_out.items()).items():
-        channels[why, tuple(subjects)].append(name)
+    left_out = cohort.by_file(lambda file: file.left_out.items())
+    channels = grouped(((why, tuple(who)), name) for (name, why), who in left_out.items())
     lines = {f"{listing(names, 12)}: {why}": [*who] for (why, who), names in channels.items()}
     return _with_subjects(cohort, lines)
 
@@ -160,9 +159,7 @@ def _as_ranges(claims: list[str]) -> str:
 
 
 def _claims(lacks: dict[str, str]) -> Iterator[str]:
-    by_lack = defaultdict(list)
-    for claim, lack in lacks.items():
-        by_lack[lack].append(claim)
+    by_lack = grouped((lack, claim) for claim, lack in lacks.items())
     yield f"testable: {_as_ranges(by_lack.pop('', [])) or 'none'}"
     yield from (f"not {_as_ranges(claims)}: {lack}" for lack, claims in by_lack.items())
 

@@ -3,15 +3,16 @@
 import math
 import re
 import statistics
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from photic.check.nominal import nominal_frequencies
-from photic.errors import counted
+from photic.errors import counted, grouped
 from photic.init.probes import FileProbe
+from photic.options.preparation import SheetRow
 from photic.recordings.events.marks import has_label
+from photic.recordings.events.trains import nominal_frequencies
 from photic.sensors import natural_order
 from photic.study.text import number
 
@@ -65,8 +66,9 @@ def _rounded_down(seconds: float) -> float:
     return max(math.floor(seconds * steps_per_second + 0.2), 1) / steps_per_second
 
 
-def _is_common(subjects: set[str], probes: list[FileProbe], share: float = 0.25) -> bool:
-    return len(subjects) >= share * len({probe.row.subject for probe in probes})
+def _is_common(rows: list[SheetRow], probes: list[FileProbe], share: float = 0.25) -> bool:
+    """Whether the rows cover this share of the subjects."""
+    return len({row.subject for row in rows}) >= share * len({p.row.subject for p in probes})
 
 
 def _train_length(probes: list[FileProbe], proposal: Proposal) -> float:
@@ -106,22 +108,20 @@ def _from_trains(probes: list[FileProbe]) -> Proposal:
 
 def _stimuli(probes: list[FileProbe]) -> Counter[str]:
     """How often each label occurs that may mark trials."""
-    counts, files, subjects = Counter[str](), Counter[str](), defaultdict(set)
     spelling: dict[str, str] = {}  # events match in any case
-    for probe in probes:
-        flashes = probe.timeline.flash_labels
-        labels = [e.labels[0] for e in probe.timeline.events if e.labels not in flashes]
-        in_file = Counter(spelling.setdefault(label.casefold(), label) for label in labels)
-        counts += in_file
-        for label in in_file:
-            files[label] += 1
-            subjects[label].add(probe.row.subject)
+    rows_with = grouped(
+        (spelling.setdefault(event.labels[0].casefold(), event.labels[0]), probe.row)
+        for probe in probes
+        for event in probe.timeline.stimuli
+    )
+    counts = {label: len(rows) for label, rows in rows_with.items()}
+    files = {label: len({row.file for row in rows}) for label, rows in rows_with.items()}
     names = [label for label in counts if label.strip() and label.isprintable()]
     once_in_each_file = all(counts[name] == files[name] for name in names)
     if probes[0].kind == "continuous":
         names = [name for name in names if not _HOUSEKEEPING.search(name)]
         names = [name for name in names if counts[name] > _FEWEST_REPEATS * files[name]]
-        names = [name for name in names if _is_common(subjects[name], probes)]
+        names = [name for name in names if _is_common(rows_with[name], probes)]
     elif probes[0].kind == "trials" and once_in_each_file and len(names) > 4:
         names = []  # so many labels number the trials
     return Counter({name: counts[name] for name in names})
@@ -166,12 +166,11 @@ def _from_events(probes: list[FileProbe], stimuli: Counter[str]) -> Proposal:
 
 def propose(probes: list[FileProbe]) -> Proposal:
     """The probes are all of one kind."""
-    if _is_common({probe.row.subject for probe in probes if probe.timeline.trains}, probes):
+    if _is_common([probe.row for probe in probes if probe.timeline.trains], probes):
         return _from_trains(probes)
     if probes[0].kind != "array" and (stimuli := _stimuli(probes)):
         proposal = _from_events(probes, stimuli)
-        served = {probe.row.subject for probe in probes if proposal.fits(probe)}
-        if _is_common(served, probes, share=0.5):
+        if _is_common([probe.row for probe in probes if proposal.fits(probe)], probes, share=0.5):
             return proposal
     long_enough = statistics.median(probe.seconds for probe in probes) >= 2 * _TRIAL_SECONDS
     unbroken = probes[0].kind == "continuous" or all(probe.stretches == 1 for probe in probes)

@@ -4,10 +4,10 @@ import gzip
 import os
 import re
 import zlib
-from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
+from photic.errors import grouped
 from photic.options.preparation import SheetRow
 from photic.recordings.formats.files import files_read
 from photic.recordings.formats.identity import identify
@@ -28,10 +28,8 @@ _KIND_IN_NAME = re.compile(r"([-_](raw|epo|ave|eeg|meg|ieeg))+$", re.I)
 
 def skipped_by_reason(skipped: Skipped, folder: Path) -> dict[str, str]:
     """For each reason, a list in words of the files that were skipped for it."""
-    names = defaultdict(list)
-    for path, why in sorted(skipped.items()):
-        names[why.rstrip(".")].append(os.path.relpath(path, folder))
-    return {why: ", ".join(files) for why, files in names.items()}
+    paths = grouped((why.rstrip("."), path) for path, why in sorted(skipped.items()))
+    return {why: ", ".join(os.path.relpath(p, folder) for p in paths[why]) for why in paths}
 
 
 def _walk(folder: Path, skipped: Skipped, seen: set[Path]) -> Iterator[Path]:
@@ -85,13 +83,10 @@ def _unfiltered_copies(files: list[Path]) -> Iterator[tuple[Path, str]]:
     def key(path: Path) -> tuple[Path, str]:
         return path.parent, _KIND_IN_NAME.sub("", _MAXWELL.sub("", stem(path)))
 
-    filtered: dict[tuple[Path, str], Path] = {}
-    for file in files:
-        if _MAXWELL.search(file.name):
-            filtered.setdefault(key(file), file)
+    filtered = grouped((key(file), file) for file in files if _MAXWELL.search(file.name))
     for file in files:
         is_raw = not re.search(r"[-_](epo|ave)$", stem(file))
-        if is_raw and filtered.get(key(file), file) != file:
+        if is_raw and key(file) in filtered and file != filtered[key(file)][0]:
             yield file, "a Maxwell-filtered copy of it is read"
 
 

@@ -1,7 +1,8 @@
 """The log of a subject whose trials have been cleaned."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 
+from photic.errors import grouped
 from photic.files import sha256
 from photic.options import Span
 from photic.recordings import log
@@ -25,12 +26,7 @@ def _trial_counts(trials: list[Trial]) -> list[log.TrialCount]:
 
 
 def _lost_segments(trials: list[Trial]) -> list[log.LostSegment]:
-    counts = Counter(
-        (trial.condition, name, why)
-        for trial in kept(trials)
-        for name, why in trial.segments.items()
-        if isinstance(why, str)
-    )
+    counts = Counter((t.condition, *lack) for t in kept(trials) for lack in t.lacking.items())
     return [log.LostSegment(*key, count) for key, count in counts.items()]
 
 
@@ -60,10 +56,7 @@ def _timeline(file: SurveyedFile, epoch: Span) -> log.FileTimeline:
     def spans(events: list[Event]) -> list[tuple[float, float]]:
         return [span(e.onset, e.onset + e.duration, e.onset) for e in events]
 
-    onsets = defaultdict(list)
-    for event in timeline.events:
-        if event.labels not in timeline.flash_labels:
-            onsets[event.labels[0]].append(in_file(event.onset, event.onset))
+    onsets = grouped((e.labels[0], in_file(e.onset, e.onset)) for e in timeline.stimuli)
     seconds = in_file(recording.end, recording.pieces[-1].start)
     return log.FileTimeline(
         file=file.path.name,
@@ -101,6 +94,9 @@ def build_log(survey: Survey, noise: log.NoiseLevels) -> log.PreparationLog:
         inputs=[log.InputFile(path.name, sha256(path)) for path in inputs],
         guesses=guesses,
         timeline=[_timeline(file, survey.epoch) for file in survey.files],
-        acquisition=[log.FileAcquisition(**file.acquisition) for file in survey.files],
+        acquisition=[
+            log.FileAcquisition(file=f.path.name, rate=f.recording.rate, **vars(f.acquisition))
+            for f in survey.files
+        ],
         noise=noise,
     )

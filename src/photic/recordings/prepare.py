@@ -93,9 +93,9 @@ def _count_after_cleaning(plan: SubjectPlan, survey: Survey) -> Counter[str]:
     return counts.kept_counts(survey.trials)
 
 
-def count_trials(plan: SubjectPlan, opener: Opener | None = None) -> dict[str, int]:
+def count_trials(plan: SubjectPlan) -> dict[str, int]:
     """The trials that a subject keeps in each condition, before they are equalised."""
-    return dict(_count_after_cleaning(plan, survey_subject(plan, opener)))
+    return dict(_count_after_cleaning(plan, survey_subject(plan)))
 
 
 def _signal(
@@ -151,7 +151,7 @@ def _segment_variables(plan: SubjectPlan, survey: Survey, outputs: list[_Output]
     starts = np.full((len(outputs), len(segments)), np.nan)
     for (row, output), (column, name) in product(enumerate(outputs), enumerate(segments)):
         start = output.trial.segments.get(name)
-        if isinstance(start, float):  # rounding may not push a segment past the epoch
+        if start is not None:  # rounding may not push a segment past the epoch
             latest = first + survey.samples - lengths[column]
             starts[row, column] = min(max(round(start * rate), first), latest) / rate
     return {

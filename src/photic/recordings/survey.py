@@ -2,10 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from photic.recordings.channels.montage import Montage, choose_channels
 from photic.recordings.events.timeline import Timeline, read_timeline
 from photic.recordings.formats.files import channels_file, events_file
 from photic.recordings.formats.readers import open_recording
-from photic.recordings.formats.recording import Guess, Recording
+from photic.recordings.formats.recording import Acquisition, Guess, Recording
 from photic.recordings.trials.choice import Trial, as_continuous, find_trials, row_span
 from photic.recordings.trials.cleaning import FEWEST_TO_INTERPOLATE_FROM
 from photic.recordings.trials.counts import kept_counts
@@ -44,10 +43,9 @@ class SurveyedFile:
         return self.row.file
 
     @property
-    def acquisition(self) -> dict[str, Any]:
-        """The fields of the log's `FileAcquisition`."""
-        stated = asdict(self.recording.acquisition) | {"reference": self.montage.reference}
-        return {"file": self.path.name, **stated, "rate": self.recording.rate}
+    def acquisition(self) -> Acquisition:
+        """As the file states it, but with the reference that its labels and samples show too."""
+        return replace(self.recording.acquisition, reference=self.montage.reference)
 
 
 @dataclass
@@ -141,11 +139,8 @@ def _impossible_steps(file: SurveyedFile, steps: Preprocess) -> Iterator[str]:
 def _faults(plan: SubjectPlan, survey: Survey) -> Iterator[str]:
     """Why the subject cannot be prepared as the study asks."""
     steps, epoch, files = plan.preprocess, survey.epoch, survey.files
-    rates = {f"{file.recording.rate:.6g} Hz": file.path for file in files}
-    if len(rates) > 1 and not steps.resample:
-        yield mixed_rates(rates)
-    if len(kinds := {file.montage.kind: file.path for file in files}) > 1:
-        yield mixed_kinds(kinds)
+    rates = {f"{steps.resample or file.recording.rate:.6g} Hz": file.path for file in files}
+    yield from mixtures(rates, {file.montage.kind: file.path for file in files})
     for file in files:
         yield from (f"{file.path}: {fault}" for fault in _impossible_steps(file, steps))
     spans = {f"segments.{n}": s for n, s in plan.segments.items() if s.anchor == "onset"}
@@ -165,14 +160,14 @@ def _faults(plan: SubjectPlan, survey: Survey) -> Iterator[str]:
         )
 
 
-def mixed_rates(paths: dict[str, Path]) -> str:
-    examples = listing(f"{path} at {rate}" for rate, path in paths.items())
-    return f"Sampling rates differ: {examples}. Set `preprocess: {{resample: ...}}`."
-
-
-def mixed_kinds(paths: dict[str, Path]) -> str:
-    examples = listing(f"{path} has {kind}" for kind, path in paths.items())
-    return f"Channel types differ: {examples}. Set `channels: {{type: ...}}`."
+def mixtures(rates: dict[str, Path], kinds: dict[str, Path]) -> Iterator[str]:
+    """Faults if there are several rates or types of channel. Each comes with a file that has it."""
+    if len(rates) > 1:
+        examples = listing(f"{path} at {rate}" for rate, path in rates.items())
+        yield f"Sampling rates differ: {examples}. Set `preprocess: {{resample: ...}}`."
+    if len(kinds) > 1:
+        examples = listing(f"{path} has {kind}" for kind, path in kinds.items())
+        yield f"Channel types differ: {examples}. Set `channels: {{type: ...}}`."
 
 
 def survey_subject(plan: SubjectPlan, opener: Opener | None = None) -> Survey:

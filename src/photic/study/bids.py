@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
 
-from photic.errors import InputError, listing, suggestion
+from photic.errors import InputError, grouped, listing, suggestion
 from photic.options.preparation import EVERYTHING, SheetRow
 from photic.study.model import Bids
 from photic.study.table_file import read_table
@@ -56,10 +56,6 @@ class BidsFile:
         return name == self.subject or bool(wanted and wanted.items() <= self.entities.items())
 
 
-def is_bids(folder: Path) -> bool:
-    return (folder / "dataset_description.json").is_file()
-
-
 def _folders(parent: Path, prefix: str) -> list[Path]:
     return sorted(p for p in parent.iterdir() if p.name.startswith(prefix) and p.is_dir())
 
@@ -85,7 +81,8 @@ def _is_of_a_subject(file: BidsFile) -> bool:
 
 def find_recordings(root: Path) -> list[BidsFile]:
     """Without derivatives, empty rooms, calibrations, and the later parts of a split file."""
-    return [file for file in _walk(root) if _is_of_a_subject(file)]
+    is_bids = (root / "dataset_description.json").is_file()
+    return [file for file in _walk(root) if _is_of_a_subject(file)] if is_bids else []
 
 
 def _one_copy_each(files: list[BidsFile], notes: list[str]) -> list[BidsFile]:
@@ -95,9 +92,7 @@ def _one_copy_each(files: list[BidsFile], notes: list[str]) -> list[BidsFile]:
         processing = file.entities.get("proc", "")
         return not _MAXWELL.search(processing), bool(processing)
 
-    copies: dict[frozenset[tuple[str, str]], list[BidsFile]] = {}
-    for file in files:
-        copies.setdefault(file.acquisition, []).append(file)
+    copies = grouped((file.acquisition, file) for file in files)
     ranked = [sorted(same, key=rank) for same in copies.values()]
     choices = [f"{s[0].path.name} and not {s[1].path.name}" for s in ranked if len(s) > 1]
     if choices:
@@ -167,7 +162,7 @@ def _selected(root: Path, files: list[BidsFile], options: Bids) -> list[BidsFile
 
 def read_bids(root: Path, options: Bids, notes: list[str]) -> list[SheetRow]:
     """One row for each recording. What was passed over is added to `notes`."""
-    if not (files := find_recordings(root) if is_bids(root) else []):
+    if not (files := find_recordings(root)):
         raise InputError(
             f"{root}: not a BIDS data set with EEG, MEG or iEEG recordings. "
             "For a plain folder, `photic init` writes a sheet."

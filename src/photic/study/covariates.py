@@ -2,10 +2,10 @@
 
 import math
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from photic.errors import listing, suggestion
+from photic.errors import grouped, listing, suggestion
 
 Column = dict[str, float] | dict[str, str]  # by subject
 _MISSING = ("", "n/a", "na", "nan", "#n/a", "null", "?", "-", ".")
@@ -43,9 +43,8 @@ def _uninformative(column: Column, groups: Mapping[str, str], controls: str) -> 
     if len(set(column.values())) == 1:
         yield "is the same for every subject, so it explains nothing. Remove it."
         return
-    values_in = defaultdict(set)
-    for subject, group in groups.items():
-        values_in[group].add(column[subject])
+    members = grouped((group, subject) for subject, group in groups.items())
+    values_in = {group: {column[subject] for subject in members[group]} for group in members}
     categorical = any(isinstance(value, str) for value in column.values())
     for group, values in values_in.items():
         # Numbers that vary within a group give a slope, even where the groups do not overlap.

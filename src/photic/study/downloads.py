@@ -5,7 +5,7 @@ from collections import defaultdict
 from pathlib import PurePosixPath
 from urllib.parse import quote
 
-from photic.errors import Faults
+from photic.errors import Faults, grouped
 from photic.study.bids import entities
 from photic.study.loaded import LoadedStudy
 from photic.study.sheet import resolve
@@ -60,21 +60,19 @@ def download_list(study: LoadedStudy) -> dict[str, list[Entry]]:
     listed = resolve(study.path.parent, study.options.download.checksums)
     lines = re.findall(r"^([0-9a-fA-F]{64}) [ *](?:\./)?(.+?)\s*$", read_text(listed, 20), re.M)
     sums = {PurePosixPath(name): digest.lower() for digest, name in lines}
-    beside, within = defaultdict(list), defaultdict(list)
-    for path in sums:
-        if ".." not in path.parts and not path.is_absolute():
-            beside[path.parent].append(path)
-            for folder in path.parents:
-                within[folder].append(path)
+    safe = [path for path in sums if ".." not in path.parts and not path.is_absolute()]
+    beside = grouped((path.parent, path) for path in safe)
+    within = grouped((folder, path) for path in safe for folder in path.parents)
     faults, wanted = Faults(), defaultdict[str, list[PurePosixPath]](list)
     for row in study.rows:
         for file in filter(None, (row.file, row.events)):
             path = PurePosixPath(study.relative_to_sheet(file).as_posix())
-            if path not in beside[path.parent] and not within[path]:
+            neighbours = beside.get(path.parent, [])
+            if path not in neighbours and path not in within:
                 faults.append(
                     f"{listed}: no checksum for {path}, which must lie under the sheet's folder."
                 )
-            wanted[row.subject] += within[path] + _with_companions(path, beside[path.parent])
+            wanted[row.subject] += within.get(path, []) + _with_companions(path, neighbours)
     faults.raise_any()
     return {
         subject: [(str(p), f"{base}/{quote(str(p))}", sums[p]) for p in dict.fromkeys(paths)]

@@ -5,12 +5,11 @@ import math
 import os
 import re
 import unicodedata
-from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 
-from photic.errors import Faults, InputError, listing
+from photic.errors import Faults, InputError, grouped, listing
 from photic.options import validated
 from photic.options.preparation import SheetRow
 from photic.study.table_file import read_table
@@ -126,10 +125,7 @@ def cells_by_subject(
 
 
 def _overlaps(rows: list[SheetRow]) -> Iterator[str]:
-    by_file = defaultdict(list)
-    for row in rows:
-        by_file[row.file, row.events].append(row)
-    for same in by_file.values():
+    for same in grouped(((row.file, row.events), row) for row in rows).values():
         for first, second in pairwise(sorted(same, key=lambda row: row.from_s or 0)):
             has_span = any((first.from_s, first.to_s, second.from_s, second.to_s))
             if has_span and (second.from_s or 0) < (first.to_s or math.inf):
@@ -140,17 +136,13 @@ def _overlaps(rows: list[SheetRow]) -> Iterator[str]:
 
 
 def _conflicts(rows: list[SheetRow]) -> Iterator[str]:
-    groups, spellings, uses = defaultdict(set), defaultdict(set), defaultdict(list)
-    for row in rows:
-        groups[row.subject].add(row.group)
-        spellings[row.group.casefold()].add(row.group)
-        uses[row.file, row.events, row.condition, row.from_s or 0, row.to_s].append(row)
-    for subject, names in groups.items():
+    for subject, names in grouped(dict.fromkeys((r.subject, r.group) for r in rows)).items():
         if len(names) > 1:
             yield f"subject '{subject}' is in the groups {listing(sorted(names))}. Choose one."
-    for names in spellings.values():
+    for names in grouped(dict.fromkeys((r.group.casefold(), r.group) for r in rows)).values():
         if len(names) > 1:
             yield f"the groups {listing(sorted(names))} differ only in case. Spell them alike."
+    uses = grouped(((r.file, r.events, r.condition, r.from_s or 0, r.to_s), r) for r in rows)
     for same in uses.values():
         if len(same) > 1:
             yield (

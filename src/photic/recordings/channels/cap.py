@@ -34,38 +34,32 @@ def _series(labels: Sequence[str]) -> dict[str, set[int]]:
     return numbers
 
 
-def _counting(labels: Sequence[str], up_to: int) -> set[str]:
-    """The prefixes that have every number from 1 to this."""
+def _in_series(labels: Sequence[str], up_to: int) -> list[bool]:
+    """Which labels have a prefix that comes with every number from 1 to this."""
     wanted = set(range(1, up_to + 1))
-    return {prefix for prefix, numbers in _series(labels).items() if wanted <= numbers}
-
-
-def _has_prefix(label: str, prefixes: set[str]) -> bool:
-    match = _numbered(label)
-    return match is not None and match[1].casefold() in prefixes
+    prefixes = {prefix for prefix, numbers in _series(labels).items() if wanted <= numbers}
+    return [bool(match and match[1].casefold() in prefixes) for match in map(_numbered, labels)]
 
 
 def surely_standard(labels: Sequence[str], names: Sequence[str]) -> list[bool]:
     """Which names only a 10-05 cap would have. C3 within C1 to C32 is there by chance, and so
     is T3 on a depth electrode with the contacts T1 to T6."""
-    prefixes = _counting(labels, _SHORTEST_SERIES) - {""}
     firsts = [name.partition("-")[0] for name in names]
     return [
-        electrode(name) is not None and name not in EARS and not _has_prefix(label, prefixes)
-        for label, name in zip(labels, firsts, strict=True)
+        electrode(name) is not None and name not in EARS and not numbered
+        for name, numbered in zip(firsts, _in_series(labels, _SHORTEST_SERIES), strict=True)
     ]
 
 
 def in_long_series(labels: Sequence[str]) -> list[bool]:
     """Which labels count on past any row of the 10-05 system, as I1 does among I1 to I24."""
-    prefixes = _counting(labels, _LONG_SERIES)
-    return [_has_prefix(label, prefixes) for label in labels]
+    return _in_series(labels, _LONG_SERIES)
 
 
 def only_by_chance(labels: Sequence[str], names: Sequence[str]) -> bool:
     """Whether these are numbered contacts, some of which look like 10-05 names."""
     placed = all(positions.has_standard_place(name.partition("-")[0]) for name in names)
-    numbered = bool(_counting(labels, _SHORTEST_SERIES))
+    numbered = any(_in_series(labels, _SHORTEST_SERIES))
     return numbered and not placed and not any(surely_standard(labels, names))
 
 

@@ -1,14 +1,13 @@
 """Which of a file's channels are the study's sensors, and where they are."""
 
 import re
-from collections import defaultdict
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
-from photic.errors import Faults, InputError, listing, suggestion
+from photic.errors import Faults, InputError, grouped, listing, suggestion
 from photic.options.preparation import Preparation
 from photic.recordings.channels import positions
 from photic.recordings.channels.names import is_bipolar
@@ -61,10 +60,7 @@ def _sensor_channels(table: ChannelTable, path: Path) -> dict[str, list[int]]:
     sites = [table.names[k] for k in table.chosen]
     if table.kind == "grad":
         sites = _sites(sites, table.locations[table.chosen], path)
-    members = defaultdict(list)
-    for site, k in zip(sites, table.chosen, strict=True):
-        members[site].append(k)
-    return members
+    return grouped(zip(sites, table.chosen, strict=True))
 
 
 def _good_sensors(

@@ -37,6 +37,11 @@ class Timeline:
     sources: list[str] = field(default_factory=list)
     guesses: list[Guess] = field(default_factory=list)
 
+    @property
+    def stimuli(self) -> list[Event]:
+        """The events, without those that mark single flashes."""
+        return [event for event in self.events if event.labels not in self.flash_labels]
+
 
 def is_bad(event: Event) -> bool:
     return any(label.lower().startswith("bad") for label in event.labels)

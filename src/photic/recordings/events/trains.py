@@ -1,5 +1,6 @@
 """Photic trains, with their frequency and length, from labels and from single flashes."""
 
+import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -18,6 +19,9 @@ from photic.recordings.log import USUAL_TRAIN_SECONDS
 LABEL_SECONDS, _TYPED_SECONDS = 0.5, 3.0
 _HUM = (*MAINS, *(2 * line for line in MAINS))  # room lights flicker at twice the mains
 _LONGEST_AT_MAINS = 30.0  # seconds
+# Counting flashes misses the set frequency by less than this share; 12.2 and 12.4 Hz lie further.
+_SCATTER = 0.012
+_NEAR_A_TENTH = 0.021  # in Hz. A screen's frequencies, such as 60/7, lie further from one.
 
 
 @dataclass(frozen=True)
@@ -202,3 +206,29 @@ def at_frequency(trains: list[Train], wanted: float, guesses: list[Guess]) -> li
         return off <= max(0.01, frame) * best + 0.011
 
     return [train for train in near if belongs(train)]
+
+
+def _roundest(cluster: list[float], labelled: set[float]) -> float:
+    """A labelled frequency, a whole or a half if one fits, or else a tenth or a hundredth."""
+    middle = statistics.median(cluster)
+    by_distance = sorted(labelled, key=lambda hertz: abs(hertz - middle))
+    for hertz in (*by_distance[:1], round(middle), round(middle * 2) / 2):
+        if abs(hertz - middle) <= _SCATTER / 2 * middle:
+            return float(hertz)
+    tenth = round(middle, 1)
+    return float(tenth if abs(tenth - middle) < _NEAR_A_TENTH else round(middle, 2))
+
+
+def nominal_frequencies(trains: Sequence[Train]) -> list[float]:
+    """For each train, its label's frequency, or the roundest that it and its neighbours fit."""
+    labelled = {train.hertz for train in trains if train.source != "flashes"}
+    clusters: list[list[float]] = []
+    for value in sorted(train.hertz for train in trains if train.source == "flashes"):
+        if clusters and value - clusters[-1][0] <= _SCATTER * value:
+            clusters[-1].append(value)
+        else:
+            clusters.append([value])
+    nominal: dict[float, float] = {}
+    for cluster in clusters:
+        nominal |= dict.fromkeys(cluster, _roundest(cluster, labelled))
+    return [nominal[t.hertz] if t.source == "flashes" else t.hertz for t in trains]

@@ -30,8 +30,9 @@ class Trial:
     ppr_onset: float | None = None
     # The start and stop of each PPR that may touch it, in seconds from the event.
     pprs: list[tuple[float, float]] = field(default_factory=list)
-    # Each segment's start in seconds from the event, or why the trial lacks it.
-    segments: dict[str, float | str] = field(default_factory=dict)
+    # By segment: its start in seconds from the event, or else why the trial lacks it.
+    segments: dict[str, float] = field(default_factory=dict)
+    lacking: dict[str, str] = field(default_factory=dict)
     # Once it is cleaned: the channels that were left out of it or filled in, and why.
     channels: dict[str, str] = field(default_factory=dict)
 

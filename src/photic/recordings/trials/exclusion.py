@@ -1,7 +1,7 @@
 """Which trials and segments must be dropped, as far as the timeline tells."""
 
 from photic.options import Span
-from photic.options.preparation import Segment, SubjectPlan
+from photic.options.preparation import SubjectPlan
 from photic.recordings.events.timeline import Timeline
 from photic.recordings.formats.recording import Event, Recording
 from photic.recordings.trials.choice import Trial, segments_of
@@ -19,13 +19,9 @@ def mark_exclusions(
     for trial in trials:
         trial.pprs = _ppr_spans(timeline, trial, epoch)
         trial.ppr_onset = min((start for start, _ in trial.pprs if start >= 0), default=None)
-        trial.segments = {
-            name: _segment_start(recording, timeline, trial, segment, epoch, options.keep_ppr)
-            for name, segment in segments_of(options, epoch).items()
-            if trial.condition in (segment.conditions or [trial.condition])
-        }
+        _place_segments(trial, timeline, epoch, options, ROUNDING_SAMPLES / recording.rate)
         trial.dropped = trial.dropped or _why_dropped(recording, trial, epoch, timeline.bad)
-        lost = [why for why in trial.segments.values() if isinstance(why, str)]
+        lost = list(trial.lacking.values())
         if options.keep_ppr and options.signal == "trials":
             lost = [why for why in lost if why != _PPR]
         if lost and (not options.segments or options.signal == "evoked"):
@@ -68,32 +64,38 @@ def _why_dropped(recording: Recording, trial: Trial, epoch: Span, bad: list[Even
     return None
 
 
-def _segment_start(
-    recording: Recording,
-    timeline: Timeline,
-    trial: Trial,
-    segment: Segment,
-    epoch: Span,
-    keep_ppr: bool,
-) -> float | str:
-    """In seconds from the event, or else why the trial lacks the segment."""
-    origin = trial.ppr_onset if segment.anchor == "ppr" else 0.0
-    if origin is None:
-        return "has no PPR to count from"
-    start, stop = origin + segment.start, origin + segment.stop
-    slack = ROUNDING_SAMPLES / recording.rate
-    if start < epoch.start - slack or stop > epoch.stop + slack:
-        return "lies outside the epoch"
-    if segment.anchor == "ppr" and start < -slack:
-        return "would start before the flicker"
-    ppr = any(start < end - slack and begin < stop - slack for begin, end in trial.pprs)
-    if ppr and not keep_ppr:
-        return _PPR
-    if trial.train and trial.train.seconds and stop > trial.train.seconds + _TRAIN_SHORTFALL:
-        return "its train is too short"
+def _meets_another_train(trial: Trial, timeline: Timeline, start: float, stop: float) -> bool:
     others = [t for t in timeline.trains if trial.train and t is not trial.train and not t.fault]
     for train in others:
         begin = train.onset - trial.onset
-        if begin < stop - slack and begin + (train.seconds or 0) > start + 1 / train.hertz:
-            return "includes another train"
-    return _PPR if ppr else start
+        if begin < stop and begin + (train.seconds or 0) > start + 1 / train.hertz:
+            return True
+    return False
+
+
+def _place_segments(
+    trial: Trial, timeline: Timeline, epoch: Span, options: SubjectPlan, slack: float
+) -> None:
+    for name, segment in segments_of(options, epoch).items():
+        if segment.conditions and trial.condition not in segment.conditions:
+            continue
+        origin = trial.ppr_onset if segment.anchor == "ppr" else 0.0
+        if origin is None:
+            trial.lacking[name] = "has no PPR to count from"
+            continue
+        start, stop = origin + segment.start, origin + segment.stop
+        ppr = any(start < end - slack and begin < stop - slack for begin, end in trial.pprs)
+        if start < epoch.start - slack or stop > epoch.stop + slack:
+            trial.lacking[name] = "lies outside the epoch"
+        elif segment.anchor == "ppr" and start < -slack:
+            trial.lacking[name] = "would start before the flicker"
+        elif ppr and not options.keep_ppr:
+            trial.lacking[name] = _PPR
+        elif trial.train and trial.train.seconds and stop > trial.train.seconds + _TRAIN_SHORTFALL:
+            trial.lacking[name] = "its train is too short"
+        elif _meets_another_train(trial, timeline, start, stop - slack):
+            trial.lacking[name] = "includes another train"
+        elif ppr:
+            trial.lacking[name] = _PPR
+        else:
+            trial.segments[name] = start
