@@ -1,11 +1,20 @@
-# snakemake --profile profiles/cluster-generic
-# For any queue with a submit command. This one is SLURM's: replace it, here or on the command
-# line. For Grid Engine: qsub -V -cwd -terse -pe smp {threads} -l mem_free={resources.mem_mb}M
+# snakemake --profile profiles/cluster-generic        (or: photic run STUDY --profile cluster-generic)
+# For any queue with a submit command. These three commands are SLURM's. For another queue, replace
+# all three, here or on the command line: see docs/cluster.md.
+__use_yte__: true  # a value that starts with ? is Python
+__definitions__:
+  - from shlex import quote
+  - from photic.layout import REPOSITORY
 executor: cluster-generic
 cluster-generic-submit-cmd: >-
-  mkdir -p results/logs && sbatch --parsable --cpus-per-task={threads} --mem={resources.mem_mb}
-  --time={resources.runtime} --output=results/logs/cluster-%j.out
-# A job that the queue kills outright is noticed only through a --cluster-generic-status-cmd.
+  mkdir -p results/logs && sbatch --parsable --no-requeue --job-name=photic --cpus-per-task={threads}
+  --mem={resources.mem_mb} --time={resources.runtime} --output=results/logs/cluster-%j.out
+# Through sh, since an installed file may not be executable.
+cluster-generic-status-cmd: ?"sh " + quote(str(REPOSITORY / "profiles/cluster-generic/status.sh"))
+cluster-generic-cancel-cmd: scancel
+# Snakemake cancels no job while it is asking for their status. So it asks seldom, and quickly.
+seconds-between-status-checks: 20
+max-status-checks-per-second: 100
 jobs: 100
 cores: 4  # the most that one submission asks for
 retries: 2  # each retry doubles the job's memory and time
