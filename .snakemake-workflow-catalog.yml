@@ -1,11 +1,11 @@
 usage:
   mandatory-flags:
     desc: >-
-      The rules import the photic package. Install it beside Snakemake first, with
-      `pip install .` in a clone, or let `./run` do so.
+      The Snakefile imports the photic package, with `--sdm conda` too. First install the same
+      release of it beside Snakemake, with `pip install .` in a clone.
     flags: ""
   software-stack-deployment:
-    conda: false
+    conda: true
     apptainer: false
     apptainer+conda: false
   report: true

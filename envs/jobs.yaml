@@ -1,12 +1,98 @@
-# Python from conda, then the locked packages and this clone. conda runs pip in this folder.
-#   conda env create -f envs/conda.yaml && conda activate photic && snakemake --cores 8
-name: photic
+# The jobs' packages under `--sdm conda`. Generated from the lock by envs/write_jobs.py.
+# A job takes photic and Snakemake from the environment that started it.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python =3.11
   - pip
   - pip:
-      - --requirement requirements.txt
-      - --editable ..
+      - annotated-types==0.8.0
+      - antio==0.7.1
+      - certifi==2026.10.19.post1
+      - cftime==1.6.7
+      - charset-normalizer==3.5.3
+      - click==8.5.1
+      - cloudpickle==3.1.3
+      - contourpy==1.3.3 ; python_full_version < '3.12'
+      - contourpy==1.4.0 ; python_full_version >= '3.12'
+      - curryreader==0.1.2
+      - cycler==0.12.1
+      - dask==2026.11.0
+      - decorator==5.3.2
+      - defusedxml==0.7.1
+      - deprecated==1.3.1 ; python_full_version < '3.12'
+      - deprecated==3.0.1 ; python_full_version >= '3.12'
+      - edfio==0.4.18
+      - et-xmlfile==2.0.0
+      - fonttools==4.69.1
+      - formulaic==1.2.2
+      - fsspec==2026.9.0
+      - h5py==3.16.0
+      - idna==3.22
+      - importlib-metadata==10.2.0 ; python_full_version < '3.12'
+      - interface-meta==2.0.1
+      - jinja2==3.1.6
+      - kiwisolver==1.5.1
+      - lazy-importer==0.1.0 ; python_full_version < '3.12'
+      - lazy-loader==0.6
+      - llvmlite==0.45.1 ; platform_machine == 'x86_64' and sys_platform == 'darwin'
+      - llvmlite==0.50.0 ; platform_machine != 'x86_64' or sys_platform != 'darwin'
+      - locket==1.0.0
+      - lxml==6.2.1
+      - markdown-it-py==4.4.0
+      - markupsafe==3.0.4
+      - matplotlib==3.11.2
+      - mdurl==0.1.2
+      - mffpy==0.11.0
+      - mne==1.13.2
+      - narwhals==2.31.0
+      - neo==0.14.6
+      - netcdf4==1.7.4 ; sys_platform == 'darwin'
+      - netcdf4==1.7.6 ; sys_platform != 'darwin'
+      - numba==0.62.1 ; platform_machine == 'x86_64' and sys_platform == 'darwin'
+      - numba==0.68.1 ; platform_machine != 'x86_64' or sys_platform != 'darwin'
+      - numpy==2.3.5 ; platform_machine == 'x86_64' and sys_platform == 'darwin'
+      - numpy==2.4.6 ; python_full_version < '3.12' and (platform_machine != 'x86_64' or sys_platform != 'darwin')
+      - numpy==2.5.5 ; python_full_version >= '3.12' and (platform_machine != 'x86_64' or sys_platform != 'darwin')
+      - openpyxl==3.1.5
+      - packaging==25.0
+      - pandas==3.1.2
+      - partd==1.4.2
+      - patsy==1.0.3
+      - pillow==13.0.0
+      - pip==26.3.1
+      - platformdirs==4.16.0
+      - pooch==1.9.0
+      - psutil==7.2.2
+      - pydantic==2.14.4
+      - pydantic-core==2.50.5
+      - pygments==2.21.0
+      - pymatreader==1.3.2
+      - pymef==1.4.8 ; platform_machine != 'aarch64' or sys_platform != 'linux'
+      - pyparsing==3.3.4
+      - python-dateutil==4.0.0
+      - pytz==2026.6
+      - pywavelets==1.9.0 ; python_full_version < '3.12'
+      - pywavelets==1.10.0 ; python_full_version >= '3.12'
+      - pyyaml==6.0.5
+      - quantities==0.17.0
+      - requests==2.34.2
+      - rich==15.0.0
+      - scipy==1.17.1 ; python_full_version < '3.12'
+      - scipy==1.18.1 ; python_full_version >= '3.12'
+      - seaborn==0.13.2
+      - setuptools==84.2.1
+      - six==1.17.0
+      - statsmodels==0.15.0
+      - threadpoolctl==3.8.0
+      - toolz==1.2.0
+      - tqdm==4.70.2
+      - typing-extensions==4.16.0
+      - typing-inspection==0.4.5
+      - tzdata==2026.6
+      - urllib3==2.8.1
+      - wrapt==2.5.2
+      - xarray==2026.9.0 ; python_full_version < '3.12'
+      - xarray==2026.12.0 ; python_full_version >= '3.12'
+      - xmltodict==1.1.1
+      - zipp==4.1.2 ; python_full_version < '3.12'
