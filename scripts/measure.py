@@ -1,6 +1,9 @@
-"""Take one measure on one subject, in one condition or in all."""
+"""Take one measure on one subject."""
+
+import json
 
 from photic import measures
+from photic.files import atomic_write
 from photic.measures.run import take_measure
 from photic.provenance import provenance
 from photic.store import open_result, save
@@ -9,10 +12,12 @@ from photic.workflow.job import Job, run_logged
 
 def main(job: Job) -> None:
     measure = measures.get(job.wildcards.measure)
-    options = measure.options.model_validate_json(job.params.options)
-    with open_result(job.input[0]) as prepared:
-        result = take_measure(measure, prepared, options, job.params.condition or None, job.threads)
-    save(result, job.output[0], provenance(job.params.code))
+    options, files, digest = json.loads(job.params[0])
+    options = measure.options.model_validate_json(options)
+    with open_result(job.input[0]) as prepared, atomic_write(job.output[0]) as folder:
+        for file, condition in files.items():
+            result = take_measure(measure, prepared, options, condition, job.threads)
+            save(result, folder / file, provenance(digest))
 
 
 if __name__ == "__main__":

@@ -37,7 +37,7 @@ def cohort_of(groups, flickers, results, roles=(), parts=None, **design):
         flicker_hz=flickers,
         roles=roles,
         measures=measures,
-        jobs_by_condition={},
+        split_by_condition={},
         **design,
     )
     return Cohort(design, results.get, parts, None)

@@ -154,7 +154,7 @@ def script(rule, wildcards, outputs, inputs=None, **params):
     job = SimpleNamespace(
         input=_named(inputs or {"folder": [], "counts": []}),
         output=_named(outputs),
-        params=Namedlist(fromdict={"code": "test", "digest": "test"} | params),
+        params=Namedlist(fromdict=params | {"code": "test", "digest": "test"}),
         wildcards=Namedlist(fromdict=wildcards or {}),
         threads=1,
     )
@@ -162,7 +162,8 @@ def script(rule, wildcards, outputs, inputs=None, **params):
 
 
 def result_files(design, folder=Path()):
-    return sorted((folder / layout.results(design.name)).rglob("*.nc"))
+    results = folder / layout.results(design.name)
+    return [*results.glob("*.nc"), *results.glob("subjects/*/*")]
 
 
 def cohort_here(design):
@@ -194,11 +195,9 @@ def run_here(study, figures=True):
         inputs = {"folder": plan.source_folder(w), "counts": []}
         run("prepare", signal, inputs, w, plan=plan.subject_plan)
     for measure in planned.measures:
-        outputs = planned.job_outputs(measure)
+        outputs, w = planned.for_each_subject(measure), wildcards(measure=measure)
         for output in map(Path, outputs):
-            w, signal = wildcards(measure=measure, condition=output.stem), output.parents[1]
-            chosen = {"options": plan.measure_options, "condition": plan.condition}
-            run("measure", output, signal / "signal.nc", w, **chosen)
+            run("measure", output, output.with_name("signal.nc"), w, all=plan.measurement)
         given = {"design": plan.design_for_collection, "preparation": plan.preparation}
         run("collect", f"{results}/{measure}.nc", outputs, wildcards(measure=measure), **given)
     for topic in planned.topics:

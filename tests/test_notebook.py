@@ -1,6 +1,7 @@
 """`photic.measure`, against the workflow's own scripts."""
 
 import doctest
+import json
 import re
 import shlex
 import subprocess
@@ -28,11 +29,11 @@ QUICK = {
 def by_workflow(folder, file, name, of_measure, **options):
     options = {"epoch": None, "conditions": None} | options
     study = load_study(write_study(folder, {"data": file}, measures={name: of_measure}, **options))
-    signal, part = folder / "signal.nc", folder / "output.nc"
+    signal = folder / "signal.nc"
     script("prepare", {}, signal, plan=study.subject_plan("data").model_dump_json())
-    chosen = study.measures[name].model_dump_json()
-    script("measure", {"measure": name}, part, [signal], options=chosen, condition="")
-    return load_result(part)
+    measurement = json.dumps([study.measures[name].model_dump_json(), {"a.nc": None}, "test"])
+    script("measure", {"measure": name}, folder / "measured", [signal], all=measurement)
+    return load_result(folder / "measured/a.nc")
 
 
 def assert_same(ours, expected):

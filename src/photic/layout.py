@@ -9,8 +9,6 @@ _PACKAGE = Path(__file__).resolve().parent
 REPOSITORY = _PACKAGE / "repository" if (_PACKAGE / "repository").is_dir() else _PACKAGE.parents[1]
 REFERENCE = REPOSITORY / "config" / "reference"
 INDEX = Path("reports", "index.html")
-# Stands for the condition in the name of a part that holds all of a subject's conditions.
-ALL_CONDITIONS = "_all"
 
 
 def script(rule: str) -> Path:

@@ -57,9 +57,11 @@ def _write(dataset: xr.Dataset, path: Path) -> None:
         labels = {str(n): set(c.dims) for n, c in dataset.coords.items() if n not in dataset.dims}
         unattached = set(labels)
         for name, variable in dataset.variables.items():
-            dtype = str if variable.dtype.kind in "OU" else variable.dtype
+            dtype: Any = str if variable.dtype.kind in "OU" else variable.dtype
             fill = np.nan if variable.dtype.kind == "f" else None
-            stored = file.createVariable(str(name), dtype, variable.dims, fill_value=fill)
+            stored = file.createVariable(
+                str(name), dtype, list(map(str, variable.dims)), fill_value=fill
+            )
             attached = [label for label, dims in labels.items() if dims <= set(variable.dims)]
             if attached and name in dataset.data_vars:
                 stored.coordinates = " ".join(sorted(attached))

@@ -54,7 +54,7 @@ def cohort_of(parts, subjects, names=NAMES):
         groups={f"s{k}": "patient" if k % 2 else "control" for k in range(subjects)},
         flicker_hz={"rest": None, "flicker": 10},
         measures={name: {} for name in names},
-        jobs_by_condition=dict.fromkeys(names, False),
+        split_by_condition=dict.fromkeys(names, False),
         roles={"controls": "control", "rest": "rest"},
     )
 

@@ -37,6 +37,11 @@ def test_a_result_is_a_target_and_a_local_run_takes_every_core(here):
     assert options.cores == len(os.sched_getaffinity(0))
 
 
+def test_a_file_of_single_trials_stands_for_its_folder(here):
+    folder = "results/x/subjects/a/wavelet"
+    assert command.parse([f"{folder}/rest.nc"])[1].targets == [folder]
+
+
 def test_every_option_that_keeps_snakemakes_output_exists(here):
     assert set(command._OWN_OUTPUT.split()) <= set(vars(command.parse([])[1]))
 

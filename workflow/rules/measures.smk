@@ -1,11 +1,11 @@
 rule measure:
-    """Take any measure on one subject, in one condition or in all."""
+    """Take any measure on one subject."""
     input:
         "results/{study}/subjects/{subject}/signal.nc",
     output:
-        "results/{study}/subjects/{subject}/{measure}/{condition}.nc",
+        directory("results/{study}/subjects/{subject}/{measure}"),
     log:
-        "results/{study}/logs/{measure}/{subject}/{condition}.log",
+        "results/{study}/logs/{measure}/{subject}.log",
     conda:
         "../../envs/jobs.yaml"
     threads: 1  # for dask; raise it with --set-threads measure=4
@@ -13,9 +13,7 @@ rule measure:
         mem_mb=memory(4),
         runtime=runtime(),
     params:
-        options=plan.measure_options,
-        condition=plan.condition,
-        code=plan.code("measure"),
+        plan.measurement,
     script:
         "../../scripts/measure.py"
 

@@ -1,6 +1,5 @@
 """A study's results, with who is in which group."""
 
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
@@ -60,21 +59,22 @@ class Cohort:
     def from_files(cls, design_as_json: str, files: Iterable[Path | str]) -> "Cohort":
         """It opens no others. The last steps of each path tell what the file is."""
         design = Design.model_validate_json(design_as_json)
-        collected, signals = {}, {}
-        job_outputs: dict[tuple[str, str], list[Path]] = defaultdict(list)
+        collected, of_subjects = {}, {}
         for file in map(Path, files):
-            *_, great_grandparent, grandparent, parent, name = ("", "", *file.parts)
-            if grandparent == "subjects" and name == "signal.nc":
-                signals[parent] = file
-            elif great_grandparent == "subjects" and parent in design.measures:
-                job_outputs[parent, grandparent].append(file)
-            elif file.suffix == ".nc":
+            if file.suffix == ".nc" and file.stem in design.measures:
                 collected[file.stem] = file
+            elif file.parent.parent.name == "subjects":
+                of_subjects[file.parent.name, file.stem] = file
+
+        def job_outputs(measure: str, subject: str) -> list[xr.Dataset]:
+            folder = of_subjects[slug(subject), measure]
+            return [load_result(folder / name) for name in design.job_outputs(measure)]
+
         return cls(
             design,
             lambda measure: _read_collected(collected[measure]),
-            lambda measure, subject: list(map(load_result, job_outputs[measure, slug(subject)])),
-            lambda subject: open_result(signals[slug(subject)]),
+            job_outputs,
+            lambda subject: open_result(of_subjects[slug(subject), "signal"]),
         )
 
     def regrouped(self, design: Design) -> "Cohort":

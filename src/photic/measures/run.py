@@ -1,5 +1,6 @@
 """Taking a measure on a prepared signal."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ REASON_ATTRIBUTES: dict[str, Any] = {
 }
 
 
+@cache
 def measure_digest(name: str) -> str:
     """Of all the code that takes this measure."""
     return code_digest(Path(__file__), Path(__file__).with_name(f"{name}.py"))

@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import Field, NonNegativeInt, PositiveFloat
 
+from photic.files import slug
 from photic.options import Name, Names, Options, Sensors
 
 # So few subjects say little as a group, so each one's trials are shown as well.
@@ -114,7 +115,7 @@ class Design(Analysis):
     groups: dict[Name, Name]  # by subject
     flicker_hz: dict[Name, float | None]  # by condition
     measures: dict[str, dict[str, Any]]  # options by measure
-    jobs_by_condition: dict[str, bool]  # by measure
+    split_by_condition: dict[str, bool]  # by measure
     covariates: dict[str, dict[str, float] | dict[str, str]] = {}  # by column, then by subject
 
     @property
@@ -125,3 +126,9 @@ class Design(Analysis):
     @property
     def shows_subjects_singly(self) -> bool:
         return 1 < len(self.groups) <= MOST_SHOWN_SINGLY
+
+    def job_outputs(self, measure: str) -> dict[str, str | None]:
+        """The files of a subject's measure, each with its condition, or None if it holds all."""
+        if not self.split_by_condition[measure]:
+            return {"_all.nc": None}
+        return {f"{slug(condition)}.nc": condition for condition in self.flicker_hz}

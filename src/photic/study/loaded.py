@@ -144,7 +144,7 @@ class LoadedStudy:
             covariates=self._covariates[0],
             flicker_hz={name: c.flicker_hz for name, c in self.conditions.items()},
             measures={name: o.model_dump(mode="json") for name, o in self.measures.items()},
-            jobs_by_condition={
+            split_by_condition={
                 name: self.options.jobs == "condition" and not measures.get(name).joint
                 for name in self.measures
             },

@@ -53,8 +53,8 @@ class Sources(Options):
     simulate: Simulation | None = None
     """Simulate the cohort, in place of `recordings`."""
     jobs: Literal["condition", "subject"] = "condition"
-    """Run a measure as one job for each subject and condition, or for each subject. The numbers
-    are the same; fewer jobs start up faster."""
+    """Write a subject's values for single trials to one file for each condition, or all to one.
+    The numbers are the same, and fewer files are quicker."""
     measures: Measures
     """The measures to take, by name, each with its options or `{}`."""
 

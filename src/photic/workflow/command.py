@@ -37,6 +37,11 @@ def _is_target(word: str) -> bool:
     return path.parts[:1] in (("results",), ("reports",)) and path.suffix not in (".yaml", ".yml")
 
 
+def _as_made(target: str) -> str:
+    """One job makes the whole folder of a subject's measure."""
+    return str(Path(target).parent) if Path(target).match("subjects/*/*/*.nc") else target
+
+
 def _profile(name: str) -> str:
     """One of photic's own profiles by its name, unless a folder here has that name."""
     built_in = _PROFILES / Path(name).name
@@ -72,6 +77,7 @@ def parse(words: Sequence[str]) -> tuple[ArgumentParser, Namespace]:
     if not studies:
         studies = [word for word in options.targets if not _is_target(word)]
         options.targets = [word for word in options.targets if word not in studies]
+    options.targets = list(map(_as_made, options.targets))
     if studies:  # quoted, so that they stay text
         options.config = [
             f"study={json.dumps(studies, ensure_ascii=False)}",

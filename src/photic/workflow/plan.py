@@ -73,8 +73,6 @@ class Plan:
         def digest(name: str | None, topic: str | None) -> str:
             if name is None:
                 return rule_digest(rule)
-            if rule == "measure" and topic:
-                return measure_digest(topic)
             study = self.studies[name]
             simulation = study.loaded.options.simulate
             model = simulation.model if simulation else None
@@ -113,14 +111,11 @@ class Plan:
         equalised = study.loaded.options.preprocess.equalise_trials is True
         return study.for_each_subject("trials.json") if equalised else []
 
-    def measure_options(self, w: Any) -> str:
-        return self.studies[w.study].measures[w.measure]
-
-    def condition(self, w: Any) -> str:
-        """Empty for all of them."""
-        if w.condition == layout.ALL_CONDITIONS:
-            return ""
-        return self.studies[w.study].conditions[w.condition]
+    def measurement(self, w: Any) -> str:
+        """The measure's options, the files to write, and the digest of its code."""
+        study = self.studies[w.study]
+        files = study.design.job_outputs(w.measure)
+        return json.dumps([study.measures[w.measure], files, measure_digest(w.measure)])
 
     # One study
 
@@ -165,7 +160,7 @@ class Plan:
     def job_outputs(self, w: Any) -> list[str]:
         study = self.studies[w.study]
         names = study.measures_of(w.get("measure") or w.get("topic"))
-        return [file for name in names for file in study.job_outputs(name)]
+        return [folder for name in names for folder in study.for_each_subject(name)]
 
     def trials_of_a_few(self, w: Any) -> list[str]:
         """In a study of so few subjects, single trials are units of the tests."""
@@ -185,7 +180,7 @@ class Plan:
         study = self.studies[w.study]
         names = study.measures_of(w.get("measure") or w.get("topic"))
         fields = study.design.model_dump(mode="json", exclude=left_out)
-        for field in ("measures", "jobs_by_condition"):
+        for field in ("measures", "split_by_condition"):
             fields[field] = {name: fields[field][name] for name in names}
         return json.dumps(fields)
 

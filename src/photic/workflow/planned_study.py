@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache, cached_property
 from pathlib import Path
 
-from photic import layout, measures
+from photic import measures
 from photic.files import slug
 from photic.recordings.formats import files_read
 from photic.study.downloads import download_list
@@ -34,7 +34,6 @@ class PlannedStudy:
         self.loaded, self.design = loaded, loaded.design
         self.folder = slug(loaded.options.name)
         self.subjects = {slug(subject): subject for subject in loaded.rows_of}
-        self.conditions = {slug(name): name for name in loaded.conditions}
         self.measures = {name: chosen.model_dump_json() for name, chosen in loaded.measures.items()}
         self.topics = [*loaded.measures, *_OTHER_TOPICS]
         self.downloads = download_list(loaded) if loaded.options.download else {}
@@ -65,16 +64,6 @@ class PlannedStudy:
 
     def for_each_subject(self, file: str) -> list[str]:
         return [f"results/{self.folder}/subjects/{subject}/{file}" for subject in self.subjects]
-
-    def _job_names(self, measure: str) -> list[str]:
-        by_condition = self.design.jobs_by_condition[measure]
-        return [
-            f"{name}.nc" for name in (self.conditions if by_condition else [layout.ALL_CONDITIONS])
-        ]
-
-    def job_outputs(self, measure: str) -> list[str]:
-        names = self._job_names(measure)
-        return [f"{folder}/{name}" for folder in self.for_each_subject(measure) for name in names]
 
     def tables(self) -> list[str]:
         return [f"results/{self.folder}/tables/{name}" for name in (*self.topics, *_OTHER_TABLES)]
@@ -115,14 +104,7 @@ class PlannedStudy:
         for kind in ("subjects", "simulated", "downloads"):
             folders = [entry for entry in _entries(results / kind) if entry.is_dir()]
             candidates += [folder for folder in folders if folder.name not in self.subjects]
-        names = {measure: self._job_names(measure) for measure in self.measures}
-        for subject in self.subjects:
-            for folder in _entries(results / "subjects" / subject):
-                if folder.name in former:
-                    candidates.append(folder)
-                elif folder.name in names:
-                    candidates += [
-                        f for f in folder.glob("*.nc") if f.name not in names[folder.name]
-                    ]
+        for name in former:
+            candidates += results.glob(f"subjects/*/{name}")
         existing = {path for path in candidates if path.exists()}
         yield from sorted(path for path in existing if existing.isdisjoint(path.parents))
