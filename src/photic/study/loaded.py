@@ -9,6 +9,7 @@ from itertools import product
 from pathlib import Path
 
 from photic import layout, measures
+from photic.errors import grouped
 from photic.files import slug
 from photic.measures.base import MeasureOptions
 from photic.options.preparation import (
@@ -45,10 +46,7 @@ class LoadedStudy:
 
     @cached_property
     def rows_of(self) -> dict[str, list[SheetRow]]:
-        grouped: dict[str, list[SheetRow]] = {}
-        for row in self.rows:
-            grouped.setdefault(row.subject, []).append(row)
-        return grouped
+        return grouped((row.subject, row) for row in self.rows)
 
     @cached_property
     def conditions(self) -> dict[str, Condition]:

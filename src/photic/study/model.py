@@ -43,7 +43,7 @@ class Bids(Options):
     """Subjects to leave out, or recordings by parts of their names, such as `sub-07_run-2`."""
 
 
-class Sources(Options):
+class Study(Preparation, Analysis):
     recordings: Name | None = None
     """The sheet of recordings, or the root of a BIDS data set."""
     bids: Bids = Bids()
@@ -58,8 +58,6 @@ class Sources(Options):
     measures: Measures
     """The measures to take, by name, each with its options or `{}`."""
 
-
-class Study(Sources, Preparation, Analysis):
     @field_validator("measures", mode="before")
     @classmethod
     def _names_alone_mean_defaults(cls, value: Any) -> Any:
