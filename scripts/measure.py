@@ -12,12 +12,11 @@ from photic.workflow.job import Job, run_logged
 
 def main(job: Job) -> None:
     measure = measures.get(job.wildcards.measure)
-    options, files, digest = json.loads(job.params[0])
-    options = measure.options.model_validate_json(options)
+    options = measure.options.model_validate_json(job.params.options)
     with open_result(job.input[0]) as prepared, atomic_write(job.output[0]) as folder:
-        for file, condition in files.items():
+        for file, condition in json.loads(job.params.files).items():
             result = take_measure(measure, prepared, options, condition, job.threads)
-            save(result, folder / file, provenance(digest))
+            save(result, folder / file, provenance(job.params.code))
 
 
 if __name__ == "__main__":

@@ -197,7 +197,8 @@ def run_here(study, figures=True):
     for measure in planned.measures:
         outputs, w = planned.for_each_subject(measure), wildcards(measure=measure)
         for output in map(Path, outputs):
-            run("measure", output, output.with_name("signal.nc"), w, all=plan.measurement)
+            chosen = {"options": plan.measure_options, "files": plan.measure_files}
+            run("measure", output, output.with_name("signal.nc"), w, **chosen)
         given = {"design": plan.design_for_collection, "preparation": plan.preparation}
         run("collect", f"{results}/{measure}.nc", outputs, wildcards(measure=measure), **given)
     for topic in planned.topics:

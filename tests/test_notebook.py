@@ -1,7 +1,6 @@
 """`photic.measure`, against the workflow's own scripts."""
 
 import doctest
-import json
 import re
 import shlex
 import subprocess
@@ -31,8 +30,8 @@ def by_workflow(folder, file, name, of_measure, **options):
     study = load_study(write_study(folder, {"data": file}, measures={name: of_measure}, **options))
     signal = folder / "signal.nc"
     script("prepare", {}, signal, plan=study.subject_plan("data").model_dump_json())
-    measurement = json.dumps([study.measures[name].model_dump_json(), {"a.nc": None}, "test"])
-    script("measure", {"measure": name}, folder / "measured", [signal], all=measurement)
+    chosen = {"options": study.measures[name].model_dump_json(), "files": '{"a.nc": null}'}
+    script("measure", {"measure": name}, folder / "measured", [signal], **chosen)
     return load_result(folder / "measured/a.nc")
 
 

@@ -2,12 +2,12 @@ import re
 
 import pytest
 from support import ROOT, log_of, make_raw, photic, run_here, saved, table, write_bids
+from write_manual import manual, options_of
 
 from photic.cli import main
 from photic.recordings.prepare import prepare
 from photic.simulate.cohort import write_recordings
 from photic.study.load import from_options, load_study
-from photic.study.manual import manual, options_of
 from photic.study.model import Config, Study
 
 

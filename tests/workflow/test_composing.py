@@ -4,9 +4,10 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
-from support import ROOT, make_raw, photic, write_study
+from support import ROOT, make_raw, photic, saved, write_study
 
 from photic.workflow.plan import Plan
 
@@ -88,6 +89,14 @@ def test_a_page_of_earlier_groups_is_not_linked_and_leftovers_are_named_and_prun
     photic(here, "prune", "study.yaml")
     assert not any((here / path).exists() for path in leftovers)
     assert mine.exists()
+
+
+def test_a_folder_that_holds_the_studys_recordings_is_no_leftover(here):
+    saved(make_raw(), here / "results/test/downloads/earlier/a_raw.fif")
+    (here / "results/test/downloads/unused").mkdir()
+    write_study(here, {"a": "results/test/downloads/earlier/a_raw.fif"}, **QUICK)
+    leftovers = Plan({"study": "study.yaml"}).studies["test"].leftovers(Path(), [])
+    assert leftovers == [Path("results/test/downloads/unused")]
 
 
 @pytest.mark.parametrize(

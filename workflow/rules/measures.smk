@@ -1,3 +1,6 @@
+from photic.measures.run import measure_digest
+
+
 rule measure:
     """Take any measure on one subject."""
     input:
@@ -13,7 +16,9 @@ rule measure:
         mem_mb=memory(4),
         runtime=runtime(),
     params:
-        plan.measurement,
+        options=plan.measure_options,
+        files=plan.measure_files,
+        code=lambda w: measure_digest(w.measure),
     script:
         "../../scripts/measure.py"
 

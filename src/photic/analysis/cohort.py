@@ -3,7 +3,6 @@
 from collections.abc import Callable, Hashable, Iterable
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
-from typing import Any
 
 import dask
 import numpy as np
@@ -108,23 +107,24 @@ class Cohort:
         return self.result(measure).attrs["signal_unit"] == "T/m"
 
     @cached_property
-    def _signal_attributes(self) -> dict[str, dict[str, Any]]:
-        attributes = {}
+    def _signal_headers(self) -> dict[str, xr.Dataset]:
+        """Each prepared signal's attributes, without its samples."""
+        headers = {}
         for subject in self.subjects:
             with self.signal(subject) as prepared:
-                attributes[subject] = prepared.attrs
-        return attributes
+                headers[subject] = xr.Dataset(attrs=prepared.attrs)
+        return headers
 
     @cached_property
     def logs(self) -> dict[str, PreparationLog]:
-        return {s: read_log(xr.Dataset(attrs=a)) for s, a in self._signal_attributes.items()}
+        return {subject: read_log(header) for subject, header in self._signal_headers.items()}
 
     @cached_property
     def simulated(self) -> bool:
         """Whether any subject is."""
         if self.design.measures:
             return bool(self.result(next(iter(self.design.measures))).attrs["simulated"])
-        return any(attributes["simulated"] for attributes in self._signal_attributes.values())
+        return any(header.attrs["simulated"] for header in self._signal_headers.values())
 
     @cached_property
     def subjects(self) -> list[str]:

@@ -16,7 +16,6 @@ from snakemake.io import ancient, local
 
 from photic import layout, measures
 from photic.errors import Faults
-from photic.measures.run import measure_digest
 from photic.options import validated
 from photic.options.preparation import Preparation
 from photic.study.design import MOST_SHOWN_SINGLY
@@ -111,11 +110,11 @@ class Plan:
         equalised = study.loaded.options.preprocess.equalise_trials is True
         return study.for_each_subject("trials.json") if equalised else []
 
-    def measurement(self, w: Any) -> str:
-        """The measure's options, the files to write, and the digest of its code."""
-        study = self.studies[w.study]
-        files = study.design.job_outputs(w.measure)
-        return json.dumps([study.measures[w.measure], files, measure_digest(w.measure)])
+    def measure_options(self, w: Any) -> str:
+        return self.studies[w.study].measures[w.measure]
+
+    def measure_files(self, w: Any) -> str:
+        return json.dumps(self.studies[w.study].design.job_outputs(w.measure))
 
     # One study
 
@@ -164,9 +163,8 @@ class Plan:
 
     def trials_of_a_few(self, w: Any) -> list[str]:
         """In a study of so few subjects, single trials are units of the tests."""
-        return (
-            self.job_outputs(w) if len(self.studies[w.study].subjects) <= MOST_SHOWN_SINGLY else []
-        )
+        few = len(self.studies[w.study].subjects) <= MOST_SHOWN_SINGLY
+        return self.job_outputs(w) if few else []
 
     def signals(self, w: Any) -> list[str]:
         return self.studies[w.study].for_each_subject("signal.nc")

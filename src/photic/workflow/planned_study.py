@@ -1,12 +1,11 @@
 """One study as the workflow sees it: its files, by the safe names that paths and wildcards hold."""
 
-from collections.abc import Iterator
 from functools import cache, cached_property
 from pathlib import Path
 
 from photic import measures
 from photic.files import slug
-from photic.recordings.formats import files_read
+from photic.recordings.formats.files import files_read
 from photic.study.downloads import download_list
 from photic.study.loaded import LoadedStudy
 from photic.workflow.digests import file_stamp, rule_digest, text_digest
@@ -16,17 +15,8 @@ _OTHER_TOPICS = ("markers", "quality")
 _OTHER_TABLES = ("claims.tsv", "claim_parts.tsv", "balance.tsv", "photosensitivity.tsv")
 # Parts of the design on which no number depends.
 PRESENTATION = {"description", "cautions", "figures"}
-# What the optional targets write, by their page.
-_OPTIONAL = {
-    "robustness.html": ("results/{}/robustness", "reports/{}/robustness"),
-    "calibration.html": (
-        *("results/{}/calibration.tsv", "reports/{}/calibration.png", "reports/{}/calibration.pdf"),
-    ),
-}
-
-
-def _entries(folder: Path) -> list[Path]:
-    return sorted(folder.iterdir()) if folder.is_dir() else []
+# What each optional target writes, under `results` and `reports`.
+_OPTIONAL = {"robustness": ("", ".html"), "calibration": (".tsv", ".html", ".png", ".pdf")}
 
 
 class PlannedStudy:
@@ -86,25 +76,23 @@ class PlannedStudy:
         design = self.design.model_dump_json(exclude=PRESENTATION)
         return text_digest([self.recordings_digest, design, *code])
 
-    def leftovers(self, root: Path, current_pages: list[str]) -> Iterator[Path]:
+    def leftovers(self, root: Path, current_pages: list[str]) -> list[Path]:
         """What earlier runs wrote under `root` that is no part of the study as it now stands.
 
-        Only places that the workflow writes are looked at, so a user's own files are never named.
+        Only names that the workflow writes are looked for, so a user's own files are never named.
         """
+        patterns = []
+        for name in measures.TITLES.keys() - self.measures.keys():
+            patterns += [f"{name}.nc", f"tables/{name}", f"figures/{name}", f"subjects/*/{name}"]
+            patterns += [f"robustness/{name}", f"robustness/{name}.tsv"]
+        for target, endings in _OPTIONAL.items():
+            if f"reports/{self.folder}/{target}.html" not in current_pages:
+                patterns += [target + ending for ending in endings]
         results, reports = root / "results" / self.folder, root / "reports" / self.folder
-        former = [name for name in measures.TITLES if name not in self.measures]
-        candidates = [results / f"{name}.nc" for name in former]
-        candidates += [results / "tables" / name for name in former]
-        candidates += [results / "robustness" / f"{name}.tsv" for name in former]
-        for kind in ("figures", "robustness"):
-            candidates += [reports / kind / name for name in former]
-        for page, files in _OPTIONAL.items():
-            if f"reports/{self.folder}/{page}" not in current_pages:
-                candidates += [reports / page, *(root / file.format(self.folder) for file in files)]
+        paths = {path for top in (results, reports) for p in patterns for path in top.glob(p)}
         for kind in ("subjects", "simulated", "downloads"):
-            folders = [entry for entry in _entries(results / kind) if entry.is_dir()]
-            candidates += [folder for folder in folders if folder.name not in self.subjects]
-        for name in former:
-            candidates += results.glob(f"subjects/*/{name}")
-        existing = {path for path in candidates if path.exists()}
-        yield from sorted(path for path in existing if existing.isdisjoint(path.parents))
+            paths |= {path for path in results.glob(f"{kind}/*/") if path.name not in self.subjects}
+        # A sheet may name recordings that an earlier study of this name made or fetched.
+        in_use = {folder for row in self.loaded.rows for folder in row.file.resolve().parents}
+        unused = {path for path in paths if path.resolve() not in in_use}
+        return sorted(path for path in unused if unused.isdisjoint(path.parents))

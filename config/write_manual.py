@@ -1,4 +1,4 @@
-"""The option manual, from the models. `python -m photic.study.manual > config/README.md`."""
+"""The option manual, from the models. `python config/write_manual.py > config/README.md`."""
 
 import json
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from photic.study.model import Config, Study
 _HEAD = """\
 # Options
 
-<!-- Generated from the models: python -m photic.study.manual > config/README.md -->
+<!-- Generated from the models: python config/write_manual.py > config/README.md -->
 
 A study is a YAML file and a sheet of recordings. It needs only `name`, `recordings` and
 `measures`. A path is relative to the file that names it. Where a list is expected, one value will
