@@ -1,4 +1,4 @@
-"""The time of a cluster's jobs against the first release's, grouped by subject and one by one.
+"""The time of a cluster's jobs against the last release's, grouped by subject and one by one.
 
 Run with `bash .ci/slurm python benchmarks/cluster_job.py`, which starts a one-node SLURM for it.
 """
@@ -10,8 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import yaml
-from default_run import RELEASE, ROOT, released
-from timing import cost
+from timing import RELEASE, ROOT, cost, released
 
 SLURM = ["--executor", "slurm", "--jobs", 1, "--cores", 1, "--slurm-no-account"]
 SLURM += ["--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", 1]

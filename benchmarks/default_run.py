@@ -1,38 +1,17 @@
-"""The default run against that of the first release, and `epilepsy-rest` against the default run.
+"""The three simulated studies against the last release, and `epilepsy-rest` against those.
 
-Run with `python benchmarks/default_run.py [FOLDER OF epilepsy-rest]`, in a clone. It takes about
-ten minutes. Both sides find their bytecode and their kernels already compiled.
+Run with `python benchmarks/default_run.py [FOLDER OF epilepsy-rest]`, in a clone. Both sides find
+their bytecode and their kernels already compiled.
 """
 
-import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from timing import cost
-
-ROOT = Path(__file__).resolve().parent.parent
-RELEASE = "2fbba72"
-COMPILE = """
-import numpy as np, photic.kernels as k
-k.sample_entropy(np.sin(np.arange(99.0)))
-k.memd(np.sin(np.arange(90.0) ** 2).reshape(3, -1))
-"""
-
-
-def released(folder):
-    """An environment in which `photic` is the release."""
-    subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, folder], check=True)
-    subprocess.run(["git", "checkout", "--quiet", RELEASE], cwd=folder, check=True)
-    env = os.environ | {"PYTHONPATH": str(folder / "src")}
-    for words in (["-m", "compileall", "-q", folder / "src"], ["-c", COMPILE]):
-        subprocess.run([sys.executable, *words], env=env, check=True)
-    return env
+from timing import RELEASE, cost, released
 
 
 def main(folder, recordings=None):
-    subprocess.run([sys.executable, "-m", "photic.workflow.warm"], check=True)
     command = ("photic", "run", "--cores", 2)
     ours = cost(folder / "now", *command)
     print(f"default run: {ours}", flush=True)

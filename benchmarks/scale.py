@@ -11,7 +11,7 @@ from pathlib import Path
 import edfio
 import numpy as np
 import yaml
-from timing import cost
+from timing import RELEASE, cost, released
 
 from photic.study.load import BUILT_IN
 
@@ -28,7 +28,7 @@ def chromatic(folder, groups, jobs="condition", **simulate):
 
 
 def cohort(folder):
-    """One job a subject, so that collection and statistics have their largest share."""
+    """With `jobs: subject`, collection and statistics have their largest share."""
     costs = {}
     for factor in (1, 10):
         groups = {
@@ -42,8 +42,33 @@ def cohort(folder):
     print(f"ten times the subjects take {costs[10].wall / costs[1].wall:.1f} times as long")
 
 
+# The same graph of jobs, in the plainest Snakefile, with no params, resources or summaries.
+BARE = """
+rule all:
+    input: expand("{s}/m{m}", s=range(1000), m=range(5))
+rule simulate:
+    output: "{s}/recording"
+    script: "job.py"
+rule prepare:
+    input: "{s}/recording"
+    output: "{s}/signal"
+    script: "job.py"
+rule measure:
+    input: "{s}/signal"
+    output: "{s}/m{m}"
+    script: "job.py"
+"""
+
+
 def planning(folder):
-    print("dry run of 1,000 subjects:", cost(*chromatic(folder, {"adult": 1000}), "--dry-run"))
+    ours = cost(*chromatic(folder / "now", {"adult": 1000}), "--dry-run")
+    print(f"dry run of 1,000 subjects: {ours}", flush=True)
+    env = released(folder / "release")
+    theirs = cost(*chromatic(folder / "then", {"adult": 1000}), "--dry-run", env=env)
+    print(f"at {RELEASE}: {theirs}\n{theirs.wall / ours.wall:.2f} times faster")
+    (folder / "Snakefile").write_text(BARE)
+    (folder / "job.py").touch()
+    print("Snakemake alone, on as many jobs:", cost(folder, "snakemake", "--dry-run"))
 
 
 def raw_trials(folder):
