@@ -4,8 +4,8 @@ import pandas as pd
 
 from photic.analysis.cohort import Cohort
 from photic.figures.robustness import specification_curve
-from photic.figures.style import CaptionedFigures
-from photic.tables.captioned import write_items
+from photic.figures.style import Charts
+from photic.tables.captioned import titled, write_items
 from photic.tables.table import write_tsv
 from photic.validation.robustness import specifications
 from photic.workflow.job import Job, run_logged
@@ -15,8 +15,8 @@ def main(job: Job) -> None:
     cohort = Cohort.from_files(job.params.design, job.input)
     table = pd.DataFrame()  # it stays empty if the study has nothing to compare
 
-    def curves(cohort: Cohort) -> CaptionedFigures:
-        """Specification curves."""
+    @titled("Specification curves")
+    def curves(cohort: Cohort) -> Charts:
         nonlocal table
         table, choices = specifications(cohort, job.wildcards.measure)
         for _, rows in table.groupby("marker", sort=False):

@@ -9,9 +9,10 @@ from photic.workflow.job import Job, run_logged
 
 def main(job: Job) -> None:
     topic = job.wildcards.topic
-    makers = headline.makers(topic) if topic in measures.TITLES else []
-    makers += makers_in("photic.tables", topic)
-    write_items(job.output[0], Cohort.from_files(job.params.design, job.input), makers)
+    makers = [headline.by_subjects] if topic in measures.TITLES else []
+    makers += makers_in(f"photic.tables.{topic}")
+    cohort = Cohort.from_files(job.params.design, job.input)
+    write_items(job.output[0], cohort, makers, measure=topic)
 
 
 if __name__ == "__main__":

@@ -27,7 +27,7 @@ from photic import layout, measures
 from photic.analysis import cohort as cohort_module
 from photic.errors import InputError
 from photic.store import load_result, save
-from photic.tables import wavelet
+from photic.tables.captioned import makers_in
 from photic.tables.claims import claim_tables
 from photic.tables.table import read_tsv, write_tsv
 from photic.validation.calibration import run_cohorts
@@ -114,9 +114,8 @@ def test_streaming_through_dask_gives_the_same_tables(awkward, monkeypatch):
     monkeypatch.chdir(folder)
 
     def frames(cohort):
-        return [t.frame for maker in wavelet.MAKERS for t in maker(cohort)] + list(
-            claim_tables(cohort)
-        )
+        makers = makers_in("photic.tables.wavelet")
+        return [t.frame for maker in makers for t in maker.make(cohort)] + [*claim_tables(cohort)]
 
     in_memory = frames(cohort_here(design))
     monkeypatch.setattr(cohort_module, "IN_MEMORY_BYTES", 1)
@@ -200,6 +199,16 @@ def test_one_subject_with_one_trial_gets_a_report_that_says_what_is_left_out(her
     assert "it needs a second group" in page
     assert "no segment of the first pair could be fitted" in page
     assert set(table(here, "test", "claims")["verdict"]) == {"not testable"}
+
+
+def test_sample_entropys_method_is_drawn_when_its_span_names_a_segment(here):
+    options = {
+        "segments": {"late": {"start": 0.5, "stop": 2}},
+        "measures": {"sample_entropy": {"span": "late"}},
+        "figures": {"dpi": 50},
+    }
+    run_here(write_study(here, {"a": make_raw(["O1", "O2"])}, **options))
+    assert (here / "reports/test/figures/sample_entropy/method.png").is_file()
 
 
 def test_a_result_from_a_newer_format_is_refused(here):

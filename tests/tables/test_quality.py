@@ -8,7 +8,7 @@ from photic.figures.quality import timelines
 from photic.figures.timeline import Lane, lanes, pages
 from photic.recordings.prepare import prepare
 from photic.study.load import load_study
-from photic.tables import quality
+from photic.tables.captioned import makers_in
 
 NOTES = [(2, 4, "IPS 8 Hz"), (10, 4, "IPS 8 Hz"), (11, 1, "PPR"), (18, 4, "IPS 8 Hz")]
 
@@ -37,7 +37,8 @@ def saved_cohort(here):
 
 
 def tables_of(cohort):
-    return {table.name: table.frame for make in quality.MAKERS for table in make(cohort)}
+    makers = makers_in("photic.tables.quality")
+    return {table.name: table.frame for maker in makers for table in maker.make(cohort)}
 
 
 def test_the_timeline_and_tables_show_what_was_planted(saved_cohort):
@@ -47,8 +48,8 @@ def test_the_timeline_and_tables_show_what_was_planted(saved_cohort):
     assert first.spans["pprs", ""] == [(11, 12)]
     assert first.spans["kept", "f"] == [(2, 4), (18, 20)]
     assert (first.spans["dropped", ""], second.spans["dropped", ""]) == ([(10, 12)], [(2, 4)])
-    (plate,) = timelines(cohort)
-    names = [text.get_text().strip() for text in plate.figure.legends[0].get_texts()]
+    (chart,) = timelines.make(cohort)
+    names = [text.get_text().strip() for text in chart.figure.legends[0].get_texts()]
     assert names == ["recording", "train", "PPR", "kept: f", "event", "dropped"]
     tables = tables_of(cohort)
     assert tables["interpolated"].to_numpy().tolist() == [["a", "0_raw.fif", "Cz", "flat", 2]]
@@ -60,7 +61,7 @@ def test_the_timeline_and_tables_show_what_was_planted(saved_cohort):
 def test_results_of_the_first_release_have_no_timeline(saved_cohort):
     released = ("trials", "segments", "channels", "notes", "inputs")
     cohort = saved_cohort(lambda log: {name: log[name] for name in released})
-    assert not list(timelines(cohort))
+    assert not list(timelines.make(cohort))
     assert tables_of(cohort)["guesses"].empty
 
 

@@ -12,8 +12,9 @@ from photic.analysis.cohort import Cohort
 from photic.analysis.entropies import subject_entropies, trial_tests
 from photic.errors import NotPossibleError
 from photic.figures import marks, style
-from photic.figures.style import GREY, INK, CaptionedFigure, CaptionedFigures
+from photic.figures.style import GREY, INK, Chart, Charts
 from photic.stats.estimates import SIGNIFICANCE_LEVEL
+from photic.tables.captioned import titled
 
 _MEASURE = "adaptive_entropy"
 _SHOWN = {"variance_entropy": ("VarEn", "-"), "sample_entropy": ("SampEn", "--")}
@@ -58,8 +59,8 @@ def _condition_lines(ax: Axes, cohort: Cohort, values: xr.DataArray) -> None:
         marks.mean_line(ax, values["scale"].values, samples.values, appearance)
 
 
-def scales(cohort: Cohort) -> CaptionedFigures:
-    """Entropy by scale."""
+@titled("Entropy by scale")
+def scales(cohort: Cohort) -> Charts:
     single, tests = len(cohort.subjects) == 1, None
     with suppress(NotPossibleError):
         tests = _tests(cohort)
@@ -92,7 +93,4 @@ def scales(cohort: Cohort) -> CaptionedFigures:
             style.group_legend(figure, cohort)
         else:
             style.condition_legend(figure, cohort)
-        yield CaptionedFigure(direction, figure, caption, [number])
-
-
-MAKERS = [scales]
+        yield Chart(direction, figure, caption, [number])

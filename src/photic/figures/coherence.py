@@ -6,9 +6,10 @@ import xarray as xr
 from photic.analysis.cohort import Cohort
 from photic.errors import NotPossibleError
 from photic.figures import marks, style
-from photic.figures.style import GREY, CaptionedFigure, CaptionedFigures, wrapped
+from photic.figures.style import GREY, Chart, Charts, wrapped
 from photic.frequencies import BANDS, TOTAL_BAND
 from photic.stats.estimates import moments
+from photic.tables.captioned import titled
 
 _LIMITS = {"peaks": "surrogate limit", "paper_peaks": "paper's limit"}
 
@@ -42,8 +43,8 @@ def _order_note(result: xr.Dataset) -> str:
     return f"Pair {result['pair'].item()}; the mean model order is {order:.1f}."
 
 
-def peak_counts(cohort: Cohort) -> CaptionedFigures:
-    """Peak counts."""
+@titled("Peak counts")
+def peak_counts(cohort: Cohort) -> Charts:
     result, highest = _first_pair(cohort), _highest_hz(cohort)
     figure, axes = style.grid(2, 2, height=2.0, sharex=True)
     counts = _states(cohort, result[list(_LIMITS)].to_dataarray("limit"))
@@ -58,11 +59,11 @@ def peak_counts(cohort: Cohort) -> CaptionedFigures:
         "Coherence peaks for each subject, with means and standard errors. The paper's limit lets "
         f"most peaks of noise through. {_order_note(result)}"
     )
-    yield CaptionedFigure("peak_counts", figure, caption, [1])
+    yield Chart("peak_counts", figure, caption, [1])
 
 
-def spectra(cohort: Cohort) -> CaptionedFigures:
-    """Coherence spectra."""
+@titled("Coherence spectra")
+def spectra(cohort: Cohort) -> Charts:
     result = _first_pair(cohort)
     coherence, limit = (_states(cohort, result[name]) for name in ("coherence", "limit"))
     limit = limit.reindex_like(coherence)
@@ -82,11 +83,11 @@ def spectra(cohort: Cohort) -> CaptionedFigures:
         "Mean coherence, with standard errors across subjects. The limit applies to a single "
         f"segment, not to a mean. {_order_note(result)}"
     )
-    yield CaptionedFigure("spectra", figure, caption, [2])
+    yield Chart("spectra", figure, caption, [2])
 
 
-def autospectra(cohort: Cohort) -> CaptionedFigures:
-    """Autospectra."""
+@titled("Autospectra")
+def autospectra(cohort: Cohort) -> Charts:
     result = _first_pair(cohort)
     factor, unit = style.shown_unit(result.attrs["signal_unit"])
     values = _states(cohort, 10 * xr.ufuncs.log10(result["autospectrum"] * factor**2).mean("side"))
@@ -100,11 +101,11 @@ def autospectra(cohort: Cohort) -> CaptionedFigures:
         "Autospectra, averaged over both sensors, with standard errors "
         f"across subjects. {_order_note(result)}"
     )
-    yield CaptionedFigure("autospectra", figure, caption)
+    yield Chart("autospectra", figure, caption)
 
 
-def beta_coherence(cohort: Cohort) -> CaptionedFigures:
-    """Beta coherence."""
+@titled("Beta coherence")
+def beta_coherence(cohort: Cohort) -> Charts:
     result = _first_pair(cohort)
     values = marks.in_order(cohort, result["band_coherence"].sel(band="beta").compute())
     split, along = "segment", "condition"
@@ -121,7 +122,4 @@ def beta_coherence(cohort: Cohort) -> CaptionedFigures:
     caption = (
         f"Beta coherence for each subject, with means and standard errors. {_order_note(result)}"
     )
-    yield CaptionedFigure("beta_coherence", figure, caption)
-
-
-MAKERS = [peak_counts, spectra, autospectra, beta_coherence]
+    yield Chart("beta_coherence", figure, caption)

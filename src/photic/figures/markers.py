@@ -7,17 +7,18 @@ from photic.analysis.markers import BASELINES, CHOSEN, contrasts
 from photic.analysis.quantity import markers_of
 from photic.errors import NotPossibleError
 from photic.figures import style
-from photic.figures.style import GREY, CaptionedFigure, CaptionedFigures, wrapped
-from photic.tables.captioned import Maker
+from photic.figures.style import GREY, Chart, Charts, wrapped
+from photic.tables.captioned import titled
 
 _MOST_PANELS = 12
 _EFFECT = ["effect", "effect_low", "effect_high"]
 
 
-def _effect_sizes(table: pd.DataFrame, cohort: Cohort) -> CaptionedFigures:
-    if table.empty:
+@titled("Markers compared")
+def effect_sizes(cohort: Cohort, markers: pd.DataFrame) -> Charts:
+    if markers.empty:
         raise NotPossibleError("it needs two groups or two conditions, with some variation")
-    table = table[table["marker"] != CHOSEN]
+    table = markers[markers["marker"] != CHOSEN]
     table[_EFFECT] = table[_EFFECT].replace("", "nan").astype(float)
     baselines = [name for measure in BASELINES for name in markers_of(measure)]
     names, order = list(dict.fromkeys(table["marker"])), cohort.by_frequency
@@ -56,14 +57,4 @@ def _effect_sizes(table: pd.DataFrame, cohort: Cohort) -> CaptionedFigures:
         "Each marker's effect size with its 95% interval: Hedges' g, or z for a single case. "
         "Hollow marks are the baselines to beat: the plain spectrum and the driving response."
     )
-    yield CaptionedFigure("effect_sizes", figure, caption)
-
-
-def makers(markers: pd.DataFrame) -> list[Maker]:
-    """`markers` is the table of that name."""
-
-    def effect_sizes(cohort: Cohort) -> CaptionedFigures:
-        """Markers compared."""
-        return _effect_sizes(markers, cohort)
-
-    return [effect_sizes]
+    yield Chart("effect_sizes", figure, caption)

@@ -15,8 +15,9 @@ from photic.analysis.quantity import log_size
 from photic.errors import NotPossibleError
 from photic.figures import marks, style
 from photic.figures.examples import chosen_sensors, stored_example, subjects_with
-from photic.figures.style import CaptionedFigure, CaptionedFigures, wrapped
+from photic.figures.style import Chart, Charts, wrapped
 from photic.kernels.memory import ORDERS, PLANES
+from photic.tables.captioned import titled
 from photic.tables.memory import first_relaxation
 
 _ORDERS = range(ORDERS)
@@ -90,8 +91,8 @@ def _planes(
     return figure
 
 
-def phase_portraits(cohort: Cohort) -> CaptionedFigures:
-    """Phase planes and trajectories."""
+@titled("Phase planes and trajectories")
+def phase_portraits(cohort: Cohort) -> Charts:
     examples = _Examples(cohort)
     variables, labels = examples.variables()
     for name, sensor, extent, numbers in (
@@ -104,7 +105,7 @@ def phase_portraits(cohort: Cohort) -> CaptionedFigures:
         )
         if cohort.cases and not cohort.design.figures.sensors:
             caption += f" Here the case differs {extent} from the controls."
-        yield CaptionedFigure(f"planes_{name}", figure, caption, numbers)
+        yield Chart(f"planes_{name}", figure, caption, numbers)
     pieces = []
     for w in variables:
         middle = w["time"].values.mean()
@@ -115,13 +116,11 @@ def phase_portraits(cohort: Cohort) -> CaptionedFigures:
         f"Phase trajectories {examples.at(examples.ordinary)}, for {_TRAJECTORY_SECONDS:g} s from "
         "the middle of the trial."
     )
-    yield CaptionedFigure(
-        "trajectories", _planes(examples, pieces, labels, {"linewidth": 0.6}), caption, [4]
-    )
+    yield Chart("trajectories", _planes(examples, pieces, labels, {"linewidth": 0.6}), caption, [4])
 
 
-def traces(cohort: Cohort) -> CaptionedFigures:
-    """The orthogonal variables."""
+@titled("The orthogonal variables")
+def traces(cohort: Cohort) -> Charts:
     examples = _Examples(cohort)
     (variables, labels), sensor = examples.variables(), examples.ordinary
     figure, axes = style.grid(4, len(variables), height=1.15, sharex=True, sharey="row", width=6)
@@ -133,11 +132,11 @@ def traces(cohort: Cohort) -> CaptionedFigures:
         ax.set_ylabel(label.replace(" ", "\n"))
     examples.add_legend(figure)
     caption = f"The orthogonal variables of the first trial {examples.at(sensor)}."
-    yield CaptionedFigure("traces", figure, caption, [2, 5])
+    yield Chart("traces", figure, caption, [2, 5])
 
 
-def memory_functions(cohort: Cohort) -> CaptionedFigures:
-    """Memory functions."""
+@titled("Memory functions")
+def memory_functions(cohort: Cohort) -> Charts:
     examples = _Examples(cohort)
     values = cohort.result("memory")["memory"]
     values = values.sel(condition=examples.condition, sensor=examples.ordinary)
@@ -149,11 +148,11 @@ def memory_functions(cohort: Cohort) -> CaptionedFigures:
         ax.set(xlabel="Lag (s)", ylabel=f"M{_SUBSCRIPTS[order]}")
     examples.add_legend(figure)
     caption = f"Memory functions {examples.at(examples.ordinary)}, averaged over trials."
-    yield CaptionedFigure("memory_functions", figure, caption, [7])
+    yield Chart("memory_functions", figure, caption, [7])
 
 
-def relaxation_by_sensor(cohort: Cohort) -> CaptionedFigures:
-    """λ1 by sensor."""
+@titled("λ1 by sensor")
+def relaxation_by_sensor(cohort: Cohort) -> Charts:
     values = first_relaxation(cohort).sel(condition=cohort.main_condition)
     figure, ((ax,),) = style.grid(1, 1, height=2.6, width=7.2)
     names = values["sensor"].values
@@ -170,11 +169,11 @@ def relaxation_by_sensor(cohort: Cohort) -> CaptionedFigures:
     ax.set(xlabel="Sensor", ylabel=_LAMBDA)
     style.legend(figure, style.group_labels(cohort), colours)
     caption = f"λ1 at each sensor in {cohort.main_condition}, one line for each subject."
-    yield CaptionedFigure("relaxation_by_sensor", figure, caption, [8])
+    yield Chart("relaxation_by_sensor", figure, caption, [8])
 
 
-def relaxation_by_subject(cohort: Cohort) -> CaptionedFigures:
-    """λ1 by subject."""
+@titled("λ1 by subject")
+def relaxation_by_subject(cohort: Cohort) -> Charts:
     order = [subject for group in cohort.groups for subject in cohort.members(group)]
     values = first_relaxation(cohort).mean("sensor").sel(subject=order)
     values = marks.shown_conditions(cohort, values)
@@ -192,24 +191,12 @@ def relaxation_by_subject(cohort: Cohort) -> CaptionedFigures:
     figure.supylabel(_LAMBDA, size="medium")
     style.group_legend(figure, cohort)
     caption = "Each subject's λ1, averaged over sensors."
-    yield CaptionedFigure("relaxation_by_subject", figure, caption, [9, 10])
+    yield Chart("relaxation_by_subject", figure, caption, [9, 10])
 
 
-def topography(cohort: Cohort) -> CaptionedFigures:
-    """Topography of λ1."""
+@titled("Topography of λ1")
+def topography(cohort: Cohort) -> Charts:
     values = marks.shown_conditions(cohort, first_relaxation(cohort))
     titles = values["condition"].values.tolist()
     figure = marks.topographies(cohort, values, "condition", titles, _LAMBDA)
-    yield CaptionedFigure(
-        "topography", figure, "Each group's mean λ1, by condition. The nose is at the top."
-    )
-
-
-MAKERS = [
-    phase_portraits,
-    traces,
-    memory_functions,
-    relaxation_by_sensor,
-    relaxation_by_subject,
-    topography,
-]
+    yield Chart("topography", figure, "Each group's mean λ1, by condition. The nose is at the top.")

@@ -9,8 +9,9 @@ from photic.analysis.compare import at_own_flicker
 from photic.errors import NotPossibleError
 from photic.figures import marks, style
 from photic.figures.examples import main_segment
-from photic.figures.style import GREY, CaptionedFigure, CaptionedFigures, wrapped
+from photic.figures.style import GREY, Chart, Charts, wrapped
 from photic.stats.estimates import moments
+from photic.tables.captioned import titled
 from photic.tables.phase_clustering import occipital
 
 _LABELS = {"pci": "Phase clustering index", "snr": "Signal-to-noise ratio (dB)"}
@@ -25,8 +26,8 @@ def _at_rest(cohort: Cohort, values: xr.DataArray, segment: str) -> xr.DataArray
     return at_own_flicker(cohort, values).sel(segment=roles.before) if roles.before else None
 
 
-def by_harmonic(cohort: Cohort) -> CaptionedFigures:
-    """Phase clustering and driven power by harmonic."""
+@titled("Phase clustering and driven power by harmonic")
+def by_harmonic(cohort: Cohort) -> Charts:
     segment = main_segment(cohort, "phase_clustering")
     for variable, label in _LABELS.items():
         values = occipital(cohort, variable)
@@ -54,7 +55,4 @@ def by_harmonic(cohort: Cohort) -> CaptionedFigures:
             "occipital sensors (or all, if none is known to be). Bands are standard errors across "
             "subjects."
         )
-        yield CaptionedFigure(f"{variable}_by_harmonic", figure, caption)
-
-
-MAKERS = [by_harmonic]
+        yield Chart(f"{variable}_by_harmonic", figure, caption)

@@ -6,14 +6,15 @@ import numpy as np
 
 from photic.analysis.cohort import Cohort
 from photic.figures.style import (
-    CaptionedFigure,
-    CaptionedFigures,
+    Chart,
+    Charts,
     grid,
     series_style,
     shown_unit,
     wrapped,
 )
 from photic.figures.timeline import lanes, pages, timeline_figure
+from photic.tables.captioned import titled
 
 _SUBJECTS_A_PAGE = 20
 _MOST_TRIALS, _MOST_SECONDS, _HIGHEST_HZ, _DECIBELS_A_ROW = 8, 12, 100, 35
@@ -48,8 +49,20 @@ def _preview(cohort: Cohort, subject: str) -> _Preview | None:
     return _Preview(signal["time"].values, centred[largest], hertz[shown], decibels[shown], label)
 
 
-def traces_and_spectra(cohort: Cohort) -> CaptionedFigures:
-    """Traces and spectra."""
+@titled("Timelines")
+def timelines(cohort: Cohort) -> Charts:
+    caption = (
+        "How each recording was read, with the subjects in the order of their groups. Above: "
+        "events, PPRs and photic trains, some with their frequency in Hz. Below: the trials. "
+        "Each stimulus should have one trial under it, in the colour of its condition. "
+        "Stored trials and averages are laid end to end."
+    )
+    for number, page in enumerate(pages(lanes(cohort)), 1):
+        yield Chart(f"timeline_{number:03}", timeline_figure(cohort, page), caption, page=number)
+
+
+@titled("Traces and spectra")
+def traces_and_spectra(cohort: Cohort) -> Charts:
     for page, first in enumerate(range(0, len(cohort.subjects), _SUBJECTS_A_PAGE), 1):
         subjects, labels = cohort.subjects[first : first + _SUBJECTS_A_PAGE], []
         figure, ((traces, spectra),) = grid(
@@ -71,21 +84,4 @@ def traces_and_spectra(cohort: Cohort) -> CaptionedFigures:
             "variance, with its sensor and peak-to-peak size, and the mean spectrum down to 50 dB "
             f"under its peak ({_DECIBELS_A_ROW} dB between rows)."
         )
-        yield CaptionedFigure(f"subjects_{page:03}", figure, caption, page=page)
-
-
-def timelines(cohort: Cohort) -> CaptionedFigures:
-    """Timelines."""
-    caption = (
-        "How each recording was read, with the subjects in the order of their groups. Above: "
-        "events, PPRs and photic trains, some with their frequency in Hz. Below: the trials. "
-        "Each stimulus should have one trial under it, in the colour of its condition. "
-        "Stored trials and averages are laid end to end."
-    )
-    for number, page in enumerate(pages(lanes(cohort)), 1):
-        yield CaptionedFigure(
-            f"timeline_{number:03}", timeline_figure(cohort, page), caption, page=number
-        )
-
-
-MAKERS = [timelines, traces_and_spectra]
+        yield Chart(f"subjects_{page:03}", figure, caption, page=page)

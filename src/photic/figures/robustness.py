@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from photic.figures.style import GREY, INK, CaptionedFigure, grid
+from photic.figures.style import GREY, INK, Chart, grid
 from photic.files import slug
 
 
-def specification_curve(table: pd.DataFrame, choices: list[str]) -> CaptionedFigure:
+def specification_curve(table: pd.DataFrame, choices: list[str]) -> Chart:
     """One marker's effect under every combination of choices, in order of size."""
     table, first = table.sort_values("effect", kind="stable"), table.iloc[0]
     options = [(c, value) for c in choices for value in dict.fromkeys(table.sort_index()[c])]
@@ -33,4 +33,4 @@ def specification_curve(table: pd.DataFrame, choices: list[str]) -> CaptionedFig
         "size and its 95% interval under each "
         "combination of the choices marked below. The study's own settings are black."
     )
-    return CaptionedFigure(slug(first["marker"]), figure, caption)
+    return Chart(slug(first["marker"]), figure, caption)

@@ -7,7 +7,8 @@ from photic.analysis.entropies import subject_entropies
 from photic.errors import NotPossibleError
 from photic.figures import marks, style
 from photic.figures.examples import example_trace, stored_example
-from photic.figures.style import GREY, INK, CaptionedFigure, CaptionedFigures
+from photic.figures.style import GREY, INK, Chart, Charts
+from photic.tables.captioned import titled
 
 _LABELS = {
     "variance_entropy": "VarEn over windows (nats)",
@@ -16,8 +17,8 @@ _LABELS = {
 }
 
 
-def method(cohort: Cohort) -> CaptionedFigures:
-    """The method on one trace."""
+@titled("The method on one trace")
+def method(cohort: Cohort) -> Charts:
     signal, unit, result, description = example_trace(cohort, "sample_entropy")
     if not np.isfinite(result["variance_entropy"]):
         raise NotPossibleError("the example trial has no variance entropy")
@@ -41,11 +42,11 @@ def method(cohort: Cohort) -> CaptionedFigures:
         f"The method on one trace ({description}). Each sliding window has a sample entropy, and a "
         "weight that is its inverse variance. Their weighted mean (dashed) is the variance entropy."
     )
-    yield CaptionedFigure("method", figure, caption, [1])
+    yield Chart("method", figure, caption, [1])
 
 
-def by_condition(cohort: Cohort) -> CaptionedFigures:
-    """Variance entropy beside sample entropy."""
+@titled("Variance entropy beside sample entropy")
+def by_condition(cohort: Cohort) -> Charts:
     values, result = subject_entropies(cohort, "sample_entropy"), cohort.result("sample_entropy")
     figure, (axes,) = style.grid(1, len(_LABELS), height=2.2)
     single = len(cohort.subjects) == 1 and result.sizes["sensor"] == 1
@@ -63,7 +64,4 @@ def by_condition(cohort: Cohort) -> CaptionedFigures:
         "Variance entropy beside sample entropy, averaged over sensors. Bars are standard errors "
         f"across {'trials' if single else 'subjects, who are the small dots'}."
     )
-    yield CaptionedFigure("by_condition", figure, caption, [2])
-
-
-MAKERS = [method, by_condition]
+    yield Chart("by_condition", figure, caption, [2])

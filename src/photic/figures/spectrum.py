@@ -9,11 +9,12 @@ from photic.analysis.cohort import Cohort
 from photic.errors import NotPossibleError
 from photic.figures import marks, style
 from photic.figures.examples import main_segment
-from photic.figures.style import GREY, INK, PALE, CaptionedFigure, CaptionedFigures, wrapped
+from photic.figures.style import GREY, INK, PALE, Chart, Charts, wrapped
 from photic.frequencies import BANDS, TOTAL_BAND
 from photic.kernels.spectrum import log_power
 from photic.measures.spectrum import SpectrumOptions
 from photic.stats.estimates import moments, one_sample_t
+from photic.tables.captioned import titled
 from photic.tables.spectrum import spectral_values
 
 _MOST_PANELS = 12
@@ -48,8 +49,8 @@ def _log_spectra(cohort: Cohort) -> xr.DataArray:
     return power.copy(data=log_power(power.values) + _unit(cohort)[0])
 
 
-def group_spectra(cohort: Cohort) -> CaptionedFigures:
-    """Spectra by group."""
+@titled("Spectra by group")
+def group_spectra(cohort: Cohort) -> Charts:
     spectra = marks.shown_conditions(cohort, _log_spectra(cohort).mean("sensor"))
     spectra = spectra.isel(condition=slice(_MOST_PANELS))
     figure, axes = style.panels(spectra.sizes["condition"], sharex=True, sharey=True)
@@ -76,7 +77,7 @@ def group_spectra(cohort: Cohort) -> CaptionedFigures:
         f"intervals across subjects, for groups of {_FEWEST_FOR_INTERVAL} or more. Where the "
         "groups part here, any other marker may only be repeating that."
     )
-    yield CaptionedFigure("spectra", figure, caption)
+    yield Chart("spectra", figure, caption)
 
 
 def _draw_fit(ax: Axes, cohort: Cohort, spectrum: xr.DataArray, fit: xr.Dataset) -> None:
@@ -100,8 +101,8 @@ def _draw_fit(ax: Axes, cohort: Cohort, spectrum: xr.DataArray, fit: xr.Dataset)
     ax.text(0.04, 0.05, f"χ = {exponent:.2f}", transform=ax.transAxes)
 
 
-def aperiodic_fits(cohort: Cohort) -> CaptionedFigures:
-    """The aperiodic fit."""
+@titled("The aperiodic fit")
+def aperiodic_fits(cohort: Cohort) -> Charts:
     condition = cohort.design.roles.rest or cohort.main_condition
     fits = _main_result(cohort)[["exponent", "offset", "alpha_peak", "at_line"]]
     fits = fits.sel(condition=condition).compute()
@@ -125,11 +126,11 @@ def aperiodic_fits(cohort: Cohort) -> CaptionedFigures:
         "the alpha peak, if one stands out. Shading marks flicker harmonics and mains, which are "
         "left out of the fit."
     )
-    yield CaptionedFigure("aperiodic_fit", figure, caption)
+    yield Chart("aperiodic_fit", figure, caption)
 
 
-def maps(cohort: Cohort) -> CaptionedFigures:
-    """Maps of the spectrum."""
+@titled("Maps of the spectrum")
+def maps(cohort: Cohort) -> Charts:
     marks.sensor_positions(cohort.result("spectrum"))
     condition = cohort.design.roles.rest or cohort.main_condition
     values = spectral_values(cohort).sel(
@@ -141,10 +142,7 @@ def maps(cohort: Cohort) -> CaptionedFigures:
     titles = bands["variable"].values.tolist()
     figure = marks.topographies(cohort, decibels, "variable", titles, "Relative power (dB)")
     caption = f"Each group's band power {where}, against its mean over all subjects and sensors."
-    yield CaptionedFigure("band_maps", figure, caption)
+    yield Chart("band_maps", figure, caption)
     exponents = marks.with_values(values.sel(variable=["exponent"]), "variable")
     figure = marks.topographies(cohort, exponents, "variable", [condition], "Exponent χ")
-    yield CaptionedFigure("exponent_maps", figure, f"Each group's mean aperiodic exponent {where}.")
-
-
-MAKERS = [group_spectra, aperiodic_fits, maps]
+    yield Chart("exponent_maps", figure, f"Each group's mean aperiodic exponent {where}.")

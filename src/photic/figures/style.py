@@ -152,7 +152,7 @@ def save_figure(figure: Figure, stem: Path, simulated: bool, dpi: int) -> None:
 
 
 @dataclass(frozen=True)
-class CaptionedFigure:
+class Chart:
     name: str
     figure: Figure
     caption: str
@@ -174,4 +174,4 @@ class CaptionedFigure:
         }
 
 
-CaptionedFigures = Iterator[CaptionedFigure]
+Charts = Iterator[Chart]

@@ -10,8 +10,9 @@ from photic.analysis.cohort import Cohort
 from photic.errors import NotPossibleError
 from photic.figures import marks, style
 from photic.figures.examples import example_trace
-from photic.figures.style import GREY, INK, PALE, CaptionedFigure, CaptionedFigures, wrapped
+from photic.figures.style import GREY, INK, PALE, Chart, Charts, wrapped
 from photic.files import slug
+from photic.tables.captioned import titled
 from photic.tables.wavelet import over_sensors, regional, regional_means, regional_variation
 
 _LABELS = {"SE": "SE (bits)", "RE2": "RE2 (bits)", "RE3": "RE3 (bits)", "TE2": "TE2", "GE2": "GE2"}
@@ -22,8 +23,8 @@ _WINDOWS = (
 )
 
 
-def sensor_regions(cohort: Cohort) -> CaptionedFigures:
-    """Sensor regions."""
+@titled("Sensor regions")
+def sensor_regions(cohort: Cohort) -> Charts:
     result = cohort.result("wavelet")
     positions, _ = marks.sensor_positions(result)
     if not (regions := cohort.regions(result)):
@@ -38,11 +39,11 @@ def sensor_regions(cohort: Cohort) -> CaptionedFigures:
     caption = (
         "The sensors of each region, and their number, seen from above with the nose at the top."
     )
-    yield CaptionedFigure("sensor_regions", figure, caption, [1])
+    yield Chart("sensor_regions", figure, caption, [1])
 
 
-def method(cohort: Cohort) -> CaptionedFigures:
-    """The method on one trace."""
+@titled("The method on one trace")
+def method(cohort: Cohort) -> Charts:
     signal, unit, result, description = example_trace(cohort, "wavelet")
     figure, axes = style.grid(3, 1, height=1.35, sharex=True, width=6.5)
     trace, energy, entropy = axes[:, 0]
@@ -63,11 +64,11 @@ def method(cohort: Cohort) -> CaptionedFigures:
         f"The method on one trace ({description}): the signal, one line for each component; each "
         "band's share of the energy in each window; and the Shannon entropy of those shares."
     )
-    yield CaptionedFigure("method", figure, caption, [2])
+    yield Chart("method", figure, caption, [2])
 
 
-def time_courses(cohort: Cohort) -> CaptionedFigures:
-    """Time courses."""
+@titled("Time courses")
+def time_courses(cohort: Cohort) -> Charts:
     values, roles = over_sensors(cohort), cohort.design.roles
     numbers = {roles.red_green: [4], cohort.main_condition: [3]}
     values = marks.shown_conditions(cohort, values)
@@ -83,9 +84,7 @@ def time_courses(cohort: Cohort) -> CaptionedFigures:
             "Shannon (SE), Rényi (RE), Tsallis (TE) and escort-Tsallis (GE) entropies in "
             f"{condition}, averaged over sensors. Bands are standard errors across subjects."
         )
-        yield CaptionedFigure(
-            f"time_course_{slug(condition)}", figure, caption, numbers.get(condition, [])
-        )
+        yield Chart(f"time_course_{slug(condition)}", figure, caption, numbers.get(condition, []))
 
 
 def _by_region(cohort: Cohort, values: xr.DataArray, labels: list[str]) -> Figure:
@@ -100,23 +99,23 @@ def _by_region(cohort: Cohort, values: xr.DataArray, labels: list[str]) -> Figur
     return figure
 
 
-def regions(cohort: Cohort) -> CaptionedFigures:
-    """Entropy by region."""
+@titled("Entropy by region")
+def regions(cohort: Cohort) -> Charts:
     figure = _by_region(cohort, regional_means(cohort), list(_LABELS.values()))
     caption = f"Entropy by region in {cohort.main_condition}, over {_WINDOWS}"
-    yield CaptionedFigure("regions", figure, caption, [5])
+    yield Chart("regions", figure, caption, [5])
 
 
-def variation(cohort: Cohort) -> CaptionedFigures:
-    """Variation by region."""
+@titled("Variation by region")
+def variation(cohort: Cohort) -> Charts:
     values = 100 * regional_variation(cohort).sel(windows="shared")
     figure = _by_region(cohort, values, [f"Variation of {kind} (%)" for kind in _LABELS])
     caption = f"Variation in {cohort.main_condition}: standard error over mean across {_WINDOWS}"
-    yield CaptionedFigure("variation", figure, caption, [6])
+    yield Chart("variation", figure, caption, [6])
 
 
-def topographies(cohort: Cohort) -> CaptionedFigures:
-    """Topographies."""
+@titled("Topographies")
+def topographies(cohort: Cohort) -> Charts:
     values = cohort.result("wavelet")["entropy"].sel(kind="RE3", condition=cohort.main_condition)
     last = cohort.shared_windows().max(initial=values["window"].values[0])
     values = values.sel(window=slice(None, last))
@@ -127,11 +126,11 @@ def topographies(cohort: Cohort) -> CaptionedFigures:
         f"Each group's mean RE3 in {cohort.main_condition}, by window centre. "
         "The nose is at the top."
     )
-    yield CaptionedFigure("topographies", figure, caption, [7])
+    yield Chart("topographies", figure, caption, [7])
 
 
-def conditions_by_region(cohort: Cohort) -> CaptionedFigures:
-    """Conditions by region."""
+@titled("Conditions by region")
+def conditions_by_region(cohort: Cohort) -> Charts:
     if len(cohort.conditions) < 2:
         raise NotPossibleError("it needs two or more conditions")
     members, conditions = cohort.members(cohort.controls), cohort.by_frequency
@@ -152,15 +151,4 @@ def conditions_by_region(cohort: Cohort) -> CaptionedFigures:
         f"RE3 by condition and region in the group {cohort.controls} (n = {count}). Bands "
         "are standard errors across subjects."
     )
-    yield CaptionedFigure("conditions_by_region", figure, caption, [8])
-
-
-MAKERS = [
-    sensor_regions,
-    method,
-    time_courses,
-    regions,
-    variation,
-    topographies,
-    conditions_by_region,
-]
+    yield Chart("conditions_by_region", figure, caption, [8])

@@ -1,43 +1,65 @@
 """Folders of captioned tables or figures, which also say what had to be left out."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from importlib import import_module
+from inspect import signature
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, NamedTuple
+
+import pandas as pd
 
 from photic.analysis.cohort import Cohort
 from photic.errors import NotPossibleError
 from photic.files import atomic_write
 from photic.provenance import module_file
+from photic.tables.table import write_tsv
 
 CONTENTS = "contents.json"
 
 
-class Item(Protocol):
+class Table(NamedTuple):
+    name: str
+    caption: str
+    frame: pd.DataFrame
+
     def save(self, folder: Path, cohort: Cohort) -> dict[str, Any]:
-        """Write the files, and return the entry for the folder's contents."""
+        """Write the file, and return its entry in the folder's contents."""
+        write_tsv(self.frame, folder / f"{self.name}.tsv", cohort.simulated)
+        return {"name": self.name, "caption": self.caption}
 
 
-# Yields items. Its docstring is their title, should they have to be left out.
-Maker = Callable[[Cohort], Iterable[Item]]
+Tables = Iterator[Table]
 
 
-def makers_in(package: str, name: str) -> list[Maker]:
-    """The `MAKERS` of a measure's own module of tables or figures, if it has one."""
-    module = f"{package}.{name}"
-    return import_module(module).MAKERS if module_file(module) else []
+class Maker(NamedTuple):
+    title: str  # for the report, should `make` raise NotPossibleError
+    make: Callable[..., Iterable[Any]]  # takes a cohort, and yields each `Table` or `Chart`
 
 
-def write_items(target: Path | str, cohort: Cohort, makers: Iterable[Maker]) -> None:
+def titled(title: str) -> Callable[..., Maker]:
+    """Marks a function that makes tables or figures."""
+    return partial(Maker, title)
+
+
+def makers_in(module: str) -> list[Maker]:
+    """A module's `titled` functions, in their order. A measure need not have such a module."""
+    members = vars(import_module(module)) if module_file(module) else {}
+    return [member for member in members.values() if isinstance(member, Maker)]
+
+
+def write_items(target: Path | str, cohort: Cohort, makers: Iterable[Maker], **extras: Any) -> None:
+    """Each maker gets the cohort, and those of `extras` that it has a parameter for."""
     items, omitted = [], []
     with atomic_write(target) as folder:
         folder.mkdir()
-        for maker in makers:
+        for title, make in makers:
+            wanted = {name: extras[name] for name in signature(make).parameters if name in extras}
             try:
-                for item in maker(cohort):
+                for item in make(cohort, **wanted):
                     items.append(item.save(folder, cohort))
             except NotPossibleError as lack:
-                omitted.append({"title": (maker.__doc__ or "").rstrip("."), "why": str(lack)})
+                omitted.append({"title": title, "why": str(lack)})
         contents = json.dumps({"items": items, "omitted": omitted}, ensure_ascii=False, indent=1)
         (folder / CONTENTS).write_text(contents + "\n", encoding="utf-8")

@@ -10,7 +10,7 @@ from photic.analysis.compare import CORRECTIONS
 from photic.errors import NotPossibleError
 from photic.kernels.reasons import Reason
 from photic.stats.estimates import SIGNIFICANCE_LEVEL
-from photic.tables.table import Table, Tables
+from photic.tables.captioned import Table, Tables, titled
 
 _BY_BAND = ["peaks", "paper_peaks", "band_coherence"]
 
@@ -26,8 +26,8 @@ def _with_order(cohort: Cohort, table: pd.DataFrame) -> pd.DataFrame:
     return table.merge(order[[*keys, "mean"]].rename(columns={"mean": "order"}), "left", keys)
 
 
+@titled("Photoparoxysmal responses")
 def ppr_rates(cohort: Cohort) -> Tables:
-    """Photoparoxysmal responses."""
     rows = []
     for subject, group in cohort.design.groups.items():
         with cohort.signal(subject) as signal:
@@ -46,8 +46,8 @@ def ppr_rates(cohort: Cohort) -> Tables:
     )
 
 
+@titled("Peaks by group")
 def descriptions(cohort: Cohort) -> Tables:
-    """Peaks by group."""
     values = _by_band(cohort, [*_BY_BAND, "peak_height", "main_peak"])
     yield Table(
         "peaks",
@@ -57,8 +57,8 @@ def descriptions(cohort: Cohort) -> Tables:
     )
 
 
+@titled("Model checks")
 def fits(cohort: Cohort) -> Tables:
-    """Model checks."""
     rows, names = [], ["order", "whiteness_p", "anderson_share", "peaks_reason"]
     for subject in cohort.subjects:
         for output in cohort.job_outputs("coherence", subject):
@@ -84,8 +84,8 @@ def fits(cohort: Cohort) -> Tables:
     )
 
 
+@titled("Groups against controls")
 def group_tests(cohort: Cohort) -> Tables:
-    """Groups against controls."""
     table = compare.against_controls(cohort, _by_band(cohort, _BY_BAND), ["variable", "band"])
     yield Table(
         "groups",
@@ -108,8 +108,8 @@ def _at_flickers(cohort: Cohort) -> xr.DataArray:
     return values.assign_coords(frequency=hertz).rename(frequency="fundamental")
 
 
+@titled("Flicker against rest")
 def against_rest(cohort: Cohort) -> Tables:
-    """Flicker against rest."""
     yield Table(
         "flicker_against_rest",
         "Coherence, and the log power of the pair's first and second sensor, at the flicker's "
@@ -117,6 +117,3 @@ def against_rest(cohort: Cohort) -> Tables:
         f"{CORRECTIONS} flickers, segments and pairs.",
         compare.flicker_against_rest(cohort, _at_flickers(cohort)),
     )
-
-
-MAKERS = [ppr_rates, descriptions, fits, group_tests, against_rest]

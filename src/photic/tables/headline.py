@@ -4,8 +4,7 @@ import xarray as xr
 
 from photic.analysis.cohort import Cohort
 from photic.analysis.quantity import by_subject, markers_of
-from photic.tables.captioned import Maker
-from photic.tables.table import Table, Tables
+from photic.tables.captioned import Table, Tables, titled
 
 _COLUMNS = ["subject", "group", "condition", "trials", "marker", "value", "ppr_left_out"]
 
@@ -20,19 +19,16 @@ def headline_values(cohort: Cohort, measure: str) -> xr.DataArray:
     return xr.DataArray(values, labels)
 
 
-def makers(measure: str) -> list[Maker]:
-    def by_subjects(cohort: Cohort) -> Tables:
-        """Headline values by subject."""
-        frame = headline_values(cohort, measure).to_dataframe("value").reset_index()
-        result = cohort.result(measure)
-        lost = result.get("ppr_left_out", xr.zeros_like(result["trials"]))
-        lost = lost.sum([dim for dim in lost.dims if dim == "segment"])
-        counts = xr.Dataset({"trials": result["trials"], "ppr_left_out": lost}).to_dataframe()
-        yield Table(
-            "subjects",
-            "The measure's headline values for each subject and condition. `ppr_left_out` counts "
-            "the trials, or their segments, that the measure did not see because of a PPR.",
-            counts.reset_index().merge(frame)[_COLUMNS],
-        )
-
-    return [by_subjects]
+@titled("Headline values by subject")
+def by_subjects(cohort: Cohort, measure: str) -> Tables:
+    frame = headline_values(cohort, measure).to_dataframe("value").reset_index()
+    result = cohort.result(measure)
+    lost = result.get("ppr_left_out", xr.zeros_like(result["trials"]))
+    lost = lost.sum([dim for dim in lost.dims if dim == "segment"])
+    counts = xr.Dataset({"trials": result["trials"], "ppr_left_out": lost}).to_dataframe()
+    yield Table(
+        "subjects",
+        "The measure's headline values for each subject and condition. `ppr_left_out` counts "
+        "the trials, or their segments, that the measure did not see because of a PPR.",
+        counts.reset_index().merge(frame)[_COLUMNS],
+    )

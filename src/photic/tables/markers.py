@@ -6,8 +6,8 @@ from photic.analysis.cohort import Cohort
 from photic.analysis.markers import FEWEST_FOR_ROC, compare_markers, within_each_subject
 from photic.analysis.reliability import reliability
 from photic.errors import NotPossibleError
+from photic.tables.captioned import Table, Tables, titled
 from photic.tables.headline import headline_values
-from photic.tables.table import Table, Tables
 
 
 def _means(cohort: Cohort) -> Table:
@@ -17,8 +17,8 @@ def _means(cohort: Cohort) -> Table:
     return Table("means", caption, means.reset_index(name="value"))
 
 
+@titled("Markers compared")
 def comparison(cohort: Cohort) -> Tables:
-    """Markers compared."""
     try:
         compared = compare_markers(cohort)
     except NotPossibleError:
@@ -38,8 +38,8 @@ def comparison(cohort: Cohort) -> Tables:
     )
 
 
+@titled("Markers in each subject")
 def each_subject(cohort: Cohort) -> Tables:
-    """Markers in each subject."""
     if cohort.design.shows_subjects_singly:
         yield Table(
             "each_subject",
@@ -50,8 +50,8 @@ def each_subject(cohort: Cohort) -> Tables:
         )
 
 
+@titled("Reliability of the markers")
 def reliabilities(cohort: Cohort) -> Tables:
-    """Reliability of the markers."""
     yield Table(
         "reliability",
         "How well each marker tells subjects apart on being measured again: the one-way intraclass "
@@ -60,6 +60,3 @@ def reliabilities(cohort: Cohort) -> Tables:
         "Brown). Between sessions, it is the reliability of one session. Under 0.5 is poor.",
         reliability(cohort),
     )
-
-
-MAKERS = [comparison, each_subject, reliabilities]

@@ -14,7 +14,7 @@ from photic.analysis.quantity import log_size
 from photic.analysis.regions import OUTSTANDING
 from photic.errors import NotPossibleError
 from photic.stats.estimates import moments, ratio
-from photic.tables.table import Table, Tables
+from photic.tables.captioned import Table, Tables, titled
 
 
 def first_relaxation(cohort: Cohort) -> xr.DataArray:
@@ -37,8 +37,8 @@ def ranked_sensors(cohort: Cohort) -> pd.DataFrame:
     return table.iloc[np.lexsort([table["rank"], by_family.ngroup()])]
 
 
+@titled("λ1 by sensor, and the other parameters")
 def descriptions(cohort: Cohort) -> Tables:
-    """λ1 by sensor, and the other parameters."""
     yield Table(
         "relaxation_by_sensor",
         "λ1 (1/s) at each sensor: mean and spread across subjects.",
@@ -58,8 +58,8 @@ def descriptions(cohort: Cohort) -> Tables:
         yield Table(name, f"{caption}, averaged over sensors.", table)
 
 
+@titled("Cases against controls")
 def cases(cohort: Cohort) -> Tables:
-    """Cases against controls."""
     logs = log_size(first_relaxation(cohort)).mean("sensor")
     yield Table(
         "cases",
@@ -86,8 +86,8 @@ def _rank_correlation(cohort: Cohort, first: xr.DataArray, second: xr.DataArray)
     return first.isel(sensor=0, drop=True).copy(data=np.where(enough, rho, np.nan))
 
 
+@titled("Agreement of the sensor ranking between conditions")
 def agreement(cohort: Cohort) -> Tables:
-    """Agreement of the sensor ranking between conditions."""
     outstanding = ranked_sensors(cohort).query(f"rank <= {OUTSTANDING}")
     top = outstanding.groupby(["case", "condition"])["sensor"].agg(set)
     logs, rows = log_size(first_relaxation(cohort)), []
@@ -110,13 +110,10 @@ def agreement(cohort: Cohort) -> Tables:
     )
 
 
+@titled("Conditions within subjects")
 def conditions(cohort: Cohort) -> Tables:
-    """Conditions within subjects."""
     yield Table(
         "condition_contrasts",
         f"Paired contrasts of λ1 (1/s), averaged over sensors. {CORRECTIONS} contrasts.",
         compare.condition_contrasts(cohort, first_relaxation(cohort).mean("sensor")),
     )
-
-
-MAKERS = [descriptions, cases, agreement, conditions]

@@ -6,7 +6,7 @@ from photic.analysis import compare
 from photic.analysis.cohort import Cohort
 from photic.analysis.compare import CORRECTIONS
 from photic.analysis.quantity import in_region
-from photic.tables.table import Table, Tables
+from photic.tables.captioned import Table, Tables, titled
 
 _WHERE = "Values are means over the occipital sensors, or over all if none is known to be."
 
@@ -22,8 +22,8 @@ def _indices(cohort: Cohort) -> xr.DataArray:
     return xr.Dataset(values).to_dataarray("variable")
 
 
+@titled("Indices by group")
 def description(cohort: Cohort) -> Tables:
-    """Indices by group."""
     yield Table(
         "indices",
         f"PCI of the fundamental, relative PCI and driven power (dB) at each flicker. {_WHERE}",
@@ -31,8 +31,8 @@ def description(cohort: Cohort) -> Tables:
     )
 
 
+@titled("Groups against controls")
 def group_tests(cohort: Cohort) -> Tables:
-    """Groups against controls."""
     values = compare.at_own_flicker(cohort, _indices(cohort))
     yield Table(
         "groups",
@@ -41,14 +41,11 @@ def group_tests(cohort: Cohort) -> Tables:
     )
 
 
+@titled("Flicker against rest")
 def against_rest(cohort: Cohort) -> Tables:
-    """Flicker against rest."""
     yield Table(
         "flicker_against_rest",
         "Flicker less rest at the flicker's own frequency, within subjects. PCI is higher in "
         f"shorter segments. {_WHERE} {CORRECTIONS} flickers and segments.",
         compare.flicker_against_rest(cohort, _indices(cohort)),
     )
-
-
-MAKERS = [description, group_tests, against_rest]

@@ -6,7 +6,7 @@ import pandas as pd
 
 from photic.analysis.cohort import Cohort
 from photic.recordings.log import LostChannel, LostSegment, Note, TrialCount
-from photic.tables.table import Table, Tables
+from photic.tables.captioned import Table, Tables, titled
 
 # Each part of the log that is a table as it stands, with its columns and caption.
 _LOG_TABLES = {
@@ -24,14 +24,14 @@ def _logged(cohort: Cohort, name: str, columns: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["subject", *columns])
 
 
+@titled("Preparation")
 def preparation(cohort: Cohort) -> Tables:
-    """Preparation."""
     for name, (columns, caption) in _LOG_TABLES.items():
         yield Table(name, caption, _logged(cohort, name, columns))
 
 
+@titled("Guesses")
 def guesses(cohort: Cohort) -> Tables:
-    """Guesses."""
     subjects: dict[tuple[str, str], list[str]] = {}
     for subject, log in cohort.logs.items():
         # Warnings are in the table of notes.
@@ -47,8 +47,8 @@ def guesses(cohort: Cohort) -> Tables:
     )
 
 
+@titled("Acquisition")
 def acquisition(cohort: Cohort) -> Tables:
-    """Acquisition."""
     rows = [
         {"subject": subject, "group": cohort.design.groups[subject], **vars(file)}
         for subject, log in cohort.logs.items()
@@ -59,8 +59,8 @@ def acquisition(cohort: Cohort) -> Tables:
     yield Table("acquisition", caption, frame.rename(columns=_IN_HERTZ))
 
 
+@titled("Interpolated channels and scarce conditions")
 def losses(cohort: Cohort) -> Tables:
-    """Interpolated channels and scarce conditions."""
     interpolated, scarce = [], []
     for subject, log in cohort.logs.items():
         interpolated += [
@@ -72,6 +72,3 @@ def losses(cohort: Cohort) -> Tables:
     frame = pd.DataFrame(scarce, columns=["subject", *TrialCount._fields])
     caption = "Conditions left out of a subject for too few trials, and how many they had."
     yield Table("too_few_trials", caption, frame)
-
-
-MAKERS = [preparation, guesses, acquisition, losses]

@@ -6,7 +6,7 @@ from photic.analysis import compare
 from photic.analysis.cohort import Cohort
 from photic.analysis.compare import CORRECTIONS
 from photic.measures.spectrum import band_edges
-from photic.tables.table import Table, Tables
+from photic.tables.captioned import Table, Tables, titled
 
 _VALUES = "Log10 band power, the alpha peak (Hz) and the aperiodic exponent"
 
@@ -19,8 +19,8 @@ def spectral_values(cohort: Cohort) -> xr.DataArray:
     return values.drop_vars("window_length").to_dataarray("variable").compute()
 
 
+@titled("The spectrum by group")
 def description(cohort: Cohort) -> Tables:
-    """The spectrum by group."""
     bands = band_edges(cohort.result("spectrum")) or "none"
     yield Table(
         "values",
@@ -30,8 +30,8 @@ def description(cohort: Cohort) -> Tables:
     )
 
 
+@titled("Groups against controls")
 def group_tests(cohort: Cohort) -> Tables:
-    """Groups against controls."""
     yield Table(
         "groups",
         f"{_VALUES}, averaged over sensors: each group against the controls. {CORRECTIONS} "
@@ -40,14 +40,11 @@ def group_tests(cohort: Cohort) -> Tables:
     )
 
 
+@titled("Conditions compared")
 def condition_tests(cohort: Cohort) -> Tables:
-    """Conditions compared."""
     yield Table(
         "condition_contrasts",
         f"{_VALUES}, averaged over sensors: paired tests between conditions. Band power includes "
         f"any flicker harmonics in the band. {CORRECTIONS} these values, contrasts and segments.",
         compare.condition_contrasts(cohort, spectral_values(cohort).mean("sensor")),
     )
-
-
-MAKERS = [description, group_tests, condition_tests]

@@ -1,16 +1,12 @@
 """Tables as TSV files."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from photic.files import write_text
-
-if TYPE_CHECKING:
-    from photic.analysis.cohort import Cohort
 
 _FORMULA = ("=", "+", "-", "@")
 
@@ -45,17 +41,3 @@ class SavedTables:
         topic, _, table = name.partition("/")
         path = self.paths[topic] / f"{table}.tsv" if table else self.paths[topic]
         return read_tsv(path) if path.is_file() else pd.DataFrame(columns=list(columns))
-
-
-@dataclass(frozen=True)
-class Table:
-    name: str
-    caption: str
-    frame: pd.DataFrame
-
-    def save(self, folder: Path, cohort: "Cohort") -> dict[str, Any]:
-        write_tsv(self.frame, folder / f"{self.name}.tsv", cohort.simulated)
-        return {"name": self.name, "caption": self.caption}
-
-
-Tables = Iterator[Table]

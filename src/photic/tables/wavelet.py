@@ -6,7 +6,7 @@ from photic.analysis import compare
 from photic.analysis.cohort import Cohort
 from photic.analysis.compare import CORRECTIONS
 from photic.analysis.quantity import variation
-from photic.tables.table import Table, Tables
+from photic.tables.captioned import Table, Tables, titled
 
 
 def over_sensors(cohort: Cohort) -> xr.DataArray:
@@ -34,8 +34,8 @@ def regional_variation(cohort: Cohort) -> xr.DataArray:
     return xr.concat(ratios, "windows").assign_coords(windows=list(chosen))
 
 
+@titled("Time course, regions and variation")
 def descriptions(cohort: Cohort) -> Tables:
-    """Time course, regions and variation."""
     yield Table(
         "time_course",
         "Entropy in each window, averaged over sensors: mean and spread across subjects.",
@@ -54,8 +54,8 @@ def descriptions(cohort: Cohort) -> Tables:
     )
 
 
+@titled("Patients against controls")
 def group_tests(cohort: Cohort) -> Tables:
-    """Patients against controls."""
     means = regional_means(cohort)
     yield Table(
         "cases",
@@ -71,8 +71,8 @@ def group_tests(cohort: Cohort) -> Tables:
     )
 
 
+@titled("Contrast of the five entropies")
 def entropy_contrast(cohort: Cohort) -> Tables:
-    """Contrast of the five entropies."""
     values = over_sensors(cohort).sel(window=cohort.shared_windows()).mean("window")
     table = compare.against_controls(cohort, values, ["condition"])
     table["contrast"] = -table["difference"] / table["control_mean"]
@@ -86,8 +86,8 @@ def entropy_contrast(cohort: Cohort) -> Tables:
     )
 
 
+@titled("Conditions within subjects")
 def condition_tests(cohort: Cohort) -> Tables:
-    """Conditions within subjects."""
     values = regional(cohort).sel(kind="RE3", drop=True)
     yield Table(
         "condition_anova",
@@ -101,6 +101,3 @@ def condition_tests(cohort: Cohort) -> Tables:
         f"{CORRECTIONS} contrasts, regions and windows.",
         compare.condition_contrasts(cohort, values),
     )
-
-
-MAKERS = [descriptions, group_tests, entropy_contrast, condition_tests]
