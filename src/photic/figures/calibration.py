@@ -22,16 +22,16 @@ def calibration_figure(rates: pd.DataFrame) -> Figure:
     """`rates` holds the families of tests, without the single claims."""
     names = list(dict.fromkeys(rates["family"]))
     rates = rates.assign(row=rates["family"].map(names.index))
-    own, planted = rates[rates["effect"] == 0], rates[rates["effect"] > 0]
-    width, row = (36, 0.3) if len(planted) else (70, 0.2)
-    figure, (axes,) = grid(1, 1 + bool(len(planted)), height=0.6 + row * len(names), sharey=True)
+    null, planted = rates[rates["effect"] == 0], rates[rates["effect"] > 0]
+    columns, width, row = (2, 36, 0.3) if len(planted) else (1, 70, 0.2)
+    figure, (axes,) = grid(1, columns, height=0.6 + row * len(names), sharey=True)
     figure.set_figwidth(WIDTH)  # the families' names take half of it
-    null = axes[0]
-    null.axvline(100 * SIGNIFICANCE_LEVEL, color=GREY, linestyle=":", linewidth=0.8)
-    null.hlines(own["row"], 100 * own["low"], 100 * own["high"], INK, linewidth=1)
-    null.plot(100 * own["rate"], own["row"], "o", color=INK, markersize=3.5)
-    null.set_yticks(range(len(names)), [wrapped(name, width) for name in names])
-    null.set(xlabel="False positives (%)", ylim=(max(len(names), 1) - 0.5, -0.5))
+    ax = axes[0]
+    ax.axvline(100 * SIGNIFICANCE_LEVEL, color=GREY, linestyle=":", linewidth=0.8)
+    ax.hlines(null["row"], 100 * null["low"], 100 * null["high"], INK, linewidth=1)
+    ax.plot(100 * null["rate"], null["row"], "o", color=INK, markersize=3.5)
+    ax.set_yticks(range(len(names)), [wrapped(name, width) for name in names])
+    ax.set(xlabel="False positives (%)", ylim=(max(len(names), 1) - 0.5, -0.5))
     if len(planted):
         _power(figure, axes[1], planted)
     return figure

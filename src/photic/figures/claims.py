@@ -102,24 +102,23 @@ def claims_figure(claims: Sequence[Mapping[str, str]]) -> Figure:
     ax.hlines(edges, 0.1, WIDTH - 0.1, "#E4E4E4", lw=0.5)
     ax.plot([middle] * 2, edges[[0, -1]], color=GREY, linewidth=0.5)
     for row, claim in enumerate(claims):
-        y, own, style = edges[row : row + 2].mean(), places(claim), _marker(claim["verdict"])
-        name = claim["claim"] + " †" * bool(claim.get("caution"))
-        write(0.1, y, name)
+        y, at, style = edges[row : row + 2].mean(), places(claim), _marker(claim["verdict"])
+        write(0.1, y, f"{claim['claim']} †" if claim.get("caution") else claim["claim"])
         statement, part, result = texts[row]
         top = y - _LINE * (len(statement) + len(part)) / 2
         write(0.47, top, "\n".join(statement), va="top")
         write(0.47, top + _LINE * len(statement), "\n".join(part), va="top", color=GREY, size=6)
         write(right, y, "\n".join(result), size=6)
-        if own.needed:
-            left, end = x_of(*own.needed)
+        if at.needed:
+            left, end = x_of(*at.needed)
             ax.add_patch(
                 Rectangle((left, y - 0.11), end - left, 0.22, color=NEEDED, lw=0, zorder=0)
             )
-        if own.published:
-            ax.plot(x_of(*own.published), [y + 0.09] * 2, "^-", color=INK, markersize=2.5, lw=0.6)
-        if own.interval:
-            ax.plot(x_of(*own.interval), [y] * 2, color=style["color"], linewidth=1.2)
-        ax.plot(x_of(1 if own.estimate is None else own.estimate), [y], **style)
+        if at.published:
+            ax.plot(x_of(*at.published), [y + 0.09] * 2, "^-", color=INK, markersize=2.5, lw=0.6)
+        if at.interval:
+            ax.plot(x_of(*at.interval), [y] * 2, color=style["color"], linewidth=1.2)
+        ax.plot(x_of(1 if at.estimate is None else at.estimate), [y], **style)
     handles = {name: Line2D([], [], **_marker(name)) for name in VERDICTS} | {
         "range that the claim needs": Patch(color=NEEDED),
         "published": Line2D([], [], color=INK, marker="^", markersize=2.5, linewidth=0.6),

@@ -36,19 +36,12 @@ def effect_sizes(cohort: Cohort, markers: pd.DataFrame) -> Charts:
             appearance = style.group_style(cohort, contrast.group)
         else:
             appearance = style.condition_style(cohort, contrast.condition)
-        rows, colour = effects["marker"].map(names.index), appearance["color"]
+        colour, marker = appearance["color"], appearance["marker"]
+        rows = effects["marker"].map(names.index)
         faces = ["white" if name in baselines else colour for name in effects["marker"]]
         ax.axvline(0, color=GREY, linewidth=0.6)
         ax.hlines(rows, effects["effect_low"], effects["effect_high"], colour, linewidth=1.2)
-        ax.scatter(
-            effects["effect"],
-            rows,
-            14,
-            faces,
-            edgecolors=colour,
-            zorder=3,
-            marker=appearance["marker"],
-        )
+        ax.scatter(effects["effect"], rows, 14, faces, marker=marker, edgecolors=colour, zorder=3)
         ax.set_title(wrapped(contrast.label(cohort), 24))
     axes[0].set_yticks(range(len(names)), [wrapped(name, 52) for name in names])
     axes[0].set_ylim(len(names) - 0.5, -0.5)

@@ -42,9 +42,7 @@ class _Examples:
         controls = means[means.index.isin(cohort.members(cohort.controls))].sort_values().index
         cases = [case for case in cohort.cases if case in means]
         self.subjects = [*controls[len(controls) // 2 :][:1], *cases[:1]] or [means.index[0]]
-        self.colours = [
-            style.group_style(cohort, cohort.design.groups[s])["color"] for s in self.subjects
-        ]
+        self.colours = [style.subject_colour(cohort, subject) for subject in self.subjects]
         shared = logs.sel(subject=self.subjects).notnull().all("subject")
         if not shared.any():
             raise NotPossibleError("the case and the control share no sensor")
@@ -106,14 +104,12 @@ def phase_portraits(cohort: Cohort) -> Charts:
         if cohort.cases and not cohort.design.figures.sensors:
             caption += f" Here the case differs {extent} from the controls."
         yield Chart(f"planes_{name}", figure, caption, numbers)
-    pieces = []
+    sensor, pieces = examples.ordinary, []
     for w in variables:
         middle = w["time"].values.mean()
-        pieces.append(
-            w.sel(sensor=examples.ordinary, time=slice(middle, middle + _TRAJECTORY_SECONDS))
-        )
+        pieces.append(w.sel(sensor=sensor, time=slice(middle, middle + _TRAJECTORY_SECONDS)))
     caption = (
-        f"Phase trajectories {examples.at(examples.ordinary)}, for {_TRAJECTORY_SECONDS:g} s from "
+        f"Phase trajectories {examples.at(sensor)}, for {_TRAJECTORY_SECONDS:g} s from "
         "the middle of the trial."
     )
     yield Chart("trajectories", _planes(examples, pieces, labels, {"linewidth": 0.6}), caption, [4])

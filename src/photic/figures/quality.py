@@ -5,14 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from photic.analysis.cohort import Cohort
-from photic.figures.style import (
-    Chart,
-    Charts,
-    grid,
-    series_style,
-    shown_unit,
-    wrapped,
-)
+from photic.figures import style
+from photic.figures.style import Chart, Charts, wrapped
 from photic.figures.timeline import lanes, pages, timeline_figure
 from photic.tables.captioned import titled
 
@@ -40,7 +34,7 @@ def _preview(cohort: Cohort, subject: str) -> _Preview | None:
     centred = series[usable] - series[usable].mean(1, keepdims=True)
     largest = centred.std(1).argmax()  # the one most likely to show a fault
     sensor = signal["sensor"].values[np.unravel_index(usable[largest], signal.shape[:-1])[1]]
-    factor, unit = shown_unit(signal.attrs["units"])
+    factor, unit = style.shown_unit(signal.attrs["units"])
     power = (np.abs(np.fft.rfft(centred * np.hanning(centred.shape[1] + 2)[1:-1])) ** 2).mean(0)
     hertz = np.fft.rfftfreq(centred.shape[1], 1 / rate)
     shown = hertz <= _HIGHEST_HZ
@@ -65,16 +59,16 @@ def timelines(cohort: Cohort) -> Charts:
 def traces_and_spectra(cohort: Cohort) -> Charts:
     for page, first in enumerate(range(0, len(cohort.subjects), _SUBJECTS_A_PAGE), 1):
         subjects, labels = cohort.subjects[first : first + _SUBJECTS_A_PAGE], []
-        figure, ((traces, spectra),) = grid(
+        figure, ((traces, spectra),) = style.grid(
             1, 2, height=0.4 + 0.36 * len(subjects), sharey=True, width_ratios=[2, 1]
         )
         for row, subject in enumerate(subjects):
-            colour = series_style(cohort.groups.index(cohort.design.groups[subject]))["color"]
-            style, label = {"color": colour, "linewidth": 0.5}, "no usable trial"
+            line = {"color": style.subject_colour(cohort, subject), "linewidth": 0.5}
+            label = "no usable trial"
             if preview := _preview(cohort, subject):
                 time, trace, hertz, decibels, label = preview
-                traces.plot(time, (trace - trace.min()) / np.ptp(trace) * 0.9 - 0.45 - row, **style)
-                spectra.plot(hertz, decibels / _DECIBELS_A_ROW + 0.6 - row, **style)
+                traces.plot(time, (trace - trace.min()) / np.ptp(trace) * 0.9 - 0.45 - row, **line)
+                spectra.plot(hertz, decibels / _DECIBELS_A_ROW + 0.6 - row, **line)
             labels.append(f"{wrapped(subject, 28)}\n{label}")
         traces.set_yticks(-np.arange(len(subjects)), labels, size=6.5)
         traces.set(xlabel="Time (s)", ylim=(-len(subjects), 0.8))

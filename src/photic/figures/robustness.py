@@ -15,22 +15,18 @@ def specification_curve(table: pd.DataFrame, choices: list[str]) -> Chart:
     figure, ((curve,), (matrix,)) = grid(
         2, 1, (2 + lower) / 2, sharex=True, height_ratios=[2, lower], width=6.5
     )
-    x, colours = (
-        np.arange(len(table)),
-        [INK if own else "#AAAAAA" for own in table["is_study_setting"]],
-    )
+    x, colours = np.arange(len(table)), np.where(table["is_study_setting"], INK, "#AAAAAA")
     curve.axhline(0, color=GREY, linewidth=0.6)
     curve.vlines(x, table["effect_low"], table["effect_high"], colours, linewidth=1.2)
     curve.scatter(x, table["effect"], 14, colours, zorder=3)
     curve.set(title=first["marker"], ylabel="Effect size\n(standard deviations)")
     for row, (choice, value) in enumerate(options):
         used = (table[choice] == value).to_numpy()
-        matrix.scatter(x[used], np.full(used.sum(), row), 14, np.array(colours)[used], marker="s")
+        matrix.scatter(x[used], np.full(used.sum(), row), 14, colours[used], marker="s")
     matrix.set_yticks(range(len(options)), [f"{choice}: {value}" for choice, value in options])
     matrix.set(xticks=[], xlabel="Specifications, by effect size", ylim=(len(options) - 0.5, -0.5))
     caption = (
-        f"{first['marker']}, {first['comparison']}: the effect "
-        "size and its 95% interval under each "
-        "combination of the choices marked below. The study's own settings are black."
+        f"{first['marker']}, {first['comparison']}: the effect size and its 95% interval under "
+        "each combination of the choices marked below. The study's own settings are black."
     )
     return Chart(slug(first["marker"]), figure, caption)

@@ -55,9 +55,7 @@ def by_condition(cohort: Cohort) -> Charts:
         if single:
             mean = marks.in_order(cohort, result[name]).values.ravel()
             error = marks.in_order(cohort, result[f"{name}_se"]).values.ravel()
-            ax.errorbar(
-                range(mean.size), mean, error, linestyle="", color=style.series_style(0)["color"]
-            )
+            ax.errorbar(range(mean.size), mean, error, linestyle="", color=style.COLOURS[0])
         ax.set_ylabel(label)
     style.group_legend(figure, cohort)
     caption = (

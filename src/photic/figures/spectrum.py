@@ -55,15 +55,14 @@ def group_spectra(cohort: Cohort) -> Charts:
     spectra = spectra.isel(condition=slice(_MOST_PANELS))
     figure, axes = style.panels(spectra.sizes["condition"], sharex=True, sharey=True)
     for ax, condition in zip(axes, spectra["condition"].values, strict=True):
-        for index, group in enumerate(cohort.groups):
+        for group in cohort.groups:
             logs = spectra.sel(condition=condition, subject=cohort.members(group))
             logs = logs.dropna("frequency", how="all")
             mean = one_sample_t(logs.values)
             enough = moments(logs.values).n >= _FEWEST_FOR_INTERVAL
             half = np.where(enough, mean.interval()[1] - mean.value, np.nan)
-            marks.mean_line(
-                ax, logs["frequency"].values, logs.values, style.series_style(index), half
-            )
+            appearance = style.group_style(cohort, group)
+            marks.mean_line(ax, logs["frequency"].values, logs.values, appearance, half)
         ax.set(title=wrapped(condition), xlim=(0, None))
     for ax in {ax.get_position().x0: ax for ax in axes}.values():  # the lowest of each column
         ax.set_xlabel("Frequency (Hz)")
@@ -133,9 +132,8 @@ def aperiodic_fits(cohort: Cohort) -> Charts:
 def maps(cohort: Cohort) -> Charts:
     marks.sensor_positions(cohort.result("spectrum"))
     condition = cohort.design.roles.rest or cohort.main_condition
-    values = spectral_values(cohort).sel(
-        condition=condition, segment=main_segment(cohort, "spectrum")
-    )
+    segment = main_segment(cohort, "spectrum")
+    values = spectral_values(cohort).sel(condition=condition, segment=segment)
     where = f"in {condition}{_in_segment(cohort)}"
     bands = marks.with_values(values.sel(variable=list(BANDS)), "variable")
     decibels = 10 * (bands - bands.mean(["subject", "sensor"]))

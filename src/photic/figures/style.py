@@ -3,9 +3,8 @@
 import math
 import textwrap
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
@@ -33,7 +32,7 @@ sns.set_theme(
         "axes.formatter.limits": (-3, 5),
         "axes.formatter.useoffset": False,
         "axes.titley": 1.0,  # or each drawing would look for what is in a title's way
-        # The first is a part of the second, which comes with Matplotlib; see font/trim.py.
+        # The first is a part of the second, which comes with Matplotlib; see envs/trim_font.py.
         "font.family": ["Photic Sans", "DejaVu Sans"],
         "legend.frameon": False,
         "pdf.fonttype": 42,
@@ -68,9 +67,9 @@ def shown_unit(unit: str) -> tuple[float, str]:
     return _SHOWN_UNITS.get(unit, (1.0, "a.u."))
 
 
-def series_style(index: int) -> dict[str, Any]:
-    """The colour and marker of the index-th group."""
-    return {"color": COLOURS[index % len(COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
+def series_style(index: int, colours: Sequence[str] = COLOURS) -> dict[str, Any]:
+    """The colour and marker of the index-th group, or condition."""
+    return {"color": colours[index % len(colours)], "marker": _MARKERS[index % len(_MARKERS)]}
 
 
 def group_style(cohort: Cohort, group: str) -> dict[str, Any]:
@@ -78,9 +77,11 @@ def group_style(cohort: Cohort, group: str) -> dict[str, Any]:
 
 
 def condition_style(cohort: Cohort, condition: str) -> dict[str, Any]:
-    index = cohort.by_frequency.index(condition)
-    colour = CONDITION_COLOURS[index % len(CONDITION_COLOURS)]
-    return {"color": colour, "marker": _MARKERS[index % len(_MARKERS)]}
+    return series_style(cohort.by_frequency.index(condition), CONDITION_COLOURS)
+
+
+def subject_colour(cohort: Cohort, subject: str) -> str:
+    return group_style(cohort, cohort.design.groups[subject])["color"]
 
 
 def wrapped(text: object, width: int = 18) -> str:
@@ -90,7 +91,7 @@ def wrapped(text: object, width: int = 18) -> str:
 def grid(rows: int, columns: int, height: float = 1.8, **options: Any) -> tuple[Figure, np.ndarray]:
     width = max(min(WIDTH, 1.6 + 2.8 * columns), options.pop("width", 0))
     figure = Figure((width, 0.65 + rows * height), layout="constrained")
-    subplot = {"axes_class": Panel} | options.pop("subplot_kw", {})
+    subplot = {"axes_class": Panel}
     return figure, figure.subplots(rows, columns, squeeze=False, subplot_kw=subplot, **options)
 
 
@@ -151,8 +152,7 @@ def save_figure(figure: Figure, stem: Path, simulated: bool, dpi: int) -> None:
         figure.savefig(draft, format="pdf", dpi=300, metadata={"CreationDate": None})
 
 
-@dataclass(frozen=True)
-class Chart:
+class Chart(NamedTuple):
     name: str
     figure: Figure
     caption: str
@@ -169,7 +169,7 @@ class Chart:
         return {
             "name": self.name,
             "caption": caption,
-            "published": list(self.published),
+            "published": self.published,
             "page": self.page,
         }
 

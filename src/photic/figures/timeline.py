@@ -12,18 +12,8 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from photic.analysis.cohort import Cohort
-from photic.figures.style import (
-    CAUTION,
-    GREY,
-    INK,
-    PALE,
-    PPR,
-    WIDTH,
-    condition_style,
-    grid,
-    legend,
-    wrapped,
-)
+from photic.figures import style
+from photic.figures.style import CAUTION, GREY, INK, PALE, PPR, WIDTH, wrapped
 from photic.recordings.log import KEPT, FileTimeline, PreparationLog
 
 # On a page, with room to label trains and without.
@@ -164,13 +154,13 @@ def _label_groups(ax: Axes, page: list[Lane]) -> None:
 
 def timeline_figure(cohort: Cohort, page: list[Lane]) -> Figure:
     lane_inches = 0.5 if len(page) < 5 else 0.3 if len(page) <= _ROOMY_LANES else 0.16
-    figure, ((ax,),) = grid(1, 1, height=0.65 + lane_inches * len(page), width=WIDTH)
+    figure, ((ax,),) = style.grid(1, 1, height=0.65 + lane_inches * len(page), width=WIDTH)
     seconds, shown = max(lane.seconds for lane in page), {}
     keys = [(part, "") for part in _BARS if part != "kept"]
     for part, condition in keys + [("kept", name) for name in cohort.by_frequency]:
         if len(rows := _spans_on_page(page, (part, condition))):
             name, colour = _BARS[part][:2]
-            colour = colour or condition_style(cohort, condition)["color"]
+            colour = colour or style.condition_style(cohort, condition)["color"]
             _draw_bars(ax, rows, part, colour, seconds / 900)
             shown[name.format(condition)] = {"color": colour, "marker": "s"}
     for part, (name, colour, marker, height) in _POINTS.items():
@@ -187,5 +177,5 @@ def timeline_figure(cohort: Cohort, page: list[Lane]) -> Figure:
     ax.set_xlim(-0.005 * seconds, 1.005 * seconds)
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
-    legend(figure, list(shown), [style | {"linestyle": ""} for style in shown.values()])
+    style.legend(figure, list(shown), [key | {"linestyle": ""} for key in shown.values()])
     return figure

@@ -116,16 +116,14 @@ def variation(cohort: Cohort) -> Charts:
 
 @titled("Topographies")
 def topographies(cohort: Cohort) -> Charts:
-    values = cohort.result("wavelet")["entropy"].sel(kind="RE3", condition=cohort.main_condition)
+    condition = cohort.main_condition
+    values = cohort.result("wavelet")["entropy"].sel(kind="RE3", condition=condition)
     last = cohort.shared_windows().max(initial=values["window"].values[0])
     values = values.sel(window=slice(None, last))
     values = values.thin(window=math.ceil(values.sizes["window"] / _MOST_MAPS)).compute()
     titles = [f"{round(centre, 2) + 0.0:g} s" for centre in values["window"].values]
     figure = marks.topographies(cohort, values, "window", titles, _LABELS["RE3"])
-    caption = (
-        f"Each group's mean RE3 in {cohort.main_condition}, by window centre. "
-        "The nose is at the top."
-    )
+    caption = f"Each group's mean RE3 in {condition}, by window centre. The nose is at the top."
     yield Chart("topographies", figure, caption, [7])
 
 

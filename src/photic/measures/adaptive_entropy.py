@@ -66,7 +66,6 @@ def _one_sensor(x: np.ndarray, options: AdaptiveOptions) -> list[np.ndarray]:
 
 
 def compute(prepared: xr.Dataset, options: AdaptiveOptions) -> xr.Dataset:
-
     def kernel(x: np.ndarray) -> tuple[np.ndarray, ...]:
         return tuple(map(np.stack, zip(*(_one_sensor(s, options) for s in x), strict=True)))
 

@@ -11,7 +11,7 @@ import xarray as xr
 from photic.errors import InputError, listing
 from photic.kernels.reasons import Reason
 from photic.measures.base import Measure
-from photic.measures.run import REASON_ATTRIBUTES, SHARED_ATTRIBUTES
+from photic.measures.run import SHARED_ATTRIBUTES, reason_attributes
 from photic.sensors import natural_order
 from photic.store import described
 
@@ -44,12 +44,11 @@ def _over_trials(trials: xr.Dataset, name: str) -> dict[str, xr.Variable]:
 
 def _variables(trials: xr.Dataset, measure: Measure[Any], errors: bool) -> dict[str, xr.Variable]:
     """Each variable over one condition's trials, with its standard error, count and reason."""
-    summary = {"trials": xr.Variable((), np.int32(trials.sizes["trial"]), described("trials"))}
-    if "ppr_left_out" in trials:  # job outputs of the first release lack it
-        lost = trials.variables["ppr_left_out"].sum("trial").astype(np.int32)
-        summary["ppr_left_out"] = xr.Variable(
-            lost.dims, lost, described("trials left out for a PPR")
-        )
+    lost = trials.variables["ppr_left_out"].sum("trial").astype(np.int32)
+    summary = {
+        "trials": xr.Variable((), np.int32(trials.sizes["trial"]), described("trials")),
+        "ppr_left_out": xr.Variable(lost.dims, lost, described("trials left out for a PPR")),
+    }
     special = measure.summarise(trials, errors).variables if measure.summarise else {}
     for name, (long_name, units) in measure.variables.items():
         source = special[name].attrs.get("source", name) if name in special else name
@@ -64,7 +63,7 @@ def _variables(trials: xr.Dataset, measure: Measure[Any], errors: bool) -> dict[
             ("", np.float64, described(long_name, units)),
             ("_se", np.float64, described(f"standard error over trials of {name}", units)),
             ("_n", np.int32, described(f"trials that define {name}")),
-            ("_reason", np.int8, {"long_name": f"why {name} is undefined", **REASON_ATTRIBUTES}),
+            ("_reason", np.int8, reason_attributes(name)),
         ):
             values = by_suffix[suffix].values.astype(kind, copy=False)
             summary[name + suffix] = xr.Variable(by_suffix[suffix].dims, values, attributes)
@@ -135,8 +134,7 @@ class _Shared:
             cure = "Set `preprocess: {resample:}`."
             raise InputError(f"Subjects cannot be compared: {kinds}. {cure}")
         names = (*SHARED_ATTRIBUTES, "pass_band", "parameters", "preparation")
-        kept = {name: self._attributes[name] for name in names if name in self._attributes}
-        return kept | {"simulated": self._simulated}
+        return {name: self._attributes[name] for name in names} | {"simulated": self._simulated}
 
 
 def collect(
@@ -172,11 +170,7 @@ def collect(
             for name, v in template.items()
         }
         for row, subject in enumerate(members):
-            summaries = (
-                kept[subject]
-                if subject in kept
-                else _summaries(job_outputs(subject), measure, errors)
-            )
+            summaries = kept.get(subject) or _summaries(job_outputs(subject), measure, errors)
             for condition, labels, variables in summaries:
                 at = {dim: [place[dim][k] for k in labels[dim]] for dim in labels if dim in place}
                 for name, values in variables.items():

@@ -18,11 +18,13 @@ from photic.store import as_attribute, described
 # Chunks depend on the data alone, so that results do not depend on the number of threads.
 CHUNK_BYTES = 1_000_000
 SHARED_ATTRIBUTES = ("sampling_rate", "signal_unit", "simulated")
-REASON_ATTRIBUTES: dict[str, Any] = {
-    "units": "1",
-    "flag_values": np.array(list(Reason), np.int8),
-    "flag_meanings": " ".join(reason.name.lower() for reason in Reason),
-}
+
+
+def reason_attributes(name: str) -> dict[str, Any]:
+    return described(f"why {name} is undefined") | {
+        "flag_values": np.array(list(Reason), np.int8),
+        "flag_meanings": " ".join(reason.name.lower() for reason in Reason),
+    }
 
 
 @cache
@@ -35,13 +37,8 @@ def _explained(
     result: xr.Dataset, measure: Measure[Any], unit: str, left_out: xr.Variable
 ) -> xr.Dataset:
     """The declared variables, each with its attributes and the reason for every NaN."""
-    variables: dict[str, Any] = {
-        "ppr_left_out": (
-            left_out.dims,
-            left_out.values.astype(np.int8),
-            described("1 if left out for a PPR"),
-        )
-    }
+    attributes = described("1 if left out for a PPR")
+    variables = {"ppr_left_out": (left_out.dims, left_out.values.astype(np.int8), attributes)}
     for name, (long_name, units) in measure.variables.items():
         if name not in result:
             continue
@@ -56,7 +53,7 @@ def _explained(
             if left_out.any():
                 codes = np.where(left_out.set_dims(dict(values.sizes)).values, Reason.PPR, codes)
             codes = np.where(finite, 0, np.where(codes, codes, Reason.NOT_APPLICABLE))
-            attributes = {"long_name": f"why {name} is undefined", **REASON_ATTRIBUTES}
+            attributes = reason_attributes(name)
             variables[f"{name}_reason"] = (values.dims, codes.astype(np.int8), attributes)
     return xr.Dataset(variables, result.coords)
 

@@ -38,9 +38,8 @@ def write_calibration(
     simulated = relabelled.simulated if relabelled else True
     stem, tests = page.with_suffix(""), rates[rates["kind"] == "test"]
     save_figure(calibration_figure(tests), stem, simulated=simulated, dpi=150)
-    false_positives = rates[(rates["effect"] == 0) & (rates["kind"] != Verdict.CONTRADICTED)]
+    null = rates[(rates["effect"] == 0) & (rates["kind"] != Verdict.CONTRADICTED)]
     kinds = {title: rates[rates["kind"] == kind] for kind, title in _TABLES.items()}
-    folder = page.parent.name
     write_page(
         page,
         "calibration.html",
@@ -50,10 +49,8 @@ def write_calibration(
         digest=digest,
         image=embedded(stem.with_suffix(".png")),
         pdf=f"{stem.name}.pdf",
-        tsv=f"../../results/{folder}/{stem.name}.tsv",
-        excessive=false_positives.loc[
-            false_positives["low"] > SIGNIFICANCE_LEVEL, "family"
-        ].tolist(),
+        tsv=f"../../results/{page.parent.name}/{stem.name}.tsv",
+        excessive=null.loc[null["low"] > SIGNIFICANCE_LEVEL, "family"].tolist(),
         tables={
             title: table_view(_by_effect(rows, bool(study)))
             for title, rows in kinds.items()

@@ -27,12 +27,16 @@ def _percent(value: Any, low: float, high: float) -> Any:
 
 def among_controls(case: float, controls: np.ndarray) -> dict[str, Any]:
     controls = np.sort(controls[np.isfinite(controls)])
-    controls = controls[
-        np.linspace(0, controls.size - 1, min(controls.size, _MOST_DOTS)).astype(int)
-    ]
-    values = np.append(controls, case)
+    shown = np.linspace(0, controls.size - 1, min(controls.size, _MOST_DOTS)).astype(int)
+    values = np.append(controls[shown], case)
     places = np.round(5 + 0.9 * _percent(values, values.min(), values.max()), 1)
     return {"case_at": places[-1], "controls_at": places[:-1].tolist()}
+
+
+def _ticks(most: int, low: float, high: float) -> dict[str, float]:
+    """Round numbers that cover the range, by their labels."""
+    ticks = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
+    return {f"{tick:g}".replace("-", "−"): tick for tick in ticks}
 
 
 def _marks(train: Train, start: float, stop: float) -> list[tuple[float, float]]:
@@ -86,10 +90,8 @@ def _panel(train: Train, excerpt: xr.DataArray, spacing: float) -> dict[str, Any
     start, stop = time[0], time[-1]
     rows = 100 * (np.arange(len(values)) + 0.5) / len(values)
     heights = rows[:, None] - 100 / len(values) * values / spacing
-    seconds = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(
-        start - train.onset, stop - train.onset
-    )
-    ticks = {f"{s:g}".replace("-", "−"): _percent(train.onset + s, start, stop) for s in seconds}
+    seconds = _ticks(7, start - train.onset, stop - train.onset)
+    ticks = {label: _percent(train.onset + s, start, stop) for label, s in seconds.items()}
     left, right = _percent(np.clip([train.onset, train.stop], start, stop), start, stop)
     return {
         "lines": [_path(_percent(time, start, stop), row) for row in heights],
@@ -110,8 +112,12 @@ def traces(cohort: Cohort, prepared: xr.Dataset, trains: Sequence[Train]) -> dic
     from_behind = back.values[np.argsort(back["y"].values, kind="stable")].tolist()
     sensors = chosen_sensors(cohort, signal["sensor"].values.tolist()) or from_behind
     signal = signal.sel(sensor=sensors[:_MOST_SENSORS])
-    excerpts = [(k, at, _excerpt(signal, trains[k], at)) for k, at in sorted(moments)]
-    shown = [(k, at, e) for k, at, e in excerpts if e is not None and e.size > 1]
+    shown, lacking = [], set()
+    for k, at in sorted(moments):
+        if (excerpt := _excerpt(signal, trains[k], at)) is not None and excerpt.size > 1:
+            shown.append((k, at, excerpt))
+        elif trains[k].pprs:
+            lacking.add(k + 1)
     spacing = max((2 * abs(e.values).max() for *_, e in shown), default=0) or 1
     factor, unit = shown_unit(signal.attrs["units"])
     return {
@@ -122,9 +128,7 @@ def traces(cohort: Cohort, prepared: xr.Dataset, trains: Sequence[Train]) -> dic
         ],
         "spacing": spacing * factor,
         "unit": unit,
-        "lacking": sorted(
-            {k + 1 for k, _, e in excerpts if trains[k].pprs and (e is None or e.size <= 1)}
-        ),
+        "lacking": sorted(lacking),
     }
 
 
@@ -133,12 +137,10 @@ def driving(labels: Sequence[str], case: np.ndarray, controls: np.ndarray) -> di
     if not np.isfinite(case).any():
         return None
     every = np.append(case, controls)
-    ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(
-        min(np.nanmin(every), 0), np.nanmax(every)
-    )
+    ticks = _ticks(5, min(np.nanmin(every), 0), np.nanmax(every))
 
     def height(value: Any) -> float:
-        return float(_percent(value, ticks[-1], ticks[0]))
+        return float(_percent(value, max(ticks.values()), min(ticks.values())))
 
     columns = []
     for k, label in enumerate(labels):
@@ -152,5 +154,5 @@ def driving(labels: Sequence[str], case: np.ndarray, controls: np.ndarray) -> di
                 "controls": spread,
             }
         )
-    axis = {f"{tick:g}".replace("-", "−"): height(tick) for tick in ticks}
+    axis = {label: height(tick) for label, tick in ticks.items()}
     return {"columns": columns, "ticks": axis, "width": round(min(60 / len(labels), 8), 2)}

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from photic.analysis.cohort import Cohort
-from photic.figures.style import group_style
+from photic.figures.style import group_style, subject_colour
 from photic.files import slug
 from photic.report import case_pictures
 from photic.report.html import write_page
@@ -90,7 +90,7 @@ def write_case_pages(
             group=group,
             controls=cohort.controls,
             control_count=int(controls.sum()),
-            case_colour=group_style(cohort, group)["color"],
+            case_colour=subject_colour(cohort, case),
             control_colour=group_style(cohort, cohort.controls)["color"],
             **(_stimulation(cohort, case) if case in stimulated else unstimulated),
             driving=_driving(cohort, values, is_case, controls),

@@ -1,17 +1,14 @@
 """The claims as a study's page shows them: a row of the picture, and the evidence behind it."""
 
 from collections.abc import Collection
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from photic.analysis.cohort import Cohort
-from photic.figures.claims import claims_figure, places
-from photic.figures.style import save_figure
+from photic.figures.claims import places
 from photic.files import slug
-from photic.hypotheses.verdict import Verdict
-from photic.report.tables import short_number
+from photic.report.markers import with_interval
 from photic.tables.table import SavedTables
 
 # The figure in which each claim can be seen. `{}` is the main condition.
@@ -37,12 +34,7 @@ _FIGURES = {
 
 
 def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
-    rows = table.to_dict("records")
-    for row in rows:
-        row["result"] = short_number(row["estimate"])
-        if row["low"]:
-            row["result"] += f" ({short_number(row['low'])} to {short_number(row['high'])})"
-    return rows
+    return [row | {"result": with_interval(row, "estimate")} for row in table.to_dict("records")]
 
 
 def read_claims(
@@ -61,14 +53,3 @@ def read_claims(
         claim["subclaims"] = [row for row in subclaims if row["claim"] == claim["claim"]]
         claim["places"] = places(claim)
     return claims
-
-
-def testable(claims: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    return [claim for claim in claims if claim["verdict"] != Verdict.NOT_TESTABLE]
-
-
-def save_picture(cohort: Cohort, claims: list[dict[str, Any]], folder: Path) -> None:
-    folder.mkdir()
-    if claims:
-        dpi = cohort.design.figures.dpi
-        save_figure(claims_figure(claims), folder / "claims", cohort.simulated, dpi)

@@ -21,7 +21,9 @@ def main_rows(cohort: Cohort, markers: pd.DataFrame) -> pd.DataFrame:
 
 
 def with_interval(row: Any, name: str) -> str:
-    value, low, high = (short_number(row[name + end]) for end in ("", "_low", "_high"))
+    """The ends are the columns `NAME_low` and `NAME_high`, or else `low` and `high`."""
+    prefix = f"{name}_" if f"{name}_low" in row else ""
+    value, low, high = (short_number(row[key]) for key in (name, f"{prefix}low", f"{prefix}high"))
     return f"{value} ({low} to {high})" if low else value
 
 

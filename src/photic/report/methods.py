@@ -30,10 +30,8 @@ def _steps(options: Preparation) -> Iterator[str]:
 def _preparation(options: Preparation, rate: float, unit: str) -> Iterator[str]:
     if (epoch := options.epoch) and epoch.every:
         yield f"An epoch of {epoch.stop - epoch.start:g} s was cut every {epoch.every:g} s."
-    elif options.epoch:
-        yield (
-            f"Epochs ran from {options.epoch.start:g} to {options.epoch.stop:g} s after each event."
-        )
+    elif epoch:
+        yield f"Epochs ran from {epoch.start:g} to {epoch.stop:g} s after each event."
     steps = list(_steps(options))
     done = ", ".join(steps) if steps else "neither filtered nor re-referenced"
     yield f"Signals were {done}, and analysed at {rate:g} Hz."
@@ -79,9 +77,8 @@ def methods_paragraphs(cohort: Cohort, options: Preparation) -> list[str]:
         f"The {unit} was the unit of analysis, and tests were two-sided at 5%. Where the design "
         "allowed, one case was compared with controls by Crawford and Howell's test, two groups by "
         "Welch's t, conditions by repeated-measures ANOVA and paired t, and one subject's trials "
-        f"by up to {design.statistics.permutations} permutations. "
-        "Verdicts were corrected by Holm's "
-        "method over each paper's claims."
+        f"by up to {design.statistics.permutations} permutations. Verdicts were corrected by "
+        "Holm's method over each paper's claims."
     )
     if covariates := design.statistics.covariates:
         statistics += f" Comparisons between groups were adjusted for {', '.join(covariates)}."

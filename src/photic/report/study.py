@@ -8,12 +8,15 @@ from typing import Any
 
 from photic import measures
 from photic.analysis.cohort import Cohort
+from photic.figures.claims import claims_figure
+from photic.figures.style import save_figure
 from photic.files import atomic_write, slug, write_text
+from photic.hypotheses.verdict import Verdict
 from photic.options.preparation import Preparation
 from photic.provenance import versions
 from photic.report import first_screen
 from photic.report.cases import LIST_OF_CASES
-from photic.report.claims import read_claims, save_picture, testable
+from photic.report.claims import read_claims
 from photic.report.html import ALL_STUDIES, read_folder, write_page
 from photic.report.markers import main_rows, overview
 from photic.report.methods import methods_paragraphs
@@ -81,6 +84,7 @@ def _opening(tables: SavedTables, markers: dict[str, Any], claims: int) -> dict[
 def _facts(cohort: Cohort) -> dict[str, str]:
     design = cohort.design
     results = [cohort.result(name) for name in design.measures]
+    sensors = max(result.sizes.get("sensor", 0) for result in results)
     roles = [(role, getattr(design.roles, role)) for kind in ROLE_KINDS.values() for role in kind]
     conditions = []
     for name in cohort.by_frequency:
@@ -91,9 +95,7 @@ def _facts(cohort: Cohort) -> dict[str, str]:
         "Groups": ", ".join(f"{group} ({len(cohort.members(group))})" for group in cohort.groups),
         "Conditions": ", ".join(conditions),
         "Sampling rate": f"{results[0].attrs['sampling_rate']:g} Hz",
-        "Sensors measured": str(
-            max(result.sizes.get("sensor", 0) for result in results) or "pairs only"
-        ),
+        "Sensors measured": str(sensors or "pairs only"),
         "Roles in the papers": "; ".join(f"{role}: {name}" for role, name in roles if name)
         or "none",
     }
@@ -124,9 +126,12 @@ def write_report(cohort: Cohort, options: Preparation, files: ReportFiles) -> No
     markers = _topic(files, "markers", "Markers compared")
     anchors = [f"{s['name']}-{figure['name']}" for s in sections for figure in s["figures"]]
     claims = read_claims(cohort, tables, [*anchors, *design.measures])
-    tested = testable(claims)
+    tested = [claim for claim in claims if claim["verdict"] != Verdict.NOT_TESTABLE]
     with atomic_write(files.picture) as folder:
-        save_picture(cohort, tested, folder)
+        folder.mkdir()
+        if tested:
+            picture = claims_figure(tested)
+            save_figure(picture, folder / "claims", cohort.simulated, design.figures.dpi)
     balance = tables.read("balance")
     imbalance = {
         "differences": balance.loc[balance["differs"] == "True", "says"].unique().tolist(),

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from photic.analysis.cohort import Cohort
 from photic.analysis.compare import estimate_columns
@@ -26,7 +25,7 @@ def cases_with_pages(cohort: Cohort, photosensitivity: pd.DataFrame) -> list[str
 
 def case_markers(cohort: Cohort, cases: list[str]) -> pd.DataFrame:
     """A control is compared with the other controls. Holm's correction runs over a case's rows."""
-    values = xr.concat([headline_values(cohort, name) for name in cohort.design.measures], "marker")
+    values = headline_values(cohort, *cohort.design.measures)
     values = values.stack(row=["marker", "condition"]).transpose("subject", "row")
     x, subjects = values.values, np.array(cohort.subjects)
     labels = {name: values[name].values for name in ("marker", "condition")}

@@ -63,7 +63,7 @@ def fits(cohort: Cohort) -> Tables:
     for subject in cohort.subjects:
         for output in cohort.job_outputs("coherence", subject):
             if output.data_vars:
-                fit = output[names].assign(nuttall_strand=output.get("nuttall_strand", 0) == 1)
+                fit = output[names].assign(nuttall_strand=output["nuttall_strand"] == 1)
                 rows.append(fit.isel(band=0, drop=True).to_dataframe().assign(subject=subject))
     models = pd.concat(rows).reset_index()
     models = models[~models["peaks_reason"].isin([Reason.NO_DATA, Reason.PPR])]

@@ -9,9 +9,9 @@ from photic.tables.captioned import Table, Tables, titled
 _COLUMNS = ["subject", "group", "condition", "trials", "marker", "value", "ppr_left_out"]
 
 
-def headline_values(cohort: Cohort, measure: str) -> xr.DataArray:
+def headline_values(cohort: Cohort, *measures: str) -> xr.DataArray:
     """(marker, condition, subject)."""
-    markers = markers_of(measure)
+    markers = {label: q for measure in measures for label, q in markers_of(measure).items()}
     values = [
         [by_subject(cohort, q, name).values for name in cohort.conditions] for q in markers.values()
     ]
@@ -23,8 +23,7 @@ def headline_values(cohort: Cohort, measure: str) -> xr.DataArray:
 def by_subjects(cohort: Cohort, measure: str) -> Tables:
     frame = headline_values(cohort, measure).to_dataframe("value").reset_index()
     result = cohort.result(measure)
-    lost = result.get("ppr_left_out", xr.zeros_like(result["trials"]))
-    lost = lost.sum([dim for dim in lost.dims if dim == "segment"])
+    lost = result["ppr_left_out"].sum(result["ppr_left_out"].dims[2:])  # over any segments
     counts = xr.Dataset({"trials": result["trials"], "ppr_left_out": lost}).to_dataframe()
     yield Table(
         "subjects",

@@ -1,7 +1,5 @@
 """The tables that compare markers."""
 
-import xarray as xr
-
 from photic.analysis.cohort import Cohort
 from photic.analysis.markers import FEWEST_FOR_ROC, compare_markers, within_each_subject
 from photic.analysis.reliability import reliability
@@ -11,7 +9,7 @@ from photic.tables.headline import headline_values
 
 
 def _means(cohort: Cohort) -> Table:
-    values = xr.concat([headline_values(cohort, name) for name in cohort.design.measures], "marker")
+    values = headline_values(cohort, *cohort.design.measures)
     means = values.to_series().groupby(["marker", "condition"], sort=False).mean()
     caption = "Each marker's value, averaged over subjects, since nothing could be compared."
     return Table("means", caption, means.reset_index(name="value"))

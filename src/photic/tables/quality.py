@@ -1,7 +1,5 @@
 """What preparation kept and left out."""
 
-from collections.abc import Sequence
-
 import pandas as pd
 
 from photic.analysis.cohort import Cohort
@@ -19,15 +17,11 @@ _ACQUISITION = ["file", "rate", "reference", "highpass", "lowpass", "ctf_grade",
 _IN_HERTZ = {name: f"{name}_hz" for name in ("rate", "highpass", "lowpass")}
 
 
-def _logged(cohort: Cohort, name: str, columns: Sequence[str]) -> pd.DataFrame:
-    rows = [[subject, *row] for subject, log in cohort.logs.items() for row in getattr(log, name)]
-    return pd.DataFrame(rows, columns=["subject", *columns])
-
-
 @titled("Preparation")
 def preparation(cohort: Cohort) -> Tables:
     for name, (columns, caption) in _LOG_TABLES.items():
-        yield Table(name, caption, _logged(cohort, name, columns))
+        rows = [[s, *row] for s, log in cohort.logs.items() for row in getattr(log, name)]
+        yield Table(name, caption, pd.DataFrame(rows, columns=["subject", *columns]))
 
 
 @titled("Guesses")

@@ -21,4 +21,4 @@ if __name__ == "__main__":
     for record in font["name"].names:
         name = {1: "Photic Sans", 4: "Photic Sans", 6: "PhoticSans"}.get(record.nameID)
         record.string = name or record.string
-    font.save(Path(__file__).with_name("PhoticSans.ttf"))
+    font.save(Path(__file__).parents[1] / "src/photic/figures/font/PhoticSans.ttf")
