@@ -1,6 +1,6 @@
 """The time of a cluster's jobs against the last release's, grouped by subject and one by one.
 
-Run with `bash .ci/slurm python benchmarks/cluster_job.py`, which starts a one-node SLURM for it.
+Run with `bash .ci/slurm python benchmarks/cluster_job.py`, which starts a SLURM for it.
 """
 
 import os

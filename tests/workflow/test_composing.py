@@ -54,7 +54,8 @@ def test_simulated_recordings_pass_through_a_storage_plugin(here):
     conditions = {name: {"event": name} for name in ("visible", "invisible")}
     options = {"recordings": None, "epoch": None, "simulate": simulate, "conditions": conditions}
     write_study(here, [], **QUICK, **options)
-    photic(here, "run", "study.yaml", *store, *shared)
+    assert "Nothing to be done" in photic(here, "run", "study.yaml", "checks")
+    assert "Report: " not in photic(here, "run", "study.yaml", *store, *shared)
     assert (here / "store/reports/test/index.html").is_file()
     assert not list(here.glob("results/**/*.nc"))
 

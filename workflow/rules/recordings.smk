@@ -66,7 +66,7 @@ rule check:
 rule checks:
     """Check every study, and no more. `photic run` does this first."""
     input:
-        [study.checked for study in plan.studies.values()],
+        plan.all_checked(),
     localrule: True
 
 

@@ -107,6 +107,7 @@ def _check_and_execute(parser: ArgumentParser, options: Namespace) -> bool:
     """A study's check comes first, so that a fault in it costs no other job."""
     checking = copy(options)
     checking.targets, checking.forceall = ["checks"], False
+    checking.executor = "local"  # its rules are local, and a queue's executor is slow to end
     checking.until = checking.omit_from = checking.forcerun = checking.prioritize = set()
     is_default_run = not (options.config or options.configfile)  # which has nothing to check
     return (is_default_run or _execute(parser, checking)) and _execute(parser, options)

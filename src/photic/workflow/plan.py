@@ -156,6 +156,11 @@ class Plan:
         """
         return self.studies[w.study].checked
 
+    def all_checked(self) -> list[str]:
+        """With the study files, since Snakemake always runs a rule that has no input at all."""
+        checked = [file for study in self.studies.values() for file in study.checked]
+        return checked + _as_inputs([study.loaded.path for study in self.studies.values()])
+
     def job_outputs(self, w: Any) -> list[str]:
         study = self.studies[w.study]
         names = study.measures_of(w.get("measure") or w.get("topic"))

@@ -29,7 +29,8 @@ def plan_run(workflow: Any, config: Mapping[str, Any]) -> Plan:
 
 def say_where(jobs: Iterable[Any]) -> None:
     """Name the pages to open, of those that these jobs make."""
-    pages = sorted(Path(file) for job in jobs for file in job.output if file.endswith(".html"))
+    files = [file for job in jobs for file in job.output if file.endswith(".html")]
+    pages = sorted(Path(file) for file in files if not file.is_storage)  # its copy here is gone
     optional = [page for page in pages if page.name != "index.html"]
     studies = [page for page in pages if page not in (*optional, layout.INDEX)]
     if len(studies) > 1 and layout.INDEX in pages:
