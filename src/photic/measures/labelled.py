@@ -15,7 +15,7 @@ Arrays = tuple[np.ndarray, ...]
 
 
 def _in_chunks(kernel: Kernel, cores: list[int], slow: bool, *arrays: np.ndarray) -> Arrays:
-    """The kernel's results, from one dask task for each chunk of the first two axes.
+    """The kernel's results, from one dask task for each chunk of the series.
 
     `cores` counts each array's core axes. Dask's arrays would do the same, but for a kernel with
     many outputs they take longer to build a graph than a small signal takes to measure.
@@ -25,28 +25,16 @@ def _in_chunks(kernel: Kernel, cores: list[int], slow: bool, *arrays: np.ndarray
         np.broadcast_to(x, loops + x.shape[x.ndim - core :])
         for x, core in zip(arrays, cores, strict=True)
     )
-    size = parse_bytes(dask.config.get("array.chunk-size"))
-    rows = 1 if slow else max(1, size // arrays[0][0].nbytes)
-    chunks: list[list[tuple[slice, ...]]] = []
-    for row in range(0, loops[0], rows):
-        if len(loops) == 1:
-            chunks.append([(slice(row, row + rows),)])
-        else:
-            step = max(1, size // arrays[0][0, 0].nbytes)
-            chunks.append([np.s_[row : row + rows, k : k + step] for k in range(0, loops[1], step)])
+    series, size = np.arange(np.prod(loops)), parse_bytes(dask.config.get("array.chunk-size"))
+    step = 1 if slow else max(1, size * series.size // arrays[0].nbytes)
 
     @dask.delayed
-    def task(chunk: tuple[slice, ...]) -> Sequence[np.ndarray]:
+    def task(first: int) -> Sequence[np.ndarray]:
+        chunk = np.unravel_index(series[first : first + step], loops)
         return kernel(*(x[chunk] for x in arrays))
 
-    (results,) = dask.compute([[task(chunk) for chunk in row] for row in chunks])
-    return _concatenate([_concatenate(row, axis=1) for row in results], axis=0)
-
-
-def _concatenate(results: Sequence[Sequence[np.ndarray]], axis: int) -> Arrays:
-    if len(results) == 1:
-        return tuple(results[0])
-    return tuple(np.concatenate(output, axis) for output in zip(*results, strict=True))
+    outputs = map(np.concatenate, zip(*dask.compute(*map(task, series[::step])), strict=True))
+    return tuple(output.reshape(loops + output.shape[1:]) for output in outputs)
 
 
 def apply_kernel(

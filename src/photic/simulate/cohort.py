@@ -8,7 +8,7 @@ import edfio
 import mne
 
 from photic.files import slug
-from photic.recordings.formats import SIMULATED_MARK
+from photic.recordings.formats.files import SIMULATED_MARK
 from photic.study.simulation import SimulatedSubject
 
 

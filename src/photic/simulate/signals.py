@@ -5,7 +5,7 @@ import zlib
 import mne
 import numpy as np
 
-from photic.recordings.formats import SIMULATED_MARK
+from photic.recordings.formats.files import SIMULATED_MARK
 from photic.study.simulation import SimulatedSubject
 
 ALPHA_HZ = 10.0

@@ -11,7 +11,7 @@ _BATCH = 500
 
 
 def _relabellings(size: int, first: int, most: int, seed: int) -> np.ndarray:
-    """(labelling, unit): who is in the first sample. SheetRow 0 is the true labelling."""
+    """(labelling, unit): who is in the first sample. Row 0 is the true labelling."""
     true = np.arange(size) < first
     if comb(size, first) > most + 1:
         shuffled = np.random.default_rng(seed).permuted(np.tile(true, (most, 1)), axis=1)

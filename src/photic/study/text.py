@@ -1,9 +1,11 @@
 """Text files as people, Windows and spreadsheets save them."""
 
 import codecs
+import gzip
 import re
 import unicodedata
 from pathlib import Path
+from typing import Any
 
 from photic.errors import InputError
 
@@ -47,12 +49,17 @@ def decode(raw: bytes) -> str:
 
 def read_text(path: Path, most_megabytes: float) -> str:
     require_size(path, most_megabytes)
+    opener: Any = gzip.open if path.suffix.lower() == ".gz" else open
     try:
-        text = decode(path.read_bytes())
+        with opener(path, "rb") as stream:
+            content = stream.read(round(most_megabytes * 1e6))
+            if stream.read(1):
+                raise InputError(f"{path}: unpacks to more than the limit of {most_megabytes} MB.")
+        text = decode(content)
     except UnicodeDecodeError:
         raise InputError(f"{path}: not text in a known encoding. Save it as UTF-8.") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+        raise InputError(f"{path}: cannot be read ({error.strerror or error}).") from None
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

@@ -27,55 +27,6 @@ from photic.validation.in_memory import measured_cohort
 from photic.validation.rates import Finding, published_verdicts
 
 _FIRST_SEED = 1000  # clear of the built-in studies' own
-# What makes each built-in study small. None removes an option, and only these measures are taken.
-_SMALLER: dict[str, dict[str, Any]] = {
-    "chromatic": {
-        "simulate": {"sensor_step": 6},
-        "measures": {"wavelet": {}, "memory": {"max_lag": 0.1}},
-    },
-    "clinical": {
-        "simulate": {
-            "groups": {
-                "control": {"subjects": 8},
-                "patient": {"subjects": 8, "ppr": {"20Hz": None}},
-            }
-        },
-        "conditions": dict.fromkeys(["3Hz", "5Hz", "20Hz", "40Hz"]),
-        "measures": {
-            "coherence": {"order": 20, "surrogates": 19, "resolution": 0.5},
-        },
-    },
-    "suppression": {
-        "simulate": {"trials": 32},
-        "measures": {"sample_entropy": {}, "adaptive_entropy": {"projections": 16, "scales": 6}},
-    },
-}
-# The built-in signals lack what two of the papers report. These add it to a built-in model.
-_PLANTED: dict[str, tuple[str, dict[str, Any]]] = {
-    # Slow waves give everyone a long memory, which fast activity shortens in the patient. The
-    # gains are reckoned to give about the published ratios of λ1, and of the W in the foci.
-    "restless": (
-        "chromatic",
-        {
-            "simulate": {
-                "sensor_step": 3,
-                "slow_waves": 3,
-                "groups": {
-                    "child": None,
-                    "medicated": None,
-                    "unmedicated": {"restless": 3, "foci": 1.8, "repeats": None},
-                },
-            },
-            "roles": {"children": None},
-            "measures": {"memory": {"max_lag": 0.1}},
-        },
-    ),
-    # Larger bursts set more of SampEn's tolerance, while VarEn leans on the windows between them.
-    "bursts": (
-        "suppression",
-        {"simulate": {"bursts": 4}, "measures": _SMALLER["suppression"]["measures"]},
-    ),
-}
 
 
 def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
@@ -89,8 +40,8 @@ def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
 
 
 def small_cohort(model: str, effect: float, seed: int) -> Cohort:
-    built_in, changes = _PLANTED.get(model) or (model, _SMALLER[model])
-    path = BUILT_IN / f"{built_in}.yaml"
+    changes = read_yaml(BUILT_IN.parent / "calibration.yaml")[model]
+    path = BUILT_IN / f"{changes.pop('study')}.yaml"
     options = _merged(read_yaml(path), changes)
     options["measures"] = {name: options["measures"][name] for name in changes["measures"]}
     drawn = {"simulate": {"effect": effect, "seed": seed}, "statistics": {"permutations": 1999}}
@@ -164,7 +115,7 @@ def _positives(cohort: Cohort, model: str, effect: float) -> Iterator[tuple[str,
         with suppress(NotPossibleError):
             for family, p in _FAMILIES[model](cohort):
                 yield "test", family, p < SIGNIFICANCE_LEVEL
-    verdicts, label = published_verdicts(cohort), f" ({model})" if model in _PLANTED else ""
+    verdicts, label = published_verdicts(cohort), "" if model in _FAMILIES else f" ({model})"
     tested = [claim for claim in published_claims() if claim.name in verdicts]
     differences = [claim for claim in tested if claim.is_difference]
     for paper, claims in groupby(differences, lambda claim: claim.paper):

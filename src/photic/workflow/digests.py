@@ -27,7 +27,7 @@ def _read_as_files(rule: str) -> Iterator[Path]:
     if rule in ("claims", "calibrate", "relabel"):
         yield from (_PACKAGE / "hypotheses").glob("*.yaml")
     if rule == "calibrate":
-        yield from [*(_PACKAGE / "simulate").glob("*.py"), *BUILT_IN.glob("*.yaml")]
+        yield from [*(_PACKAGE / "simulate").glob("*.py"), *BUILT_IN.parent.rglob("*.yaml")]
     if rule == "relabel" or rule.endswith("page"):
         yield from (_PACKAGE / "report" / "templates").iterdir()
 

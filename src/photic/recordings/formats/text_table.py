@@ -1,7 +1,6 @@
 """Numbers in a text file, as spreadsheets, R and pandas write them."""
 
 import csv
-import gzip
 import io
 import re
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from photic.errors import InputError
-from photic.study.text import decode, number, read_text
+from photic.study.text import number, read_text
 
 MOST_TEXT_MEGABYTES = 500
 _MISSING = ("", "na", "n/a")
@@ -26,21 +25,6 @@ class TextTable:
     header: list[str]
     # The names of the columns that were left out for holding text.
     texts: list[str]
-
-
-def _text_of(path: Path) -> str:
-    if path.suffix.lower() != ".gz":
-        return read_text(path, MOST_TEXT_MEGABYTES)
-    most = MOST_TEXT_MEGABYTES * 10**6
-    with gzip.open(path) as stream:
-        content = stream.read(most + 1)
-    if len(content) > most:
-        raise InputError(f"{path}: unpacks to more than the limit of {MOST_TEXT_MEGABYTES} MB.")
-    try:
-        text = decode(content)
-    except UnicodeDecodeError:
-        raise InputError(f"{path}: not text in a known encoding. Save it as UTF-8.") from None
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _separator(path: Path, lines: list[_Line]) -> str | None:
@@ -134,7 +118,7 @@ def _header(above: list[list[str]], values: np.ndarray) -> list[str]:
 
 
 def read_numbers(path: Path) -> TextTable:
-    numbered = enumerate(_text_of(path).split("\n"), 1)
+    numbered = enumerate(read_text(path, MOST_TEXT_MEGABYTES).split("\n"), 1)
     lines = [(n, t) for n, t in numbered if t.strip(" \t,;") and not t.startswith(("# ", "%"))]
     if not any(re.match(r'\s*[-+"]?[\d.]', text) for _, text in lines):
         raise InputError(f"{path}: holds no row of numbers.")
