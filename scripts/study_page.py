@@ -15,6 +15,7 @@ def main(job: Job) -> None:
         figures={Path(folder).name: Path(folder) for folder in job.input.figures},
         cases=Path(job.input.cases),
         optional_pages=list(map(Path, job.input.optional_pages)),
+        calibration=next(map(Path, job.input.calibration), None),
         page=Path(job.output.page),
         summary=Path(job.output.summary),
         picture=Path(job.output.picture),

@@ -3,8 +3,8 @@
 from photic import measures
 from photic.analysis.cohort import Cohort
 from photic.tables import headline
-from photic.tables.captioned import makers_in, write_items
-from photic.workflow.job import Job, run_logged
+from photic.tables.captioned import makers_in, warnings_in, write_items
+from photic.workflow.job import WARNING, Job, run_logged
 
 
 def main(job: Job) -> None:
@@ -13,6 +13,8 @@ def main(job: Job) -> None:
     makers += makers_in(f"photic.tables.{topic}")
     cohort = Cohort.from_files(job.params.design, job.input)
     write_items(job.output[0], cohort, makers, measure=topic)
+    for text, _ in warnings_in(job.output[0]):
+        print(WARNING + text)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,8 @@ import xarray as xr
 from scipy import stats
 
 from photic.analysis.cohort import Cohort
+from photic.frequencies import pass_band
+from photic.options.preparation import Band
 from photic.sensors import default_regions
 from photic.study.design import Design
 
@@ -21,7 +23,9 @@ HERTZ = np.arange(0, 128.5, 0.5)
 
 def attributes(unit="V", **steps):
     preparation = json.dumps({"preprocess": steps})
-    return {"preparation": preparation, "sampling_rate": 256, "signal_unit": unit, "simulated": 1}
+    passed = pass_band(Band(**steps.get("band") or {}), 256)
+    stored = {"sampling_rate": 256, "signal_unit": unit, "simulated": 1, "pass_band": passed}
+    return stored | {"preparation": preparation}
 
 
 def subjects(**sizes):

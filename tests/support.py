@@ -221,6 +221,7 @@ def run_here(study, figures=True):
             figures=plan.figures(wildcards()),
             cases=f"{reports}/cases",
             optional_pages=[],
+            calibration=[],
         )
         script("index_page", None, "reports/index.html", {"summaries": plan.summaries(None)})
     return planned.design

@@ -221,7 +221,8 @@ def write_mff(folder, counts, events, pauses=()):
     from mffpy.bin_writer import BinWriter
 
     start, samples = datetime(2020, 1, 2, 3, 4, 5, tzinfo=UTC), BinWriter(FS)
-    data = np.vstack([np.tile(counts / 10, (8, 1)), 0 * counts[0]]).astype("f4")
+    shifted = [np.roll(counts / 10, 300 * k, axis=1) for k in range(8)]  # copies would be bridged
+    data = np.vstack([*shifted, 0 * counts[0]]).astype("f4")
     for k, block in enumerate(np.split(data, pauses, axis=1)):
         samples.add_block(block, offset_us=0 if k else None)
     writer = mffpy.Writer(str(folder / "a.mff"))

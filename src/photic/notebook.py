@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from photic import measures
 from photic.check.findings import check
-from photic.errors import InputError
+from photic.errors import InputError, listing
 from photic.measures.run import measure_digest, take_measure
 from photic.options import validated
 from photic.options.preparation import Preparation, SheetRow
@@ -19,6 +19,7 @@ from photic.provenance import provenance
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.labelled_array import from_labelled
 from photic.recordings.formats.recording import Recording
+from photic.recordings.log import KEPT, outlier_warning, read_log
 from photic.recordings.prepare import prepare
 from photic.store import finished
 from photic.study.loaded import LoadedStudy
@@ -60,7 +61,10 @@ def _prepared(study: LoadedStudy, data: Data) -> tuple[xr.Dataset, list[str]]:
 
     findings = check(study, opener)
     findings.faults.raise_any()
-    return prepare(study.subject_plan(_SUBJECT), opener), findings.warnings
+    prepared = prepare(study.subject_plan(_SUBJECT), opener)
+    if onsets := [f"{o.onset:g}" for o in read_log(prepared).outliers if o.outcome == KEPT]:
+        findings.warnings.append(outlier_warning(len(onsets), f"at {listing(onsets, 6)} s"))
+    return prepared, findings.warnings
 
 
 def _prepared_components(study: LoadedStudy, data: xr.DataArray) -> tuple[xr.Dataset, list[str]]:
@@ -128,6 +132,6 @@ def measure(name: str, data: Data, **options: Any) -> xr.Dataset:
             raise InputError(f"{_CALL}: no trial is left after cleaning. Check `preprocess`.")
     except InputError as error:
         raise ValueError(str(error)) from None
-    for warning in check_warnings:
+    for warning in (*check_warnings, *measures.get(name).warnings(result)):
         warnings.warn(warning, stacklevel=2)
     return finished(result, provenance(measure_digest(name)))

@@ -79,7 +79,7 @@ def test_only_what_no_spectrum_shows_adds_to_it(cohort):
     marker, row = all_markers(cohort)[ENTROPY], table.loc[ENTROPY]
     y = by_subject(cohort, marker, "rest").values
     spectral = sm.add_constant(spectral_covariates(cohort, marker, "rest"))
-    assert spectral.shape == (26, 6)  # four bands and the exponent: there is no alpha peak
+    assert spectral.shape == (26, 7)  # five bands and the exponent: there is no alpha peak
     alone = sm.OLS(y, spectral).fit()
     assert row["spectrum_r2"] == pytest.approx(alone.rsquared)
     assert row["spectrum_r2_adjusted"] == pytest.approx(alone.rsquared_adj)
@@ -90,7 +90,7 @@ def test_only_what_no_spectrum_shows_adds_to_it(cohort):
 
 def test_the_table_says_why_it_cannot_tell(parts):
     few = compare_markers(cohort_of(parts, 8)).query("marker == @ENTROPY")
-    assert set(few["adds_to_spectrum"]) == {"too few subjects (needs 17)"}
+    assert set(few["adds_to_spectrum"]) == {"too few subjects (needs 18)"}
     assert few["spectrum_r2"].isna().all()
     without = compare_markers(cohort_of(parts, 4, ["memory"]))
     assert "does not take the measure `spectrum`" in without["adds_to_spectrum"][0]

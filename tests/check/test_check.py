@@ -69,8 +69,10 @@ def test_json_keeps_its_public_keys(here, capsys):
         "file from_s to_s kind seconds stored_seconds rate channel_type channels sensors left_out "
         "unknown_names acquisition event_sources events trains pprs gaps conditions guesses"
     )
-    assert " ".join(file["acquisition"]) == "reference highpass lowpass ctf_grade maxwell notch"
-    assert " ".join(file["trains"][0]) == "onset hertz seconds onset_seen source fault"
+    assert (
+        " ".join(file["acquisition"]) == "reference highpass lowpass ctf_grade maxwell notch mains"
+    )
+    assert " ".join(file["trains"][0]) == "onset hertz seconds onset_seen source fault flashed_hz"
     assert " ".join(asdict(Guess(""))) == "text option warning"
 
 

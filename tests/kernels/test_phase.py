@@ -1,10 +1,15 @@
 import numpy as np
 import pytest
+from scipy import stats
 
-from photic.kernels.phase import phase_clustering, signal_to_noise
+from photic.kernels.phase import chance_decibels, harmonic_lines, phase_clustering, searched_lines
 
 RNG = np.random.default_rng(0)
 N = np.arange(1024)
+
+
+def signal_to_noise(*arguments):
+    return harmonic_lines(*arguments).ratio
 
 
 def test_whole_sample_cycles_agree_with_an_fft_of_each_cycle():
@@ -36,3 +41,26 @@ def test_signal_to_noise_agrees_with_a_periodogram():
     power = abs(np.fft.rfft(x)) ** 2
     expected = [power[k] / np.delete(power[k - 5 : k + 6], 5).mean() for k in (52, 104)]
     assert signal_to_noise(x[None], 13 / 256, 2) == pytest.approx(expected)
+
+
+def test_p_is_that_of_an_f_ratio_over_the_clean_neighbours():
+    x = np.random.default_rng(1).standard_normal(1024)
+    power = abs(np.fft.rfft(x)) ** 2
+    lines = harmonic_lines(x[None], 13 / 256, 3, lambda f: (f * 256 < 26.6) | (f * 256 > 39.1))
+    assert lines.neighbours.tolist() == [10, 7, 0]
+    ratio = power[104] / np.delete(power[99:107], 5).mean()
+    assert lines.log_p[1] == pytest.approx(stats.f.logsf(ratio, 2, 14))
+    assert np.isnan(lines.log_p[2])
+
+
+def test_a_search_reads_what_a_single_frequency_does():
+    x = np.random.default_rng(2).standard_normal((3, 2, 1024))
+    searched = searched_lines(x, np.array([12.75, 13]) / 256, 3)
+    assert searched.ratio[:, 1] == pytest.approx(signal_to_noise(x, 13 / 256, 3))
+
+
+@pytest.mark.parametrize(("harmonics", "components"), [(1, 1), (3, 1), (3, 2)])
+def test_the_chance_level_is_the_mean_of_noise(harmonics, components):
+    x = np.random.default_rng(3).standard_normal((4000, components, 512))
+    decibels = 10 * np.log10(signal_to_noise(x, 13 / 256, harmonics).mean(-1))
+    assert decibels.mean() == pytest.approx(chance_decibels(harmonics, components), abs=0.25)

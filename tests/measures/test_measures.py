@@ -147,15 +147,15 @@ def test_adaptive_scales_are_sums_of_the_joint_modes(signal, tolerance):
 
 
 def test_relative_pci_finds_a_planted_gamma_harmonic(tmp_path):
-    data = noise(3, 6656) + 1e-4 * np.sin(2 * np.pi * 50 * np.arange(6656) / 256)
+    data = noise(3, 6656) + 1e-4 * np.sin(2 * np.pi * 40 * np.arange(6656) / 256)
     result = measured("phase_clustering", prepared(tmp_path, make_raw(data=data))).sel(
         fundamental=10
     )
     xr.testing.assert_allclose(
         result["rpci"],
-        result["pci"].sel(harmonic=5, drop=True) - result["pci"].sel(harmonic=1, drop=True),
+        result["pci"].sel(harmonic=4, drop=True) - result["pci"].sel(harmonic=1, drop=True),
     )
-    assert (result["snr"].idxmax("harmonic") == 5).all()
+    assert (result["snr"].idxmax("harmonic") == 4).all()
 
 
 def test_kernels_and_measures_import_no_mne_matplotlib_or_snakemake():

@@ -17,7 +17,7 @@ NOTES = [(2, 4, "IPS 8 Hz"), (10, 4, "IPS 8 Hz"), (11, 1, "PPR"), (18, 4, "IPS 8
 def saved_cohort(here):
     """Subject a has a flat Cz, and loses one trial to a PPR; b has one train."""
     data = noise(len(CAP), 26 * 256)
-    data[CAP.index("Cz")] = 0
+    data[CAP.index("C3")] = 0
     files = {"a": make_raw(CAP, data=data, notes=NOTES), "b": make_raw(CAP, 1, notes=NOTES[:1])}
     options = {"conditions": {"f": {"flicker_hz": 8}}, "preprocess": {"interpolate": True}}
     study = load_study(write_study(here, files, min_trials=2, **options))
@@ -52,7 +52,7 @@ def test_the_timeline_and_tables_show_what_was_planted(saved_cohort):
     names = [text.get_text().strip() for text in chart.figure.legends[0].get_texts()]
     assert names == ["recording", "train", "PPR", "kept: f", "event", "dropped"]
     tables = tables_of(cohort)
-    assert tables["interpolated"].to_numpy().tolist() == [["a", "0_raw.fif", "Cz", "flat", 2]]
+    assert tables["interpolated"].to_numpy().tolist() == [["a", "0_raw.fif", "C3", "flat", 2]]
     assert tables["too_few_trials"][["subject", "trials"]].to_numpy().tolist() == [["b", 1]]
     assert tables["guesses"].to_numpy().tolist() == [["A guess.", "events.flash", 2, "all"]]
     assert tables["acquisition"]["rate_hz"].tolist() == [256, 256]

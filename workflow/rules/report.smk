@@ -60,6 +60,7 @@ rule study_page:
         figures=plan.figures,
         cases="reports/{study}/cases",
         optional_pages=plan.optional_pages,
+        calibration=plan.calibration_rates,
     output:
         page="reports/{study}/index.html",
         summary="reports/{study}/summary.json",

@@ -151,14 +151,16 @@ class Cohort:
 
     @property
     def reference_condition(self) -> str:
-        return self.design.roles.rest or self.design.roles.visible or self.conditions[0]
+        roles, named = self.design.roles, self.design.main_comparison
+        first = next((name for name in self.conditions if name != named.condition), None)
+        return named.against or roles.rest or roles.visible or first or self.conditions[0]
 
     @property
     def main_condition(self) -> str:
         """The condition that a figure shows when it has room for one."""
         flickering = (name for name, hertz in self.design.flicker_hz.items() if hertz)
-        roles = self.design.roles
-        return roles.red_blue or roles.invisible or next(flickering, self.conditions[0])
+        roles, named = self.design.roles, self.design.main_comparison.condition
+        return named or roles.red_blue or roles.invisible or next(flickering, self.conditions[0])
 
     @property
     def by_frequency(self) -> list[str]:

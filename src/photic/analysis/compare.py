@@ -9,12 +9,16 @@ import pandas as pd
 import xarray as xr
 
 from photic.analysis.cohort import Cohort
+from photic.analysis.quantity import at_own_flicker, transform_of
 from photic.errors import NotPossibleError
+from photic.options.quantity import Quantity
 from photic.stats import estimates
 from photic.stats.anova import repeated_measures
 from photic.stats.correction import false_discovery, holm
 from photic.stats.groups import group_difference
+from photic.stats.one_case import rank_p
 from photic.stats.permutation import permutation_p
+from photic.stats.transforms import Transform
 
 Columns = dict[str, Any]
 CORRECTIONS = "Intervals are 95%, and p is two-sided. p_holm and p_fdr correct over"
@@ -77,10 +81,14 @@ def describe_groups(cohort: Cohort, values: xr.DataArray) -> pd.DataFrame:
 
 
 def _two_samples(
-    cohort: Cohort, a: np.ndarray, b: np.ndarray, covariates: Sequence[np.ndarray]
+    cohort: Cohort,
+    a: np.ndarray,
+    b: np.ndarray,
+    covariates: Sequence[np.ndarray],
+    transform: Transform | None,
 ) -> Columns:
     first, second = estimates.moments(a), estimates.moments(b)
-    estimate, test = group_difference(a, b, *covariates)
+    estimate, test = group_difference(a, b, covariates[0], covariates[1], transform)
     columns = {
         "n": first.n,
         "n_controls": second.n,
@@ -89,7 +97,9 @@ def _two_samples(
         "test": test,
         **_corrected(estimate_columns(estimate, single_case=len(a) == 1)),
     }
-    if len(a) > 1:  # one case among n controls cannot reach a permutation p under 1 / (n + 1)
+    if len(a) == 1:
+        columns["p_rank"] = rank_p(a[0], b)
+    else:
         settings = cohort.design.statistics
         raw, largest = permutation_p(a, b, settings.permutations, settings.seed)
         columns |= {"p_welch": estimates.welch_t(a, b).p, "p_permutation": raw, "p_max": largest}
@@ -98,12 +108,17 @@ def _two_samples(
 
 
 def against_controls(
-    cohort: Cohort, values: xr.DataArray, within: Sequence[str] = (), each_case: bool = False
+    cohort: Cohort,
+    values: xr.DataArray,
+    within: Sequence[str] = (),
+    each_case: bool = False,
+    measure: str | None = None,
 ) -> pd.DataFrame:
     """Each other group, or each case, against the controls.
 
     Corrections run over all dimensions but those named in `within`. The tests that stand beside
-    the deciding one ignore covariates.
+    the deciding one ignore covariates. If the values are those of `measure` as they stand, name
+    it, so that one case is tested on the scale that suits each family's variable.
     """
     subjects = values["subject"].values
     if each_case:
@@ -116,7 +131,14 @@ def against_controls(
     for (name, members), (labels, x) in product(samples.items(), families):
         is_member = np.isin(subjects, members)
         covariates = [cohort.covariates(subjects[side]) for side in (is_member, is_control)]
-        frame = labels.assign(**_two_samples(cohort, x[is_member], x[is_control], covariates))
+        transform = None
+        if measure:
+            first = labels.iloc[0].to_dict()
+            variable = first.pop("variable", values.name)
+            quantity = Quantity(measure=measure, variable=variable, select=first)
+            transform = transform_of(cohort, quantity)
+        tested = _two_samples(cohort, x[is_member], x[is_control], covariates, transform)
+        frame = labels.assign(**tested)
         frame.insert(0, "case" if each_case else "group", name)
         frames.append(frame[frame["df"].notna()])
     return _table(frames, "difference", "it needs a second group, and two or more controls")
@@ -176,22 +198,6 @@ def condition_contrasts(
         return rows.assign(**_paired(changes))
 
     return _within_groups(cohort, values, within, test)
-
-
-def at_own_flicker(
-    cohort: Cohort, values: xr.DataArray, condition: str | None = None
-) -> xr.DataArray:
-    """For each flickering condition, the values at its own `fundamental`: in that condition
-    itself, or in the one named."""
-    known = values["fundamental"].values
-    flickers = {name: hz for name, hz in cohort.design.flicker_hz.items() if hz in known}
-    if not flickers:
-        raise NotPossibleError("no condition has a `flicker_hz` among the frequencies evaluated")
-    selected = [
-        values.sel(condition=condition or name, fundamental=hertz, drop=True)
-        for name, hertz in flickers.items()
-    ]
-    return xr.concat(selected, "condition").assign_coords(condition=list(flickers))
 
 
 def flicker_against_rest(cohort: Cohort, values: xr.DataArray) -> pd.DataFrame:

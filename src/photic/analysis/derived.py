@@ -27,18 +27,15 @@ class BandCut(NamedTuple):
         return "{:g} to {:g} Hz is cut to {:g} to {:g} Hz".format(*self.band, *self.covered)
 
 
-def _pass_band(cohort: Cohort, measure: str) -> tuple[float, float]:
-    rate = cohort.result(measure).attrs["sampling_rate"]
-    return frequencies.pass_band(cohort.preparation(measure).preprocess.band, rate)
-
-
 def band_cut(cohort: Cohort, quantity: Quantity) -> BandCut | None:
-    if "band" not in quantity.select:
+    name, result = quantity.select.get("band"), cohort.result(quantity.measure)
+    bands = _BANDS | cohort.design.measures[quantity.measure].get("bands", {})
+    if not isinstance(name, str):
         return None
-    low, high = band = _BANDS[quantity.select["band"]]
-    lowest, highest = _pass_band(cohort, quantity.measure)
+    low, high = bands[name]
+    band, (lowest, highest) = (low, high), result.attrs["pass_band"]
     if lowest >= high or highest <= low:
-        raise NotPossibleError(f"the recordings cover nothing from {low} to {high} Hz")
+        raise NotPossibleError(f"the recordings cover nothing from {low:g} to {high:g} Hz")
     covered = max(low, lowest), min(high, highest)
     return None if covered == band else BandCut(band, covered)
 
@@ -98,7 +95,7 @@ def _autoregressive_alpha_peak(result: xr.Dataset) -> xr.DataArray:
     seconds = 1 / (hertz[1] - hertz[0])
     fit = spectrum.aperiodic_fit(hertz[fitted], power.values[..., fitted], fitted[fitted], seconds)
     allowed = _within(result, *frequencies.ALPHA_PEAK_RANGE)
-    peak = spectrum.highest_peak(hertz, power.values, fit, allowed)
+    peak = spectrum.highest_peak(hertz, power.values, fit, allowed, fitted)
     return power.isel(frequency=0, drop=True).copy(data=peak)
 
 
@@ -116,7 +113,7 @@ def variable_of(cohort: Cohort, measure: str, name: str) -> xr.DataArray:
     if key not in _DERIVED:
         return cohort.result(measure)[name]
     if key not in cohort.reduced:
-        result = cohort.result(measure).assign_attrs(pass_band=_pass_band(cohort, measure))
+        result = cohort.result(measure)
         starts = range(0, result.sizes["subject"], _SUBJECTS_AT_ONCE)
         blocks = (result.isel(subject=slice(k, k + _SUBJECTS_AT_ONCE)) for k in starts)
         cohort.reduced[key] = xr.concat([_DERIVED[key](block) for block in blocks], "subject")

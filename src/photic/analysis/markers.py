@@ -11,13 +11,14 @@ import pandas as pd
 from photic.analysis import beyond_spectrum
 from photic.analysis.cohort import Cohort
 from photic.analysis.compare import Columns, estimate_columns
-from photic.analysis.quantity import by_subject, by_trial, markers_of
+from photic.analysis.quantity import by_subject, by_trial, markers_of, transform_of
 from photic.errors import NotPossibleError
 from photic.options.quantity import Quantity
 from photic.stats import estimates
 from photic.stats.classification import held_out_accuracy, roc_area
 from photic.stats.correction import holm
 from photic.stats.groups import group_difference
+from photic.stats.one_case import rank_p
 
 FEWEST_FOR_ROC = 5
 BASELINES = ("phase_clustering", "spectrum")
@@ -44,44 +45,52 @@ class Contrast:
         return f"{self.condition} against {cohort.reference_condition}"
 
     def samples(self, cohort: Cohort, quantity: Quantity) -> tuple[np.ndarray, np.ndarray]:
-        conditions = (self.condition, cohort.reference_condition)
+        pair = (self.condition, cohort.reference_condition)
+        sides = (pair, pair[::-1])  # each condition, and the one that it is compared with
         if self.group:
             values = by_subject(cohort, quantity, self.condition)
             a, b = (values.values[cohort.is_in(g)] for g in (self.group, cohort.controls))
         elif subject := self.by_trials_of(cohort):
-            a, b = (by_trial(cohort, quantity, subject, c, self.condition) for c in conditions)
+            a, b = (by_trial(cohort, quantity, subject, *side) for side in sides)
         else:
-            a, b = (by_subject(cohort, quantity, c, self.condition).values for c in conditions)
+            a, b = (by_subject(cohort, quantity, *side).values for side in sides)
         return a, b
 
     def is_paired(self, cohort: Cohort) -> bool:
         return not self.group and not self.by_trials_of(cohort)
 
-    def test_columns(self, cohort: Cohort, a: np.ndarray, b: np.ndarray) -> Columns:
+    def test_columns(self, cohort: Cohort, quantity: Quantity) -> Columns:
+        a, b = self.samples(cohort, quantity)
         if self.is_paired(cohort):
             estimate, test = estimates.one_sample_t(a - b), "paired t"
             n = n_against = int(np.isfinite(a - b).sum())
         else:
             groups = (self.group, cohort.controls) if self.group else ()
             covariates = (cohort.covariates(cohort.members(group)) for group in groups)
-            estimate, test = group_difference(a, b, *covariates)
+            transform = transform_of(cohort, quantity)
+            estimate, test = group_difference(a, b, *covariates, transform=transform)
             n, n_against = int(np.isfinite(a).sum()), int(np.isfinite(b).sum())
         columns = {k: float(v) for k, v in estimate_columns(estimate, single_case=n == 1).items()}
+        if n == 1:
+            columns["p_rank"] = float(rank_p(np.nansum(a), b))
         unit = "trial" if self.by_trials_of(cohort) else "subject"
         return {"unit": unit, "n": n, "n_against": n_against, "test": test, **columns}
 
 
 def contrasts(cohort: Cohort) -> list[Contrast]:
-    if len(cohort.groups) > 1:
-        return [Contrast(c, group) for group in cohort.groups[1:] for c in cohort.conditions]
+    named = cohort.design.main_comparison
+    of_groups = [Contrast(c, group) for group in cohort.groups[1:] for c in cohort.conditions]
+    if of_groups:
+        return [*of_groups, Contrast(cohort.main_condition)] if named.against else of_groups
     return [Contrast(c) for c in cohort.conditions if c != cohort.reference_condition]
 
 
 def main_contrast(cohort: Cohort) -> Contrast:
     if not (every := contrasts(cohort)):
         raise NotPossibleError("it needs two groups or two conditions")
-    group = cohort.design.groups[cohort.cases[0]] if cohort.cases else None
-    wanted = Contrast(cohort.main_condition, group)
+    named = cohort.design.main_comparison
+    group = named.group or (cohort.design.groups[cohort.cases[0]] if cohort.cases else None)
+    wanted = Contrast(cohort.main_condition, None if named.against else group)
     return wanted if wanted in every else every[0]
 
 
@@ -97,7 +106,7 @@ def _rows(cohort: Cohort, contrast: Contrast) -> Iterator[Columns]:
             a, b = contrast.samples(cohort, quantity)
         except NotPossibleError:
             continue
-        row = {"marker": label, **contrast.test_columns(cohort, a, b)}
+        row = {"marker": label, **contrast.test_columns(cohort, quantity)}
         if min(row["n"], row["n_against"]) >= FEWEST_FOR_ROC:
             is_case = np.repeat([True, False], [len(a), len(b)])
             # Both of a subject's paired values are left out together.

@@ -12,12 +12,23 @@ from photic.analysis.regions import positions_of, sensors_in
 from photic.errors import NotPossibleError
 from photic.options.quantity import Quantity, Region, Windows
 from photic.stats.estimates import moments, ratio, standard_error
+from photic.stats.transforms import Transform
 
 _SLACK = 0.011  # seconds by which a window may pass a span's edge
 
 
 def markers_of(measure: str) -> Mapping[str, Quantity]:
     return measures.get(measure).markers
+
+
+def transform_of(cohort: Cohort, quantity: Quantity) -> Transform | None:
+    """The scale on which one case is tested. It follows from the kind of value, never its data."""
+    transform = measures.get(quantity.measure).transforms.get(quantity.variable)
+    if quantity.log or quantity.variation:
+        return None
+    if callable(transform):
+        return transform(cohort.result(quantity.measure), quantity.select)
+    return transform
 
 
 def in_region(cohort: Cohort, values: xr.DataArray, region: Region) -> xr.DataArray:
@@ -97,10 +108,34 @@ def _reduced(
     return log_size(values) if quantity.log and quantity.variation else values
 
 
-def _at_flicker(cohort: Cohort, values: xr.DataArray, condition: str | None) -> xr.DataArray:
-    hertz = cohort.design.flicker_hz.get(condition or "")
-    if "fundamental" in values.dims and hertz in values["fundamental"].values:
-        return values.sel(fundamental=hertz, drop=True)
+def at_own_flicker(
+    cohort: Cohort, values: xr.DataArray, condition: str | None = None
+) -> xr.DataArray:
+    """For each flickering condition, the values at its own `fundamental`: in that condition
+    itself, or in the one named."""
+    known = values["fundamental"].values
+    flickers = {name: hz for name, hz in cohort.design.flicker_hz.items() if hz in known}
+    if not flickers:
+        raise NotPossibleError("no condition has a `flicker_hz` among the frequencies evaluated")
+    selected = [
+        values.sel(condition=condition or name, fundamental=hertz, drop=True)
+        for name, hertz in flickers.items()
+    ]
+    return xr.concat(selected, "condition").assign_coords(condition=list(flickers))
+
+
+def _at_flicker(
+    cohort: Cohort, values: xr.DataArray, condition: str | None, compared_with: str | None
+) -> xr.DataArray:
+    """A flicker is read at its own frequency, and rest at that of the flicker it controls."""
+    if "fundamental" not in values.dims:
+        return values
+    if condition is None:
+        return at_own_flicker(cohort, values)
+    for name in (condition, compared_with):
+        hertz = cohort.design.flicker_hz.get(name or "")
+        if hertz in values["fundamental"].values:
+            return values.sel(fundamental=hertz, drop=True)
     return values
 
 
@@ -108,32 +143,38 @@ def by_subject(
     cohort: Cohort,
     quantity: Quantity,
     condition: str | None = None,
-    flicker_of: str | None = None,
+    compared_with: str | None = None,
     keep: str | None = None,
 ) -> xr.DataArray:
     """The quantity for each subject, and along `keep`.
 
-    `condition` replaces the quantity's. Measures of a flicker are read at the frequency of the
-    condition `flicker_of`, by default the condition's own.
+    `condition` replaces the quantity's. One without a flicker is read at the frequency of the
+    condition `compared_with`, unless the quantity names a `fundamental`.
     """
     condition = condition or quantity.condition
-    key = (repr(quantity), condition, flicker_of, keep)
+    key = (repr(quantity), condition, compared_with, keep)
     if key not in cohort.reduced:
         values = variable_of(cohort, quantity.measure, quantity.variable)
         if condition:
             values = values.sel(condition=condition, drop=True)
-        values = _at_flicker(cohort, values, flicker_of or condition)
+        if not quantity.names("fundamental"):
+            values = _at_flicker(cohort, values, condition, compared_with)
         kept = ["subject", keep] if keep else ["subject"]
         cohort.reduced[key] = _reduced(cohort, values, quantity, kept).transpose(*kept)
     return cohort.reduced[key]
 
 
 def by_trial(
-    cohort: Cohort, quantity: Quantity, subject: str, condition: str, flicker_of: str | None = None
+    cohort: Cohort,
+    quantity: Quantity,
+    subject: str,
+    condition: str,
+    compared_with: str | None = None,
 ) -> np.ndarray:
     values = cohort.trials(quantity.measure, subject)[quantity.variable]
     values = values.isel(trial=values["condition"].values == condition)
     if not values.sizes["trial"]:
         raise NotPossibleError(f"{subject} has no trial of {condition}")
-    values = _at_flicker(cohort, values, flicker_of or condition)
+    if not quantity.names("fundamental"):
+        values = _at_flicker(cohort, values, condition, compared_with)
     return _reduced(cohort, values, quantity, ["trial"]).values

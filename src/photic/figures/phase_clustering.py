@@ -1,21 +1,26 @@
-"""Phase clustering and driven power by harmonic."""
+"""The driving response by flicker frequency, and by harmonic."""
 
+from itertools import compress
 from typing import Any
 
+import numpy as np
 import xarray as xr
+from matplotlib.figure import Figure
 
 from photic.analysis.cohort import Cohort
-from photic.analysis.compare import at_own_flicker
+from photic.analysis.quantity import at_own_flicker
 from photic.errors import NotPossibleError
 from photic.figures import marks, style
 from photic.figures.examples import main_segment
-from photic.figures.style import GREY, Chart, Charts, wrapped
-from photic.stats.estimates import moments
+from photic.figures.style import CHANCE_LINE, GREY, PALE, Chart, Charts, wrapped
+from photic.stats.estimates import SIGNIFICANCE_LEVEL, moments
 from photic.tables.captioned import titled
-from photic.tables.phase_clustering import occipital
+from photic.tables.phase_clustering import best_sensor_p, occipital
 
 _LABELS = {"pci": "Phase clustering index", "snr": "Signal-to-noise ratio (dB)"}
 _REST_LINE: dict[str, Any] = {"color": GREY, "linestyle": "--"}
+_LEFT_OUT: dict[str, Any] = {"color": PALE, "linewidth": 5}
+_WHERE = "over the occipital sensors (or all, if none is known to be)"
 
 
 def _at_rest(cohort: Cohort, values: xr.DataArray, segment: str) -> xr.DataArray | None:
@@ -26,9 +31,58 @@ def _at_rest(cohort: Cohort, values: xr.DataArray, segment: str) -> xr.DataArray
     return at_own_flicker(cohort, values).sel(segment=roles.before) if roles.before else None
 
 
+def _chance(cohort: Cohort, variable: str, segment: str) -> xr.DataArray:
+    """What noise alone gives, by flickering condition."""
+    chance = cohort.result("phase_clustering")[f"{variable}_chance"]
+    return at_own_flicker(cohort, chance).sel(segment=segment).mean("subject").compute()
+
+
+def _legend(figure: Figure, cohort: Cohort, more: dict[str, dict[str, Any]]) -> None:
+    styles = [style.group_style(cohort, group) for group in cohort.groups]
+    style.legend(figure, [*style.group_labels(cohort), *more], [*styles, *more.values()])
+
+
+@titled("The response by flicker frequency")
+def by_frequency(cohort: Cohort) -> Charts:
+    segment, values = main_segment(cohort, "phase_clustering"), occipital(cohort, "driven_power")
+    during = marks.shown_conditions(cohort, at_own_flicker(cohort, values).sel(segment=segment))
+    names = during["condition"].values.tolist()
+    p = at_own_flicker(cohort, cohort.result("phase_clustering")["driving_p"])
+    figure, ((power, share),) = style.grid(1, 2, height=2.4)
+    marks.group_dots(power, cohort, during, "condition")
+    places, keys = np.arange(len(names)), {"chance": CHANCE_LINE}
+    edges = np.append(places, len(names)) - 0.5
+    chance = _chance(cohort, "driven_power", segment).sel(condition=names)
+    power.stairs(chance, edges, baseline=None, **CHANCE_LINE)
+    if (rest := _at_rest(cohort, values, segment)) is not None:
+        resting = rest.sel(condition=names).mean("subject")
+        power.stairs(resting, edges, baseline=None, linewidth=0.8, **_REST_LINE)
+        keys["rest, all subjects"] = _REST_LINE
+    corrected = best_sensor_p(cohort, p.sel(segment=segment, condition=names))
+    responded = 100.0 * (corrected < SIGNIFICANCE_LEVEL).where(corrected.notnull())
+    marks.group_dots(share, cohort, responded, "condition", show_subjects=False)
+    share.axhline(100 * SIGNIFICANCE_LEVEL, **CHANCE_LINE)
+    power.set_ylabel("Driven power (dB)")
+    share.set(ylabel="Subjects who responded (%)", ylim=(-4, 104))
+    hertz = [f"{cohort.design.flicker_hz[name]:g}" for name in names]
+    for ax in (power, share):
+        if len(set(hertz)) == len(names):
+            ax.set_xticks(places, hertz, rotation=0, ha="center")
+            ax.set_xlabel("Flicker frequency (Hz)")
+    _legend(figure, cohort, keys)
+    caption = (
+        f"The driving response in the segment {segment}, {_WHERE}. Each flicker is read at its own "
+        "frequency. Left: small dots are subjects. Right: those whose `driving_p` is under 0.05, "
+        "allowing for the number of sensors. Bars are standard errors across subjects."
+    )
+    yield Chart("by_frequency", figure, caption)
+
+
 @titled("Phase clustering and driven power by harmonic")
 def by_harmonic(cohort: Cohort) -> Charts:
     segment = main_segment(cohort, "phase_clustering")
+    left_out = at_own_flicker(cohort, cohort.result("phase_clustering")["left_out"])
+    left_out = (left_out.sel(segment=segment) > 0).any("subject").compute()
     for variable, label in _LABELS.items():
         values = occipital(cohort, variable)
         during, rest = at_own_flicker(cohort, values), _at_rest(cohort, values, segment)
@@ -43,16 +97,17 @@ def by_harmonic(cohort: Cohort) -> Charts:
             if rest is not None:
                 resting = rest.sel(condition=condition).transpose("subject", "harmonic").values
                 ax.plot(hertz, moments(resting).mean, linewidth=0.8, **_REST_LINE)
+            ax.axhline(_chance(cohort, variable, segment).sel(condition=condition), **CHANCE_LINE)
+            for at in hertz[left_out.sel(condition=condition).values]:
+                ax.axvline(at, zorder=0, **_LEFT_OUT)
             ax.set(title=wrapped(condition), xlabel="Harmonic (Hz)", xlim=(0, None))
         figure.supylabel(label, size="medium")
-        labels = style.group_labels(cohort)
-        styles = [style.group_style(cohort, group) for group in cohort.groups]
-        if rest is not None:
-            labels, styles = [*labels, "rest, all subjects"], [*styles, _REST_LINE]
-        style.legend(figure, labels, styles)
+        keys = {"chance": CHANCE_LINE, "rest, all subjects": _REST_LINE, "left out": _LEFT_OUT}
+        drawn = (True, rest is not None, left_out.any())
+        _legend(figure, cohort, dict(compress(keys.items(), drawn)))
         caption = (
-            f"{label} at each harmonic of the flicker, in the segment {segment}, over the "
-            "occipital sensors (or all, if none is known to be). Bands are standard errors across "
-            "subjects."
+            f"{label} at each harmonic of the flicker, in the segment {segment}, {_WHERE}. Bands "
+            "are standard errors across subjects. Harmonics on the mains or outside the pass band "
+            "are shaded, and are left out of driven power and the relative PCI."
         )
         yield Chart(f"{variable}_by_harmonic", figure, caption)

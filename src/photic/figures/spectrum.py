@@ -10,7 +10,7 @@ from photic.errors import NotPossibleError
 from photic.figures import marks, style
 from photic.figures.examples import main_segment
 from photic.figures.style import GREY, INK, PALE, Chart, Charts, wrapped
-from photic.frequencies import BANDS, TOTAL_BAND
+from photic.frequencies import TOTAL_BAND
 from photic.kernels.spectrum import log_power
 from photic.measures.spectrum import SpectrumOptions
 from photic.stats.estimates import moments, one_sample_t
@@ -135,10 +135,11 @@ def maps(cohort: Cohort) -> Charts:
     segment = main_segment(cohort, "spectrum")
     values = spectral_values(cohort).sel(condition=condition, segment=segment)
     where = f"in {condition}{_in_segment(cohort)}"
-    bands = marks.with_values(values.sel(variable=list(BANDS)), "variable")
+    names = cohort.result("spectrum")["band"].sortby("low").values
+    bands = marks.with_values(values.sel(variable=names), "variable")
     decibels = 10 * (bands - bands.mean(["subject", "sensor"]))
     titles = bands["variable"].values.tolist()
-    figure = marks.topographies(cohort, decibels, "variable", titles, "Relative power (dB)")
+    figure = marks.topographies(cohort, decibels, "variable", titles, "Power over the mean (dB)")
     caption = f"Each group's band power {where}, against its mean over all subjects and sensors."
     yield Chart("band_maps", figure, caption)
     exponents = marks.with_values(values.sel(variable=["exponent"]), "variable")

@@ -12,7 +12,7 @@ from photic.analysis.outstanding import (
     most_outstanding,
     offset_where_outstanding,
 )
-from photic.analysis.quantity import by_subject, by_trial
+from photic.analysis.quantity import by_subject, by_trial, transform_of
 from photic.analysis.regions import OUTSTANDING
 from photic.errors import NotPossibleError
 from photic.hypotheses.hypothesis import Subclaim
@@ -22,9 +22,11 @@ from photic.stats import estimates
 from photic.stats.anova import Anova, repeated_measures
 from photic.stats.estimates import FEWEST_FOR_OWN_SPREAD, SIGNIFICANCE_LEVEL, Estimate
 from photic.stats.groups import group_difference
+from photic.stats.one_case import rank_p
 from photic.stats.permutation import permutation_p
 from photic.stats.shares import Share, overlap_tail
 from photic.stats.standardised import bootstrap_gap, effect_gap
+from photic.stats.transforms import Transform
 
 Unit = Literal["subject", "trial"]
 _BORROWED = ", with the controls' spread"
@@ -44,6 +46,8 @@ class Evidence:
     exact_p: float | None = None
     # The least value that the exact test would accept.
     least_significant: float = np.nan
+    # For one case: its p against no effect by its rank alone.
+    p_rank: float = np.nan
 
 
 def _count(x: np.ndarray) -> int:
@@ -67,12 +71,12 @@ def _sample(cohort: Cohort, group: str | None, x: np.ndarray) -> np.ndarray:
 def subject_values(cohort: Cohort, subclaim: Subclaim, quantity: Quantity) -> np.ndarray:
     """What is tested, for every subject. Of two conditions, it is the change between them."""
 
-    def in_condition(condition: str | None) -> np.ndarray:
+    def in_condition(condition: str | None, compared_with: str | None = None) -> np.ndarray:
         if subclaim.ranked_by:
             values = by_subject(cohort, quantity, condition, keep="sensor")
             ranked_by = by_subject(cohort, subclaim.ranked_by, condition, keep="sensor")
             return offset_where_outstanding(cohort, values, ranked_by)
-        values = by_subject(cohort, quantity, condition, keep=subclaim.any_of)
+        values = by_subject(cohort, quantity, condition, compared_with, subclaim.any_of)
         if subclaim.minus:
             values = values - by_subject(cohort, subclaim.minus, condition, keep=subclaim.any_of)
         return values.values
@@ -80,7 +84,7 @@ def subject_values(cohort: Cohort, subclaim: Subclaim, quantity: Quantity) -> np
     if subclaim.test != "conditions":
         return in_condition(None)
     first, second = subclaim.conditions
-    return in_condition(first) - in_condition(second)
+    return in_condition(first, second) - in_condition(second, first)
 
 
 def _with_controls_spread(
@@ -100,12 +104,18 @@ def _with_controls_spread(
     return estimate, f"least squares, with covariates{_BORROWED}"
 
 
+def _transform(cohort: Cohort, subclaim: Subclaim) -> Transform | None:
+    """None for a difference of two values, which is no longer of their kind."""
+    is_plain = len(subclaim.quantities) == 1 and not (subclaim.ranked_by or subclaim.conditions)
+    return transform_of(cohort, subclaim.value) if is_plain else None
+
+
 def _between_groups(cohort: Cohort, subclaim: Subclaim, x: np.ndarray) -> Evidence:
     a, b, controls = (_sample(cohort, group, x) for group in (*subclaim.groups, cohort.controls))
     sizes = (_count(a), _count(b))
     if subclaim.against == cohort.controls or max(sizes) >= FEWEST_FOR_OWN_SPREAD:
         covariates = (cohort.covariates(cohort.members(group)) for group in subclaim.groups)
-        estimate, test = group_difference(a, b, *covariates)
+        estimate, test = group_difference(a, b, *covariates, transform=_transform(cohort, subclaim))
     else:
         estimate, test = _with_controls_spread(cohort, subclaim, a, b, controls)
     if subclaim.step:
@@ -113,7 +123,8 @@ def _between_groups(cohort: Cohort, subclaim: Subclaim, x: np.ndarray) -> Eviden
         if np.fmax(_sd(a), _sd(b)) < rounding:
             error = rounding * np.sqrt(1 / sizes[0] + 1 / sizes[1])
             estimate = replace(estimates.student_t(a, b), error=error, spread=rounding)
-    return Evidence(estimate, test, sizes, control_sd=_sd(controls))
+    by_rank = float(rank_p(np.nansum(a), b)) if sizes[0] == 1 and a.ndim == 1 else np.nan
+    return Evidence(estimate, test, sizes, control_sd=_sd(controls), p_rank=by_rank)
 
 
 def _within_group(cohort: Cohort, subclaim: Subclaim, x: np.ndarray) -> Evidence:
@@ -177,8 +188,8 @@ def _overlap(cohort: Cohort, subclaim: Subclaim) -> Evidence:
 def _from_trials(cohort: Cohort, subclaim: Subclaim, subject: str) -> Evidence:
     """Two conditions in one subject."""
     a, b = (
-        np.column_stack([by_trial(cohort, q, subject, condition) for q in subclaim.quantities])
-        for condition in subclaim.conditions
+        np.column_stack([by_trial(cohort, q, subject, *side) for q in subclaim.quantities])
+        for side in (subclaim.conditions, subclaim.conditions[::-1])
     )
     settings, sizes = cohort.design.statistics, (_count(a), _count(b))
     if subclaim.beside:

@@ -60,6 +60,7 @@ class Outcome:
     margin_in_sd: float = np.nan
     power: Power | None = None
     band_cut: BandCut | None = None
+    p_rank: float = np.nan
 
 
 def _as_tested(subclaim: Subclaim, value: float | None) -> float:
@@ -191,4 +192,5 @@ def outcome_of(cohort: Cohort, subclaim: Subclaim, subject: str | None = None) -
         margin_in_sd=margin_in_sd,
         power=_power(subclaim, evidence, best),
         band_cut=cut,
+        p_rank=evidence.p_rank,
     )

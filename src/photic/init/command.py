@@ -20,7 +20,7 @@ from photic.recordings.formats.registry import stem
 from photic.study import bids
 from photic.study.contradictions import RESERVED_NAMES
 from photic.study.load import load_study
-from photic.study.model import Bids
+from photic.study.sources import Bids
 from photic.study.text import tidy
 
 _GROUP_COLUMNS = ("group", "diagnosis", "dx", "cohort")

@@ -4,10 +4,19 @@ Both take (..., component, time) and a fundamental in cycles a sample. The compo
 gradiometer pair are treated as one vector.
 """
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
+import scipy
 
 FEWEST_CYCLES = 3
-_NEIGHBOURS = 5
+_NEIGHBOURS = 5  # on each side
+_FEWEST_NEIGHBOURS = 2  # in all
+_PADDING = 8  # a search reads the periodogram to an eighth of a bin
+
+# Which frequencies, in cycles a sample, are free of mains and filters.
+Clean = Callable[[np.ndarray], np.ndarray]
 
 
 def whole_cycles(samples: int, fundamental: float) -> int:
@@ -40,22 +49,77 @@ def phase_clustering(x: np.ndarray, fundamental: float, harmonics: int) -> np.nd
     return np.stack(indices, -1)
 
 
-def signal_to_noise(x: np.ndarray, fundamental: float, harmonics: int) -> np.ndarray:
-    """(..., harmonic): power at each harmonic over the mean power of the frequencies beside it.
+class Lines(NamedTuple):
+    """The power at each harmonic, along the last axis, and that of the frequencies beside it."""
 
-    On a whole number of cycles, the neighbours are the five Fourier bins on each side, short
-    of the next harmonic.
-    """
+    power: np.ndarray
+    noise: np.ndarray
+    # How many frequencies `noise` is the mean of; 0 where the harmonic itself cannot be used.
+    neighbours: np.ndarray
+
+    @property
+    def ratio(self) -> np.ndarray:
+        return self.power / np.where(self.noise > 0, self.noise, np.nan)
+
+    @property
+    def log_p(self) -> np.ndarray:
+        """Without a response, the ratio follows F(2, 2n), whose tail is (1 + ratio / n)^-n.
+
+        For a gradiometer pair the tail is lighter, so p is too large, if anything.
+        """
+        count = np.where(self.neighbours, self.neighbours, np.nan)
+        return -count * np.log1p(self.ratio / count)
+
+
+def _offsets(cycles: int) -> np.ndarray:
+    """Of a harmonic's neighbours, in Fourier bins. They stop short of the next harmonic."""
+    reach = min(_NEIGHBOURS, cycles - 1)
+    return np.arange(-reach, reach + 1)
+
+
+def _lines(power: np.ndarray, frequencies: np.ndarray, is_clean: Clean | None) -> Lines:
+    """The last axis runs over a harmonic's neighbours, with the harmonic in their middle."""
+    middle = frequencies.shape[-1] // 2
+    clean = (frequencies < 0.5) & (is_clean(frequencies) if is_clean else True)
+    beside = clean & (np.arange(frequencies.shape[-1]) != middle)
+    count = beside.sum(-1)
+    noise = (power * beside).sum(-1) / np.where(count, count, np.nan)
+    usable = clean[..., middle] & (count >= _FEWEST_NEIGHBOURS)
+    return Lines(power[..., middle], noise, np.where(usable, count, 0))
+
+
+def harmonic_lines(
+    x: np.ndarray, fundamental: float, harmonics: int, is_clean: Clean | None = None
+) -> Lines:
+    """(..., harmonic), on a whole number of cycles, against five Fourier bins on each side."""
     cycles = whole_cycles(x.shape[-1], fundamental)
     x = x[..., : round(cycles / fundamental)]
     x = x - x.mean(-1, keepdims=True)
-    reach = min(_NEIGHBOURS, cycles - 1)
-    offsets = np.arange(-reach, reach + 1)
-    ratios = []
-    for harmonic in range(1, harmonics + 1):
-        frequencies = fundamental * (harmonic + offsets / cycles)
-        angles = 2 * np.pi * np.outer(np.arange(x.shape[-1]), frequencies)
-        power = ((x @ np.cos(angles)) ** 2 + (x @ np.sin(angles)) ** 2).sum(-2)
-        noise = power[..., (offsets != 0) & (frequencies < 0.5)].mean(-1)
-        ratios.append(power[..., reach] / np.where(noise > 0, noise, np.nan))
-    return np.stack(ratios, -1)
+    frequencies = fundamental * (np.arange(1, harmonics + 1)[:, None] + _offsets(cycles) / cycles)
+    powers = []
+    for around_harmonic in frequencies:
+        angles = 2 * np.pi * np.outer(np.arange(x.shape[-1]), around_harmonic)
+        powers.append(((x @ np.cos(angles)) ** 2 + (x @ np.sin(angles)) ** 2).sum(-2))
+    return _lines(np.stack(powers, -2) / x.shape[-1], frequencies, is_clean)
+
+
+def searched_lines(
+    x: np.ndarray, candidates: np.ndarray, harmonics: int, is_clean: Clean | None = None
+) -> Lines:
+    """(..., candidate, harmonic): as `harmonic_lines` for many fundamentals, from one FFT."""
+    samples, length = x.shape[-1], _PADDING * x.shape[-1]
+    fourier = np.fft.rfft(x - x.mean(-1, keepdims=True), length)
+    power = (fourier.real**2 + fourier.imag**2).sum(-2) / samples
+    centres = np.rint(np.outer(candidates, np.arange(1, harmonics + 1)) * length).astype(int)
+    bins = centres[..., None] + _PADDING * _offsets(whole_cycles(samples, candidates.min()))
+    return _lines(power.take(bins, -1, mode="clip"), bins / length, is_clean)
+
+
+def chance_decibels(harmonics: int, components: int) -> float:
+    """What noise alone gives, on average, for the mean ratio of so many harmonics.
+
+    It is under 0 dB, because the mean of a logarithm is under the logarithm of the mean.
+    """
+    terms = components * np.array([harmonics, 2 * _NEIGHBOURS])
+    shortfall = scipy.special.digamma(terms) - np.log(terms)
+    return float(10 / np.log(10) * (shortfall[0] - shortfall[1]))

@@ -19,6 +19,7 @@ class Reason(IntEnum):
     NO_PEAK = 9
     PPR = 10
     TOO_FEW_FREQUENCIES = 11
+    MAINS_OR_FILTER = 12
 
 
 def reason_or(reason: np.ndarray, otherwise: ArrayLike) -> np.ndarray:

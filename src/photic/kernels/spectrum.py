@@ -13,6 +13,9 @@ _ROUNDS = 8
 # Heights above the line, in standard deviations of the frequencies that it was fitted to.
 _PEAK, _STANDS_OUT = 2.5, 4
 _LOWEST_PEAK = 0.1  # log10: a quarter more power than the line
+# Spectra that bend but hold no rhythm: 1 / (knee^slope + f^slope), with the knee in Hz.
+_KNEES, _SLOPES = (0, *np.geomspace(2, 30, 13)), (1.5, 2.5, 4)
+_PEAK_REACH = 2.5  # Hz to each side
 
 
 def welch(x: np.ndarray, rate: float, window: int, length: int) -> np.ndarray:
@@ -122,18 +125,46 @@ def aperiodic_fit(
     return Aperiodic(-slope * enough, intercept * enough, noise * enough)
 
 
+def _bent_line(
+    frequencies: np.ndarray, logs: np.ndarray, usable: np.ndarray, at: np.ndarray
+) -> np.ndarray:
+    """At the frequency `at`, the curve with a knee that best fits the `usable` log powers."""
+    knees, slopes = (grid.ravel() for grid in np.meshgrid(_KNEES, _SLOPES))
+    shapes = np.log10(knees**slopes + frequencies[:, None] ** slopes)  # (frequency, shape)
+    usable = usable & np.isfinite(logs)
+    weights = usable / np.maximum(usable.sum(-1, keepdims=True), 1)
+    logs = np.where(usable, logs, 0)
+    mean, shape_means = (weights * logs).sum(-1, keepdims=True), weights @ shapes
+    products = (weights * (logs - mean)) @ shapes
+    scales = products / np.maximum(weights @ shapes**2 - shape_means**2, 1e-12)
+    curves = mean + scales * (np.log10(knees**slopes + at[..., None] ** slopes) - shape_means)
+    best = (scales * products).argmax(-1, keepdims=True)  # it explains the most
+    return np.take_along_axis(curves, best, -1)[..., 0]
+
+
 def highest_peak(
-    frequencies: np.ndarray, power: np.ndarray, fit: Aperiodic, allowed: np.ndarray
+    frequencies: np.ndarray,
+    power: np.ndarray,
+    fit: Aperiodic,
+    allowed: np.ndarray,
+    fitted: np.ndarray,
 ) -> np.ndarray:
     """The `allowed` frequency that stands highest above the fit, or NaN if none stands out.
 
-    It must be a local maximum, so that the flank of a peak elsewhere does not pass for one.
+    It must be a local maximum, so that the flank of a peak elsewhere does not pass for one. The
+    knee of a bent spectrum stands above a straight line too. So a peak must also stand above a
+    bent line through the other `fitted` frequencies.
     """
-    height = log_power(power) - fit.at(frequencies)
+    logs = log_power(power)
+    height = logs - fit.at(frequencies)
     inner = height[..., 1:-1]
     tops = (inner > height[..., :-2]) & (inner >= height[..., 2:]) & allowed[..., 1:-1]
     # The cube root of a noisy power is close to Gaussian (Wilson and Hilferty); its log is not.
     needed = 3 * np.log10(1 + _STANDS_OUT * fit.noise * np.log(10) / 3)
-    tops &= inner > np.maximum(needed, _LOWEST_PEAK)[..., None]
-    highest = np.where(tops, inner, -np.inf).argmax(-1)
-    return np.where(tops.any(-1), frequencies[1:-1][highest], np.nan)
+    needed = np.maximum(needed, _LOWEST_PEAK)
+    tops &= inner > needed[..., None]
+    highest = np.where(tops, inner, -np.inf).argmax(-1) + 1
+    peak, top = frequencies[highest], np.take_along_axis(logs, highest[..., None], -1)[..., 0]
+    others = fitted & (np.abs(frequencies - peak[..., None]) > _PEAK_REACH)
+    is_hump = top - _bent_line(frequencies, logs, others, np.asarray(peak)) > needed
+    return np.where(tops.any(-1) & is_hump, peak, np.nan)

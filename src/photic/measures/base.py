@@ -1,7 +1,7 @@
 """What a measure declares."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import xarray as xr
@@ -10,6 +10,7 @@ from pydantic import field_validator
 from photic.options import Name, Options, Sensors, Span
 from photic.options.quantity import Quantity
 from photic.sensors import as_named
+from photic.stats.transforms import Transform
 
 
 class MeasureOptions(Options):
@@ -105,6 +106,13 @@ class Measure(Generic[Chosen]):
     # and with its `_n` and `_reason`, or else an attribute `source`: the variable that has those.
     # Its second argument says whether the errors are wanted, which can cost far more.
     summarise: Callable[[xr.Dataset, bool], xr.Dataset] | None = None
+    # What a user must know of a result, whether that is a study's or one subject's trials.
+    warnings: Callable[[xr.Dataset], Iterable[str]] = lambda result: ()
+    # By variable, the scale on which one case is tested, if subjects' values are skewed by their
+    # kind. A function finds it from the result and the labels that were selected.
+    transforms: Mapping[str, Transform | Callable[[xr.Dataset, Mapping[str, Any]], Transform]] = (
+        field(default_factory=dict)
+    )
     # Whether all of a subject's conditions must be computed together.
     joint: bool = False
     # Options that the paper leaves open, with the values for `robustness`: its own first.

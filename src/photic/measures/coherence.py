@@ -17,6 +17,7 @@ from photic.measures.selection import pass_band
 from photic.options import Sensor
 from photic.options.quantity import Quantity
 from photic.sensors import as_named
+from photic.stats.transforms import COUNT, SHARE, SIZE
 
 # Each band excludes its lower edge, so that no peak counts twice.
 _PEAK_BANDS = {name: BANDS[name] for name in ("alpha", "beta", "gamma")} | {"total": TOTAL_BAND}
@@ -159,6 +160,8 @@ MEASURE = Measure(
             measure="coherence", variable="band_coherence", select={"band": "beta"}
         ),
     },
+    transforms={"peaks": COUNT, "paper_peaks": COUNT, "autospectrum": SIZE}
+    | dict.fromkeys(("coherence", "band_coherence", "peak_height"), SHARE),
     choices=lambda options, prepared: {"order": [options.order, "fpe", 10, 15, 20, 30]},
     seconds_per_megabyte=30,
 )

@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from photic.errors import InputError, listing
+from photic.frequencies import narrowest
 from photic.kernels.reasons import Reason
 from photic.measures.base import Measure
 from photic.measures.run import SHARED_ATTRIBUTES, reason_attributes
@@ -84,6 +85,16 @@ def _summaries(
             yield _Summary(condition, labels, _variables(trials, measure, errors))
 
 
+def _within(output: xr.Dataset, pass_band: np.ndarray) -> xr.Dataset:
+    """The output as if it had this pass band, for what is taken from its mean spectrum."""
+    edges = [name for name in ("low", "high") if name in output.coords and "band" in output.dims]
+    cut = {
+        name: output[name].variable.copy(data=output[name].values.clip(*pass_band))
+        for name in edges
+    }
+    return output.assign_coords(cut).assign_attrs(pass_band=pass_band)
+
+
 class _Shared:
     """The coordinates and attributes of a study's result, gathered from its job outputs."""
 
@@ -94,6 +105,7 @@ class _Shared:
         self._attributes: dict[str, Any] = {}
         self._subject_at: dict[str, str] = {}  # one for each sampling rate and unit
         self._simulated = 0
+        self.pass_bands: set[tuple[float, ...]] = set()
 
     def add(self, subject: str, output: xr.Dataset) -> None:
         self._attributes = self._attributes or dict(output.attrs)
@@ -101,6 +113,7 @@ class _Shared:
         if not output.data_vars:
             return
         self._attributes |= {name: output.attrs[name] for name in SHARED_ATTRIBUTES}
+        self.pass_bands.add(tuple(output.attrs["pass_band"]))
         kind = f"{output.attrs['sampling_rate']:.6g} Hz in {output.attrs['signal_unit']}"
         self._subject_at[kind] = subject
         for name, coordinate in output.coords.variables.items():
@@ -133,8 +146,9 @@ class _Shared:
             kinds = listing(f"{subject} at {kind}" for kind, subject in self._subject_at.items())
             cure = "Set `preprocess: {resample:}`."
             raise InputError(f"Subjects cannot be compared: {kinds}. {cure}")
-        names = (*SHARED_ATTRIBUTES, "pass_band", "parameters", "preparation")
-        return {name: self._attributes[name] for name in names} | {"simulated": self._simulated}
+        names = (*SHARED_ATTRIBUTES, "parameters", "preparation")
+        joined = {"simulated": self._simulated, "pass_band": np.array(narrowest(self.pass_bands))}
+        return {name: self._attributes[name] for name in names} | joined
 
 
 def collect(
@@ -160,6 +174,12 @@ def collect(
             kept[subject] = list(_summaries(outputs, measure, errors))
             kept_bytes += sum(v.nbytes for s in kept[subject] for v in s.variables.values())
     attributes, coords = shared.attributes(), shared.coords()
+    if len(shared.pass_bands) > 1:  # subjects are comparable only within the narrowest
+
+        def narrowed(subject: str) -> list[xr.Dataset]:
+            return [_within(output, attributes["pass_band"]) for output in job_outputs(subject)]
+
+        return collect(measure, groups, conditions, narrowed, block_bytes, errors)
     place = {d: {label: k for k, label in enumerate(c.values.tolist())} for d, c in coords.items()}
     template = next(summary for summaries in kept.values() for summary in summaries).variables
     shapes = {n: (len(conditions), *(coords[d].size for d in v.dims)) for n, v in template.items()}

@@ -8,6 +8,7 @@ from photic.kernels import memory
 from photic.measures.base import EpochOptions, Measure
 from photic.measures.labelled import apply_kernel, first_trials, vector_sum
 from photic.options.quantity import Quantity
+from photic.stats.transforms import NEGATIVE_SIZE, SIZE
 from photic.store import described
 
 _EXAMPLE_SAMPLES = 2048
@@ -72,4 +73,6 @@ MEASURE = Measure(
             measure="memory", variable="relaxation", select={"order": 1}
         )
     },
+    transforms={"relaxation": NEGATIVE_SIZE}
+    | dict.fromkeys(("norm_ratio", "amplitude", "memory_time", "cloud_size"), SIZE),
 )

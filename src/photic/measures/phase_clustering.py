@@ -9,27 +9,24 @@ from pydantic import Field, PositiveFloat
 
 from photic.kernels import phase
 from photic.kernels.reasons import Reason, reason_or, screen_components
+from photic.measures import driving
 from photic.measures.base import Measure, SensorOptions
 from photic.measures.labelled import apply_kernel, by_segment, with_components
+from photic.measures.selection import flicker_frequencies, is_before_event
 from photic.options.quantity import Quantity
+from photic.stats.transforms import SHARE
 from photic.store import described
 
 # The harmonics that the relative PCI looks at. They reach higher than the usual gamma band.
 _GAMMA_FROM, _GAMMA_TO = 30, 120
-_OUTPUTS: dict[str, tuple[str, ...]] = {
-    "pci": ("fundamental", "harmonic"),
-    "rpci": ("fundamental",),
-    "snr": ("fundamental", "harmonic"),
-    "driven_power": ("fundamental",),
-    "reason": ("fundamental",),
-}
+_BY_HARMONIC = ("pci", "ratio", "power", "log_p", "left_out")
 
 
 class PhaseOptions(SensorOptions):
     fundamentals: list[PositiveFloat] = []
     """The frequencies to evaluate in every condition, in Hz; by default each `flicker_hz`."""
     driven_harmonics: int = Field(default=3, ge=1)
-    """How many harmonics, from the first, make up `driven_power`."""
+    """How many harmonics, from the first, make up `driven_power` and `driving_p`."""
 
     def for_flickers(self, flicker_hz: Sequence[float]) -> Self:
         fundamentals = sorted(set(self.fundamentals or flicker_hz))
@@ -48,39 +45,110 @@ def _harmonics(fundamental: float, rate: float) -> int:
     return max(1, min(int(_GAMMA_TO / fundamental + 1e-9), under_nyquist))
 
 
-def compute(prepared: xr.Dataset, options: PhaseOptions) -> xr.Dataset:
-    rate = prepared.attrs["sampling_rate"]
-    most = _harmonics(min(options.fundamentals), rate)
+def _by_harmonic(
+    segment: xr.DataArray, prepared: xr.Dataset, fundamentals: list[float]
+) -> xr.Dataset:
+    """A trial's own flicker is read at the frequency of its train, and the others as stated."""
+    rate, samples = prepared.attrs["sampling_rate"], segment.sizes["time"]
+    nominal, true = flicker_frequencies(prepared)
+    read_at = np.where(nominal[:, None] == fundamentals, true[:, None], fundamentals)
+    most = _harmonics(min(fundamentals), rate)
+    is_clean = driving.clean_frequencies(prepared, samples)
 
-    def kernel(x: np.ndarray) -> tuple[np.ndarray, ...]:
+    def kernel(x: np.ndarray, hertz: np.ndarray) -> tuple[np.ndarray, ...]:
         screened = screen_components(x)
-        x = np.where(screened[..., None, None], np.nan, x)
-        reason = np.repeat(screened[..., None], len(options.fundamentals), -1)
-        pci, ratio = np.full((2, *reason.shape, most), np.nan)
-        relative, driven = np.full((2, *reason.shape), np.nan)
-        for k, hz in enumerate(options.fundamentals):
-            if phase.whole_cycles(x.shape[-1], hz / rate) < phase.FEWEST_CYCLES:
-                reason[..., k] = reason_or(screened, Reason.TOO_SHORT)
-                continue
-            count = _harmonics(hz, rate)
-            pci[..., k, :count] = phase.phase_clustering(x, hz / rate, count)
-            ratio[..., k, :count] = phase.signal_to_noise(x, hz / rate, count)
-            driven[..., k] = ratio[..., k, : min(count, options.driven_harmonics)].mean(-1)
-            multiples = hz * np.arange(1, count + 1)
-            gamma = np.flatnonzero((multiples >= _GAMMA_FROM) & (multiples <= _GAMMA_TO))
-            if gamma.size:
-                relative[..., k] = pci[..., k, gamma].max(-1) - pci[..., k, 0]
-        with np.errstate(divide="ignore"):
-            return pci, relative, 10 * np.log10(ratio), 10 * np.log10(driven), reason
+        x = np.where(screened[:, None, None], np.nan, x)
+        reason = np.repeat(screened[:, None], len(fundamentals), 1)
+        outputs = np.full((len(_BY_HARMONIC), *reason.shape, most), np.nan)
+        for k, stated in enumerate(fundamentals):
+            count = _harmonics(stated, rate)
+            for hz in np.unique(hertz[:, k]):
+                rows = hertz[:, k] == hz
+                if phase.whole_cycles(samples, hz / rate) < phase.FEWEST_CYCLES:
+                    reason[rows, k] = reason_or(screened[rows], Reason.TOO_SHORT)
+                    continue
+                pci = phase.phase_clustering(x[rows], hz / rate, count)
+                lines = phase.harmonic_lines(x[rows], hz / rate, count, is_clean)
+                values = (pci, lines.ratio, lines.power, lines.log_p, lines.neighbours == 0)
+                outputs[:, rows, k, :count] = np.broadcast_arrays(*values)
+        return *outputs, reason
 
+    result = apply_kernel(
+        kernel,
+        with_components(segment),
+        xr.DataArray(read_at, dims=("trial", "fundamental")),
+        core=("component", "time", "fundamental"),
+        outputs=dict.fromkeys(_BY_HARMONIC, ("fundamental", "harmonic"))
+        | {"reason": ("fundamental",)},
+        coords={"fundamental": fundamentals, "harmonic": range(1, most + 1)},
+    )
+    cycles = np.floor(samples * read_at / rate + 1e-9)
+    chance = np.where(cycles >= phase.FEWEST_CYCLES, cycles, np.nan) ** -0.5
+    left_out = result["left_out"].isel(sensor=0, drop=True)
+    return result.assign(left_out=left_out, pci_chance=(("trial", "fundamental"), chance))
+
+
+def _response(segment: xr.DataArray, prepared: xr.Dataset, harmonics: int) -> xr.Dataset:
+    """One search for each condition, whose result stands in each of its trials."""
+    nominal, _ = flicker_frequencies(prepared)
+    flickers = np.isfinite(nominal) & ~is_before_event(prepared).sel(segment=segment.name).values
+    conditions, found = prepared["condition"].values, np.full((len(nominal), 2), np.nan)
+    for name in set(conditions[flickers]):
+        trials = flickers & (conditions == name)
+        stated = nominal[trials][0]
+        found[trials] = driving.find_response(segment[trials], prepared, stated, harmonics)
+    if "train_hz" in prepared.coords:  # those trials are not read at the stated frequency
+        found[np.isfinite(prepared["train_hz"].values), 1] = np.nan
+    return xr.Dataset(
+        {"response_hz": ("trial", found[:, 0]), "response_loss": ("trial", found[:, 1])}
+    )
+
+
+def _decibels(ratio: xr.DataArray) -> xr.DataArray:
+    return 10 * xr.ufuncs.log10(ratio.where(ratio > 0))
+
+
+def compute(prepared: xr.Dataset, options: PhaseOptions) -> xr.Dataset:
     def on_segment(segment: xr.DataArray) -> xr.Dataset:
-        coords = {"fundamental": options.fundamentals, "harmonic": range(1, most + 1)}
-        signal, core = with_components(segment), ("component", "time")
-        return apply_kernel(kernel, signal, core=core, outputs=_OUTPUTS, coords=coords)
+        response = _response(segment, prepared, options.driven_harmonics)
+        return _by_harmonic(segment, prepared, options.fundamentals).assign(response.data_vars)
 
-    result = by_segment(prepared, on_segment)
-    result["fundamental"].attrs = described("flicker frequency evaluated", "Hz")
-    return result
+    lines = by_segment(prepared, on_segment)
+    lines["fundamental"].attrs = described("flicker frequency evaluated", "Hz")
+    usable, hertz = lines["left_out"] == 0, lines["fundamental"] * lines["harmonic"]
+    # The fundamental's PCI is a marker, in which hum would pass unseen for a response.
+    pci = lines["pci"].where(usable | (lines["harmonic"] > 1))
+    in_gamma = usable & (hertz >= _GAMMA_FROM) & (hertz <= _GAMMA_TO + 1e-9)
+    driven = usable & (lines["harmonic"] <= options.driven_harmonics)
+    log_p = driving.allowing_for_alpha(lines, prepared).where(driven)
+    chi2, df = -2 * log_p.sum("harmonic", min_count=1), 2.0 * log_p.count("harmonic")
+    components = prepared.sizes.get("component", 1)
+    chances = [np.nan, *(phase.chance_decibels(k, components) for k in lines["harmonic"].values)]
+    count = driven.sum("harmonic")
+    reason = lines["reason"]
+    spoilt = reason.copy(data=reason_or(reason.values, Reason.MAINS_OR_FILTER))
+    return lines.assign(
+        pci=pci,
+        rpci=pci.where(in_gamma).max("harmonic") - pci.sel(harmonic=1, drop=True),
+        snr=_decibels(lines["ratio"]),
+        snr_chance=xr.full_like(lines["pci_chance"], chances[1]),
+        driven_power=_decibels(lines["ratio"].where(driven).mean("harmonic")),
+        driven_power_chance=count.copy(data=np.take(chances, count.values)),
+        driving_p=driving.fisher_p(chi2, df),
+        driving_chi2=chi2,
+        driving_df=df.where(df > 0),
+        response_hz_reason=xr.full_like(lines["response_hz"], Reason.NO_PEAK, np.int8),
+        driven_power_reason=spoilt,
+        driving_p_reason=spoilt,
+    )
+
+
+def over_trials(trials: xr.Dataset, with_errors: bool) -> xr.Dataset:
+    """One test of all of a condition's trials. Neither it nor the search has a standard error."""
+    p = driving.fisher_p(trials["driving_chi2"].sum("trial"), trials["driving_df"].sum("trial"))
+    no_error = xr.full_like(trials["response_hz"].isel(trial=0, drop=True), np.nan)
+    errors = {"driving_p_se": p * np.nan, "response_hz_se": no_error, "response_loss_se": no_error}
+    return xr.Dataset({"driving_p": p, **errors})
 
 
 def describe(options: PhaseOptions, result: xr.Dataset) -> str:
@@ -88,7 +156,11 @@ def describe(options: PhaseOptions, result: xr.Dataset) -> str:
         "The phase clustering index across stimulus cycles was taken at the harmonics of "
         f"{', '.join(f'{hz:g}' for hz in options.fundamentals)} Hz up to {_GAMMA_TO} Hz, in every "
         "condition. Driven power is the signal-to-noise ratio against the neighbouring "
-        f"frequencies, averaged over the first {options.driven_harmonics} harmonics."
+        f"frequencies, averaged over the first {options.driven_harmonics} harmonics. Harmonics on "
+        "the mains or outside the pass band were left out of it and of the relative PCI. Where "
+        "flashes were recorded, each trial was read at its own train's frequency. A subject's "
+        "response was tested against noise by F tests of those ratios, joined over harmonics and "
+        "trials by Fisher's method."
     )
 
 
@@ -103,6 +175,15 @@ MEASURE = Measure(
         "rpci": ("largest PCI from 30 to 120 Hz, less the PCI of the fundamental", "1"),
         "snr": ("power at the harmonic over that of its neighbours", "dB"),
         "driven_power": ("mean signal-to-noise ratio of the first harmonics", "dB"),
+        "driving_p": ("p of the first harmonics against noise, over all trials", "1"),
+        "driving_chi2": ("-2 ln p of a trial's harmonics, summed for Fisher's method", "1"),
+        "driving_df": ("its degrees of freedom: two for each harmonic", "1"),
+        "response_hz": ("frequency within 3% of the stated one at which it responds", "Hz"),
+        "response_loss": ("what reading at the stated frequency loses", "dB"),
+        "left_out": ("1 for a harmonic on the mains or outside the pass band", "1"),
+        "pci_chance": ("mean PCI of noise", "1"),
+        "snr_chance": ("mean signal-to-noise ratio of noise", "dB"),
+        "driven_power_chance": ("mean driven power of noise", "dB"),
     },
     describe=describe,
     markers={
@@ -110,4 +191,7 @@ MEASURE = Measure(
         "PCI of the fundamental": _DRIVEN_POWER.changed(variable="pci", select={"harmonic": 1}),
         "Relative PCI": _DRIVEN_POWER.changed(variable="rpci"),
     },
+    summarise=over_trials,
+    warnings=driving.off_frequency_warnings,
+    transforms={"pci": SHARE},
 )

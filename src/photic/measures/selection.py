@@ -15,8 +15,32 @@ def preparation_of(prepared: xr.Dataset) -> Preparation:
 
 
 def pass_band(prepared: xr.Dataset) -> tuple[float, float]:
-    band = preparation_of(prepared).preprocess.band
+    if "pass_band" in prepared.attrs:
+        return frequencies.narrowest([prepared.attrs["pass_band"]])
+    band = preparation_of(prepared).preprocess.band  # earlier releases stored no more
     return frequencies.pass_band(band, prepared.attrs["sampling_rate"])
+
+
+def mains(prepared: xr.Dataset) -> list[float]:
+    """Those that the recordings or the study's notch state, or else both 50 and 60 Hz."""
+    return np.ravel(prepared.attrs.get("mains", frequencies.MAINS)).tolist()
+
+
+def flicker_frequencies(prepared: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """For each trial, its condition's `flicker_hz`, and its train's own where that is known.
+
+    Both are NaN without a flicker.
+    """
+    stated = {name: c.flicker_hz for name, c in preparation_of(prepared).conditions.items()}
+    nominal = np.array([stated.get(name) for name in prepared["condition"].values], float)
+    counted = prepared["train_hz"].values if "train_hz" in prepared.coords else np.nan
+    return nominal, np.where(np.isfinite(counted), counted, nominal)
+
+
+def is_before_event(prepared: xr.Dataset) -> xr.DataArray:
+    """(trial, segment): whether it ends by the event, when nothing flickers yet."""
+    ends = prepared["segment_start"] + prepared["segment_length"]
+    return ends * prepared.attrs["sampling_rate"] <= 1
 
 
 def _ppr_samples(prepared: xr.Dataset) -> np.ndarray:

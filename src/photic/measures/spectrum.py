@@ -1,23 +1,27 @@
 """The power spectrum: the baseline that every other measure must add to."""
 
+import math
 from collections.abc import Iterator
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
-from pydantic import PositiveFloat, model_validator
+from pydantic import NonNegativeFloat, PositiveFloat, field_validator, model_validator
 
 from photic.frequencies import ALPHA_PEAK_RANGE, BANDS, MAINS
 from photic.kernels import spectrum
 from photic.kernels.reasons import Reason, reason_or, screen_components
 from photic.measures.base import Measure, SensorOptions
 from photic.measures.labelled import apply_kernel, by_segment, with_components
-from photic.measures.selection import pass_band, preparation_of
+from photic.measures.selection import flicker_frequencies, is_before_event, mains, pass_band
+from photic.options import Name, range_ends
 from photic.options.quantity import Quantity
+from photic.stats.transforms import SHARE, SIZE
 from photic.store import described
 
 _ALPHA_PEAK_TEXT = f"{ALPHA_PEAK_RANGE[0]} to {ALPHA_PEAK_RANGE[1]} Hz"
 _SHORTEST = 8
+_ALL_BANDS = (BANDS["delta"][0], BANDS["gamma"][1])  # of which relative power is a share
 _BOOTSTRAP_DRAWS = 100
 
 
@@ -31,26 +35,52 @@ class SpectrumOptions(SensorOptions):
     lines: list[PositiveFloat] = []
     """Frequencies, in Hz, whose harmonics stay out of the fit and cannot be the alpha peak,
     besides 50, 60, the notch and the condition's own flicker."""
+    bands: dict[Name, tuple[NonNegativeFloat, PositiveFloat]] = {}
+    """Bands of your own in Hz, such as `{slow_alpha: [8, 10]}`. Each includes its lower edge only.
+    One with the name of a usual band replaces it."""
+
+    @field_validator("bands", mode="before")
+    @classmethod
+    def _edges_by_name(cls, bands: Any) -> Any:
+        """As other options write a range."""
+        if not isinstance(bands, dict):
+            return bands
+        return {name: range_ends(edges) for name, edges in bands.items()}
+
+    @property
+    def all_bands(self) -> dict[str, tuple[float, float]]:
+        return {**BANDS, **self.bands}
 
     @model_validator(mode="after")
-    def _spans_an_octave(self) -> Self:
+    def _ranges_in_order(self) -> Self:
         if self.fit_to < 2 * self.fit_from:
             raise ValueError("fit_to must be at least twice fit_from")
+        if backwards := [name for name, (low, high) in self.bands.items() if high <= low]:
+            raise ValueError(f"the band {backwards[0]} must end above where it starts")
         return self
 
     def problems(self, rate: float, samples: int) -> Iterator[str]:
         if self.window * rate < _SHORTEST:
             yield f"a window of {self.window:g} s has under {_SHORTEST} samples. Lengthen `window`."
+        step = 1 / min(self.window, samples / rate)
+        for name, (low, high) in self.bands.items():
+            if low >= rate / 2:
+                yield f"the band {name} lies above {rate / 2:g} Hz, half the sampling rate."
+            elif math.ceil(low / step - 1e-9) * step >= high:
+                yield f"the band {name} holds none of the frequencies, {step:g} Hz apart. Widen it."
 
 
 class _Features(NamedTuple):
     band_power: np.ndarray
+    relative_power: np.ndarray
     alpha_peak: np.ndarray
     exponent: np.ndarray
     offset: np.ndarray
 
 
-_FEATURE_DIMS = dict.fromkeys(_Features._fields, ()) | {"band_power": ("band",)}
+_FEATURE_DIMS = dict.fromkeys(_Features._fields, ()) | dict.fromkeys(
+    ("band_power", "relative_power"), ("band",)
+)
 
 
 def _features(
@@ -66,45 +96,49 @@ def _features(
     def between(low: float, high: float) -> np.ndarray:
         return (frequencies >= max(low, passing[0])) & (frequencies <= min(high, passing[1]))
 
-    bands = np.full((*power.shape[:-1], len(BANDS)), np.nan)
-    for k, (low, high) in enumerate(BANDS.values()):
-        inside = between(low, high) & (frequencies < high)  # a band includes its lower edge only
-        if inside.any() and low < passing[1]:
+    def band(low: float, high: float) -> np.ndarray:
+        return between(low, high) & (frequencies < high) & (low < passing[1])  # lower edge only
+
+    bands, shares = np.full((2, *power.shape[:-1], len(options.all_bands)), np.nan)
+    total = power[..., band(*_ALL_BANDS)].sum(-1)
+    for k, edges in enumerate(options.all_bands.values()):
+        if (inside := band(*edges)).any():
             bands[..., k] = spectrum.log_power(power[..., inside].mean(-1))
+        if inside.any() and band(*_ALL_BANDS)[inside].all():
+            shares[..., k] = power[..., inside].sum(-1) / np.where(total > 0, total, np.nan)
     # Demeaning distorts the lowest two bins, and the one at the Nyquist frequency is halved.
     fitted = between(max(options.fit_from, 2 / seconds), options.fit_to)
     fitted[-1] = False
     if fitted.sum() < spectrum.FEWEST_FITTED:
-        return _Features(bands, *np.full((3, *power.shape[:-1]), np.nan))
+        return _Features(bands, shares, *np.full((3, *power.shape[:-1]), np.nan))
     free = at_line == 0
     fit = spectrum.aperiodic_fit(
         frequencies[fitted], power[..., fitted], free[..., fitted], seconds
     )
     allowed = between(*ALPHA_PEAK_RANGE) & free
-    near = slice(1, np.searchsorted(frequencies, ALPHA_PEAK_RANGE[1]) + 2)
-    peak = spectrum.highest_peak(frequencies[near], power[..., near], fit, allowed[..., near])
-    return _Features(bands, peak, fit.exponent, fit.offset)
+    near = slice(1, np.searchsorted(frequencies, max(ALPHA_PEAK_RANGE[1], options.fit_to)) + 2)
+    peak = spectrum.highest_peak(
+        frequencies[near], power[..., near], fit, allowed[..., near], (fitted & free)[..., near]
+    )
+    return _Features(bands, shares, peak, fit.exponent, fit.offset)
 
 
-def _reasons(reason: np.ndarray, exponent: np.ndarray) -> _Features:
+def _reasons(reason: np.ndarray, features: _Features) -> _Features:
     """Why each feature would be undefined, given the reason of the spectrum itself."""
     unfitted = reason_or(reason, Reason.TOO_FEW_FREQUENCIES)
-    no_band = np.repeat(reason_or(reason, Reason.NOT_APPLICABLE)[..., None], len(BANDS), -1)
-    no_peak = np.where(np.isnan(exponent), unfitted, np.int8(Reason.NO_PEAK))
-    return _Features(no_band, no_peak, unfitted, unfitted)
+    bands = features.band_power.shape[-1]
+    no_band = np.repeat(reason_or(reason, Reason.NOT_APPLICABLE)[..., None], bands, -1)
+    no_peak = np.where(np.isnan(features.exponent), unfitted, np.int8(Reason.NO_PEAK))
+    return _Features(no_band, no_band, no_peak, unfitted, unfitted)
 
 
 def _lines(prepared: xr.Dataset, segment: str, options: SpectrumOptions) -> Iterator[list[float]]:
-    """For each trial, the frequencies of its lines. Nothing flickers before the event."""
-    preparation = preparation_of(prepared)
-    always = [*MAINS, *options.lines, preparation.preprocess.notch]
-    flickers = {name: c.flicker_hz for name, c in preparation.conditions.items()}
-    at = prepared[["segment_start", "segment_length"]].sel(segment=segment)
-    ends = at["segment_start"].values + at["segment_length"].item()
-    for condition, end in zip(prepared["condition"].values, ends, strict=True):
-        before_event = end * prepared.attrs["sampling_rate"] <= 1
-        flicker = None if before_event else flickers.get(condition)
-        yield [hertz for hertz in (*always, flicker) if hertz]
+    """For each trial, the frequencies of its lines."""
+    always = [*MAINS, *mains(prepared), *options.lines]
+    _, flickers = flicker_frequencies(prepared)
+    before_event = is_before_event(prepared).sel(segment=segment).values
+    for flicker, is_before in zip(flickers, before_event, strict=True):
+        yield always if is_before or np.isnan(flicker) else [*always, flicker]
 
 
 def compute(prepared: xr.Dataset, options: SpectrumOptions) -> xr.Dataset:
@@ -122,7 +156,7 @@ def compute(prepared: xr.Dataset, options: SpectrumOptions) -> xr.Dataset:
         if (usable := reason == Reason.DEFINED).any():
             power[usable] = spectrum.welch(x[usable], rate, window, length).sum(-2)
         features = _features(power, at_line, frequencies, window / rate, passing, options)
-        return power, reason, *features, *_reasons(reason, features.exponent)
+        return power, reason, *features, *_reasons(reason, features)
 
     def on_segment(segment: xr.DataArray) -> xr.Dataset:
         window = min(length, segment.sizes["time"]) / rate
@@ -137,10 +171,10 @@ def compute(prepared: xr.Dataset, options: SpectrumOptions) -> xr.Dataset:
             at_line,
             core=("component", "time", "frequency"),
             outputs=outputs,
-            coords={"frequency": frequencies, "band": list(BANDS)},
+            coords={"frequency": frequencies, "band": list(options.all_bands)},
         ).assign(at_line=at_line)
 
-    low, high = np.clip(np.transpose(list(BANDS.values())), *passing)
+    low, high = np.clip(np.transpose(list(options.all_bands.values())), *passing)
     return by_segment(prepared, on_segment).assign_coords(
         window_length=("segment", seconds, described("length of Welch's windows", "s")),
         low=("band", low, described("band from, cut at the pass band", "Hz")),
@@ -159,7 +193,8 @@ def _segment_summary(trials: xr.Dataset, segment: int, with_errors: bool) -> dic
     samples = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), draws)
     weights = np.vstack([np.ones(count), samples])
     frequencies = trials["frequency"].values
-    needed = frequencies.searchsorted(max(options.fit_to, BANDS["gamma"][1])) + 2
+    highest = max(options.fit_to, _ALL_BANDS[1], *(high for _, high in options.bands.values()))
+    needed = frequencies.searchsorted(highest) + 2
     totals = (weights @ present)[..., None]
     sums = np.tensordot(weights, np.nan_to_num(power[..., :needed]), 1)
     features = _features(
@@ -170,7 +205,10 @@ def _segment_summary(trials: xr.Dataset, segment: int, with_errors: bool) -> dic
         trials.attrs["pass_band"],
         options,
     )
-    whys = _reasons(np.where(present.any(0), 0, reasons[..., 0].max(0)), features.exponent[0])
+    whys = _reasons(
+        np.where(present.any(0), 0, reasons[..., 0].max(0)),
+        _Features(*(values[0] for values in features)),
+    )
     arrays = {}
     for name, values, why in zip(_Features._fields, features, whys, strict=True):
         defined = np.isfinite(values[0])
@@ -204,7 +242,8 @@ def describe(options: SpectrumOptions, result: xr.Dataset) -> str:
         "(or the segment, if shorter) that overlapped by half. Each subject's mean spectrum gave "
         f"the log power in bands ({bands or 'none lies in the pass band'}), the exponent of a "
         f"straight line on log axes from {low:g} to {high:g} Hz, fitted without peaks, flicker "
-        f"harmonics and mains, and the highest peak above that line from {_ALPHA_PEAK_TEXT}."
+        f"harmonics and mains, and the highest peak above that line from {_ALPHA_PEAK_TEXT}, if "
+        "it also stood above a line with a knee."
     )
 
 
@@ -214,6 +253,7 @@ MEASURE = Measure(
     variables={
         "power": ("one-sided power density", "({unit})2/Hz"),
         "band_power": ("log10 of the band's mean power density", "log10(({unit})2/Hz)"),
+        "relative_power": ("the band's share of the power from 0.5 to 70 Hz", "1"),
         "alpha_peak": (
             f"frequency from {_ALPHA_PEAK_TEXT} that stands highest above the fit",
             "Hz",
@@ -227,11 +267,12 @@ MEASURE = Measure(
         f"{band.capitalize()} power (log10)": Quantity(
             measure="spectrum", variable="band_power", select={"band": band}
         )
-        for band in ("alpha", "theta", "beta", "gamma")
+        for band in ("alpha", "theta", "beta", "gamma", "delta")
     }
     | {
         "Alpha peak (Hz)": Quantity(measure="spectrum", variable="alpha_peak"),
         "Aperiodic exponent": Quantity(measure="spectrum", variable="exponent"),
     },
     summarise=of_mean_spectrum,
+    transforms={"power": SIZE, "relative_power": SHARE},
 )

@@ -1,7 +1,7 @@
 """Wavelet entropies in sliding windows (Bhagat et al. 2009)."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, Literal
 
 import numpy as np
@@ -13,6 +13,7 @@ from photic.kernels.wavelet import KINDS, WindowedTransform, entropies
 from photic.measures.base import EpochOptions, Measure
 from photic.measures.labelled import apply_kernel, vector_sum, with_components
 from photic.options.quantity import Quantity
+from photic.stats.transforms import SHARE, Transform, share_of
 from photic.store import described
 
 _LOWEST_HZ = 4
@@ -127,6 +128,13 @@ def choices(options: WaveletOptions, prepared: xr.Dataset) -> dict[str, list[Any
     }
 
 
+def _entropy_scale(result: xr.Dataset, selected: Mapping[str, Any]) -> Transform:
+    """An entropy is at its largest when all bands have equal energy."""
+    even = np.full(result.sizes["scale"], 1 / result.sizes["scale"])
+    largest = dict(zip(KINDS, entropies(even), strict=True))
+    return share_of(np.mean([largest[kind] for kind in np.ravel(selected.get("kind", KINDS))]))
+
+
 MEASURE = Measure(
     options=WaveletOptions,
     compute=compute,
@@ -141,5 +149,6 @@ MEASURE = Measure(
             measure="wavelet", variable="entropy", select={"kind": "SE"}, windows="shared"
         )
     },
+    transforms={"entropy": _entropy_scale, "relative_energy": SHARE},
     choices=choices,
 )

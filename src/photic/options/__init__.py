@@ -22,6 +22,14 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def range_ends(value: Any) -> Any:
+    """`{from: 1, to: 2}` and `{low: 1, high: 2}` as the pair (1, 2). Anything else stays."""
+    for ends in (("from", "to"), ("low", "high")):
+        if isinstance(value, dict) and value.keys() == set(ends):
+            return tuple(value[end] for end in ends)
+    return value
+
+
 def _without_control_characters(text: str) -> str:
     if any(character < " " for character in text):
         raise ValueError(f"{text!r} holds a tab, a line break or another control character")

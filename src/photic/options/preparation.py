@@ -101,7 +101,10 @@ class Band(Options):
 
 class Rejection(Options):
     amplitude: PositiveFloat | None = None
-    """Drop trials in which a channel spans more, in V, T or T/m (3000 fT/cm is 3e-10)."""
+    """Drop trials in which an analysed sensor spans more, in V, T or T/m (3000 fT/cm is 3e-10)."""
+    relative: float | None = Field(default=None, gt=1)
+    """Drop trials in which an analysed sensor is more than so many times its usual size. Without
+    this, trials over 3 times are kept, and listed in `quality/outliers.tsv`."""
     eog: PositiveFloat | None = None
     """Drop trials in which an EOG channel spans more, in V."""
 
@@ -112,13 +115,14 @@ class Preprocess(Options):
     band: Band = Band()
     """A zero-phase FIR band-pass, of MNE's default design."""
     resample: PositiveFloat | None = None
-    """The sampling rate, in Hz, to bring every recording to."""
+    """The sampling rate, in Hz, to bring every recording to. The pass band then ends at 90% of
+    half that rate."""
     interpolate: bool = False
     """Fill in EEG channels that are marked bad, flat or clipped, by spherical splines."""
     reference: Names = []
     """`average`, or the channels whose mean becomes the reference."""
     reject: Rejection = Rejection()
-    """Peak-to-peak limits, applied to single trials after filtering and referencing."""
+    """Limits on size, applied to single trials after filtering and referencing."""
     laplacian: bool = False
     """Take the spherical-spline surface Laplacian. It needs 16 referential EEG electrodes."""
     baseline: Span | None = None

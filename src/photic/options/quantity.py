@@ -30,6 +30,9 @@ class Quantity(Options):
     # Standard error over mean across windows, in place of their mean.
     variation: bool = False
 
+    def names(self, dim: str) -> bool:
+        return dim in self.select or dim in self.between
+
     def changed(self, **changes: Any) -> Self:
         """A copy with other fields. A new `select` adds to the old one."""
         select = self.select | changes.get("select", {})

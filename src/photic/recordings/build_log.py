@@ -1,16 +1,19 @@
 """The log of a subject whose trials have been cleaned."""
 
 from collections import Counter
+from collections.abc import Iterator
+from functools import partial
 
 from photic.errors import grouped
 from photic.files import sha256
 from photic.options import Span
 from photic.recordings import log
 from photic.recordings.formats.files import files_read
-from photic.recordings.formats.recording import Event
+from photic.recordings.formats.recording import Event, Recording
 from photic.recordings.survey import Survey, SurveyedFile
 from photic.recordings.trials.choice import Trial, row_span
 from photic.recordings.trials.counts import kept
+from photic.recordings.trials.outliers import FAR_OUT, FAR_OUT_REASON
 
 _MOST_EVENTS = 2000  # of one label; more are thinned out
 # A stored trial may start after its event, but by less than this.
@@ -40,15 +43,25 @@ def _lost_channels(files: list[SurveyedFile]) -> list[log.LostChannel]:
     return [log.LostChannel(*key, count) for key, count in counts.items()]
 
 
+def _in_file(recording: Recording, time: float, event: float) -> float:
+    """The seconds in the file of a time that belongs to the event at `event`."""
+    if not recording.continuous:
+        piece = recording.piece_at(event + _LATEST_START)
+        time += piece.first / recording.rate - piece.start
+    return round(time, 3)
+
+
+def _outliers(file: SurveyedFile) -> Iterator[log.Outlier]:
+    for trial in file.trials:
+        if trial.size_ratio > FAR_OUT or trial.dropped == FAR_OUT_REASON:
+            onset, outcome = _in_file(file.recording, trial.onset, trial.onset), trial.dropped
+            ratio = round(trial.size_ratio, 2)
+            yield log.Outlier(trial.condition, onset, ratio, file.path.name, outcome or log.KEPT)
+
+
 def _timeline(file: SurveyedFile, epoch: Span) -> log.FileTimeline:
     recording, timeline = file.recording, file.timeline
-
-    def in_file(time: float, event: float) -> float:
-        """The seconds in the file of a time that belongs to the event at `event`."""
-        if not recording.continuous:
-            piece = recording.piece_at(event + _LATEST_START)
-            time += piece.first / recording.rate - piece.start
-        return round(time, 3)
+    in_file = partial(_in_file, recording)
 
     def span(start: float, stop: float, event: float) -> tuple[float, float]:
         return in_file(start, event), in_file(stop, event)
@@ -99,4 +112,5 @@ def build_log(survey: Survey, noise: log.NoiseLevels) -> log.PreparationLog:
             for f in survey.files
         ],
         noise=noise,
+        outliers=[outlier for file in survey.files for outlier in _outliers(file)],
     )

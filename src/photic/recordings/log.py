@@ -10,6 +10,8 @@ from typing import NamedTuple
 import xarray as xr
 from pydantic import TypeAdapter
 
+from photic.errors import counted
+
 KEPT = "kept"
 USUAL_TRAIN_SECONDS = 10.0  # how long a train is taken to last, if nothing marks its end
 # The start and the end of two reasons, which have tables of their own.
@@ -49,6 +51,23 @@ class LostChannel(NamedTuple):
     def fault(self) -> str:
         """What was wrong with it, whether or not it was interpolated."""
         return self.why.removesuffix(INTERPOLATED)
+
+
+class Outlier(NamedTuple):
+    """A trial in which some sensor is `ratio` times its usual size."""
+
+    condition: str
+    onset: float  # seconds in its file
+    ratio: float
+    file: str
+    outcome: str  # `KEPT`, or why it was dropped
+
+
+def outlier_warning(count: int, which: str) -> str:
+    return (
+        f"Kept, though far larger than usual: {counted(count, 'trial')} ({which}). An artefact or "
+        "an unmarked discharge can do that. `preprocess: {reject: {relative: 3}}` drops them."
+    )
 
 
 class Note(NamedTuple):
@@ -109,6 +128,7 @@ class FileAcquisition:
     ctf_grade: int | None = None
     maxwell: bool | None = None
     notch: float | None = None
+    mains: float | None = None
     rate: float
 
 
@@ -133,6 +153,7 @@ class PreparationLog:
     timeline: list[FileTimeline] = field(default_factory=list)
     acquisition: list[FileAcquisition] = field(default_factory=list)
     noise: NoiseLevels = NoiseLevels()
+    outliers: list[Outlier] = field(default_factory=list)
 
     def as_json(self) -> str:
         return json.dumps(self, default=vars, ensure_ascii=False)

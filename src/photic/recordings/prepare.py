@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from photic import frequencies
 from photic.options.preparation import SubjectPlan
 from photic.recordings.build_log import build_log
 from photic.recordings.survey import Opener, Survey, survey_subject
-from photic.recordings.trials import counts
+from photic.recordings.trials import counts, outliers
 from photic.recordings.trials.choice import Trial, segments_of
 from photic.recordings.trials.cleaning import Cleaner, DroppedTrialError
 from photic.recordings.trials.filtering import Filters
@@ -46,7 +47,11 @@ def _ppr_samples(trial: Trial, survey: Survey) -> np.ndarray:
 def _clean_trials(
     plan: SubjectPlan, survey: Survey, sensors: list[str], noise: NoiseMeter | None = None
 ) -> _Outputs:
-    """The trials that cleaning keeps. The others are marked as dropped, with the reason."""
+    """The trials that cleaning keeps. The others are marked as dropped, with the reason.
+
+    Once all have been given, each kept trial has its `size_ratio`.
+    """
+    measured = []
     for number, file in enumerate(survey.files, 1):
         montage, session = file.montage, file.row.session or str(number)
         cleaner = Cleaner(file.recording, montage, plan, survey.epoch)
@@ -66,7 +71,12 @@ def _clean_trials(
             output = _Output(session, trial, _ppr_samples(trial, survey), trial.piece.averaged)
             if noise:
                 noise.add(signal, output.ppr, output.averaged)
+            if output.averaged == 1 and not output.ppr.all():
+                unmarked = signal[..., output.ppr == 0] if output.ppr.any() else signal
+                measured.append((trial, outliers.sizes(unmarked)))
             yield output, signal
+    if all(np.isnan(trial.size_ratio) for trial in survey.trials):
+        outliers.set_size_ratios(measured)  # once, or the trials that are left would set the norm
 
 
 def _session_averages(trials: _Outputs) -> _Outputs:
@@ -89,6 +99,9 @@ def _session_averages(trials: _Outputs) -> _Outputs:
 def _count_after_cleaning(plan: SubjectPlan, survey: Survey) -> Counter[str]:
     for _ in _clean_trials(plan, survey, sorted(survey.sensors)):
         pass  # only to learn which are dropped
+    for trial in counts.kept(survey.trials):
+        if trial.size_ratio > (plan.preprocess.reject.relative or np.inf):
+            trial.dropped = outliers.FAR_OUT_REASON
     counts.drop_scarce(survey.trials, plan.min_trials, "min_trials")
     return counts.kept_counts(survey.trials)
 
@@ -132,12 +145,14 @@ def _trial_coordinates(outputs: list[_Output]) -> dict[str, Any]:
     conditions = [output.trial.condition for output in outputs]
     counters = {name: count(1) for name in conditions}
     numbers = [next(counters[name]) for name in conditions]
+    train_hz = [output.trial.train_hz for output in outputs]
     columns = {
         "condition": (conditions, str, "condition", "1"),
         "session": ([o.session for o in outputs], str, "session", "1"),
         "number": (numbers, int, "number of the trial within its condition", "1"),
         "averaged": ([o.averaged for o in outputs], int, "single trials in it", "1"),
         "ppr_onset": ([o.trial.ppr_onset for o in outputs], float, "time of the PPR, if any", "s"),
+        "train_hz": (train_hz, float, "frequency of its train, if the recording tells", "Hz"),
     }
     return {
         name: ("trial", np.array(values, kind), described(long_name, units))
@@ -161,6 +176,26 @@ def _segment_variables(plan: SubjectPlan, survey: Survey, outputs: list[_Output]
     }
 
 
+def _pass_band(plan: SubjectPlan, survey: Survey) -> np.ndarray:
+    """What both the study's filters and the recordings' own let through."""
+    bands = []
+    for file in survey.files:
+        stated = file.recording.acquisition
+        bands.append((stated.highpass or 0.0, stated.lowpass or np.inf))
+        bands.append(Filters(plan.preprocess, file.recording.rate, mirror=True).pass_band)
+    return np.array(frequencies.narrowest(bands))
+
+
+def _mains(plan: SubjectPlan, survey: Survey) -> np.ndarray:
+    """The frequencies whose multiples may hold hum, or have been filtered out for it."""
+    lines: set[float] = set()
+    for file in survey.files:
+        stated = file.recording.acquisition
+        known = {hertz for hertz in (stated.mains, stated.notch, plan.preprocess.notch) if hertz}
+        lines.update(known or frequencies.MAINS)
+    return np.array(sorted(lines), float)
+
+
 def prepare(
     plan: SubjectPlan,
     opener: Opener | None = None,
@@ -169,8 +204,10 @@ def prepare(
     """`opener` supplies recordings that exist only in memory. `cohort` is `count_trials` of every
     subject, for `equalise_trials: true`."""
     survey = survey_subject(plan, opener)
-    if wanted := plan.preprocess.equalise_trials:
+    wanted = plan.preprocess.equalise_trials
+    if wanted or plan.preprocess.reject.relative:  # these depend on all of the subject's trials
         fewest = counts.smallest([_count_after_cleaning(plan, survey), *cohort])
+    if wanted:
         counts.equalise(survey.trials, fewest if wanted is True else wanted)
     usable = survey.usable_trials().total()
     noise = NoiseMeter(survey.rate, survey.samples, usable, plan.preprocess.band.high)
@@ -195,6 +232,8 @@ def prepare(
             "subject": plan.subject,
             "sampling_rate": survey.rate,
             "signal_unit": survey.unit,
+            "pass_band": _pass_band(plan, survey),
+            "mains": _mains(plan, survey),
             "simulated": int(any(file.recording.simulated for file in survey.files)),
             "parameters": as_attribute(plan.model_dump(mode="json", exclude={"rows", "subject"})),
             "log": build_log(survey, noise.levels()).as_json(),

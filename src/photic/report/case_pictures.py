@@ -132,12 +132,14 @@ def traces(cohort: Cohort, prepared: xr.Dataset, trains: Sequence[Train]) -> dic
     }
 
 
-def driving(labels: Sequence[str], case: np.ndarray, controls: np.ndarray) -> dict[str, Any] | None:
+def driving(
+    labels: Sequence[str], case: np.ndarray, controls: np.ndarray, chance: np.ndarray
+) -> dict[str, Any] | None:
     """`controls` is (subject, condition)."""
     if not np.isfinite(case).any():
         return None
-    every = np.append(case, controls)
-    ticks = _ticks(5, min(np.nanmin(every), 0), np.nanmax(every))
+    every = np.concatenate([case, controls.ravel(), chance])
+    ticks = _ticks(5, np.nanmin(every), np.nanmax(every))
 
     def height(value: Any) -> float:
         return float(_percent(value, max(ticks.values()), min(ticks.values())))
@@ -152,6 +154,7 @@ def driving(labels: Sequence[str], case: np.ndarray, controls: np.ndarray) -> di
                 "at": round(100 * (k + 0.5) / len(labels), 2),
                 "case": height(case[k]) if np.isfinite(case[k]) else None,
                 "controls": spread,
+                "chance": height(chance[k]) if np.isfinite(chance[k]) else None,
             }
         )
     axis = {label: height(tick) for label, tick in ticks.items()}

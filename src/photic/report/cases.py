@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from photic.analysis.cohort import Cohort
+from photic.analysis.quantity import by_subject
 from photic.figures.style import group_style, subject_colour
 from photic.files import slug
+from photic.options.quantity import Quantity
 from photic.report import case_pictures
 from photic.report.html import write_page
 from photic.tables.cases import cases_with_pages
@@ -18,6 +20,7 @@ from photic.tables.table import SavedTables
 
 LIST_OF_CASES = "_all.html"  # no subject's file starts with an underscore
 _DRIVEN = "Driven power (dB)"
+_CHANCE = Quantity(measure="phase_clustering", variable="driven_power_chance")
 _BACK_TO_STUDY = {"../index.html": "The study's report"}
 # Every subject's value, by marker and condition.
 Values = dict[tuple[str, str], np.ndarray]
@@ -53,7 +56,8 @@ def _driving(
     by_hertz = len(set(flickers.values())) == len(flickers)
     labels = [f"{hertz:g}" if by_hertz else name for name, hertz in flickers.items()]
     driven = np.column_stack([values[_DRIVEN, name] for name in flickers])
-    picture = case_pictures.driving(labels, driven[case][0], driven[controls])
+    chance = np.array([by_subject(cohort, _CHANCE, name).values[case][0] for name in flickers])
+    picture = case_pictures.driving(labels, driven[case][0], driven[controls], chance)
     return picture and picture | {"axis": "Flash frequency (Hz)" if by_hertz else "Condition"}
 
 

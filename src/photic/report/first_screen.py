@@ -54,6 +54,14 @@ def cautions(
         )
 
 
+def calibration_caution(rates: pd.DataFrame) -> str:
+    """From the study's own `calibration.tsv`: the tests that do not hold their level on it."""
+    above = rates[rates["low"].astype(float) > SIGNIFICANCE_LEVEL]
+    families = [f"{row.family} ({row.positive} of {row.cohorts})" for row in above.itertuples()]
+    says = "With these subjects' labels shuffled, some tests were positive more than 5% of the time"
+    return f"{says}, so their p is too small: {'; '.join(families)}." if families else ""
+
+
 def marker_findings(cohort: Cohort, markers: pd.DataFrame) -> Iterator[str]:
     """From the rows of the markers' main comparison."""
     if markers.empty:
@@ -67,6 +75,8 @@ def marker_findings(cohort: Cohort, markers: pd.DataFrame) -> Iterator[str]:
         effect = with_interval(best, "effect")
         says += f". The clearest is {best['marker']}, with an effect size of {effect}"
     yield f"{says}."
+    if len(differing) and best.get("p_rank"):
+        yield f"That assumes normal controls; by its rank alone, p = {float(best['p_rank']):.2g}."
     answers = set(markers["adds_to_spectrum"]) - {""}
     if beyond_spectrum.ADDS in answers:
         adding = markers.loc[markers["adds_to_spectrum"] == beyond_spectrum.ADDS, "marker"].tolist()

@@ -11,7 +11,7 @@ from PIL import Image
 
 from photic.files import write_text
 from photic.report.tables import short_number, table_view
-from photic.tables.captioned import CONTENTS
+from photic.tables.captioned import CONTENTS, ONE_CASE
 from photic.tables.table import read_tsv
 
 # A page's links at its top: titles by address.
@@ -26,6 +26,7 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_TEMPLATES.globals["ONE_CASE"] = ONE_CASE
 _TEMPLATES.filters["number"] = short_number
 _TEMPLATES.filters["percent"] = "{:.2%}".format
 _TEMPLATES.filters["sentence"] = lambda text: f"{text[:1].upper()}{text[1:].rstrip('.')}."

@@ -37,6 +37,8 @@ def overview(
         "Effect size": rows.apply(with_interval, axis=1, name="effect"),
         "p, Holm": rows["p_holm"],
     }
+    if "p_rank" in rows:
+        columns["p by rank"] = rows["p_rank"]
     if "spectrum_r2" in rows:
         shares = rows["spectrum_r2"].map(lambda share: share and f"{float(share):.0%}")
         columns["Variance that the spectrum explains"] = shares
@@ -46,4 +48,7 @@ def overview(
         columns[f"Reliability, {kind}"] = table.apply(with_interval, axis=1, name="icc")
     frame = pd.DataFrame(columns, rows.index).fillna("")
     frame = frame.loc[:, (frame != "").any()].reset_index(names="Marker")
-    return table_view(frame) | {"comparison": rows["comparison"].iloc[0]}
+    return table_view(frame) | {
+        "comparison": rows["comparison"].iloc[0],
+        "one_case": "p by rank" in frame,
+    }

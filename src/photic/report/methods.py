@@ -39,11 +39,16 @@ def _preparation(options: Preparation, rate: float, unit: str) -> Iterator[str]:
     unit = "V" if options.preprocess.laplacian else unit
     named = []
     if limits.amplitude:
-        named.append(f"{limits.amplitude} {unit} in any channel")
+        named.append(f"{limits.amplitude} {unit} in any sensor")
     if limits.eog:
         named.append(f"{limits.eog} V in the EOG")
     if named:
         yield f"Single trials that spanned more than {' or '.join(named)} were rejected."
+    if limits.relative:
+        yield (
+            f"Trials in which a sensor was over {limits.relative:g} times its median size "
+            "were rejected."
+        )
     treated = "filled in by spherical splines" if options.preprocess.interpolate else "left out"
     yield f"Flat, clipped and marked-bad channels were {treated}."
     if options.min_trials > 1:

@@ -22,7 +22,8 @@ from photic.report.markers import main_rows, overview
 from photic.report.methods import methods_paragraphs
 from photic.report.tables import table_view
 from photic.study.design import ROLE_KINDS
-from photic.tables.table import SavedTables
+from photic.tables.captioned import warnings_in
+from photic.tables.table import SavedTables, read_tsv
 
 _FEW_CLAIMS = 3
 _TALLEST_OPENING = 680  # pixels
@@ -48,6 +49,7 @@ class ReportFiles:
     figures: dict[str, Path]  # folders, by topic
     cases: Path  # the folder of their pages
     optional_pages: list[Path]
+    calibration: Path | None  # the rates on its own signals, if they are current
     # What is written.
     page: Path
     summary: Path
@@ -140,6 +142,12 @@ def write_report(cohort: Cohort, options: Preparation, files: ReportFiles) -> No
     ranges = tables.read("photosensitivity")
     ranges = ranges.sort_values("ppr_hz", key=lambda hertz: hertz == "", kind="stable")
     cautions = list(first_screen.cautions(cohort, tested, balance, tables.read("quality/notes")))
+    for topic in (*design.measures, "quality"):
+        cautions += [(text, f"{topic}-table-{t}") for text, t in warnings_in(tables.paths[topic])]
+    if files.calibration and (
+        text := first_screen.calibration_caution(read_tsv(files.calibration))
+    ):
+        cautions.append((text, ""))
     compared = main_rows(cohort, tables.read("markers/markers"))
     reliability = tables.read("markers/reliability", ["marker", "condition", "kind"])
     markers["overview"] = overview(cohort, compared, reliability)

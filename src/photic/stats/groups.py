@@ -6,7 +6,9 @@ import numpy as np
 
 from photic.stats import estimates
 from photic.stats.estimates import FEWEST_FOR_OWN_SPREAD, Estimate
+from photic.stats.one_case import TransformedCase, in_own_unit
 from photic.stats.regression import adjusted_difference
+from photic.stats.transforms import Transform
 
 # By the size of the smaller sample: one, two, more.
 _PLAIN = {1: "Crawford-Howell", 2: "Student's t", 3: "Welch's t"}
@@ -18,8 +20,24 @@ def group_difference(
     b: np.ndarray,
     covariates_a: np.ndarray | None = None,
     covariates_b: np.ndarray | None = None,
+    transform: Transform | None = None,
 ) -> tuple[Estimate, str]:
-    """mean(a) - mean(b) for each feature, and the name of its test."""
+    """mean(a) - mean(b) for each feature, and the name of its test.
+
+    If `a` is one case, it is tested on the scale of `transform`.
+    """
+    if transform and (np.isfinite(a).sum(0) <= 1).all() and transform.fits(np.append(a, b)):
+        plain, test = group_difference(a, b, covariates_a, covariates_b)
+        forward, case = transform.forward, estimates.moments(a).mean
+        on_scale, _ = group_difference(forward(a), forward(b), covariates_a, covariates_b)
+        numbers = (
+            in_own_unit(case, on_scale.value, transform),
+            plain.error,
+            on_scale.df,
+            plain.spread,
+        )
+        estimate = TransformedCase(*numbers, case=case, transform=transform, on_scale=on_scale)
+        return estimate, f"{test}, on {transform.name}"
     smaller = np.minimum(np.isfinite(a).sum(0), np.isfinite(b).sum(0))
     size = int(np.clip(smaller.max(), 1, FEWEST_FOR_OWN_SPREAD))
     if covariates_a is not None and covariates_b is not None and covariates_a.shape[1]:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from photic.errors import InputError, grouped, listing, suggestion
 from photic.options.preparation import EVERYTHING, SheetRow
-from photic.study.model import Bids
+from photic.study.sources import Bids
 from photic.study.table_file import read_table
 
 DATATYPES = ("eeg", "meg", "ieeg")

@@ -27,6 +27,9 @@ def contradictions(
         yield from unknown("roles", kind, taken)
         if len(set(taken)) < len(taken):
             yield f"roles: a {kind} has two roles. Give it one."
+    main = study.main_comparison
+    yield from unknown("main_comparison", "group", [main.group])
+    yield from unknown("main_comparison", "condition", [main.condition, main.against])
     for name, segment in study.segments.items():
         groups = [group for group in segment.fallback if group != "controls"]
         yield from unknown(f"segments.{name}.fallback", "group", groups)

@@ -1,9 +1,9 @@
 """The options that decide tables, figures and verdicts, but no measure."""
 
 from collections import Counter
-from typing import Any
+from typing import Any, Self
 
-from pydantic import Field, NonNegativeInt, PositiveFloat
+from pydantic import Field, NonNegativeInt, PositiveFloat, model_validator
 
 from photic.files import slug
 from photic.options import Name, Names, Options, Sensors
@@ -86,6 +86,21 @@ class Figures(Options):
     """The resolution of the PNG files."""
 
 
+class Comparison(Options):
+    group: Name | None = None
+    """The group to compare with the controls."""
+    condition: Name | None = None
+    """The condition in which to compare it, or which to compare with `against`."""
+    against: Name | None = None
+    """The condition to compare `condition` with, within subjects."""
+
+    @model_validator(mode="after")
+    def _is_one_comparison(self) -> Self:
+        if self.against and (self.group or self.condition in (None, self.against)):
+            raise ValueError("`against` needs another `condition`, and no `group`")
+        return self
+
+
 class Analysis(Options):
     name: Name
     """Names the folders under `results/` and `reports/`."""
@@ -100,6 +115,9 @@ class Analysis(Options):
     roles: Roles = Roles()
     """Which of this study's groups, conditions and segments play the papers' parts. A role that
     is left out goes to the one of the same name, ignoring case, punctuation and a final s."""
+    main_comparison: Comparison = Comparison()
+    """What the report's first screen, its figures and `robustness` show. By default, patients
+    against controls in the first condition that flickers, or else that condition against rest."""
     regions: dict[Name, Sensors] = {}
     """Sensors by region; by default seven regions from their positions. Claims use regions whose
     names contain `occipital` and `temporal`."""

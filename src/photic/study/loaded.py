@@ -169,5 +169,7 @@ class LoadedStudy:
 
     def contradictions(self) -> list[str]:
         """What the study file says that its sheet, or another of its options, rules out."""
-        faults = contradictions(self.options, self.rows, self._names_by_kind())
+        faults = list(contradictions(self.options, self.rows, self._names_by_kind()))
+        if (group := self.options.main_comparison.group) == self.design.controls:
+            faults.append(f"main_comparison: '{group}' are the controls. Name another group.")
         return [f"{self.path}: {text}" for text in (*self._covariates[1], *faults)]

@@ -9,6 +9,7 @@ from photic.options import Name, Names, Options
 from photic.options.preparation import Preparation
 from photic.study.design import Analysis
 from photic.study.simulation import Simulation
+from photic.study.sources import Bids, Download
 
 if TYPE_CHECKING:
     from photic.measures.base import MeasureOptions
@@ -23,24 +24,6 @@ else:
             for name, title in measures.TITLES.items()
         },
     )
-
-
-class Download(Options):
-    url: Name
-    """The address that the sheet's paths are relative to."""
-    checksums: Name
-    """A file of SHA-256 sums and paths, as `sha256sum` writes them."""
-
-
-class Bids(Options):
-    task: Name | None = None
-    """The task to analyse, if the data set has several."""
-    datatype: Literal["eeg", "meg", "ieeg"] | None = None
-    """The kind of recording to analyse, if the data set has several."""
-    group_column: Name | None = None
-    """The column of `participants.tsv` that holds the groups; by default `group`, if there."""
-    exclude: Names = []
-    """Subjects to leave out, or recordings by parts of their names, such as `sub-07_run-2`."""
 
 
 class Study(Preparation, Analysis):

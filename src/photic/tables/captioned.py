@@ -1,7 +1,7 @@
 """Folders of captioned tables or figures, which also say what had to be left out."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from importlib import import_module
 from inspect import signature
@@ -17,17 +17,24 @@ from photic.provenance import module_file
 from photic.tables.table import write_tsv
 
 CONTENTS = "contents.json"
+ONE_CASE = (
+    "One case's p assumes that controls are normally distributed, and real ones often are not. "
+    "The p by rank assumes nothing, but needs 40 controls to fall under 0.05."
+)
 
 
 class Table(NamedTuple):
     name: str
     caption: str
     frame: pd.DataFrame
+    # What it shows that a user must know. The run prints these, and the report opens with them.
+    warnings: Sequence[str] = ()
 
     def save(self, folder: Path, cohort: Cohort) -> dict[str, Any]:
         """Write the file, and return its entry in the folder's contents."""
         write_tsv(self.frame, folder / f"{self.name}.tsv", cohort.simulated)
-        return {"name": self.name, "caption": self.caption}
+        caption = f"{self.caption} {ONE_CASE}" if "p_rank" in self.frame else self.caption
+        return {"name": self.name, "caption": caption, "warnings": list(self.warnings)}
 
 
 Tables = Iterator[Table]
@@ -63,3 +70,9 @@ def write_items(target: Path | str, cohort: Cohort, makers: Iterable[Maker], **e
                 omitted.append({"title": title, "why": str(lack)})
         contents = json.dumps({"items": items, "omitted": omitted}, ensure_ascii=False, indent=1)
         (folder / CONTENTS).write_text(contents + "\n", encoding="utf-8")
+
+
+def warnings_in(folder: Path | str) -> Iterator[tuple[str, str]]:
+    """Each warning of a folder of tables, with the name of its table."""
+    for item in json.loads(Path(folder, CONTENTS).read_text("utf-8"))["items"]:
+        yield from ((text, item["name"]) for text in item.get("warnings", []))

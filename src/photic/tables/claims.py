@@ -18,7 +18,7 @@ _EVIDENCE = ["estimate", "low", "high", "expected", "test", "n"]
 _DETAIL = [
     *("unit", "scale", "null", "need_low", "need_high", "published_low", "published_high"),
     *("must_overlap", "margin", "control_sd", "margin_in_sd", "detectable", "detectable_in_sd"),
-    *("subjects_needed", "needed_for"),
+    *("subjects_needed", "needed_for", "p_rank"),
 ]
 _SUBCLAIM_COLUMNS = [
     *("claim", "part", *_EVIDENCE, "p_holds", "p_fails", "why", *_DETAIL, "band_cut", "subject")
@@ -62,6 +62,7 @@ def _subclaim_cells(result: Outcome | Untestable) -> Cells:
         "unit": result.unit,
         "scale": "log" if subclaim.is_ratio else "linear",
         "null": result.null,
+        "p_rank": result.p_rank,
         "must_overlap": subclaim.must_overlap,
         "margin": subclaim.margin if subclaim.expect == "same" else None,
         "control_sd": result.control_sd,

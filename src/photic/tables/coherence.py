@@ -86,7 +86,9 @@ def fits(cohort: Cohort) -> Tables:
 
 @titled("Groups against controls")
 def group_tests(cohort: Cohort) -> Tables:
-    table = compare.against_controls(cohort, _by_band(cohort, _BY_BAND), ["variable", "band"])
+    table = compare.against_controls(
+        cohort, _by_band(cohort, _BY_BAND), ["variable", "band"], measure="coherence"
+    )
     yield Table(
         "groups",
         f"Each group against the controls. {CORRECTIONS} conditions, segments and pairs, as does "

@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from photic import measures
 from photic.analysis.cohort import Cohort
 from photic.analysis.quantity import by_subject, markers_of
 from photic.tables.captioned import Table, Tables, titled
@@ -9,9 +10,9 @@ from photic.tables.captioned import Table, Tables, titled
 _COLUMNS = ["subject", "group", "condition", "trials", "marker", "value", "ppr_left_out"]
 
 
-def headline_values(cohort: Cohort, *measures: str) -> xr.DataArray:
+def headline_values(cohort: Cohort, *names: str) -> xr.DataArray:
     """(marker, condition, subject)."""
-    markers = {label: q for measure in measures for label, q in markers_of(measure).items()}
+    markers = {label: q for name in names for label, q in markers_of(name).items()}
     values = [
         [by_subject(cohort, q, name).values for name in cohort.conditions] for q in markers.values()
     ]
@@ -30,4 +31,5 @@ def by_subjects(cohort: Cohort, measure: str) -> Tables:
         "The measure's headline values for each subject and condition. `ppr_left_out` counts "
         "the trials, or their segments, that the measure did not see because of a PPR.",
         counts.reset_index().merge(frame)[_COLUMNS],
+        list(measures.get(measure).warnings(result)),
     )

@@ -47,14 +47,14 @@ class Stimulation:
 
 
 def _marked_trains(timeline: FileTimeline, flicker_hz: Flicker) -> Iterator[Train]:
-    """Each at the frequency of a condition, if one is near its own."""
-    nominal = [hertz for hertz in flicker_hz.values() if hertz]
+    """Each at the frequency of the condition that took its trial, or else at its own."""
     next_onsets = [*(train.onset for train in timeline.trains[1:]), np.inf]
     for (onset, seconds, hertz), following in zip(timeline.trains, next_onsets, strict=False):
         stop = onset + seconds if seconds else min(onset + USUAL_TRAIN_SECONDS, following)
-        nearest = min(nominal, key=lambda known: abs(known - hertz), default=np.inf)
-        close = abs(nearest - hertz) <= _SAME_FREQUENCY * hertz
-        yield Train(timeline.file, onset, stop, nearest if close else round(hertz, 1))
+        during = [t for t in timeline.trials if onset <= (t.start + t.stop) / 2 <= stop]
+        nominal = [flicker_hz.get(trial.condition) or np.inf for trial in during]
+        close = [known for known in nominal if abs(known - hertz) <= _SAME_FREQUENCY * hertz]
+        yield Train(timeline.file, onset, stop, close[0] if close else round(hertz, 1))
 
 
 def _trials_as_trains(

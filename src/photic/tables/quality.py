@@ -3,7 +3,16 @@
 import pandas as pd
 
 from photic.analysis.cohort import Cohort
-from photic.recordings.log import LostChannel, LostSegment, Note, TrialCount
+from photic.errors import listing
+from photic.recordings.log import (
+    KEPT,
+    LostChannel,
+    LostSegment,
+    Note,
+    Outlier,
+    TrialCount,
+    outlier_warning,
+)
 from photic.tables.captioned import Table, Tables, titled
 
 # Each part of the log that is a table as it stands, with its columns and caption.
@@ -22,6 +31,21 @@ def preparation(cohort: Cohort) -> Tables:
     for name, (columns, caption) in _LOG_TABLES.items():
         rows = [[s, *row] for s, log in cohort.logs.items() for row in getattr(log, name)]
         yield Table(name, caption, pd.DataFrame(rows, columns=["subject", *columns]))
+
+
+@titled("Trials that stand out")
+def outliers(cohort: Cohort) -> Tables:
+    rows = [[subject, *row] for subject, log in cohort.logs.items() for row in log.outliers]
+    frame = pd.DataFrame(rows, columns=["subject", *Outlier._fields])
+    kept, warnings = frame.loc[frame["outcome"] == KEPT, "subject"], []
+    if len(kept):
+        where = f"of {listing(kept.unique(), 4)}, listed in quality/outliers.tsv"
+        warnings.append(outlier_warning(len(kept), where))
+    caption = (
+        "Trials in which some sensor's span or standard deviation is `ratio` times its median "
+        "over the subject's trials. `onset` is in seconds in the file. Marked PPRs do not count."
+    )
+    yield Table("outliers", caption, frame, warnings)
 
 
 @titled("Guesses")

@@ -30,6 +30,21 @@ def description(cohort: Cohort) -> Tables:
     )
 
 
+@titled("The spectrum by region")
+def by_region(cohort: Cohort) -> Tables:
+    shares = cohort.result("spectrum")["relative_power"].reset_coords(["low", "high"], drop=True)
+    shares = shares.assign_coords(band=[f"relative_{name}" for name in shares["band"].values])
+    shares = shares.rename(band="variable").drop_vars("window_length").compute()
+    regional = cohort.by_region(xr.concat([spectral_values(cohort), shares], "variable"))
+    what = f"{_VALUES}, and each band's share of the power from 0.5 to 70 Hz, by region"
+    yield Table("regions", f"{what}.", compare.describe_groups(cohort, regional))
+    yield Table(
+        "groups_by_region",
+        f"{what}: each group against the controls. {CORRECTIONS} regions, conditions and segments.",
+        compare.against_controls(cohort, regional, ["variable"]),
+    )
+
+
 @titled("Groups against controls")
 def group_tests(cohort: Cohort) -> Tables:
     yield Table(

@@ -61,13 +61,17 @@ def group_tests(cohort: Cohort) -> Tables:
         "cases",
         "Each case against the controls, by region. The effect is z, in control standard "
         f"deviations. {CORRECTIONS} regions.",
-        compare.against_controls(cohort, means, ["condition", "kind"], each_case=True),
+        compare.against_controls(
+            cohort, means, ["condition", "kind"], each_case=True, measure="wavelet"
+        ),
     )
     yield Table(
         "groups_by_window",
         "Shannon entropy over all sensors: each group against "
         f"the controls. {CORRECTIONS} windows.",
-        compare.against_controls(cohort, over_sensors(cohort).sel(kind=["SE"]), ["condition"]),
+        compare.against_controls(
+            cohort, over_sensors(cohort).sel(kind=["SE"]), ["condition"], measure="wavelet"
+        ),
     )
 
 

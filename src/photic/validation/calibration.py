@@ -66,11 +66,12 @@ def _chromatic(cohort: Cohort) -> Iterator[tuple[str, float]]:
     entropy = _marker(cohort, "wavelet")
     logs = log_size(cohort.result("memory")["relaxation"].sel({"order": 1, **main}, drop=True))
 
-    def one_case(values: xr.DataArray) -> pd.DataFrame:
-        table = compare.against_controls(cohort, values, each_case=True)
+    def one_case(values: xr.DataArray, measure: str | None = None) -> pd.DataFrame:
+        table = compare.against_controls(cohort, values, each_case=True, measure=measure)
         return table[table["case"] == case]
 
-    yield "Crawford-Howell, wavelet entropy", one_case(entropy.sel(main, drop=True))["p"].min()
+    shannon = entropy.sel(main, drop=True).expand_dims(kind=["SE"]).rename("entropy")
+    yield "Crawford-Howell, wavelet entropy", one_case(shannon, "wavelet")["p"].min()
     yield "Crawford-Howell, λ1", one_case(logs.mean("sensor"))["p"].min()
     times = log_size(cohort.result("memory")["memory_time"].sel(main, drop=True))
     yield "Crawford-Howell, memory time", one_case(times.mean(["sensor", "order"]))["p"].min()

@@ -8,7 +8,7 @@ import pandas as pd
 
 from photic.analysis.beyond_spectrum import spectral_covariates
 from photic.analysis.cohort import Cohort
-from photic.analysis.quantity import by_subject, markers_of
+from photic.analysis.quantity import by_subject, markers_of, transform_of
 from photic.errors import NotPossibleError
 from photic.hypotheses.published import published_claims
 from photic.hypotheses.verdict import Verdict
@@ -18,6 +18,7 @@ from photic.stats.correction import holm
 from photic.stats.estimates import FEWEST_FOR_OWN_SPREAD, SIGNIFICANCE_LEVEL
 from photic.stats.groups import group_difference
 from photic.stats.permutation import permutation_p
+from photic.stats.transforms import Transform
 from photic.validation.rates import Finding, published_verdicts
 
 Tests = Iterator[tuple[str, float]]  # each family's name, and its smallest p
@@ -31,6 +32,7 @@ class _Values:
         self.by_condition: dict[str, np.ndarray] = {}
         self.by_sensor: dict[str, np.ndarray] = {}
         self.spectral: dict[str, np.ndarray] = {}
+        self.transforms: dict[str, Transform | None] = {}
         self.main = cohort.conditions.index(cohort.main_condition)
         for measure in cohort.design.measures:
             label, marker = next(iter(markers_of(measure).items()))
@@ -39,6 +41,7 @@ class _Values:
             with suppress(NotPossibleError):
                 each = [by_subject(cohort, marker, name).values for name in cohort.conditions]
                 self.by_condition[label] = np.column_stack(each)
+                self.transforms[label] = transform_of(cohort, marker)
                 if measure == "memory" and cohort.result(measure).sizes["sensor"] > 1:
                     sensors = by_subject(cohort, marker, cohort.main_condition, keep="sensor")
                     self.by_sensor[label] = sensors.values
@@ -69,12 +72,11 @@ def _against_controls(cohort: Cohort, values: _Values, name: str, sample: np.nda
     """`sample` is a mask of the subjects."""
     controls, covariates = cohort.is_in(cohort.controls), cohort.covariates(cohort.subjects)
 
-    def p_of(x: np.ndarray) -> np.ndarray:
-        return group_difference(x[sample], x[controls], covariates[sample], covariates[controls])[
-            0
-        ].p
+    def p_of(x: np.ndarray, transform: Transform | None = None) -> np.ndarray:
+        sides = x[sample], x[controls], covariates[sample], covariates[controls]
+        return group_difference(*sides, transform)[0].p
 
-    p = p_of(values.markers)
+    p = np.array(list(map(p_of, values.markers.T, values.transforms.values())))
     yield from ((f"{name}, {label}", p[k]) for k, label in enumerate(values.by_condition))
     yield f"{name}, Holm over these markers", _least(holm(p))
     for label, x in values.by_sensor.items():

@@ -37,7 +37,7 @@ def specifications(cohort: Cohort, name: str) -> tuple[pd.DataFrame, list[str]]:
         # Each list of choices starts with the study's own.
         is_own = all(value == choices[option][0] for option, value in chosen.items())
         for label, quantity in markers_of(name).items():
-            tested = contrast.test_columns(varied, *contrast.samples(varied, quantity))
+            tested = contrast.test_columns(varied, quantity)
             described = {"marker": label, "comparison": contrast.label(cohort)}
             rows.append(described | chosen | {"is_study_setting": is_own} | tested)
     table = pd.DataFrame(rows).dropna(subset="effect")

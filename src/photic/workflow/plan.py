@@ -18,7 +18,7 @@ from photic import layout, measures
 from photic.errors import Faults
 from photic.options import validated
 from photic.options.preparation import Preparation
-from photic.study.design import MOST_SHOWN_SINGLY
+from photic.study.design import MOST_SHOWN_SINGLY, Design
 from photic.study.load import load_study
 from photic.study.model import Config
 from photic.study.sheet import resolve
@@ -27,7 +27,7 @@ from photic.workflow.digests import rule_digest, text_digest
 from photic.workflow.planned_study import PRESENTATION, PlannedStudy
 
 SIMULATED_CALIBRATION = "reports/calibration/rates.html"
-_NOT_FOR_COLLECTION = PRESENTATION | {"statistics", "roles", "regions", "covariates", "extension"}
+_FOR_COLLECTION = {"name", "groups", "flicker_hz", "measures", "split_by_condition"}
 _HEAD_BYTES = 1000  # of a page, which hold its digest
 
 
@@ -188,7 +188,7 @@ class Plan:
         return json.dumps(fields)
 
     def design_for_collection(self, w: Any) -> str:
-        return self._design(w, _NOT_FOR_COLLECTION)
+        return self._design(w, Design.model_fields.keys() - _FOR_COLLECTION)
 
     def design_for_tables(self, w: Any) -> str:
         return self._design(w, PRESENTATION)
@@ -240,6 +240,10 @@ class Plan:
             if asked_for or _records(self.root / page, digest):
                 current.append(page)
         return current
+
+    def calibration_rates(self, w: Any) -> list[str]:
+        is_current = f"reports/{w.study}/calibration.html" in self.optional_pages(w)
+        return [f"results/{w.study}/calibration.tsv"] if is_current else []
 
     def calibration_digest(self, w: Any = None) -> str:
         sizes = self.config.calibration.model_dump_json()

@@ -15,6 +15,9 @@ UNITS = {"grad": "T/m", "mag": "T", "misc": "1"}
 _PLAUSIBLE = {"grad": (1e-15, 1e-9), "mag": (1e-16, 1e-10), "eeg": (5e-8, 1e-3)}
 # The share of samples at which the slope changes: a counter has less, and EEG has more.
 _COUNTER_BENDS, _EEG_BENDS = 0.1, 0.5
+# The power of two bridged electrodes' difference is under this share of a usual pair's.
+_BRIDGED = 0.01
+_EEG_HZ, _FEWEST_FREQUENCIES = (1, 30), 20
 
 
 def _flat_channels(recording: Recording, montage: Montage, flat: np.ndarray) -> list[Guess]:
@@ -49,6 +52,32 @@ def _counter_channels(montage: Montage, data: np.ndarray) -> list[Guess]:
     return [Guess(text, "channels.scalp", warning=True)]
 
 
+def _bridges(montage: Montage, data: np.ndarray, rate: float) -> list[Guess]:
+    """A warning of electrodes whose difference holds next to no signal, as when gel joins them."""
+    good = [k for k in np.flatnonzero(np.ptp(data, axis=1)) if k not in montage.bad_rows]
+    hertz = np.fft.rfftfreq(data.shape[1], 1 / rate)
+    in_band = (hertz >= _EEG_HZ[0]) & (hertz <= _EEG_HZ[1])
+    if montage.kind != "eeg" or len(good) < 2 or in_band.sum() < _FEWEST_FREQUENCIES:
+        return []
+    centred = data[good] - data[good].mean(1, keepdims=True)
+    fourier = np.fft.rfft(centred * np.hanning(data.shape[1]))[:, in_band]
+    # Each frequency counts alike, or one rhythm that all channels share would pass for a bridge.
+    fourier /= np.linalg.norm(fourier, axis=0) + np.finfo(float).tiny
+    products = (fourier @ fourier.conj().T).real
+    first, second = np.triu_indices(len(good), 1)
+    apart = products[first, first] + products[second, second] - 2 * products[first, second]
+    usual = np.median(apart) if len(good) > 3 else 2 * products.diagonal().mean()
+    names = np.array(montage.names)[good]
+    bridged = np.flatnonzero(apart < _BRIDGED * usual)
+    if not (pairs := [f"{names[first[k]]} and {names[second[k]]}" for k in bridged]):
+        return []
+    text = (
+        f"these electrodes carry all but the same signal, as if gel bridged them: "
+        f"{listing(pairs, 6)}. Their coherence will be near 1 at every frequency."
+    )
+    return [Guess(text, "channels.bad", warning=True)]
+
+
 def nan_warnings(recording: Recording, montage: Montage) -> list[Guess]:
     """A warning if the analysed channels hold NaN. It reads every sample."""
     rows = [row for row in range(len(montage.names)) if row not in montage.bad_rows]
@@ -76,8 +105,10 @@ def inspect_samples(
     data = np.nan_to_num(recording.excerpt(rows, 2048))
     flat = np.ptp(data, axis=1) == 0
     # The reference may be stored as zeros, and then counts as such.
-    broken = flat & ~np.isin(np.arange(len(rows)), montage.reference_rows)
-    guesses = _flat_channels(recording, montage, broken) + _counter_channels(montage, data)
+    is_reference = np.isin(np.arange(len(rows)), montage.reference_rows)
+    is_reference |= [name == montage.reference for name in montage.names]
+    guesses = _flat_channels(recording, montage, flat & ~is_reference)
+    guesses += _counter_channels(montage, data) + _bridges(montage, data, recording.rate)
     if flat.all():
         return None, guesses
     spread = np.median(data.std(1)[~flat]) * scale

@@ -12,6 +12,9 @@ _LONGEST_FLASH = 1.25
 _ABOVE_NOISE = 2.75
 _DIMMEST = 0.02  # of the brightest flashes
 _RINGING_SECONDS, _RINGING_SHARE, _RIPPLE_SHARE = 0.04, 0.35, 0.2
+# An idle channel's last digit may move in a rhythm. A pulse is more than that, in steps of a
+# channel that has many levels, or as a share of the level that it rests at.
+_FEWEST_STEPS, _MANY_LEVELS, _LEAST_SHARE = 2.5, 32, 1e-4
 _GLITCHES = 4  # this many of the highest blocks say nothing of the flashes' height
 
 
@@ -67,6 +70,13 @@ def _overshadowed(peaks: np.ndarray, heights: np.ndarray, rate: float, top: floa
     return (heights < _RINGING_SHARE * beside[peaks]) | (heights < _RIPPLE_SHARE * between)
 
 
+def _last_digit(level: np.ndarray) -> float:
+    """The height up to which a pulse may be no more than rounding."""
+    steps = np.diff(np.unique(level))
+    step = steps.min() if len(steps) > _MANY_LEVELS else 0.0
+    return float(max(_FEWEST_STEPS * step, _LEAST_SHARE * abs(np.median(level))))
+
+
 def pulses(level: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
     """The first sample of each pulse that is past half of its own height, and that height."""
     size, width = max(round(_BLOCK_SECONDS * rate), 2), 2 * round(_LONGEST_FLASH * rate / 2) + 1
@@ -75,9 +85,10 @@ def pulses(level: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
         return np.empty(0, int), np.empty(0)
     level = np.where(known, level, np.median(level[known])) if not known.all() else level
     level = -level if _points_down(level, size) else level
+    rounding = _last_digit(level)
     level = level - scipy.ndimage.grey_opening(level, width)
     floor, top = _floor_and_top(_blocks(level, size))
-    least = max(min(_ABOVE_NOISE * floor, 0.6 * top), _DIMMEST * top, 1e-6 * level.max())
+    least = max(min(_ABOVE_NOISE * floor, 0.6 * top), _DIMMEST * top, 1e-6 * level.max(), rounding)
     level = np.append(level, 0.0)  # ends a pulse that the file cuts short
     peaks, properties = scipy.signal.find_peaks(
         level, height=least, prominence=least, wlen=2 * width + 1

@@ -32,6 +32,7 @@ class Train:
     onset_seen: bool = True  # false if the recording may have started during the train
     source: Literal["flashes", "label", "both"] = "flashes"
     fault: str | None = None  # why none of its trials can be used
+    flashed_hz: float | None = None  # as counted from its flashes, whatever a label says
 
     @property
     def end(self) -> float:
@@ -43,10 +44,19 @@ def same_frequency(a: float, b: float) -> bool:
     return abs(a - b) <= max(0.1, 0.02 * b)
 
 
+def true_frequency(train: Train, nominal: float, rate: float) -> float | None:
+    """At which to read the response to a train that stands for `nominal`; None if nothing tells."""
+    if train.flashed_hz is None:
+        return None if train.hertz == nominal else train.hertz
+    # Flashes are timed to a sample, so a drift of less than two is no evidence of another rate.
+    drift = abs(train.flashed_hz / nominal - 1) * (train.seconds or 0) * rate
+    return nominal if drift < 2 else train.flashed_hz
+
+
 def _train(times: np.ndarray, series: Series) -> Train:
     onset, period = float(times[series.first]), series.period
     seconds = float(times[series.last]) - onset + period
-    return Train(onset, round(1 / period, 2), seconds, onset_seen=onset >= period)
+    return Train(onset, round(1 / period, 2), seconds, onset >= period, flashed_hz=1 / period)
 
 
 def from_flashes(times: Sequence[float], rate: float) -> list[Train]:

@@ -32,7 +32,7 @@ _VOLTS = {"uV": 1e-6, "\xb5V": 1e-6, "\x83\xcaV": 1e-6, "mV": 1e-3}
 _ODD_VOLTS = {"uv": 1e-6, "µv": 1e-6, "μv": 1e-6, "microv": 1e-6, "mv": 1e-3, "nv": 1e-9}
 _TIME = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15(\d*\.?\d*))?")
 # Clinics call the high-pass a low-frequency filter.
-_FILTER_NAMES = {"HP": r"HPF?|\bLFF?", "LP": r"LPF?|\bHFF?", "N": r"\bN(?:otch|F)?"}
+_FILTER_NAMES = {"HP": r"HPF?|\bLFF?|\bTC", "LP": r"LPF?|\bHFF?", "N": r"\bN(?:otch|F)?"}
 _NEW_EPOCH = 1 << 16  # of BioSemi's Status
 
 
@@ -44,13 +44,13 @@ def volts_in(unit: str, options: Preparation) -> float:
 
 def filter_edge(filters: str, name: str) -> float | None:
     """From text such as `HP:0.1Hz LP:70Hz`, `HP: DC` or the time constant `HP:0.3s`."""
-    pattern = rf"(?:{_FILTER_NAMES[name]})\s*:?\s*(DC|\d*[.,]?\d+)\s*(k|s\b)?"
+    pattern = rf"(?:{_FILTER_NAMES[name]})\s*:?\s*(DC|\d*[.,]?\d+)\s*(k|s(?=(?:ec\w*)?\b)|ms)?"
     match = re.search(pattern, filters, re.I)
     if not match:
         return None
     value, unit = 0.0 if match[1].upper() == "DC" else number(match[1]), (match[2] or "").lower()
-    if unit == "s" and value:
-        return 1 / (2 * np.pi * value)
+    if unit in ("s", "ms") and value:
+        return (1 if unit == "s" else 1000) / (2 * np.pi * value)
     return value * (1000 if unit == "k" else 1)
 
 

@@ -97,6 +97,7 @@ def placeholder_events(count: int) -> np.ndarray:
 
 def acquisition_of(info: mne.Info) -> Acquisition:
     stated = Acquisition.of_filters(info["highpass"], info["lowpass"], info["sfreq"])
+    stated.mains = float(info["line_freq"] or 0) or None
     if {"mag", "grad"} & set(info.get_channel_types()):
         steps = [entry.get("max_info", {}) for entry in info["proc_history"]]
         stated.maxwell = any(s.get("sss_info") or s.get("max_st") for s in steps)

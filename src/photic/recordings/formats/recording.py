@@ -58,14 +58,15 @@ class Acquisition:
     ctf_grade: int | None = None
     maxwell: bool | None = None
     notch: float | None = None
+    mains: float | None = None
 
     @classmethod
     def of_filters(cls, highpass: float | None, lowpass: float | None, rate: float) -> Self:
-        """Rounded, so that a filter is the same whichever format stored it. An edge at 0 Hz or at
-        half the rate is no filter."""
+        """Rounded, so that a filter is the same whichever format stored it: a time constant of
+        10 s is written 0.016 Hz as often as 0.0159. An edge at 0 Hz or half the rate is none."""
         high, low = (
-            float(f"{edge:.4g}") if edge and edge < 0.4999 * rate else None
-            for edge in (highpass, lowpass)
+            float(f"{edge:.{digits}g}") if edge and edge < 0.4999 * rate else None
+            for edge, digits in ((highpass, 2), (lowpass, 4))
         )
         return cls(highpass=high, lowpass=low)
 

@@ -17,13 +17,13 @@ import numpy as np
 import scipy
 
 from photic.errors import InputError, listing
+from photic.kernels import resampling
 from photic.recordings.formats.faults import reading
 from photic.recordings.formats.recording import Acquisition, Event, Guess, Piece, Reader, Recording
 from photic.recordings.formats.signatures import head
 
 INT24 = "V3"
 _TRIGGERS = ("status", "trigger")
-_FILTER_REACH = 12  # of `resample_poly`, in samples of the slower rate
 
 
 @dataclass(frozen=True)
@@ -115,12 +115,13 @@ class Records:
             nearest = np.arange(start, stop) * down // up
             return self.read([signal], nearest[0], nearest[-1] + 1)[0, nearest - nearest[0]]
         # Both rates have a sample at every multiple of `up` and of `down`.
-        reach = _FILTER_REACH * -(-max(up, down) // down)
+        reach = (resampling.REACH + 2) * -(-max(up, down) // down)
         first = max(start - reach, piece.first) // up
         last = -(-min(stop + reach, piece.stop) // up)
         original = self.read([signal], first * down, last * down)[0]
         level = original.mean()  # an offset would leave a ripple
-        result = scipy.signal.resample_poly(original - level, up, down, padtype="edge") + level
+        taps = resampling.anti_alias(up, down)
+        result = scipy.signal.resample_poly(original - level, up, down, 0, taps, "edge") + level
         return result[start - first * up : stop - first * up]
 
 

@@ -10,7 +10,13 @@ from photic.options import Span
 from photic.options.preparation import EVERYTHING, Condition, Epoch, Preparation, Segment, SheetRow
 from photic.recordings.events.marks import has_label, tally
 from photic.recordings.events.timeline import Timeline, is_bad
-from photic.recordings.events.trains import LABEL_SECONDS, Train, at_frequency, same_frequency
+from photic.recordings.events.trains import (
+    LABEL_SECONDS,
+    Train,
+    at_frequency,
+    same_frequency,
+    true_frequency,
+)
 from photic.recordings.formats.recording import Guess, Piece, Recording
 
 WHOLE = "whole"
@@ -35,6 +41,10 @@ class Trial:
     lacking: dict[str, str] = field(default_factory=dict)
     # Once it is cleaned: the channels that were left out of it or filled in, and why.
     channels: dict[str, str] = field(default_factory=dict)
+    # How many times its usual size the largest sensor is; see `outliers.py`.
+    size_ratio: float = math.nan
+    # The frequency at which the lamp really ran, where the recording tells.
+    train_hz: float | None = None
 
     def zero(self, rate: float) -> int:
         """The event's sample, counted from the start of its piece."""
@@ -227,6 +237,19 @@ def _flash_warning(trials: list[Trial], options: Preparation) -> list[Guess]:
     return [Guess(text, "events.flash", warning=True)]
 
 
+def _train_frequency(
+    trial: Trial, trains: list[Train], options: Preparation, rate: float
+) -> float | None:
+    """Of the train that is under way when the trial's flicker begins."""
+    nominal = options.conditions.get(trial.condition, Condition()).flicker_hz
+    begins = trial.onset + max(options.epoch.start if options.epoch else 0, 0)
+    for train in reversed(trains):
+        under_way = train.onset - LABEL_SECONDS <= begins < max(train.end, train.onset + 1)
+        if nominal and under_way and abs(train.hertz - nominal) < _CLOSE * nominal:
+            return true_frequency(train, nominal, rate)
+    return None
+
+
 def find_trials(
     recording: Recording,
     timeline: Timeline,
@@ -254,4 +277,6 @@ def find_trials(
             f"{row.file}: no event matches the study's conditions{where}. Events found: "
             f"{tally(timeline.events)}. Photic trains found: {trains}. {cure}."
         )
+    for trial in trials:
+        trial.train_hz = _train_frequency(trial, timeline.trains, options, recording.rate)
     return trials

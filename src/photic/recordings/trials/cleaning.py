@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -27,11 +28,15 @@ class DroppedTrialError(Exception):
 
 def _is_clipped(samples: np.ndarray) -> bool:
     """Whether samples pile up at an extreme. A tone revisits its peak too, but no more often
-    than it does the level next to the peak."""
+    than it does the level next to the peak. Under coarse steps a few may share the extreme by
+    chance, so there they must also stay on it in a row."""
     tolerance = _SAME_LEVEL * np.ptp(samples)
+    is_coarse = np.unique(samples).size < samples.size / 4
     for signed in (samples, -samples):
         at_rail = signed >= signed.max() - tolerance
-        if at_rail.sum() >= max(_FEWEST_CLIPPED, _CLIPPED_SHARE * samples.size):
+        in_a_row = (at_rail[1:] & at_rail[:-1]).sum() > 1
+        many = at_rail.sum() >= max(_FEWEST_CLIPPED, _CLIPPED_SHARE * samples.size)
+        if many and (in_a_row or not is_coarse):
             below = signed[~at_rail]
             beside = (below >= below.max() - tolerance).sum()
             if at_rail.sum() > 4 * beside or beside == below.size:
@@ -81,9 +86,11 @@ class Cleaner:
 
     @cached_property
     def _zero_references(self) -> list[int]:
-        """The rows of the new reference that are zero all along the file, as the recorded
-        reference is. A format of integers may store zero as a small constant."""
-        if not (rows := self.montage.reference_rows):
+        """The rows that are zero all along the file because they were its reference, or may have
+        been. A format of integers may store zero as a small constant."""
+        montage = self.montage
+        recorded = [row for row, name in enumerate(montage.names) if name == montage.reference]
+        if not (rows := sorted({*montage.reference_rows, *recorded} - {*montage.bad_rows})):
             return []
         parts = [self.recording.excerpt(self.montage.picks, 1024, at) for at in (0.1, 0.5, 0.9)]
         data = np.nan_to_num(np.hstack(parts))
@@ -100,13 +107,20 @@ class Cleaner:
         first, count = round(epoch.start * rate), round((epoch.stop - epoch.start) * rate)
         data = self.filters.apply(data, offset, first, count)
         data[list(unusable)] = np.nan
+        zeros = [row for row in self._zero_references if unusable.get(row) == "flat"]
+        data[zeros] = 0  # which is their true value, so they are not interpolated
+        unusable = {row: why for row, why in unusable.items() if row not in zeros}
         if steps.interpolate:
             self._interpolate(data, unusable)
-        analysed = self._rereference(data, unusable)
+        analysed = self._rereference(data)
         if self.recording.kind != "averages":
-            self._reject(analysed, data[self.montage.eog_rows])
+            sensor_rows = list(chain(*self.montage.sensors.values()))
+            self._reject(analysed[sensor_rows], data[self.montage.eog_rows])
         if steps.laplacian:
             analysed = self._laplacian(analysed)
+        for row in zeros:
+            if row < len(analysed) and not analysed[row].any():  # it is the reference still
+                analysed[row], unusable[row] = np.nan, "flat"
         if baseline := steps.baseline:
             start, stop = (round(t * rate) - first for t in (baseline.start, baseline.stop))
             analysed = analysed - analysed[:, max(start, 0) : stop].mean(1, keepdims=True)
@@ -146,7 +160,6 @@ class Cleaner:
     def _interpolate(self, data: np.ndarray, unusable: dict[int, str]) -> None:
         """Fill in the unusable electrodes, unless they outnumber the good ones."""
         placed = np.flatnonzero(np.isfinite(self.montage.directions[:, 0]))
-        placed = np.setdiff1d(placed, self._zero_references)
         bad = np.isin(placed, list(unusable))
         if not bad.any() or (~bad).sum() < max(bad.sum(), FEWEST_TO_INTERPOLATE_FROM):
             return
@@ -156,16 +169,12 @@ class Cleaner:
         for row in placed[bad].tolist():
             unusable[row] += INTERPOLATED
 
-    def _rereference(self, data: np.ndarray, unusable: dict[int, str]) -> np.ndarray:
+    def _rereference(self, data: np.ndarray) -> np.ndarray:
         analysed, rows = data[: len(self.montage.names)], self.montage.reference_rows
         if "average" in self.options.preprocess.reference:
             return analysed - np.nanmean(analysed, 0)
-        zeros = [row for row in self._zero_references if unusable.get(row) == "flat"]
-        if len(zeros) == len(rows):  # no reference, or the one that it already has
+        if not rows:
             return analysed
-        data[zeros] = 0
-        for row in zeros:
-            del unusable[row]
         if np.isnan(data[rows]).any():
             raise DroppedTrialError("its reference is flat or clipped")
         return analysed - data[rows].mean(0)

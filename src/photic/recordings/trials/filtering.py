@@ -10,10 +10,11 @@ import numpy as np
 import scipy
 from scipy import fft
 
+from photic import frequencies
+from photic.kernels import resampling
 from photic.options.preparation import Preprocess
 
 _NOTCH_SECONDS = 3.4  # a little over half of the notch filter
-_RESAMPLING_TAPS = 10  # on each side, in samples of the slower rate
 
 
 @cache
@@ -90,8 +91,14 @@ class Filters:
         if self.steps.notch:
             margin += max(round(_NOTCH_SECONDS * self.rate) - self._firs[0].half, 0)
         if self._ratio != 1:
-            margin += round((_RESAMPLING_TAPS + 2) * max(1.0, float(1 / self._ratio)))
+            margin += round((resampling.REACH + 2) * max(1.0, float(1 / self._ratio)))
         return margin
+
+    @property
+    def pass_band(self) -> tuple[float, float]:
+        slower = min(self.rate, self.steps.resample or self.rate)
+        passed = 1 if self._ratio == 1 else resampling.PASSED
+        return frequencies.pass_band(self.steps.band, passed * slower)
 
     @property
     def reach(self) -> float:
@@ -119,6 +126,7 @@ class Filters:
             up, down = self._ratio.as_integer_ratio()
             lead = offset % down + down
             padded = np.pad(data, [(0, 0), (lead, 2 * down)], "edge")
-            data = scipy.signal.resample_poly(padded, up, down, axis=1, padtype="mean")
+            taps = resampling.anti_alias(up, down)
+            data = scipy.signal.resample_poly(padded, up, down, 1, taps, padtype="mean")
             offset = (offset - lead) // down * up
         return data[:, first - offset : first - offset + count]

@@ -1,0 +1,110 @@
+"""Whether a subject responds to a flicker, and at which frequency."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import scipy
+import xarray as xr
+
+from photic.errors import counted, listing
+from photic.frequencies import ALPHA_PEAK_RANGE
+from photic.kernels import phase
+from photic.kernels.reasons import screen_components
+from photic.kernels.spectrum import near_harmonics
+from photic.measures.labelled import apply_kernel, with_components
+from photic.measures.selection import is_before_event, mains, pass_band
+
+SEARCHED = 0.03  # the share of the stated frequency within which the response is looked for
+# In a shorter segment, a harmonic's neighbours reach past the flanks of an alpha peak.
+SHORT_SECONDS = 4
+_STEPS_A_BIN = 4
+_STANDS_OUT = 0.01  # the corrected p. A false one would send a user to change the study.
+_WORTH_A_WARNING = 3  # dB
+# A longer segment would resolve more finely than the mains keeps its frequency or a notch cuts.
+_RESOLVING_SECONDS = 2.5
+_SMALLEST_P = 1e-300
+
+
+def clean_frequencies(prepared: xr.Dataset, samples: int) -> Callable[[np.ndarray], np.ndarray]:
+    """Which, in cycles a sample, lie in the pass band and off the mains."""
+    rate, (low, high), lines = prepared.attrs["sampling_rate"], pass_band(prepared), mains(prepared)
+
+    def is_clean(frequencies: np.ndarray) -> np.ndarray:
+        hertz = np.round(frequencies * rate, 9)
+        on_mains = near_harmonics(hertz, lines, min(samples / rate, _RESOLVING_SECONDS))
+        return (hertz >= low) & (hertz <= high) & ~on_mains
+
+    return is_clean
+
+
+def fisher_p(chi2: xr.DataArray, df: xr.DataArray) -> xr.DataArray:
+    """Fisher's method: `chi2` is -2 Σ ln p over independent tests, with two degrees for each."""
+    p = xr.apply_ufunc(scipy.special.chdtrc, df.where(df > 0), chi2)
+    return p.clip(_SMALLEST_P).transpose(*chi2.dims)
+
+
+def allowing_for_alpha(lines: xr.Dataset, prepared: xr.Dataset) -> xr.DataArray:
+    """Each harmonic's ln p. In a short segment an alpha peak stands above its neighbours too, so
+    a harmonic there must also exceed its own power before the event, if a segment holds that."""
+    is_before = is_before_event(prepared)
+    before = lines["power"].where(is_before).mean("segment")
+    hertz = lines["fundamental"] * lines["harmonic"]
+    in_alpha = (hertz >= ALPHA_PEAK_RANGE[0]) & (hertz <= ALPHA_PEAK_RANGE[1])
+    doubtful = in_alpha & (prepared["segment_length"] < SHORT_SECONDS) & ~is_before & (before > 0)
+    # The ratio of two Fourier bins of one spectrum follows F(2, 2).
+    against_before = -xr.ufuncs.log1p(lines["power"] / before.where(before > 0))
+    return lines["log_p"].where(~doubtful, xr.ufuncs.maximum(lines["log_p"], against_before))
+
+
+def find_response(
+    segment: xr.DataArray, prepared: xr.Dataset, stated: float, harmonics: int
+) -> tuple[float, float]:
+    """The frequency near `stated` at which these trials' harmonics stand out most, and the dB that
+    reading at `stated` loses. Both are NaN if none stands out, allowing for the search."""
+    rate, samples = prepared.attrs["sampling_rate"], segment.sizes["time"]
+    if phase.whole_cycles(samples, (1 - SEARCHED) * stated / rate) < phase.FEWEST_CYCLES:
+        return np.nan, np.nan
+    steps = int(SEARCHED * stated * harmonics * samples / rate * _STEPS_A_BIN) + 1
+    candidates = stated * (1 + SEARCHED * np.arange(-steps, steps + 1) / steps)
+    is_clean = clean_frequencies(prepared, samples)
+
+    def kernel(x: np.ndarray) -> tuple[np.ndarray, ...]:
+        x = np.where(screen_components(x)[..., None, None], np.nan, x)
+        lines = phase.searched_lines(x, candidates / rate, harmonics, is_clean)
+        tested = np.isfinite(lines.log_p)
+        ratios = np.where(tested, lines.ratio, 0)
+        return -2 * np.nansum(lines.log_p, -1), 2 * tested.sum(-1), ratios.sum(-1)
+
+    outputs = dict.fromkeys(("chi2", "df", "ratio"), ("candidate",))
+    each = apply_kernel(
+        kernel, with_components(segment), core=("component", "time"), outputs=outputs
+    )
+    sums = each.sum("trial")
+    # p itself is too small to rank strong responses by.
+    best = sums.isel((sums["chi2"] - sums["df"]).where(sums["df"] > 0, -np.inf).argmax(...))
+    if not fisher_p(best["chi2"], best["df"]) * (sums["df"] > 0).sum() < _STANDS_OUT:
+        return np.nan, np.nan
+    at_sensor = sums.sel(sensor=best["sensor"])
+    ratios = (at_sensor["ratio"] / at_sensor["df"].where(at_sensor["df"] > 0)).values
+    peak = np.nanargmax(at_sensor["ratio"].values)
+    return candidates[peak], 10 * np.log10(ratios[peak] / ratios[steps])
+
+
+def off_frequency_warnings(result: xr.Dataset) -> Iterator[str]:
+    """Of a study's result, or of one subject's trials."""
+    rows = result[["response_hz", "response_loss"]].to_dataframe().reset_index()
+    rows = rows[rows["response_loss"] >= _WORTH_A_WARNING]
+    for condition, off in rows.groupby("condition", sort=False):
+        hertz = off["response_hz"].median()
+        rounded = round(hertz, 1) if abs(round(hertz, 1) - hertz) < 0.02 else round(hertz, 2)
+        subjects = off["subject"].unique() if "subject" in off else []
+        who = (
+            f" of {counted(len(subjects), 'subject')} ({listing(subjects, 4)})"
+            if len(subjects)
+            else ""
+        )
+        yield (
+            f"In {condition}, the response{who} lies at {rounded:g} Hz, and the stated frequency "
+            f"loses {off['response_loss'].median():.0f} dB of it. If the lamp ran that fast, "
+            f"set `flicker_hz: {rounded:g}`."
+        )
