@@ -56,6 +56,8 @@ def options_of(model: type[Options], prefix: str = "") -> Iterator[tuple[str, Fi
         if inner := nested_options(field.annotation):
             by_name = "NAME." if get_origin(field.annotation) is dict else ""
             yield from options_of(inner, f"{prefix}{name}.{by_name}")
+    if model.of_other_names:
+        yield from options_of(model.of_other_names, f"{prefix}YOUR_OWN.")
 
 
 def _row(name: str, field: FieldInfo) -> str:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from photic.check.findings import check
+from photic.check.hypotheses import unknown_labels
 from photic.study.load import load_study
 from photic.workflow.job import WARNING, Job, run_logged
 
@@ -15,6 +16,7 @@ def main(job: Job) -> None:
     findings = check(study)
     for warning in findings.warnings:
         print(WARNING + warning)
+    findings.faults += unknown_labels(study, findings)
     findings.faults.raise_any()
 
 

@@ -11,7 +11,7 @@ def main(job: Job) -> None:
     if topic == "markers":
         extras["markers"] = SavedTables([job.input.markers]).read("markers/markers")
     cohort = Cohort.from_files(job.params.design, job.input)
-    write_items(job.output[0], cohort, makers_in(f"photic.figures.{topic}"), **extras)
+    write_items(job.output[0], cohort, makers_in("figures", topic), measure=topic, **extras)
 
 
 if __name__ == "__main__":

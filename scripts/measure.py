@@ -1,6 +1,7 @@
 """Take one measure on one subject."""
 
 import json
+from pathlib import Path
 
 from photic import measures
 from photic.files import atomic_write
@@ -13,7 +14,9 @@ from photic.workflow.job import Job, run_logged
 def main(job: Job) -> None:
     measure = measures.get(job.wildcards.measure)
     options = measure.options.model_validate_json(job.params.options)
-    with open_result(job.input[0]) as prepared, atomic_write(job.output[0]) as folder:
+    for file in job.input.function:
+        options = options.found_at(Path(file))
+    with open_result(job.input.signal) as prepared, atomic_write(job.output[0]) as folder:
         for file, condition in json.loads(job.params.files).items():
             result = take_measure(measure, prepared, options, condition, job.threads)
             save(result, folder / file, provenance(job.params.code))

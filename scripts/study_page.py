@@ -11,8 +11,9 @@ from photic.workflow.job import Job, run_logged
 
 def main(job: Job) -> None:
     files = ReportFiles(
-        tables=SavedTables(job.input.tables),
+        tables=SavedTables([*job.input.tables, *job.input.answers]),
         figures={Path(folder).name: Path(folder) for folder in job.input.figures},
+        hypotheses=Path(job.input.hypotheses),
         cases=Path(job.input.cases),
         optional_pages=list(map(Path, job.input.optional_pages)),
         calibration=next(map(Path, job.input.calibration), None),

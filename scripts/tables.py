@@ -1,7 +1,7 @@
 """Write one topic's tables."""
 
-from photic import measures
 from photic.analysis.cohort import Cohort
+from photic.layout import OTHER_TOPICS
 from photic.tables import headline
 from photic.tables.captioned import makers_in, warnings_in, write_items
 from photic.workflow.job import WARNING, Job, run_logged
@@ -9,8 +9,8 @@ from photic.workflow.job import WARNING, Job, run_logged
 
 def main(job: Job) -> None:
     topic = job.wildcards.topic
-    makers = [headline.by_subjects] if topic in measures.TITLES else []
-    makers += makers_in(f"photic.tables.{topic}")
+    makers = [] if topic in OTHER_TOPICS else [headline.by_subjects]
+    makers += makers_in("tables", topic)
     cohort = Cohort.from_files(job.params.design, job.input)
     write_items(job.output[0], cohort, makers, measure=topic)
     for text, _ in warnings_in(job.output[0]):

@@ -230,6 +230,7 @@ def coherence(
     }
     result = {
         "peaks": labelled(peaks, **labels, band=bands),
+        "trials": labelled(1, subject=labels["subject"], condition=labels["condition"]),
         "paper_peaks": labelled(peaks + 2 * patient[:, None, None, None], **labels, band=bands),
         "coherence": labelled(spectra, **labels, frequency=HERTZ),
         "limit": labelled(0.5, **labels, frequency=HERTZ),

@@ -186,7 +186,8 @@ def run_here(study, figures=True):
     def summarise(rule, outputs, topic=None, **more):
         w = wildcards(topic=topic) if topic else wildcards()
         inputs = {"results": plan.results(w) + plan.job_outputs(w) + plan.signals(w)} | more
-        run(rule, outputs, inputs, w, design=plan.design_for_pages, preparation=plan.preparation)
+        given = {"preparation": plan.preparation, "cells": plan.sheet_cells}
+        run(rule, outputs, inputs, w, design=plan.design_for_pages, **given)
 
     for subject, signal in zip(planned.subjects, plan.signals(wildcards()), strict=True):
         w = wildcards(subject=subject)
@@ -198,7 +199,8 @@ def run_here(study, figures=True):
         outputs, w = planned.for_each_subject(measure), wildcards(measure=measure)
         for output in map(Path, outputs):
             chosen = {"options": plan.measure_options, "files": plan.measure_files}
-            run("measure", output, output.with_name("signal.nc"), w, **chosen)
+            inputs = {"signal": output.with_name("signal.nc"), "function": plan.function_file(w)}
+            run("measure", output, inputs, w, **chosen)
         given = {"design": plan.design_for_collection, "preparation": plan.preparation}
         run("collect", f"{results}/{measure}.nc", outputs, wildcards(measure=measure), **given)
     for topic in planned.topics:
@@ -208,6 +210,9 @@ def run_here(study, figures=True):
             summarise("figures", f"{reports}/figures/{topic}", topic, markers=markers)
     tables = {"claims": "claims", "subclaims": "claim_parts", "balance": "balance"}
     summarise("claims", {key: f"{results}/tables/{file}.tsv" for key, file in tables.items()})
+    answers = dict(zip(("hypotheses", "clusters", "subjects"), planned.answers(), strict=True))
+    answers |= {"columns": f"{results}/tables/subjects.json", "figures": f"{reports}/hypotheses"}
+    summarise("hypotheses", answers)
     ranges, cases = f"{results}/tables/photosensitivity.tsv", f"{results}/cases.tsv"
     summarise("photosensitivity", ranges)
     summarise("cases", cases, photosensitivity=ranges)
@@ -220,6 +225,8 @@ def run_here(study, figures=True):
             tables=planned.tables(),
             figures=plan.figures(wildcards()),
             cases=f"{reports}/cases",
+            answers=planned.answers(),
+            hypotheses=f"{reports}/hypotheses",
             optional_pages=[],
             calibration=[],
         )

@@ -32,3 +32,18 @@ measures:
   adaptive_entropy: {}
   # Few surrogates will do, since a subject's count of peaks is a mean over some 50 trials.
   coherence: {pairs: [[O1, O2]], min_order: 16, surrogates: 39}
+hypotheses:
+  weaker_alpha:
+    statement: Occipital alpha is weaker in epilepsy.
+    value: spectrum.band_power
+    where: {band: alpha}
+    groups: [epilepsy, control]
+    expect: lower
+    exploratory: true
+  higher_entropy:
+    statement: Shannon wavelet entropy is higher in epilepsy.
+    value: wavelet.entropy
+    where: {kind: SE}
+    groups: [epilepsy, control]
+    expect: higher
+    exploratory: true

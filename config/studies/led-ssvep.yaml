@@ -26,3 +26,11 @@ measures:
   coherence: {pairs: [[O1, O2]], order: 30, surrogates: 99}
   phase_clustering: {}
   spectrum: {}
+hypotheses:
+  driving_at_13:
+    statement: At some sensors, 13 Hz flicker drives more power than rest has.
+    value: phase_clustering.driven_power
+    conditions: [13Hz, rest]
+    search: [sensor]
+    expect: higher
+    exploratory: true

@@ -9,6 +9,8 @@ _PACKAGE = Path(__file__).resolve().parent
 REPOSITORY = _PACKAGE / "repository" if (_PACKAGE / "repository").is_dir() else _PACKAGE.parents[1]
 REFERENCE = REPOSITORY / "config" / "reference"
 INDEX = Path("reports", "index.html")
+# Tables and figures come in one folder for each measure, and in these two.
+OTHER_TOPICS = ("markers", "quality")
 
 
 def script(rule: str) -> Path:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 _ROWS = "N Fp AFp AF AFF F FFT FFC FT FC FTT FCC T C TTP CCP TP CP TPP CPP P PPO PO POO O OI I"
 _SPELLING = {row.casefold(): row for row in _ROWS.split()}
@@ -21,6 +21,16 @@ _NEUROMAG_122 = {
     "left parietal": [30, 31, 32, 33, 36, 37, 39, 40, 43, 44, 45],
     "right parietal": [3, 33, 48, 49, 50, 54, 55, 58, 59, 60, 61],
 }
+
+
+REGIONS = tuple(_NEUROMAG_122)
+
+
+def regions_named(name: str, regions: Iterable[str]) -> list[str]:
+    """The region of this name, or else those that end in it: `temporal` stands for both sides."""
+    spelt = {region: region.casefold() for region in regions}
+    exact = [region for region in spelt if spelt[region] == name.casefold()]
+    return exact or [region for region in spelt if spelt[region].endswith(f" {name.casefold()}")]
 
 
 def electrode(name: str) -> str | None:

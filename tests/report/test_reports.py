@@ -114,7 +114,7 @@ def test_streaming_through_dask_gives_the_same_tables(awkward, monkeypatch):
     monkeypatch.chdir(folder)
 
     def frames(cohort):
-        makers = makers_in("photic.tables.wavelet")
+        makers = makers_in("tables", "wavelet")
         return [t.frame for maker in makers for t in maker.make(cohort)] + [*claim_tables(cohort)]
 
     in_memory = frames(cohort_here(design))

@@ -37,7 +37,7 @@ def saved_cohort(here):
 
 
 def tables_of(cohort):
-    makers = makers_in("photic.tables.quality")
+    makers = makers_in("tables", "quality")
     return {table.name: table.frame for maker in makers for table in maker.make(cohort)}
 
 

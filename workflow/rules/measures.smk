@@ -1,10 +1,8 @@
-from photic.measures.run import measure_digest
-
-
 rule measure:
     """Take any measure on one subject."""
     input:
-        "results/{study}/subjects/{subject}/signal.nc",
+        signal="results/{study}/subjects/{subject}/signal.nc",
+        function=plan.function_file,
     output:
         directory("results/{study}/subjects/{subject}/{measure}"),
     log:
@@ -18,7 +16,7 @@ rule measure:
     params:
         options=plan.measure_options,
         files=plan.measure_files,
-        code=lambda w: measure_digest(w.measure),
+        code=plan.measure_code,
     script:
         "../../scripts/measure.py"
 

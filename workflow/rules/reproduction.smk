@@ -4,6 +4,7 @@ rule manifest:
         plan.signals,
         plan.results,
         plan.tables,
+        plan.answers,
         "results/{study}/cases.tsv",
     output:
         "results/{study}/manifest.json",
@@ -26,7 +27,7 @@ rule manifest:
 rule verify:
     """Compare the tables with reference tables, and name what differs."""
     input:
-        [study.tables() for study in plan.studies.values()],
+        [study.tables() + study.answers() for study in plan.studies.values()],
     log:
         "results/logs/verify.log",
     localrule: True

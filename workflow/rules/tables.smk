@@ -57,6 +57,40 @@ rule claims:
         "../../scripts/claims.py"
 
 
+rule hypotheses:
+    """Give each of the study's own hypotheses its verdict, and draw the values that it tested."""
+    input:
+        plan.results,
+        plan.trials_asked_of,
+        plan.signals,
+    output:
+        figures=report(
+            directory("reports/{study}/hypotheses"),
+            patterns=["{name}.png"],
+            caption="../report/figure.rst",
+            category="{study}",
+            subcategory="verdicts",
+            labels={"kind": "figure", "name": "{name}"},
+        ),
+        hypotheses="results/{study}/tables/hypotheses.tsv",
+        clusters="results/{study}/tables/clusters.tsv",
+        subjects="results/{study}/tables/subjects.tsv",
+        columns="results/{study}/tables/subjects.json",
+    log:
+        "results/{study}/logs/hypotheses.log",
+    conda:
+        "../../envs/jobs.yaml"
+    resources:
+        mem_mb=memory(3, most=1200),
+        runtime=runtime(1),
+    params:
+        design=plan.design_for_hypotheses,
+        cells=plan.sheet_cells,
+        code=plan.code("hypotheses"),
+    script:
+        "../../scripts/hypotheses.py"
+
+
 rule photosensitivity:
     """Find the lowest and highest frequency at which each subject has a marked PPR."""
     input:

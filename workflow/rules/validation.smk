@@ -79,9 +79,9 @@ rule relabel:
         mem_mb=memory(3, most=1200),
         runtime=runtime(1, minutes=20),
     params:
-        design=plan.design_for_tables,
+        design=plan.design_for_hypotheses,
         relabellings=plan.config.calibration.null_cohorts,
-        digest=plan.study_digest,
+        digest=plan.relabelling_digest,
         code=plan.code("relabel"),
     script:
         "../../scripts/relabel.py"

@@ -27,21 +27,27 @@ def _sensors_of(cohort: Cohort, marker: Quantity) -> list[str]:
     result, options = cohort.result(marker.measure), cohort.design.measures[marker.measure]
     sensors = cohort.result("spectrum")["sensor"].values
     if "sensor" in result.dims:
-        measured = result["sensor"].values.tolist()
+        measured = marker.select.get("sensor", result["sensor"].values.tolist())
     else:
         measured = [as_named(name, sensors.tolist()) for pair in options["pairs"] for name in pair]
     return sensors[np.isin(sensors, measured)].tolist() or sensors.tolist()
 
 
-def spectral_covariates(cohort: Cohort, marker: Quantity, condition: str) -> np.ndarray:
-    """(subject, term): the spectrum's own markers, over the sensors and region of this one.
+def spectral_covariates(
+    cohort: Cohort, marker: Quantity, condition: str | None, less: str | None = None
+) -> np.ndarray:
+    """(subject, term): the spectrum's own markers, over the sensors and region of this one, in a
+    condition or as its change from the condition `less`.
 
     Lacking an alpha peak is a fact about a spectrum, and no ground for leaving a subject out. So
     a value that some lack is filled with the mean, and a further term says who lacks it.
     """
-    where = {"select": {"sensor": _sensors_of(cohort, marker)}, "region": marker.region}
+    select = {dim: marker.select[dim] for dim in ("condition", "segment") if marker.names(dim)}
+    where = {"select": select | {"sensor": _sensors_of(cohort, marker)}, "region": marker.region}
     quantities = [quantity.changed(**where) for quantity in markers_of("spectrum").values()]
     values = np.array([by_subject(cohort, q, condition).values for q in quantities])
+    if less:
+        values -= [by_subject(cohort, q, less).values for q in quantities]
     measured, terms = np.isfinite(values).any(0), []
     for column in values:
         lacking = np.isnan(column) & measured
@@ -52,6 +58,10 @@ def spectral_covariates(cohort: Cohort, marker: Quantity, condition: str) -> np.
     if not terms:
         raise NotPossibleError("the spectrum has no values")
     return np.column_stack(terms)
+
+
+def subjects_needed(covariates: np.ndarray) -> int:
+    return covariates.shape[1] + 2 + _SPARE  # the 2 are the constant and the group
 
 
 def _explained(y: np.ndarray, covariates: np.ndarray) -> tuple[float, float]:
@@ -74,8 +84,7 @@ def columns(cohort: Cohort, marker: Quantity, condition: str, group: str | None)
     a, b = cohort.is_in(group) if group else np.ones(len(y), bool), cohort.is_in(cohort.controls)
     covariates = np.hstack([spectral, cohort.covariates(cohort.subjects)])
     kept = (a | b) & np.isfinite(y) & np.isfinite(covariates).all(1)
-    needed = covariates.shape[1] + 2 + _SPARE  # the 2 are the constant and the group
-    if kept.sum() < needed:
+    if kept.sum() < (needed := subjects_needed(covariates)):
         return {_CONCLUSION: f"too few subjects (needs {needed})"}
     explained = _explained(y[kept], spectral[kept])
     if not group:

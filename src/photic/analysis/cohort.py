@@ -77,7 +77,7 @@ class Cohort:
         )
 
     def regrouped(self, design: Design) -> "Cohort":
-        """The same subjects and results, in other groups."""
+        """The same subjects and results, in other groups or with other covariates."""
         other = Cohort(design, self._collected, self.job_outputs, self.signal)
         other.reduced, other.shared_windows = self.reduced, self.shared_windows
         return other

@@ -65,10 +65,12 @@ class Contrast:
             estimate, test = estimates.one_sample_t(a - b), "paired t"
             n = n_against = int(np.isfinite(a - b).sum())
         else:
-            groups = (self.group, cohort.controls) if self.group else ()
-            covariates = (cohort.covariates(cohort.members(group)) for group in groups)
-            transform = transform_of(cohort, quantity)
-            estimate, test = group_difference(a, b, *covariates, transform=transform)
+            of_a = of_b = None
+            if self.group:
+                of_a, of_b = (
+                    cohort.covariates(cohort.members(g)) for g in (self.group, cohort.controls)
+                )
+            estimate, test = group_difference(a, b, of_a, of_b, transform_of(cohort, quantity))
             n, n_against = int(np.isfinite(a).sum()), int(np.isfinite(b).sum())
         columns = {k: float(v) for k, v in estimate_columns(estimate, single_case=n == 1).items()}
         if n == 1:

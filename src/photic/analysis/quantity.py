@@ -1,5 +1,6 @@
 """The value of a declared quantity for each subject or trial. Claims and markers use these."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -19,6 +20,17 @@ _SLACK = 0.011  # seconds by which a window may pass a span's edge
 
 def markers_of(measure: str) -> Mapping[str, Quantity]:
     return measures.get(measure).markers
+
+
+def unit_of(values: xr.DataArray) -> str:
+    """As a reader writes it; empty for a plain number, and where it depends on the label."""
+    unit = re.sub(r"\((\w+)\)2", r"\1²", values.attrs.get("units", "1")).replace(")2", ")²")
+    return "" if unit == "1" or " or " in unit else unit.replace("log10", "log₁₀")
+
+
+def value_label(values: xr.DataArray) -> str:
+    name = str(values.name).replace("_", " ").capitalize()
+    return f"{name} ({unit_of(values)})" if unit_of(values) else name
 
 
 def transform_of(cohort: Cohort, quantity: Quantity) -> Transform | None:
@@ -46,7 +58,7 @@ def _selected(cohort: Cohort, values: xr.DataArray, quantity: Quantity) -> xr.Da
             raise NotPossibleError(f"the results have no {dim} from {low:g} to {high:g}")
     if quantity.region and "sensor" in values.dims:
         values = in_region(cohort, values, quantity.region)
-    if "segment" in values.dims:
+    if "segment" in values.dims and not quantity.names("segment"):
         values = _in_segments(cohort, values, quantity.segments)
     return values
 
@@ -98,7 +110,7 @@ def _reduced(
     if quantity.log and not quantity.variation:
         values = log_size(values)
     values = values.mean([dim for dim in values.dims if dim not in (*keep, "window")]).compute()
-    if "window" not in values.dims:
+    if "window" not in values.dims or "window" in keep:
         return values
     values = values.transpose(..., "window")
     mask = _window_mask(cohort, values, quantity.windows) if quantity.windows else True
@@ -114,7 +126,8 @@ def at_own_flicker(
     """For each flickering condition, the values at its own `fundamental`: in that condition
     itself, or in the one named."""
     known = values["fundamental"].values
-    flickers = {name: hz for name, hz in cohort.design.flicker_hz.items() if hz in known}
+    stated = {name: cohort.design.flicker_hz[name] for name in values["condition"].values.tolist()}
+    flickers = {name: hertz for name, hertz in stated.items() if hertz in known}
     if not flickers:
         raise NotPossibleError("no condition has a `flicker_hz` among the frequencies evaluated")
     selected = [
@@ -130,7 +143,7 @@ def _at_flicker(
     """A flicker is read at its own frequency, and rest at that of the flicker it controls."""
     if "fundamental" not in values.dims:
         return values
-    if condition is None:
+    if condition is None and any(map(cohort.design.flicker_hz.get, values["condition"].values)):
         return at_own_flicker(cohort, values)
     for name in (condition, compared_with):
         hertz = cohort.design.flicker_hz.get(name or "")
@@ -144,7 +157,7 @@ def by_subject(
     quantity: Quantity,
     condition: str | None = None,
     compared_with: str | None = None,
-    keep: str | None = None,
+    keep: str | tuple[str, ...] | None = None,
 ) -> xr.DataArray:
     """The quantity for each subject, and along `keep`.
 
@@ -152,6 +165,9 @@ def by_subject(
     condition `compared_with`, unless the quantity names a `fundamental`.
     """
     condition = condition or quantity.condition
+    if condition and quantity.names("condition"):
+        others = {dim: labels for dim, labels in quantity.select.items() if dim != "condition"}
+        quantity = quantity.model_copy(update={"select": others})
     key = (repr(quantity), condition, compared_with, keep)
     if key not in cohort.reduced:
         values = variable_of(cohort, quantity.measure, quantity.variable)
@@ -159,7 +175,7 @@ def by_subject(
             values = values.sel(condition=condition, drop=True)
         if not quantity.names("fundamental"):
             values = _at_flicker(cohort, values, condition, compared_with)
-        kept = ["subject", keep] if keep else ["subject"]
+        kept = ["subject", *([keep] if isinstance(keep, str) else keep or ())]
         cohort.reduced[key] = _reduced(cohort, values, quantity, kept).transpose(*kept)
     return cohort.reduced[key]
 
@@ -171,7 +187,10 @@ def by_trial(
     condition: str,
     compared_with: str | None = None,
 ) -> np.ndarray:
-    values = cohort.trials(quantity.measure, subject)[quantity.variable]
+    trials = cohort.trials(quantity.measure, subject)
+    if quantity.variable not in trials:
+        raise NotPossibleError(f"a single trial has no {quantity.variable}")
+    values = trials[quantity.variable]
     values = values.isel(trial=values["condition"].values == condition)
     if not values.sizes["trial"]:
         raise NotPossibleError(f"{subject} has no trial of {condition}")

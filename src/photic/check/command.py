@@ -5,13 +5,14 @@ import shlex
 from dataclasses import asdict
 
 from photic.check.findings import Findings, check
+from photic.check.hypotheses import in_words, unknown_labels
 from photic.check.summary import summary
 from photic.errors import Faults, InputError, counted
 from photic.hypotheses.published import testability
 from photic.study.load import load_study
 
 
-def _as_json(findings: Findings, claims: dict[str, str]) -> str:
+def _as_json(findings: Findings, claims: dict[str, str], asked: dict[str, str]) -> str:
     subjects = [asdict(reading) for reading in findings.readings]
     for subject in subjects:
         del subject["positions"]
@@ -22,6 +23,7 @@ def _as_json(findings: Findings, claims: dict[str, str]) -> str:
         "faults": findings.faults,
         "warnings": findings.warnings,
         "claims": {claim: {"testable": not why, "lacks": why} for claim, why in claims.items()},
+        "hypotheses": asked,
         "pending": findings.pending,
         "subjects": subjects,
     }
@@ -34,13 +36,14 @@ def check_command(name: str, as_json: bool = False) -> None:
         study = load_study(name)
     except InputError as error:
         if as_json:
-            print(_as_json(Findings(faults=Faults(error.faults)), {}))
+            print(_as_json(Findings(faults=Faults(error.faults)), {}, {}))
         raise
     findings = check(study)
+    findings.faults += unknown_labels(study, findings)
     positions = {n: xy for reading in findings.readings for n, xy in reading.positions.items()}
     claims = testability(study.design, positions or None)
     if as_json:
-        print(_as_json(findings, claims))
+        print(_as_json(findings, claims, in_words(study, findings)))
     else:
         print("\n".join(summary(study, findings, claims)))
         for warning in findings.warnings:

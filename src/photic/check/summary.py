@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from photic.check.differences import UNSTATED, rounded_edge
 from photic.check.findings import Findings
 from photic.check.grouping import CohortReading, events_in_words, printable, subjects_in_words
+from photic.check.hypotheses import in_words
 from photic.check.readings import FileReading, SubjectReading
 from photic.errors import counted, grouped, listing
 from photic.recordings.events.trains import nominal_frequencies
@@ -224,6 +225,11 @@ def summary(study: LoadedStudy, findings: Findings, claims: dict[str, str]) -> I
         yield from _section("Trains", _trains(cohort))
         yield from _section("Epoch", _epoch(cohort))
         yield from _section("Guesses", cohort.guesses(warning=False))
+    runs = [f"a run will execute {o.file}, for {name}" for name, o in study.functions.items()]
+    yield from _section("Your code", runs)
+    yield from _section(
+        "Hypotheses", [f"{n}: {text}" for n, text in in_words(study, findings).items()]
+    )
     yield from _section("Claims", _claims(claims))
     if cohort.files:
         yield from ("", *_trials(study, cohort))

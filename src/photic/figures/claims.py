@@ -36,7 +36,7 @@ class Places:
 
 
 def places(claim: Mapping[str, str]) -> Places:
-    """`claim` is a row of `claims.tsv`, as text."""
+    """`claim` is a row of `claims.tsv` or `hypotheses.tsv`, as text."""
     logarithmic = claim.get("scale") == "log"
 
     def scaled(name: str) -> float:

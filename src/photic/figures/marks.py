@@ -19,7 +19,7 @@ from photic.stats.estimates import moments, standard_error
 
 _FEWEST_FOR_MAP = 5
 _MOST_MARKERS = 20
-_SLANTED: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
+SLANTED: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
 _SUBJECT_DOTS: dict[str, Any] = {"alpha": 0.4, "markersize": 5, "markeredgewidth": 0}
 _CELL = 2.6  # the distance between maps, in head radii
 _TURN = np.linspace(0, 2 * np.pi, 80)
@@ -88,7 +88,7 @@ def group_dots(
             x, mean, error, linestyle="", markersize=4, elinewidth=1.1, **series_style(index)
         )
     room = 108 * ax.get_position().width  # in characters, roughly
-    slant = _SLANTED if len(labels) * max(map(len, labels)) > room else {}
+    slant = SLANTED if len(labels) * max(map(len, labels)) > room else {}
     ax.set_xticks(range(len(labels)), [wrapped(label) for label in labels], **slant)
     ax.set_xlim(-0.5, len(labels) - 0.5)
 

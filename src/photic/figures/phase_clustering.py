@@ -84,7 +84,7 @@ def by_harmonic(cohort: Cohort) -> Charts:
     left_out = at_own_flicker(cohort, cohort.result("phase_clustering")["left_out"])
     left_out = (left_out.sel(segment=segment) > 0).any("subject").compute()
     for variable, label in _LABELS.items():
-        values = occipital(cohort, variable)
+        values, chance = occipital(cohort, variable), _chance(cohort, variable, segment)
         during, rest = at_own_flicker(cohort, values), _at_rest(cohort, values, segment)
         if not during.notnull().any():
             raise NotPossibleError("no segment holds three cycles of its flicker")
@@ -97,7 +97,7 @@ def by_harmonic(cohort: Cohort) -> Charts:
             if rest is not None:
                 resting = rest.sel(condition=condition).transpose("subject", "harmonic").values
                 ax.plot(hertz, moments(resting).mean, linewidth=0.8, **_REST_LINE)
-            ax.axhline(_chance(cohort, variable, segment).sel(condition=condition), **CHANCE_LINE)
+            ax.axhline(chance.sel(condition=condition).item(), **CHANCE_LINE)
             for at in hertz[left_out.sel(condition=condition).values]:
                 ax.axvline(at, zorder=0, **_LEFT_OUT)
             ax.set(title=wrapped(condition), xlabel="Harmonic (Hz)", xlim=(0, None))

@@ -10,16 +10,24 @@ from photic.analysis.cohort import Cohort
 from photic.analysis.outstanding import (
     distance_from_controls,
     most_outstanding,
-    offset_where_outstanding,
 )
-from photic.analysis.quantity import by_subject, by_trial, transform_of
+from photic.analysis.quantity import by_subject, transform_of
 from photic.analysis.regions import OUTSTANDING
 from photic.errors import NotPossibleError
 from photic.hypotheses.hypothesis import Subclaim
 from photic.hypotheses.needs import FEWEST_RANKED, TOO_FEW_TO_RANK
-from photic.options.quantity import Quantity
-from photic.stats import estimates
-from photic.stats.anova import Anova, repeated_measures
+from photic.hypotheses.search import Search, search
+from photic.hypotheses.values import (
+    by_condition,
+    held_equal,
+    scores,
+    subject_values,
+    taking_part,
+    trial_values,
+)
+from photic.stats import anova, estimates
+from photic.stats.anova import Anova
+from photic.stats.correlation import partial_spearman
 from photic.stats.estimates import FEWEST_FOR_OWN_SPREAD, SIGNIFICANCE_LEVEL, Estimate
 from photic.stats.groups import group_difference
 from photic.stats.one_case import rank_p
@@ -48,6 +56,7 @@ class Evidence:
     least_significant: float = np.nan
     # For one case: its p against no effect by its rank alone.
     p_rank: float = np.nan
+    search: Search | None = None
 
 
 def _count(x: np.ndarray) -> int:
@@ -66,25 +75,6 @@ def _sample(cohort: Cohort, group: str | None, x: np.ndarray) -> np.ndarray:
         nobody = f"no subject of '{group}'" if group else "no subject"
         raise NotPossibleError(f"{nobody} has a value for it")
     return sample
-
-
-def subject_values(cohort: Cohort, subclaim: Subclaim, quantity: Quantity) -> np.ndarray:
-    """What is tested, for every subject. Of two conditions, it is the change between them."""
-
-    def in_condition(condition: str | None, compared_with: str | None = None) -> np.ndarray:
-        if subclaim.ranked_by:
-            values = by_subject(cohort, quantity, condition, keep="sensor")
-            ranked_by = by_subject(cohort, subclaim.ranked_by, condition, keep="sensor")
-            return offset_where_outstanding(cohort, values, ranked_by)
-        values = by_subject(cohort, quantity, condition, compared_with, subclaim.any_of)
-        if subclaim.minus:
-            values = values - by_subject(cohort, subclaim.minus, condition, keep=subclaim.any_of)
-        return values.values
-
-    if subclaim.test != "conditions":
-        return in_condition(None)
-    first, second = subclaim.conditions
-    return in_condition(first, second) - in_condition(second, first)
 
 
 def _with_controls_spread(
@@ -111,11 +101,11 @@ def _transform(cohort: Cohort, subclaim: Subclaim) -> Transform | None:
 
 
 def _between_groups(cohort: Cohort, subclaim: Subclaim, x: np.ndarray) -> Evidence:
-    a, b, controls = (_sample(cohort, group, x) for group in (*subclaim.groups, cohort.controls))
-    sizes = (_count(a), _count(b))
-    if subclaim.against == cohort.controls or max(sizes) >= FEWEST_FOR_OWN_SPREAD:
-        covariates = (cohort.covariates(cohort.members(group)) for group in subclaim.groups)
-        estimate, test = group_difference(a, b, *covariates, transform=_transform(cohort, subclaim))
+    a, b = (_sample(cohort, group, x) for group in subclaim.groups)
+    sizes, controls = (_count(a), _count(b)), x[cohort.is_in(cohort.controls)]
+    if cohort.controls in subclaim.groups or max(sizes) >= FEWEST_FOR_OWN_SPREAD:
+        of_a, of_b = (cohort.covariates(cohort.members(group)) for group in subclaim.groups)
+        estimate, test = group_difference(a, b, of_a, of_b, _transform(cohort, subclaim))
     else:
         estimate, test = _with_controls_spread(cohort, subclaim, a, b, controls)
     if subclaim.step:
@@ -123,19 +113,40 @@ def _between_groups(cohort: Cohort, subclaim: Subclaim, x: np.ndarray) -> Eviden
         if np.fmax(_sd(a), _sd(b)) < rounding:
             error = rounding * np.sqrt(1 / sizes[0] + 1 / sizes[1])
             estimate = replace(estimates.student_t(a, b), error=error, spread=rounding)
-    by_rank = float(rank_p(np.nansum(a), b)) if sizes[0] == 1 and a.ndim == 1 else np.nan
+    case, others = (a, b) if sizes[0] == 1 else (b, a)
+    by_rank = float(rank_p(np.nansum(case), others)) if 1 in sizes and a.ndim == 1 else np.nan
     return Evidence(estimate, test, sizes, control_sd=_sd(controls), p_rank=by_rank)
 
 
 def _within_group(cohort: Cohort, subclaim: Subclaim, x: np.ndarray) -> Evidence:
     sample = _sample(cohort, subclaim.group, x)
-    controls = _sample(cohort, cohort.controls, x) if subclaim.group else sample
+    controls = x[cohort.is_in(cohort.controls)] if subclaim.group else sample
     test = "paired t" if subclaim.test == "conditions" else "one-sample t"
     if subclaim.group in (None, cohort.controls) or _count(sample) >= FEWEST_FOR_OWN_SPREAD:
         estimate = estimates.one_sample_t(sample)
     else:
         estimate, test = estimates.one_sample_t(sample, controls), test + _BORROWED
     return Evidence(estimate, test, (_count(sample),), control_sd=_sd(controls))
+
+
+def _correlation(cohort: Cohort, subclaim: Subclaim, x: np.ndarray) -> Evidence:
+    covariates = held_equal(cohort, subclaim)
+    kept = taking_part(cohort, subclaim) & np.isfinite(x) & np.isfinite(covariates).all(1)
+    if kept.sum() < FEWEST_FOR_OWN_SPREAD:
+        raise NotPossibleError(f"too few subjects have both a value and their {subclaim.score}")
+    covariates = covariates[kept]
+    estimate = partial_spearman(x[kept], scores(cohort, subclaim)[kept], covariates)
+    partial = "partial " if np.ptp(covariates, axis=0).any() else ""
+    return Evidence(estimate, f"Spearman's {partial}correlation", (int(kept.sum()),))
+
+
+def _in_best_cluster(
+    cohort: Cohort, subclaim: Subclaim, test: Callable[[Cohort, Subclaim, np.ndarray], Evidence]
+) -> Evidence:
+    found = search(cohort, subclaim)
+    x = found.mean_in_best(subject_values(cohort, subclaim, subclaim.value))
+    plain, p = test(cohort, subclaim, x), found.clusters[0].p if found.clusters else 1.0
+    return replace(plain, test=f"cluster permutation ({plain.test})", exact_p=p, search=found)
 
 
 def _standardised(
@@ -187,25 +198,44 @@ def _overlap(cohort: Cohort, subclaim: Subclaim) -> Evidence:
 
 def _from_trials(cohort: Cohort, subclaim: Subclaim, subject: str) -> Evidence:
     """Two conditions in one subject."""
-    a, b = (
-        np.column_stack([by_trial(cohort, q, subject, *side) for q in subclaim.quantities])
-        for side in (subclaim.conditions, subclaim.conditions[::-1])
-    )
+    if subclaim.search:
+        raise NotPossibleError(f"a search needs {FEWEST_FOR_OWN_SPREAD} or more subjects")
+    a, b = trial_values(cohort, subclaim, subject)
     settings, sizes = cohort.design.statistics, (_count(a), _count(b))
     if subclaim.beside:
         test = "bootstrap of trials, of standardised effects"
         return Evidence(bootstrap_gap(a, b, settings.seed), test, sizes, "trial")
+    welch = estimates.welch_t(a[:, 0], b[:, 0])
+    evidence = Evidence(welch, "Welch's t of trials", sizes, "trial", control_sd=_sd(b[:, 0]))
+    if subclaim.expect == "same":  # permuting tests only against no difference
+        return evidence
     p, _ = permutation_p(a, b, settings.permutations, settings.seed)
-    estimate, test = estimates.welch_t(a[:, 0], b[:, 0]), "permutation of trials"
-    return Evidence(estimate, test, sizes, "trial", control_sd=_sd(b[:, 0]), exact_p=p.item())
+    return replace(evidence, test="permutation of trials", exact_p=p.item())
 
 
-def anova(cohort: Cohort, subclaim: Subclaim) -> Anova:
-    values = [by_subject(cohort, subclaim.value, name).values for name in subclaim.conditions]
-    result = repeated_measures(_sample(cohort, subclaim.group, np.column_stack(values)))
+def anova_of(cohort: Cohort, subclaim: Subclaim) -> tuple[Anova, str, tuple[int, ...]]:
+    """The result, the test's name, and the size of each group. A subject needs every condition."""
+    x = by_condition(cohort, subclaim, subclaim.value)
+    covariates = cohort.covariates(cohort.subjects)
+    kept = taking_part(cohort, subclaim) & np.isfinite(x).all(1)
+    if subclaim.among:
+        kept &= np.isfinite(covariates).all(1)
+    groups = np.array(list(cohort.design.groups.values()))[kept]
+    sizes = tuple(int((groups == name).sum()) for name in subclaim.among) or (int(kept.sum()),)
+    if min(sizes) < 2:
+        each = " of a group" if subclaim.among else ""
+        wanted = "every condition" if subclaim.conditions else "a value"
+        raise NotPossibleError(f"too few subjects{each} have {wanted}")
+    if not subclaim.among:
+        result = anova.repeated_measures(x[kept])
+        test = "repeated-measures ANOVA, Greenhouse-Geisser"
+    elif subclaim.conditions:
+        result, test = anova.interaction(x[kept], groups, covariates[kept])
+    else:
+        result, test = anova.between_groups(x[kept, 0], groups, covariates[kept])
     if not np.isfinite(result.p):
-        raise NotPossibleError("too few subjects have every condition")
-    return result
+        raise NotPossibleError("too few subjects, or no variation among them")
+    return result, test, sizes
 
 
 def most_have_a_value(cohort: Cohort, subclaim: Subclaim) -> bool:
@@ -216,13 +246,18 @@ def most_have_a_value(cohort: Cohort, subclaim: Subclaim) -> bool:
 
 def evidence_for(cohort: Cohort, subclaim: Subclaim, subject: str | None = None) -> Evidence:
     """The units are subjects, or else the trials of `subject` or of the study's only one."""
+    subject = subject or subclaim.in_trials_of
     if subclaim.test == "conditions" and (subject or len(cohort.subjects) == 1):
         return _from_trials(cohort, subclaim, subject or cohort.subjects[0])
     if subclaim.test == "share":
         return _share(cohort, subclaim)
     if subclaim.test == "overlap":
         return _overlap(cohort, subclaim)
-    test = _between_groups if subclaim.test == "groups" else _within_group
+    test = {"groups": _between_groups, "correlation": _correlation}.get(
+        subclaim.test, _within_group
+    )
+    if subclaim.search:
+        return _in_best_cluster(cohort, subclaim, test)
     if subclaim.beside:
         return _standardised(cohort, subclaim, test)
     return test(cohort, subclaim, subject_values(cohort, subclaim, subclaim.value))

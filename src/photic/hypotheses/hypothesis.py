@@ -11,7 +11,7 @@ class Subclaim(Options):
     """Says that a value is higher or lower than it would be with no effect, or the same."""
 
     says: str
-    test: Literal["groups", "one sample", "conditions", "anova", "share", "overlap"]
+    test: Literal["groups", "one sample", "conditions", "anova", "correlation", "share", "overlap"]
     value: Quantity
     # A second quantity, to subtract from the first in each subject.
     minus: Quantity | None = None
@@ -23,7 +23,18 @@ class Subclaim(Options):
     # Without `group`, every subject counts.
     group: str | None = None
     against: str | None = None
+    # For `anova`, the groups that it compares. For `correlation`, those that it is limited to.
+    among: list[str] = []
+    # Of two, every test but `anova` and `overlap` takes the first less the second.
     conditions: list[str] = []
+    # For `correlation`: the column of the sheet.
+    score: str | None = None
+    # Dimensions in which the best cluster decides, in place of their mean.
+    search: tuple[str, ...] = ()
+    # The subject whose trials are the units.
+    in_trials_of: str | None = None
+    # For calibration: seeds a shuffle of each subject's conditions.
+    shuffled_by: int | None = None
 
     expect: Literal["higher", "lower", "different", "same"] = "higher"
     # Expect only a difference if the signal is the vector sum of a gradiometer pair.
@@ -52,7 +63,7 @@ class Subclaim(Options):
 
     @property
     def groups(self) -> list[str]:
-        return [group for group in (self.group, self.against) if group]
+        return [group for group in (self.group, self.against, *self.among) if group]
 
     @property
     def quantities(self) -> list[Quantity]:

@@ -12,9 +12,12 @@ import numpy as np
 from photic.analysis.cohort import Cohort
 from photic.analysis.derived import BandCut, band_cut
 from photic.errors import NotPossibleError
-from photic.hypotheses.evidence import Evidence, Unit, anova, evidence_for
+from photic.hypotheses.evidence import Evidence, Unit, anova_of, evidence_for
 from photic.hypotheses.hypothesis import Subclaim
+from photic.hypotheses.search import Search
 from photic.stats import power
+from photic.stats.anova import Anova
+from photic.stats.correlation import Correlation, correlation_at
 from photic.stats.estimates import SIGNIFICANCE_LEVEL, Estimate
 from photic.stats.shares import Share
 
@@ -50,6 +53,7 @@ class Outcome:
     estimate: float
     p_holds: float
     p_fails: float
+    anova: Anova | None = None
     # An ANOVA has none of the rest.
     unit: Unit = "subject"
     interval: Range | None = None
@@ -61,6 +65,15 @@ class Outcome:
     power: Power | None = None
     band_cut: BandCut | None = None
     p_rank: float = np.nan
+    # Of the estimate against no effect, if a t test decides.
+    t: float = np.nan
+    df: float = np.nan
+    search: Search | None = None
+
+    @property
+    def p(self) -> float:
+        """Two-sided, against the edge of the range that the subclaim needs."""
+        return min(self.p_holds, self.p_fails)
 
 
 def _as_tested(subclaim: Subclaim, value: float | None) -> float:
@@ -153,6 +166,8 @@ def _power(subclaim: Subclaim, evidence: Evidence, best: int) -> Power:
     else:
         target, effect = UNSTATED, 1.0
     detectable = power.detectable_t(df) * error
+    if isinstance(estimate, Correlation):
+        detectable = float(correlation_at(power.detectable_t(df), df))
     needed = power.units_needed(effect, len(evidence.sizes), subclaim.expect == "same")
     return Power(_as_shown(subclaim, detectable), detectable / spread, needed, target)
 
@@ -160,8 +175,8 @@ def _power(subclaim: Subclaim, evidence: Evidence, best: int) -> Power:
 def outcome_of(cohort: Cohort, subclaim: Subclaim, subject: str | None = None) -> Outcome:
     """With `subject`, the evidence is that subject's trials."""
     if subclaim.test == "anova":
-        result, test = anova(cohort, subclaim), "repeated-measures ANOVA, Greenhouse-Geisser"
-        return Outcome(subclaim, test, (result.n,), result.f, p_holds=result.p, p_fails=1.0)
+        result, test, sizes = anova_of(cohort, subclaim)
+        return Outcome(subclaim, test, sizes, result.f, result.p, p_fails=1.0, anova=result)
 
     def shown(value: float) -> float:
         return _as_shown(subclaim, value)
@@ -176,6 +191,9 @@ def outcome_of(cohort: Cohort, subclaim: Subclaim, subject: str | None = None) -
         test += f", best of {np.isfinite(lows).sum()} {subclaim.any_of}s"
     if subclaim.expect == "same" and evidence.control_sd:
         margin_in_sd = needed.high / evidence.control_sd
+    t = df = np.nan
+    if isinstance(evidence.estimate, Estimate) and evidence.exact_p is None:
+        t, df = (np.atleast_1d(each)[best] for each in (evidence.estimate.t, evidence.estimate.df))
     return Outcome(
         subclaim,
         test,
@@ -193,4 +211,7 @@ def outcome_of(cohort: Cohort, subclaim: Subclaim, subject: str | None = None) -
         power=_power(subclaim, evidence, best),
         band_cut=cut,
         p_rank=evidence.p_rank,
+        t=t,
+        df=df,
+        search=evidence.search,
     )

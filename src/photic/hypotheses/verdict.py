@@ -123,6 +123,21 @@ def judge(cohort: Cohort, family: Sequence[Hypothesis]) -> list[Judgement]:
     ]
 
 
+def judge_two_sided(cohort: Cohort, family: Sequence[Hypothesis]) -> list[Judgement]:
+    """For hypotheses of one subclaim each, which have one p whichever way they come out.
+
+    Holm's correction runs over those p, and the side of the estimate then gives the verdict.
+    """
+    judgements = judge(cohort, family)
+    corrected = holm([np.fmin(j.p_holds, j.p_fails) for j in judgements])
+    return [
+        replace(j, corrected_p_holds=p, corrected_p_fails=1.0)
+        if j.p_holds <= j.p_fails
+        else replace(j, corrected_p_holds=1.0, corrected_p_fails=p)
+        for j, p in zip(judgements, corrected, strict=True)
+    ]
+
+
 def in_trials_of(cohort: Cohort, hypothesis: Hypothesis, subject: str) -> Iterator[Outcome]:
     """The subclaims about conditions, tested within one subject. They decide no verdict."""
     for subclaim in hypothesis.subclaims:

@@ -65,15 +65,14 @@ def reasons(judgement: Judgement) -> list[str]:
     return clauses
 
 
-def margin_warning(judgement: Judgement) -> str:
+def margin_warning(judgement: Judgement, option: str = "`statistics.margins`") -> str:
     wide = [outcome for outcome in judgement.outcomes if outcome.margin_in_sd > WIDE_MARGIN]
     if not wide:
         return ""
     widest = max(wide, key=lambda outcome: outcome.margin_in_sd)
     return (
         f"The margin of {widest.subclaim.margin:.3g} is {widest.margin_in_sd:.0f} of the controls' "
-        "standard deviations, so a clear difference could pass for none. Narrow it under "
-        "`statistics.margins`."
+        f"standard deviations, so a clear difference could pass for none. Narrow it under {option}."
     )
 
 

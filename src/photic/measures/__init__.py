@@ -20,5 +20,15 @@ TITLES = {
 }
 
 
+def module_of(name: str) -> str:
+    """Any name but those of `TITLES` stands for a function that the study brings."""
+    return name if name in TITLES else "user_function"
+
+
 def get(name: str) -> Measure[Any]:
-    return import_module(f"{__name__}.{name}").MEASURE
+    module = import_module(f"{__name__}.{module_of(name)}")
+    return module.MEASURE if name in TITLES else module.measure_named(name)
+
+
+def title(name: str) -> str:
+    return TITLES.get(name) or next(iter(get(name).markers))

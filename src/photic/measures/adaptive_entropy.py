@@ -93,6 +93,8 @@ MEASURE = Measure(
     options=AdaptiveOptions,
     compute=compute,
     variables=sample_entropy.VARIABLES,
+    dimensions=dict.fromkeys(sample_entropy.VARIABLES, ("sensor", "direction", "scale")),
+    labels=lambda options: {"direction": DIRECTIONS, "scale": range(1, options.scales + 1)},
     describe=describe,
     markers={
         "Coarse-to-fine variance entropy, scales 1–6 (nats)": Quantity(

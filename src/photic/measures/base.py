@@ -96,12 +96,17 @@ class Measure(Generic[Chosen]):
 
     options: type[Chosen]
     compute: Callable[[xr.Dataset, Chosen], xr.Dataset]
-    # Long name and units. "{unit}" stands for the signal's.
+    # Long name and units. "{unit}" stands for the signal's, and "{options.x}" for an option.
     variables: Mapping[str, tuple[str, str]]
+    # Of each variable that is collected, after subject and condition. With `labels`, it lets a
+    # hypothesis be checked before anything is measured.
+    dimensions: Mapping[str, Sequence[str]]
     # The sentence for the report's methods, from the options and the collected result.
     describe: Callable[[Chosen, xr.Dataset], str]
     # Headline values by label. The first is the main one.
     markers: Mapping[str, Quantity]
+    # The labels of those dimensions that the options alone decide.
+    labels: Callable[[Chosen], Mapping[str, Sequence[Any]]] = lambda options: {}
     # Values of a whole condition, other than means, from its trials. Each comes with its `_se`,
     # and with its `_n` and `_reason`, or else an attribute `source`: the variable that has those.
     # Its second argument says whether the errors are wanted, which can cost far more.

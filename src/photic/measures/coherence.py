@@ -1,7 +1,7 @@
 """Coherence from bivariate autoregressive models (Varotto et al.)."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -17,7 +17,7 @@ from photic.measures.selection import pass_band
 from photic.options import Sensor
 from photic.options.quantity import Quantity
 from photic.sensors import as_named
-from photic.stats.transforms import COUNT, SHARE, SIZE
+from photic.stats.transforms import SHARE, SIZE, Transform, mean_count
 
 # Each band excludes its lower edge, so that no peak counts twice.
 _PEAK_BANDS = {name: BANDS[name] for name in ("alpha", "beta", "gamma")} | {"total": TOTAL_BAND}
@@ -80,6 +80,14 @@ class CoherenceOptions(MeasureOptions):
         return list(dict.fromkeys(sensor for pair in self.pairs for sensor in pair))
 
 
+def labels(options: CoherenceOptions) -> dict[str, Sequence[Any]]:
+    return {
+        "pair": [f"{a}-{b}" for a, b in options.pairs],
+        "band": list(_PEAK_BANDS),
+        "side": ["first", "second"],
+    }
+
+
 def compute(prepared: xr.Dataset, options: CoherenceOptions) -> xr.Dataset:
     rate = prepared.attrs["sampling_rate"]
     frequencies = np.arange(int(rate / 2 / options.resolution) + 1) * options.resolution
@@ -88,13 +96,9 @@ def compute(prepared: xr.Dataset, options: CoherenceOptions) -> xr.Dataset:
     analyse = coherence.PairAnalysis(
         rate, frequencies, bands.tolist(), *options.orders, options.surrogates
     )
-    names = [f"{a}-{b}" for a, b in options.pairs]
-    coords: dict[str, Any] = {
-        "frequency": frequencies,
-        "band": list(_PEAK_BANDS),
-        "side": ["first", "second"],
-        "rank": range(1, coherence.MOST_POLES + 1),
-    }
+    coords: dict[str, Any] = {"frequency": frequencies, **labels(options)}
+    coords["rank"] = range(1, coherence.MOST_POLES + 1)
+    names = coords.pop("pair")
     outputs = {name: dims for name, (dims, _, _) in _OUTPUTS.items()} | {"reason": ()}
 
     def kernel(x: np.ndarray, seeds: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -147,10 +151,17 @@ def describe(options: CoherenceOptions, result: xr.Dataset) -> str:
     )
 
 
+def _count_scale(result: xr.Dataset, selected: Mapping[str, Any]) -> Transform:
+    trials = result["trials"].values
+    return mean_count(float(np.median(trials[trials > 0])))
+
+
 MEASURE = Measure(
     options=CoherenceOptions,
     compute=compute,
     variables={name: (long_name, units) for name, (_, long_name, units) in _OUTPUTS.items()},
+    dimensions={name: ("segment", "pair", *dims) for name, (dims, _, _) in _OUTPUTS.items()},
+    labels=labels,
     describe=describe,
     markers={
         "Gamma coherence peaks": Quantity(
@@ -160,8 +171,11 @@ MEASURE = Measure(
             measure="coherence", variable="band_coherence", select={"band": "beta"}
         ),
     },
-    transforms={"peaks": COUNT, "paper_peaks": COUNT, "autospectrum": SIZE}
-    | dict.fromkeys(("coherence", "band_coherence", "peak_height"), SHARE),
+    transforms={
+        **dict.fromkeys(("peaks", "paper_peaks"), _count_scale),
+        **dict.fromkeys(("coherence", "band_coherence", "peak_height"), SHARE),
+        "autospectrum": SIZE,
+    },
     choices=lambda options, prepared: {"order": [options.order, "fpe", 10, 15, 20, 30]},
     seconds_per_megabyte=30,
 )

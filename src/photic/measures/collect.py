@@ -51,7 +51,7 @@ def _variables(trials: xr.Dataset, measure: Measure[Any], errors: bool) -> dict[
         "ppr_left_out": xr.Variable(lost.dims, lost, described("trials left out for a PPR")),
     }
     special = measure.summarise(trials, errors).variables if measure.summarise else {}
-    for name, (long_name, units) in measure.variables.items():
+    for name, (long_name, _) in measure.variables.items():
         source = special[name].attrs.get("source", name) if name in special else name
         if source not in trials or "trial" not in trials.variables[source].dims:
             continue
@@ -59,7 +59,7 @@ def _variables(trials: xr.Dataset, measure: Measure[Any], errors: bool) -> dict[
         by_suffix |= {
             suffix: special[name + suffix] for suffix in _SUFFIXES if name + suffix in special
         }
-        units = units.format(unit=trials.attrs["signal_unit"])
+        units = trials.variables[source].attrs["units"]
         for suffix, kind, attributes in (
             ("", np.float64, described(long_name, units)),
             ("_se", np.float64, described(f"standard error over trials of {name}", units)),

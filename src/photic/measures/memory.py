@@ -12,6 +12,9 @@ from photic.stats.transforms import NEGATIVE_SIZE, SIZE
 from photic.store import described
 
 _EXAMPLE_SAMPLES = 2048
+_OUTPUTS: dict[str, tuple[str, ...]] = dict.fromkeys(memory.Memory._fields, ("order",))
+_OUTPUTS |= {"memory": ("order", "lag"), "cloud_size": ("plane",), "kurtosis": ("plane",)}
+_LABELS = {"order": range(memory.ORDERS), "plane": [f"W{i}-W{j}" for i, j in memory.PLANES]}
 
 
 class MemoryOptions(EpochOptions):
@@ -22,16 +25,11 @@ class MemoryOptions(EpochOptions):
 def compute(prepared: xr.Dataset, options: MemoryOptions) -> xr.Dataset:
     step, signal = 1 / prepared.attrs["sampling_rate"], vector_sum(prepared["signal"])
     lags = min(round(options.max_lag / step), signal.sizes["time"] // 2)
-    special = {"memory": ("order", "lag"), "cloud_size": ("plane",), "kurtosis": ("plane",)}
     result = apply_kernel(
         lambda x: tuple(memory.memory_functions(x, step, lags)),
         signal,
-        outputs={n: special.get(n, ("order",)) for n in memory.Memory._fields} | {"reason": ()},
-        coords={
-            "order": range(memory.ORDERS),
-            "lag": np.arange(lags + 1) * step,
-            "plane": [f"W{i}-W{j}" for i, j in memory.PLANES],
-        },
+        outputs=_OUTPUTS | {"reason": ()},
+        coords=_LABELS | {"lag": np.arange(lags + 1) * step},
     )
     result["lag"].attrs = described("lag", "s")
     if signal.sizes["time"] < memory.SHORTEST:
@@ -67,6 +65,8 @@ MEASURE = Measure(
         "kurtosis": ("Mardia's kurtosis of the plane: 4 for a ring, 8 for a Gaussian", "1"),
         "orthogonal": ("W in the first trial of a condition", "{unit}/s^order"),
     },
+    dimensions={name: ("sensor", *dims) for name, dims in _OUTPUTS.items() if name != "reason"},
+    labels=lambda options: _LABELS,
     describe=describe,
     markers={
         "Relaxation λ1 (1/s)": Quantity(

@@ -20,6 +20,24 @@ from photic.store import described
 # The harmonics that the relative PCI looks at. They reach higher than the usual gamma band.
 _GAMMA_FROM, _GAMMA_TO = 30, 120
 _BY_HARMONIC = ("pci", "ratio", "power", "log_p", "left_out")
+_FLICKER: tuple[str, ...] = ("fundamental",)
+_SENSOR, _HARMONIC = ("sensor", *_FLICKER), ("sensor", *_FLICKER, "harmonic")
+# Dimensions, long name and units.
+_VARIABLES = {
+    "pci": (_HARMONIC, "phase clustering index", "1"),
+    "rpci": (_SENSOR, "largest PCI from 30 to 120 Hz, less the PCI of the fundamental", "1"),
+    "snr": (_HARMONIC, "power at the harmonic over that of its neighbours", "dB"),
+    "driven_power": (_SENSOR, "mean signal-to-noise ratio of the first harmonics", "dB"),
+    "driving_p": (_SENSOR, "p of the first harmonics against noise, over all trials", "1"),
+    "driving_chi2": (_SENSOR, "-2 ln p of a trial's harmonics, summed for Fisher's method", "1"),
+    "driving_df": (_SENSOR, "its degrees of freedom: two for each harmonic", "1"),
+    "response_hz": ((), "frequency of the response, within 3% of the stated one", "Hz"),
+    "response_loss": ((), "what reading at the stated frequency loses", "dB"),
+    "left_out": ((*_FLICKER, "harmonic"), "1 if on the mains or outside the pass band", "1"),
+    "pci_chance": (_FLICKER, "mean PCI of noise", "1"),
+    "snr_chance": (_FLICKER, "mean signal-to-noise ratio of noise", "dB"),
+    "driven_power_chance": (_FLICKER, "mean driven power of noise", "dB"),
+}
 
 
 class PhaseOptions(SensorOptions):
@@ -170,21 +188,9 @@ _DRIVEN_POWER = Quantity(
 MEASURE = Measure(
     options=PhaseOptions,
     compute=compute,
-    variables={
-        "pci": ("phase clustering index", "1"),
-        "rpci": ("largest PCI from 30 to 120 Hz, less the PCI of the fundamental", "1"),
-        "snr": ("power at the harmonic over that of its neighbours", "dB"),
-        "driven_power": ("mean signal-to-noise ratio of the first harmonics", "dB"),
-        "driving_p": ("p of the first harmonics against noise, over all trials", "1"),
-        "driving_chi2": ("-2 ln p of a trial's harmonics, summed for Fisher's method", "1"),
-        "driving_df": ("its degrees of freedom: two for each harmonic", "1"),
-        "response_hz": ("frequency within 3% of the stated one at which it responds", "Hz"),
-        "response_loss": ("what reading at the stated frequency loses", "dB"),
-        "left_out": ("1 for a harmonic on the mains or outside the pass band", "1"),
-        "pci_chance": ("mean PCI of noise", "1"),
-        "snr_chance": ("mean signal-to-noise ratio of noise", "dB"),
-        "driven_power_chance": ("mean driven power of noise", "dB"),
-    },
+    variables={name: (long_name, units) for name, (_, long_name, units) in _VARIABLES.items()},
+    dimensions={name: ("segment", *dims) for name, (dims, _, _) in _VARIABLES.items()},
+    labels=lambda options: {"fundamental": options.fundamentals},
     describe=describe,
     markers={
         "Driven power (dB)": _DRIVEN_POWER,

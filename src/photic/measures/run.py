@@ -8,6 +8,7 @@ import dask
 import numpy as np
 import xarray as xr
 
+from photic import measures
 from photic.errors import InputError
 from photic.kernels.reasons import Reason
 from photic.measures.base import Measure, MeasureOptions
@@ -30,11 +31,15 @@ def reason_attributes(name: str) -> dict[str, Any]:
 @cache
 def measure_digest(name: str) -> str:
     """Of all the code that takes this measure."""
-    return code_digest(Path(__file__), Path(__file__).with_name(f"{name}.py"))
+    return code_digest(Path(__file__), Path(__file__).with_name(f"{measures.module_of(name)}.py"))
 
 
 def _explained(
-    result: xr.Dataset, measure: Measure[Any], unit: str, left_out: xr.Variable
+    result: xr.Dataset,
+    measure: Measure[Any],
+    options: MeasureOptions,
+    unit: str,
+    left_out: xr.Variable,
 ) -> xr.Dataset:
     """The declared variables, each with its attributes and the reason for every NaN."""
     attributes = described("1 if left out for a PPR")
@@ -44,7 +49,7 @@ def _explained(
             continue
         values = result.variables[name]
         finite = np.isfinite(values.values)
-        attributes = described(long_name, units.format(unit=unit))
+        attributes = described(long_name, units.format(unit=unit, options=options))
         variables[name] = (values.dims, np.where(finite, values.values, np.nan), attributes)
         if "trial" in values.dims:
             given = result.variables.get(f"{name}_reason", result.variables["reason"])
@@ -82,4 +87,5 @@ def take_measure(
         {"array.chunk-size": chunk_bytes}, scheduler=scheduler, num_workers=threads
     ):
         result = measure.compute(prepared, options)
-    return _explained(result, measure, attributes["signal_unit"], left_out).assign_attrs(attributes)
+    explained = _explained(result, measure, options, attributes["signal_unit"], left_out)
+    return explained.assign_attrs(attributes)

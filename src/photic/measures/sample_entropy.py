@@ -105,6 +105,7 @@ MEASURE = Measure(
         "window_entropy": ("sample entropy of each window in a condition's first trial", "nat"),
         "window_variance": ("variance of each such window", "({unit})2"),
     },
+    dimensions=dict.fromkeys(VARIABLES, ("sensor",)),
     describe=describe,
     markers={
         "Variance entropy (nats)": Quantity(measure="sample_entropy", variable="variance_entropy"),

@@ -262,6 +262,9 @@ MEASURE = Measure(
         "offset": ("log10 of the aperiodic fit at 1 Hz", "log10(({unit})2/Hz)"),
         "at_line": ("1 where a flicker harmonic or mains is left out of the fit", "1"),
     },
+    dimensions={name: ("segment", "sensor", *dims) for name, dims in _FEATURE_DIMS.items()}
+    | {"power": ("segment", "sensor", "frequency"), "at_line": ("segment", "frequency")},
+    labels=lambda options: {"band": list(options.all_bands)},
     describe=describe,
     markers={
         f"{band.capitalize()} power (log10)": Quantity(

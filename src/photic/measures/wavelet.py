@@ -143,6 +143,12 @@ MEASURE = Measure(
         "entropy": ("wavelet entropy", "bit (SE, RE2, RE3) or 1 (TE2, GE2)"),
         "edge_share": ("share of the wavelets' energy that lies on the padded edge", "1"),
     },
+    dimensions={
+        "relative_energy": ("sensor", "window", "scale"),
+        "entropy": ("sensor", "window", "kind"),
+        "edge_share": ("window", "scale"),
+    },
+    labels=lambda options: {"kind": KINDS},
     describe=describe,
     markers={
         "Shannon wavelet entropy (bits)": Quantity(

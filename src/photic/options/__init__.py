@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import Annotated, Any, Self, TypeVar, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Self, TypeVar, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -18,7 +18,7 @@ from photic.errors import InputError, suggestion
 from photic.sensors import standard_name
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -41,9 +41,9 @@ Name = Annotated[
     StringConstraints(strip_whitespace=True, min_length=1, max_length=1000),
     AfterValidator(_without_control_characters),
 ]
-Names = Annotated[list[Name], BeforeValidator(_as_list)]
+Names = Annotated[list[Name], BeforeValidator(as_list)]
 Sensor = Annotated[Name, AfterValidator(standard_name)]
-Sensors = Annotated[list[Sensor], BeforeValidator(_as_list)]
+Sensors = Annotated[list[Sensor], BeforeValidator(as_list)]
 
 
 def _is_empty(value: Any, annotation: Any) -> bool:
@@ -76,6 +76,8 @@ class Options(BaseModel):
         use_attribute_docstrings=True,
         defer_build=True,
     )
+    # The options under any name that is no field, where such names are allowed.
+    of_other_names: ClassVar["type[Options] | None"] = None
 
     @model_validator(mode="before")
     @classmethod
@@ -127,6 +129,8 @@ def _complaint(model: type[Options], path: list[str], problem: Mapping[str, Any]
         for key in path[:-1]:
             if key in model.model_fields:
                 model = nested_options(model.model_fields[key].annotation) or model
+            else:
+                model = model.of_other_names or model
         return f"unknown option. {suggestion(path[-1], model.model_fields)}"
     if problem["type"] == "missing":
         return "this is required; add it."

@@ -1,6 +1,7 @@
-"""The claims as a study's page shows them: a row of the picture, and the evidence behind it."""
+"""Claims and hypotheses as a study's page shows them: a row of a picture, and its evidence."""
 
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from photic.analysis.cohort import Cohort
 from photic.figures.claims import places
 from photic.files import slug
+from photic.report.html import read_folder
 from photic.report.markers import with_interval
 from photic.tables.table import SavedTables
 
@@ -53,3 +55,13 @@ def read_claims(
         claim["subclaims"] = [row for row in subclaims if row["claim"] == claim["claim"]]
         claim["places"] = places(claim)
     return claims
+
+
+def read_hypotheses(tables: SavedTables, folder: Path) -> list[dict[str, Any]]:
+    """`folder` holds their figures."""
+    figures = {item["name"]: item for item in read_folder(folder)["items"]}
+    rows = _rows(tables.read("hypotheses"))
+    for row in rows:
+        name = slug(row["hypothesis"])
+        row |= {"anchor": f"hypothesis-{name}", "figure": figures.get(name), "places": places(row)}
+    return rows

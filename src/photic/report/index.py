@@ -8,7 +8,7 @@ from typing import Any
 from photic.report.html import write_page
 
 # What a summary from an earlier release lacks.
-_LATER = {"cohort": "", "claims": {}, "cautions": [], "findings": []}
+_LATER = {"cohort": "", "hypotheses": [], "claims": {}, "cautions": [], "findings": []}
 
 
 def write_index(summaries: Iterable[Path], page: str) -> None:

@@ -85,6 +85,13 @@ def methods_paragraphs(cohort: Cohort, options: Preparation) -> list[str]:
         f"by up to {design.statistics.permutations} permutations. Verdicts were corrected by "
         "Holm's method over each paper's claims."
     )
+    if design.hypotheses:
+        statistics += " The study's own hypotheses were corrected together, likewise."
+    if any(stated.search for stated in design.hypotheses.values()):
+        statistics += (
+            f" Searches used MNE's cluster permutation test, with {design.statistics.permutations} "
+            "permutations, a threshold of p = 0.05 for each cell, and sums of t as the masses."
+        )
     if covariates := design.statistics.covariates:
         statistics += f" Comparisons between groups were adjusted for {', '.join(covariates)}."
     prepared = _preparation(options, first.attrs["sampling_rate"], first.attrs["signal_unit"])

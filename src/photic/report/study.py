@@ -16,7 +16,7 @@ from photic.options.preparation import Preparation
 from photic.provenance import versions
 from photic.report import first_screen
 from photic.report.cases import LIST_OF_CASES
-from photic.report.claims import read_claims
+from photic.report.claims import read_claims, read_hypotheses
 from photic.report.html import ALL_STUDIES, read_folder, write_page
 from photic.report.markers import main_rows, overview
 from photic.report.methods import methods_paragraphs
@@ -47,6 +47,7 @@ PAPERS = {
 class ReportFiles:
     tables: SavedTables
     figures: dict[str, Path]  # folders, by topic
+    hypotheses: Path  # the folder of their figures
     cases: Path  # the folder of their pages
     optional_pages: list[Path]
     calibration: Path | None  # the rates on its own signals, if they are current
@@ -124,7 +125,7 @@ def _published(sections: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 def write_report(cohort: Cohort, options: Preparation, files: ReportFiles) -> None:
     design, study, tables = cohort.design, cohort.design.name, files.tables
-    sections = [_topic(files, name, measures.TITLES[name]) for name in design.measures]
+    sections = [_topic(files, name, measures.title(name)) for name in design.measures]
     markers = _topic(files, "markers", "Markers compared")
     anchors = [f"{s['name']}-{figure['name']}" for s in sections for figure in s["figures"]]
     claims = read_claims(cohort, tables, [*anchors, *design.measures])
@@ -134,6 +135,7 @@ def write_report(cohort: Cohort, options: Preparation, files: ReportFiles) -> No
         if tested:
             picture = claims_figure(tested)
             save_figure(picture, folder / "claims", cohort.simulated, design.figures.dpi)
+    hypotheses = read_hypotheses(tables, files.hypotheses)
     balance = tables.read("balance")
     imbalance = {
         "differences": balance.loc[balance["differs"] == "True", "says"].unique().tolist(),
@@ -170,9 +172,10 @@ def write_report(cohort: Cohort, options: Preparation, files: ReportFiles) -> No
         cautions=cautions,
         extension=design.extension,
         facts=_facts(cohort),
+        hypotheses=hypotheses,
         claims=claims,
         tested=tested,
-        opening=_opening(tables, markers, len(tested)),
+        opening={} if hypotheses else _opening(tables, markers, len(tested)),
         balance=table_view(balance.drop(columns="says")) | imbalance,
         photosensitivity=table_view(ranges) | {"says": first_screen.ppr_finding(ranges)},
         cases={name: slug(name) for name in cases[:_MOST_CASES]},
@@ -187,6 +190,9 @@ def write_report(cohort: Cohort, options: Preparation, files: ReportFiles) -> No
         digests={name: cohort.result(name).attrs["code_digest"] for name in design.measures},
     )
     card = {
+        "hypotheses": [
+            {key: row[key] for key in ("hypothesis", "anchor", "verdict")} for row in hypotheses
+        ],
         "claims": {claim["claim"]: claim["verdict"] for claim in tested},
         "cautions": [text for text, _ in cautions],
         "published": _published(sections),

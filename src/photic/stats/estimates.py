@@ -49,9 +49,12 @@ class Estimate:
     # Student's test of the same difference, if this one does not pool the spreads.
     pooled: "Estimate | None" = None
 
+    def _t_against(self, bound: float) -> np.ndarray:
+        return ratio(self.value - bound, self.error)
+
     @property
     def t(self) -> np.ndarray:
-        return ratio(self.value, self.error)
+        return self._t_against(0)
 
     @property
     def p(self) -> np.ndarray:
@@ -60,10 +63,10 @@ class Estimate:
 
     def p_above(self, bound: float) -> np.ndarray:
         """One-sided: small if the true value lies above `bound`."""
-        return special.stdtr(self.df, ratio(bound - self.value, self.error))
+        return special.stdtr(self.df, -self._t_against(bound))
 
     def p_below(self, bound: float) -> np.ndarray:
-        return special.stdtr(self.df, ratio(self.value - bound, self.error))
+        return special.stdtr(self.df, self._t_against(bound))
 
     def interval(self) -> tuple[np.ndarray, np.ndarray]:
         critical = special.stdtrit(self.df, 1 - SIGNIFICANCE_LEVEL / 2)

@@ -15,6 +15,11 @@ _PLAIN = {1: "Crawford-Howell", 2: "Student's t", 3: "Welch's t"}
 _ADJUSTED = {1: "prediction interval", 2: "least squares", 3: "least squares with HC3 errors"}
 
 
+def name_of_test(smaller: int, adjusted: bool = False) -> str:
+    size = min(max(int(smaller), 1), FEWEST_FOR_OWN_SPREAD)
+    return f"{_ADJUSTED[size]}, with covariates" if adjusted else _PLAIN[size]
+
+
 def group_difference(
     a: np.ndarray,
     b: np.ndarray,
@@ -24,28 +29,50 @@ def group_difference(
 ) -> tuple[Estimate, str]:
     """mean(a) - mean(b) for each feature, and the name of its test.
 
-    If `a` is one case, it is tested on the scale of `transform`.
+    If either is one case, it is tested on the scale of `transform`.
     """
-    if transform and (np.isfinite(a).sum(0) <= 1).all() and transform.fits(np.append(a, b)):
-        plain, test = group_difference(a, b, covariates_a, covariates_b)
-        forward, case = transform.forward, estimates.moments(a).mean
-        on_scale, _ = group_difference(forward(a), forward(b), covariates_a, covariates_b)
-        numbers = (
-            in_own_unit(case, on_scale.value, transform),
-            plain.error,
-            on_scale.df,
-            plain.spread,
-        )
-        estimate = TransformedCase(*numbers, case=case, transform=transform, on_scale=on_scale)
-        return estimate, f"{test}, on {transform.name}"
+    if transform and transform.fits(np.append(a, b)):
+        if _is_one_case(a):
+            return _on_scale(a, b, covariates_a, covariates_b, transform)
+        if _is_one_case(b):
+            return _on_scale(-b, -a, covariates_b, covariates_a, transform.mirrored())
     smaller = np.minimum(np.isfinite(a).sum(0), np.isfinite(b).sum(0))
-    size = int(np.clip(smaller.max(), 1, FEWEST_FOR_OWN_SPREAD))
     if covariates_a is not None and covariates_b is not None and covariates_a.shape[1]:
-        adjusted = adjusted_difference(a, b, covariates_a, covariates_b)
-        return adjusted, f"{_ADJUSTED[size]}, with covariates"
+        return adjusted_difference(a, b, covariates_a, covariates_b), name_of_test(
+            smaller.max(), True
+        )
     student, enough = estimates.student_t(a, b), smaller >= FEWEST_FOR_OWN_SPREAD
     if not enough.any():
-        return student, _PLAIN[size]
+        return student, name_of_test(smaller.max())
     welch = estimates.welch_t(a, b)
-    error = np.where(enough, welch.error, student.error)
-    return replace(welch, error=error, df=np.where(enough, welch.df, student.df)), _PLAIN[size]
+    error, df = np.where(enough, welch.error, student.error), np.where(enough, welch.df, student.df)
+    return replace(welch, error=error, df=df), name_of_test(smaller.max())
+
+
+def _is_one_case(sample: np.ndarray) -> bool:
+    return bool((np.isfinite(sample).sum(0) <= 1).all())
+
+
+def _on_scale(
+    case: np.ndarray,
+    controls: np.ndarray,
+    of_case: np.ndarray | None,
+    of_controls: np.ndarray | None,
+    transform: Transform,
+) -> tuple[Estimate, str]:
+    plain, test = group_difference(case, controls, of_case, of_controls)
+    scaled = transform.forward(case), transform.forward(controls)
+    on_scale, _ = group_difference(*scaled, of_case, of_controls)
+    widening = np.fmax(estimates.ratio(transform.least_spread, on_scale.spread), 1)
+    on_scale = replace(on_scale, error=on_scale.error * widening, spread=on_scale.spread * widening)
+    value = estimates.moments(case).mean
+    estimate = TransformedCase(
+        in_own_unit(value, on_scale.value, transform),
+        plain.error * widening,
+        on_scale.df,
+        plain.spread * widening,
+        case=value,
+        transform=transform,
+        on_scale=on_scale,
+    )
+    return estimate, f"{test}, on {transform.name}"

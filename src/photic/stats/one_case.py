@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import special
 
 from photic.stats.estimates import Estimate, ratio
 from photic.stats.transforms import Transform
@@ -23,16 +22,6 @@ class TransformedCase(Estimate):
             return ratio(-bound, self.on_scale.error)
         shift = self.transform.forward(self.case - bound) - self.transform.forward(self.case)
         return ratio(self.on_scale.value + shift, self.on_scale.error)
-
-    @property
-    def t(self) -> np.ndarray:
-        return self.on_scale.t
-
-    def p_above(self, bound: float) -> np.ndarray:
-        return special.stdtr(self.df, -self._t_against(bound))
-
-    def p_below(self, bound: float) -> np.ndarray:
-        return special.stdtr(self.df, self._t_against(bound))
 
     def interval(self) -> tuple[np.ndarray, np.ndarray]:
         low, high = (

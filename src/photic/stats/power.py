@@ -3,7 +3,7 @@
 from functools import cache
 
 import numpy as np
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 from statsmodels.stats.power import TTestIndPower, TTestPower, ttest_power
 
 from photic.stats.estimates import FEWEST_FOR_OWN_SPREAD, SIGNIFICANCE_LEVEL
@@ -47,3 +47,9 @@ def detectable_share(total: int, null: float) -> float:
 def units_for_share(share: float, null: float) -> int:
     sizes = range(1, _MOST_FOR_A_SHARE)
     return next(total for total in sizes if detectable_share(total, null) <= share)
+
+
+def detectable_f(df_effect: float, df_error: float, units: int) -> float:
+    """The true effect, as Cohen's f, that an ANOVA finds with that power."""
+    critical = stats.f.isf(SIGNIFICANCE_LEVEL, df_effect, df_error)
+    return float(np.sqrt(special.ncfdtrinc(df_effect, df_error, 1 - POWER, critical) / units))

@@ -1,6 +1,7 @@
 """Differences between groups with covariates held equal, by statsmodels' least squares."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from statsmodels.regression.linear_model import OLS
@@ -12,7 +13,7 @@ _ROUNDING = 1e-8
 _UNDEFINED = (np.nan,) * 4
 
 
-def coded(columns: Iterable[Sequence[float | str]], units: int) -> np.ndarray:
+def coded(columns: Iterable[Sequence[float | str] | np.ndarray], units: int) -> np.ndarray:
     """(unit, term). Numbers stay, and each category but the first becomes an indicator."""
     terms: list[np.ndarray] = []
     for column in map(np.asarray, columns):
@@ -33,6 +34,11 @@ def _with_constant(covariates: np.ndarray) -> np.ndarray:
     """Standardised, so that a covariate's unit cannot make it look redundant."""
     varying = covariates[:, np.ptp(covariates, axis=0) > 0]
     return np.column_stack([np.ones(len(varying)), (varying - varying.mean(0)) / varying.std(0)])
+
+
+def projection(covariates: np.ndarray) -> np.ndarray:
+    """Orthonormal columns that span a constant and (unit, term), whose terms may be redundant."""
+    return _basis(_with_constant(covariates).T).T
 
 
 def _fitted(y: np.ndarray, first: np.ndarray, covariates: np.ndarray) -> tuple[float, ...]:
@@ -69,3 +75,59 @@ def adjusted_difference(
     covariates, first = np.vstack([covariates_a, covariates_b]), np.arange(len(values)) < len(a)
     fits = [_fitted(y, first, covariates) for y in values.reshape(len(values), -1).T]
     return Estimate(*np.transpose(fits).reshape(4, *values.shape[1:]))
+
+
+def adjusted_change(changes: np.ndarray, covariates: np.ndarray) -> Estimate:
+    """The mean of `changes` where the covariates, changes too, are zero. Errors are HC3."""
+    kept = np.isfinite(changes) & np.isfinite(covariates).all(1)
+    y, terms = changes[kept], covariates[kept]
+    terms = terms[:, np.ptp(terms, axis=0) > 0]
+    design = np.column_stack([np.ones(len(y)), terms / terms.std(0)])
+    leverage = (projection(terms) ** 2).sum(1)
+    if np.linalg.matrix_rank(design) < design.shape[1] or leverage.max() > 1 - _ROUNDING:
+        return Estimate(*np.array(_UNDEFINED))
+    fit = OLS(y, design).fit()
+    return Estimate(*np.array([fit.params[0], fit.HC3_se[0], fit.df_resid, np.sqrt(fit.scale)]))
+
+
+@dataclass(frozen=True)
+class RobustT:
+    """The t of one term for many features, quickly enough to permute them.
+
+    Errors are HC2. Without covariates that is Welch's t for two groups, and Student's for a mean.
+    """
+
+    # Orthonormal columns that span the design. The first is what the term adds to the others.
+    design: np.ndarray
+    weights: np.ndarray  # of each unit's squared residual in the error
+    is_of_mean: bool = False
+
+    @classmethod
+    def of_mean(cls, units: int) -> "RobustT":
+        return cls(np.full((units, 1), units**-0.5), np.full(units, 1 / (units - 1)), True)
+
+    @classmethod
+    def of_term(cls, term: np.ndarray, covariates: np.ndarray) -> "RobustT":
+        others = projection(covariates)
+        added = term - others @ (others.T @ term)
+        size = np.linalg.norm(added)
+        design = np.column_stack([added / size if size > _ROUNDING else added * np.nan, others])
+        free = np.maximum(1 - (design**2).sum(1), _ROUNDING)
+        return cls(design, design[:, 0] ** 2 / free)
+
+    @property
+    def df(self) -> float:
+        """NaN if the covariates leave nothing of the term."""
+        return np.nan if np.isnan(self.design).any() else float(np.subtract(*self.design.shape))
+
+    def residuals(self, x: np.ndarray) -> np.ndarray:
+        """Without what the covariates explain. These can be permuted (Freedman and Lane 1983)."""
+        return x - self.design[:, 1:] @ (self.design[:, 1:].T @ x)
+
+    def __call__(self, *samples: np.ndarray) -> np.ndarray:
+        """For (unit, feature), which may come in parts. A constant feature has a t of 0."""
+        x = np.concatenate(samples)
+        fitted = self.design.T @ x
+        x -= self.design @ fitted
+        error = np.sqrt(self.weights @ (x * x))
+        return np.divide(fitted[0], error, out=np.zeros_like(error), where=error > 0)

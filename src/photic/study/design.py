@@ -7,6 +7,7 @@ from pydantic import Field, NonNegativeInt, PositiveFloat, model_validator
 
 from photic.files import slug
 from photic.options import Name, Names, Options, Sensors
+from photic.study.hypotheses import StatedHypothesis
 
 # So few subjects say little as a group, so each one's trials are shown as well.
 MOST_SHOWN_SINGLY = 3
@@ -115,6 +116,8 @@ class Analysis(Options):
     roles: Roles = Roles()
     """Which of this study's groups, conditions and segments play the papers' parts. A role that
     is left out goes to the one of the same name, ignoring case, punctuation and a final s."""
+    hypotheses: dict[Name, StatedHypothesis] = {}
+    """Your own questions, by name. Each gets a test, a verdict and a figure."""
     main_comparison: Comparison = Comparison()
     """What the report's first screen, its figures and `robustness` show. By default, patients
     against controls in the first condition that flickers, or else that condition against rest."""
@@ -135,6 +138,7 @@ class Design(Analysis):
     measures: dict[str, dict[str, Any]]  # options by measure
     split_by_condition: dict[str, bool]  # by measure
     covariates: dict[str, dict[str, float] | dict[str, str]] = {}  # by column, then by subject
+    scores: dict[str, dict[str, float]] = {}  # the columns that hypotheses correlate with, likewise
 
     @property
     def controls(self) -> str:

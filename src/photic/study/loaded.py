@@ -3,6 +3,7 @@
 import os
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
@@ -12,6 +13,7 @@ from photic import layout, measures
 from photic.errors import grouped
 from photic.files import slug
 from photic.measures.base import MeasureOptions
+from photic.measures.user_function import FunctionOptions
 from photic.options.preparation import (
     EVERYTHING,
     Condition,
@@ -20,9 +22,11 @@ from photic.options.preparation import (
     SheetRow,
     SubjectPlan,
 )
+from photic.study import columns
 from photic.study.contradictions import contradictions
 from photic.study.covariates import Column, checked_covariates
 from photic.study.design import ROLE_KINDS, Analysis, Design, Roles
+from photic.study.hypothesis_faults import hypothesis_faults
 from photic.study.model import Study
 from photic.study.sheet import cells_by_subject, resolve
 from photic.study.simulation import SimulatedSubject, simulated_subjects
@@ -60,7 +64,17 @@ class LoadedStudy:
     @cached_property
     def measures(self) -> dict[str, MeasureOptions]:
         flickers = sorted({c.flicker_hz for c in self.conditions.values() if c.flicker_hz})
-        return {n: o.for_flickers(flickers) for n, o in self.options.chosen_measures.items()}
+        chosen = {n: o.for_flickers(flickers) for n, o in self.options.chosen_measures.items()}
+        return chosen | self.functions
+
+    @cached_property
+    def functions(self) -> dict[str, FunctionOptions]:
+        """The study's own measures."""
+        return {
+            name: options.found_at(resolve(self.path.parent, str(options.file)))
+            for name, options in self.options.chosen_measures.items()
+            if isinstance(options, FunctionOptions)
+        }
 
     @cached_property
     def simulated(self) -> dict[str, SimulatedSubject]:
@@ -129,17 +143,19 @@ class LoadedStudy:
         """Their values by column and subject, and their faults."""
         wanted = self.options.statistics.covariates
         cells, conflicts = cells_by_subject(self.rows, wanted)
-        columns, faults = checked_covariates(wanted, cells, self.groups, self.roles.controls)
-        return columns, conflicts + faults
+        values, faults = checked_covariates(wanted, cells, self.groups, self.roles.controls)
+        return values, conflicts + faults
 
     @cached_property
     def design(self) -> Design:
         shared = {name: getattr(self.options, name) for name in Analysis.model_fields}
         shared["roles"] = self.roles
+        correlated = [h.correlate for h in self.options.hypotheses.values() if h.correlate]
         return Design(
             **shared,
             groups=self.groups,
             covariates=self._covariates[0],
+            scores={name: columns.scores(self.rows_of, name) for name in correlated},
             flicker_hz={name: c.flicker_hz for name, c in self.conditions.items()},
             measures={name: o.model_dump(mode="json") for name, o in self.measures.items()},
             split_by_condition={
@@ -147,6 +163,21 @@ class LoadedStudy:
                 for name in self.measures
             },
         )
+
+    def cells_by_condition(self) -> dict[str, dict[str, dict[str, str]]]:
+        return columns.cells_by_condition(self.rows_of, self.conditions)
+
+    def _own_faults(self) -> Iterator[str]:
+        """Of the study's own measures and hypotheses."""
+        for name, options in self.functions.items():
+            yield from (f"measures.{name}: {text}" for text in options.source_faults())
+        names = self._names_by_kind() | {"region": list(self.options.regions)}
+        for name, stated in self.options.hypotheses.items():
+            for text in hypothesis_faults(stated, self.measures, names):
+                yield f"hypotheses.{name}: {text}"
+            if stated.correlate:
+                for text in columns.score_faults(self.rows_of, stated.correlate):
+                    yield f"hypotheses.{name}: correlate: {text}"
 
     def _names_by_kind(self) -> dict[str, list[str]]:
         return {
@@ -170,6 +201,7 @@ class LoadedStudy:
     def contradictions(self) -> list[str]:
         """What the study file says that its sheet, or another of its options, rules out."""
         faults = list(contradictions(self.options, self.rows, self._names_by_kind()))
+        faults += self._own_faults()
         if (group := self.options.main_comparison.group) == self.design.controls:
             faults.append(f"main_comparison: '{group}' are the controls. Name another group.")
         return [f"{self.path}: {text}" for text in (*self._covariates[1], *faults)]

@@ -1,24 +1,64 @@
 """The study file and the workflow's configuration, as one model each."""
 
-from typing import TYPE_CHECKING, Any, Literal, Self
+import re
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, PositiveInt, create_model, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PositiveInt,
+    create_model,
+    field_validator,
+    model_validator,
+)
+from pydantic_core import PydanticKnownError
 
 from photic import measures
+from photic.errors import nearest_name
+from photic.measures.base import MeasureOptions
+from photic.measures.user_function import FunctionOptions
 from photic.options import Name, Names, Options
 from photic.options.preparation import Preparation
 from photic.study.design import Analysis
 from photic.study.simulation import Simulation
 from photic.study.sources import Bids, Download
 
-if TYPE_CHECKING:
-    from photic.measures.base import MeasureOptions
+# They name other files or variables of the results.
+_TAKEN = """balance checked claim_parts claims clusters condition group hypotheses markers number
+    photosensitivity ppr_left_out quality reason sensor session signal subject subjects trial trials
+    x y averaged time"""
 
-    Measures = Options
+
+def _brings_a_function(entry: Any) -> Any:
+    if not (isinstance(entry, dict) and nearest_name("function", map(str, entry))):
+        raise PydanticKnownError("extra_forbidden")  # and so is taken for a misspelt name
+    return entry
+
+
+class _OpenMeasures(Options):
+    """Any name but those of the built-in measures is one of the study's own."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Annotated[FunctionOptions, BeforeValidator(_brings_a_function)]]
+    of_other_names: ClassVar[type[Options] | None] = FunctionOptions
+
+    @model_validator(mode="after")
+    def _has_free_names(self) -> Self:
+        for name in self.__pydantic_extra__:
+            if not re.fullmatch("[a-z][a-z0-9_]{0,59}", name):
+                raise ValueError(f"name the measure '{name}' with a to z, digits and underscores")
+            if name in _TAKEN.split():
+                raise ValueError(f"the name '{name}' is taken by the workflow. Choose another")
+        return self
+
+
+if TYPE_CHECKING:
+    Measures = _OpenMeasures
 else:
     Measures = create_model(
         "Measures",
-        __base__=Options,
+        __base__=_OpenMeasures,
         **{
             name: (measures.get(name).options | None, Field(None, description=f"{title}."))
             for name, title in measures.TITLES.items()
@@ -39,7 +79,8 @@ class Study(Preparation, Analysis):
     """Write a subject's values for single trials to one file for each condition, or all to one.
     The numbers are the same, and fewer files are quicker."""
     measures: Measures
-    """The measures to take, by name, each with its options or `{}`."""
+    """The measures to take, by name, each with its options or `{}`. Under any other name, a
+    `function` of your own."""
 
     @field_validator("measures", mode="before")
     @classmethod
@@ -57,7 +98,7 @@ class Study(Preparation, Analysis):
         return self
 
     @property
-    def chosen_measures(self) -> "dict[str, MeasureOptions]":
+    def chosen_measures(self) -> dict[str, MeasureOptions]:
         return {name: options for name, options in self.measures if options is not None}
 
 

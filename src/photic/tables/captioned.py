@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from photic import measures
 from photic.analysis.cohort import Cohort
 from photic.errors import NotPossibleError
 from photic.files import atomic_write
+from photic.layout import OTHER_TOPICS
 from photic.provenance import module_file
 from photic.tables.table import write_tsv
 
@@ -50,8 +52,9 @@ def titled(title: str) -> Callable[..., Maker]:
     return partial(Maker, title)
 
 
-def makers_in(module: str) -> list[Maker]:
-    """A module's `titled` functions, in their order. A measure need not have such a module."""
+def makers_in(package: str, topic: str) -> list[Maker]:
+    """The `titled` functions of a topic's module, in their order. A measure need not have one."""
+    module = f"photic.{package}.{topic if topic in OTHER_TOPICS else measures.module_of(topic)}"
     members = vars(import_module(module)) if module_file(module) else {}
     return [member for member in members.values() if isinstance(member, Maker)]
 

@@ -35,7 +35,7 @@ class ClaimTables(NamedTuple):
     subclaims: pd.DataFrame
 
 
-def _subclaim_cells(result: Outcome | Untestable) -> Cells:
+def subclaim_cells(result: Outcome | Untestable) -> Cells:
     if isinstance(result, Untestable):
         return {"part": result.says, "why": result.why}
     subclaim = result.subclaim
@@ -94,7 +94,7 @@ def _claim_cells(
     if rest:
         why.append(f"the only condition, '{rest}', is taken to be rest")
     why += [*wording.band_cuts(judgement), *in_trials]
-    cells |= _subclaim_cells(judgement.deciding)
+    cells |= subclaim_cells(judgement.deciding)
     if judgement.hardest:
         _, power = judgement.hardest
         cells |= {"subjects_needed": power.units_needed, "needed_for": power.needed_for}
@@ -144,10 +144,10 @@ def claim_tables(cohort: Cohort, aspects: list[Aspect] | None = None) -> ClaimTa
             cells["verdict_paper_limit"] = recounted.get(claim.name)
             cells["caution"] = caution(cohort, judgement, aspects or [])
             claim_rows.append(cells)
-            subclaim_rows += [_subclaim_cells(r) | {"claim": claim.name} for r in judgement.results]
+            subclaim_rows += [subclaim_cells(r) | {"claim": claim.name} for r in judgement.results]
             for subject, outcomes in singly.items():
                 key = {"claim": claim.name, "subject": subject}
-                subclaim_rows += [_subclaim_cells(outcome) | key for outcome in outcomes]
+                subclaim_rows += [subclaim_cells(outcome) | key for outcome in outcomes]
     counts = {"subjects_needed": "Int64"}
     return ClaimTables(
         pd.DataFrame(claim_rows, columns=_CLAIM_COLUMNS).astype(counts),

@@ -36,7 +36,7 @@ def _indices(cohort: Cohort) -> xr.DataArray:
 def _alpha_caution(cohort: Cohort, rows: pd.DataFrame) -> pd.Series:
     """Where an alpha peak could pass for a response, and no segment before the event tells."""
     preparation = cohort.preparation("phase_clustering")
-    spans = preparation.segments or {"whole": preparation.epoch}
+    spans = {"whole": preparation.epoch, **preparation.segments}
     has_before = any(s.anchor == "onset" and s.stop <= 0 for s in preparation.segments.values())
     seconds = rows["segment"].map({name: s.stop - s.start for name, s in spans.items() if s})
     is_short = ~(seconds >= SHORT_SECONDS)

@@ -16,12 +16,13 @@ def _as_text(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA) else cell
 
 
-def write_tsv(frame: pd.DataFrame, path: Path | str, simulated: bool) -> None:
-    """Six significant digits, an empty cell for a missing value, and the data's origin."""
+def write_tsv(frame: pd.DataFrame, path: Path | str, simulated: bool, digits: int = 6) -> None:
+    """With so many significant digits, an empty cell for a missing value, and the data's origin."""
     texts = frame.select_dtypes(exclude="number")
     frame = frame.assign(**{str(name): column.map(_as_text) for name, column in texts.items()})
     frame = frame.assign(data="simulated" if simulated else "recorded")
-    write_text(path, frame.to_csv(sep="\t", index=False, float_format="%.6g", lineterminator="\n"))
+    text = frame.to_csv(sep="\t", index=False, float_format=f"%.{digits}g", lineterminator="\n")
+    write_text(path, text)
 
 
 def read_tsv(path: Path | str) -> pd.DataFrame:

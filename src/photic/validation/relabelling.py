@@ -9,8 +9,11 @@ import pandas as pd
 from photic.analysis.beyond_spectrum import spectral_covariates
 from photic.analysis.cohort import Cohort
 from photic.analysis.quantity import by_subject, markers_of, transform_of
-from photic.errors import NotPossibleError
+from photic.errors import NotPossibleError, grouped
+from photic.hypotheses.hypothesis import Untestable
+from photic.hypotheses.outcome import outcome_of
 from photic.hypotheses.published import published_claims
+from photic.hypotheses.stated import hypothesis_for
 from photic.hypotheses.verdict import Verdict
 from photic.stats import estimates
 from photic.stats.anova import repeated_measures
@@ -22,7 +25,7 @@ from photic.stats.transforms import Transform
 from photic.validation.rates import Finding, published_verdicts
 
 Tests = Iterator[tuple[str, float]]  # each family's name, and its smallest p
-_PERMUTATIONS = 999
+_PERMUTATIONS, _CLUSTER_PERMUTATIONS = 999, 199
 
 
 class _Values:
@@ -130,6 +133,42 @@ def _claims(cohort: Cohort) -> Iterator[tuple[str, bool]]:
         yield "Any claim of no difference contradicted", Verdict.CONTRADICTED in likenesses
 
 
+def _null_scores(cohort: Cohort, rng: np.random.Generator) -> dict[str, dict[str, float]]:
+    """Shuffled within groups, whose difference a correlation takes out anyway."""
+    shuffled: dict[str, dict[str, float]] = {}
+    for name, scores in cohort.design.scores.items():
+        for subjects in grouped((cohort.design.groups[s], s) for s in scores).values():
+            values = rng.permutation([scores[subject] for subject in subjects])
+            shuffled.setdefault(name, {}).update(zip(subjects, values, strict=True))
+    return cohort.design.scores | shuffled
+
+
+def _own_hypotheses(cohort: Cohort, rng: np.random.Generator) -> Tests:
+    """Each with the labels shuffled that it compares. One of sameness errs if contradicted."""
+    design, p_values = cohort.design, []
+    settings = design.statistics.model_copy(update={"permutations": _CLUSTER_PERMUTATIONS})
+    changes = {"scores": _null_scores(cohort, rng), "statistics": settings}
+    for name in design.hypotheses:
+        (subclaim,) = hypothesis_for(cohort, name).subclaims
+        if isinstance(subclaim, Untestable) or subclaim.in_trials_of:
+            continue
+        groups = dict(design.groups)
+        if design.hypotheses[name].compares_groups:
+            members = [subject for subject in groups if groups[subject] in subclaim.groups]
+            groups |= zip(
+                members, rng.permutation([groups[s] for s in members]).tolist(), strict=True
+            )
+        elif not subclaim.score:
+            subclaim = subclaim.model_copy(update={"shuffled_by": int(rng.integers(2**31))})
+        with suppress(NotPossibleError):
+            shuffled = cohort.regrouped(design.model_copy(update=changes | {"groups": groups}))
+            outcome = outcome_of(shuffled, subclaim)
+            p_values.append(outcome.p_fails if subclaim.expect == "same" else outcome.p)
+            yield f"Hypothesis {name}", p_values[-1]
+    if len(p_values) > 1:
+        yield "Any of the study's hypotheses, Holm", _least(holm(p_values))
+
+
 def relabel(cohort: Cohort, count: int) -> pd.DataFrame:
     """One row for each family of tests in each relabelling in which it could be tested."""
     if len(cohort.subjects) < FEWEST_FOR_OWN_SPREAD:
@@ -139,6 +178,7 @@ def relabel(cohort: Cohort, count: int) -> pd.DataFrame:
         rng = np.random.default_rng([cohort.design.statistics.seed, number])
         shuffled = _shuffled(cohort, rng)
         tests = [*_between_groups(shuffled, values, rng), *_between_conditions(cohort, values, rng)]
+        tests = [*_own_hypotheses(cohort, rng), *tests]
         positives = [(family, p < SIGNIFICANCE_LEVEL) for family, p in tests if np.isfinite(p)]
         for family, positive in (*positives, *_claims(shuffled)):
             findings.append(Finding(cohort.design.name, 0.0, number, "test", family, int(positive)))

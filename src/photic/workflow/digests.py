@@ -18,7 +18,9 @@ def _loaded_by_name(rule: str, topic: str | None, model: str | None) -> list[str
         return [f"simulate.{model}"]
     if rule == "calibrate":
         return [f"measures.{name}" for name in measures.TITLES]
-    return [f"{rule}.{topic}"] if rule in ("tables", "figures") else []
+    if rule not in ("tables", "figures") or not topic:
+        return []
+    return [f"{rule}.{topic if topic in layout.OTHER_TOPICS else measures.module_of(topic)}"]
 
 
 def _read_as_files(rule: str) -> Iterator[Path]:
@@ -38,7 +40,7 @@ def rule_digest(
     """Of the rule's script, all that it imports or loads, and the measures in `used`."""
     names = _loaded_by_name(rule, topic, model)
     if rule not in ("simulate", "download", "check", "count", "prepare"):
-        names += [f"measures.{name}" for name in used]
+        names += [f"measures.{measures.module_of(name)}" for name in used]
     modules = [module_file(f"photic.{name}") for name in names]
     return code_digest(layout.script(rule), *filter(None, modules), *_read_as_files(rule))
 

@@ -8,7 +8,7 @@ import json
 import re
 import time
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from snakemake.io import ancient, local
 
 from photic import layout, measures
 from photic.errors import Faults
+from photic.files import slug
 from photic.options import validated
 from photic.options.preparation import Preparation
 from photic.study.design import MOST_SHOWN_SINGLY, Design
@@ -24,7 +25,7 @@ from photic.study.model import Config
 from photic.study.sheet import resolve
 from photic.workflow.config_paths import located
 from photic.workflow.digests import rule_digest, text_digest
-from photic.workflow.planned_study import PRESENTATION, PlannedStudy
+from photic.workflow.planned_study import PRESENTATION, QUESTIONS, PlannedStudy
 
 SIMULATED_CALIBRATION = "reports/calibration/rates.html"
 _FOR_COLLECTION = {"name", "groups", "flicker_hz", "measures", "split_by_condition"}
@@ -113,6 +114,14 @@ class Plan:
     def measure_options(self, w: Any) -> str:
         return self.studies[w.study].measures[w.measure]
 
+    def measure_code(self, w: Any) -> str:
+        return self.studies[w.study].measure_code[w.measure]
+
+    def function_file(self, w: Any) -> list[str]:
+        """`measure_code` says whether it has changed, so saving it again reruns nothing."""
+        options = self.studies[w.study].loaded.functions.get(w.measure)
+        return [ancient(local(str(options.file)))] if options else []
+
     def measure_files(self, w: Any) -> str:
         return json.dumps(self.studies[w.study].design.job_outputs(w.measure))
 
@@ -171,6 +180,15 @@ class Plan:
         few = len(self.studies[w.study].subjects) <= MOST_SHOWN_SINGLY
         return self.job_outputs(w) if few else []
 
+    def trials_asked_of(self, w: Any) -> list[str]:
+        """Those of the subjects whose own trials decide a hypothesis."""
+        study = self.studies[w.study]
+        return [
+            f"results/{w.study}/subjects/{slug(subject)}/{stated.measure}"
+            for stated in study.design.hypotheses.values()
+            if (subject := stated.only_subject(study.design.groups))
+        ]
+
     def signals(self, w: Any) -> list[str]:
         return self.studies[w.study].for_each_subject("signal.nc")
 
@@ -191,13 +209,19 @@ class Plan:
         return self._design(w, Design.model_fields.keys() - _FOR_COLLECTION)
 
     def design_for_tables(self, w: Any) -> str:
-        return self._design(w, PRESENTATION)
+        return self._design(w, PRESENTATION | QUESTIONS)
 
     def design_for_figures(self, w: Any) -> str:
+        return self._design(w, (PRESENTATION | QUESTIONS) - {"figures"})
+
+    def design_for_hypotheses(self, w: Any) -> str:
         return self._design(w, PRESENTATION - {"figures"})
 
     def design_for_pages(self, w: Any) -> str:
         return self._design(w, set())
+
+    def sheet_cells(self, w: Any) -> str:
+        return json.dumps(self.studies[w.study].loaded.cells_by_condition())
 
     def preparation(self, w: Any) -> str:
         options = self.studies[w.study].loaded.options
@@ -205,6 +229,9 @@ class Plan:
 
     def tables(self, w: Any) -> list[str]:
         return self.studies[w.study].tables()
+
+    def answers(self, w: Any) -> list[str]:
+        return self.studies[w.study].answers()
 
     def figures(self, w: Any) -> list[str]:
         return [f"reports/{w.study}/figures/{topic}" for topic in self.studies[w.study].topics]
@@ -221,9 +248,15 @@ class Plan:
     def study_digest(self, w: Any) -> str:
         return self.studies[w.study].digest
 
+    def relabelling_digest(self, w: Any) -> str:
+        study = self.studies[w.study]
+        return text_digest([study.digest, study.design.model_dump_json(include=QUESTIONS)])
+
     def calibration_page(self, study: str) -> str:
-        """Real recordings are relabelled; a simulated study stands for the simulated cohorts."""
-        simulated = self.studies[study].loaded.options.simulate
+        """A study is relabelled. But a simulated one that asks nothing of its own stands for the
+        simulated cohorts."""
+        options = self.studies[study].loaded.options
+        simulated = options.simulate and not options.hypotheses
         return SIMULATED_CALIBRATION if simulated else f"reports/{study}/calibration.html"
 
     def optional_pages(self, w: Any) -> list[str]:
@@ -234,10 +267,10 @@ class Plan:
         }
         current = []
         for target, page in pages.items():
-            simulated = page == SIMULATED_CALIBRATION
-            digest = self.calibration_digest if simulated else lambda: self.study_digest(w)
+            digest = self.study_digest if target == "robustness" else self.relabelling_digest
+            digest = self.calibration_digest if page == SIMULATED_CALIBRATION else digest
             asked_for = any(str(asked).endswith((target, page)) for asked in self.targets())
-            if asked_for or _records(self.root / page, digest):
+            if asked_for or _records(self.root / page, partial(digest, w)):
                 current.append(page)
         return current
 

@@ -3,18 +3,19 @@
 from functools import cache, cached_property
 from pathlib import Path
 
-from photic import measures
-from photic.files import slug
+from photic import layout, measures
+from photic.files import sha256, slug
+from photic.measures.run import measure_digest
 from photic.recordings.formats.files import files_read
 from photic.study.downloads import download_list
 from photic.study.loaded import LoadedStudy
 from photic.workflow.digests import file_stamp, rule_digest, text_digest
 
-# Tables and figures come in one folder for each measure, and in these two.
-_OTHER_TOPICS = ("markers", "quality")
 _OTHER_TABLES = ("claims.tsv", "claim_parts.tsv", "balance.tsv", "photosensitivity.tsv")
 # Parts of the design on which no number depends.
 PRESENTATION = {"description", "cautions", "figures"}
+# Parts that only the answers to a study's own hypotheses depend on.
+QUESTIONS = {"hypotheses", "scores"}
 # What each optional target writes, under `results` and `reports`.
 _OPTIONAL = {"robustness": ("", ".html"), "calibration": (".tsv", ".html", ".png", ".pdf")}
 
@@ -25,12 +26,20 @@ class PlannedStudy:
         self.folder = slug(loaded.options.name)
         self.subjects = {slug(subject): subject for subject in loaded.rows_of}
         self.measures = {name: chosen.model_dump_json() for name, chosen in loaded.measures.items()}
-        self.topics = [*loaded.measures, *_OTHER_TOPICS]
+        self.topics = [*loaded.measures, *layout.OTHER_TOPICS]
         self.downloads = download_list(loaded) if loaded.options.download else {}
         self.checked = [] if loaded.options.simulate else [f"results/{self.folder}/checked"]
         # Snakemake asks for a job's params several times.
         self.own_files, self.stamps = cache(self._own_files), cache(self._stamps)
         self.subject_plan = cache(self._subject_plan)
+
+    @cached_property
+    def measure_code(self) -> dict[str, str]:
+        """A digest of all that takes each measure, a function of the study's own included."""
+        digests = {name: measure_digest(name) for name in self.measures}
+        for name, options in self.loaded.functions.items():
+            digests[name] = text_digest([digests[name], sha256(options.file)])
+        return digests
 
     def _own_files(self, subject: str) -> list[Path]:
         """The user's files; none if the workflow makes or fetches the recordings."""
@@ -58,6 +67,11 @@ class PlannedStudy:
     def tables(self) -> list[str]:
         return [f"results/{self.folder}/tables/{name}" for name in (*self.topics, *_OTHER_TABLES)]
 
+    def answers(self) -> list[str]:
+        """The tables that change with the study's own hypotheses."""
+        names = ("hypotheses", "clusters", "subjects")
+        return [f"results/{self.folder}/tables/{name}.tsv" for name in names]
+
     @cached_property
     def recordings_digest(self) -> str:
         """Of each subject's recordings, and of how they are prepared."""
@@ -73,22 +87,24 @@ class PlannedStudy:
         code = [rule_digest(rule, self.measures) for rule in rules]
         if simulation := self.loaded.options.simulate:
             code.append(rule_digest("simulate", model=simulation.model))
-        design = self.design.model_dump_json(exclude=PRESENTATION)
-        return text_digest([self.recordings_digest, design, *code])
+        design = self.design.model_dump_json(exclude=PRESENTATION | QUESTIONS)
+        return text_digest([self.recordings_digest, design, *code, *self.measure_code.values()])
 
     def leftovers(self, root: Path, current_pages: list[str]) -> list[Path]:
         """What earlier runs wrote under `root` that is no part of the study as it now stands.
 
         Only names that the workflow writes are looked for, so a user's own files are never named.
         """
+        results, reports = root / "results" / self.folder, root / "reports" / self.folder
+        # Only its log tells that a measure of the study's own was ever taken.
+        taken = {log.stem for log in results.glob("logs/collect/*.log")}
         patterns = []
-        for name in measures.TITLES.keys() - self.measures.keys():
+        for name in (measures.TITLES.keys() | taken) - self.measures.keys():
             patterns += [f"{name}.nc", f"tables/{name}", f"figures/{name}", f"subjects/*/{name}"]
             patterns += [f"robustness/{name}", f"robustness/{name}.tsv"]
         for target, endings in _OPTIONAL.items():
             if f"reports/{self.folder}/{target}.html" not in current_pages:
                 patterns += [target + ending for ending in endings]
-        results, reports = root / "results" / self.folder, root / "reports" / self.folder
         paths = {path for top in (results, reports) for p in patterns for path in top.glob(p)}
         for kind in ("subjects", "simulated", "downloads"):
             paths |= {path for path in results.glob(f"{kind}/*/") if path.name not in self.subjects}

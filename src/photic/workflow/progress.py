@@ -27,7 +27,7 @@ _STAGES = {
     "Measures": ("measure", "collect"),
     "Robustness": ("specifications",),
     "Calibration": ("calibrate", "relabel"),
-    "Tables": ("tables", "claims", "photosensitivity", "cases", "manifest", "verify"),
+    "Tables": ("tables", "claims", "hypotheses", "photosensitivity", "cases", "manifest", "verify"),
     "Figures and pages": (),
 }
 _MOST_WARNINGS = 12

@@ -1,0 +1,33 @@
+"""Give each of the study's own hypotheses its verdict, and draw the values that it tested."""
+
+import json
+
+from photic.analysis.cohort import Cohort
+from photic.figures.hypotheses import tested_values
+from photic.files import write_text
+from photic.hypotheses.stated import hypothesis_for
+from photic.hypotheses.verdict import judge_two_sided
+from photic.tables.captioned import write_items
+from photic.tables.hypotheses import cluster_table, hypothesis_table
+from photic.tables.subjects import DIGITS, subject_table
+from photic.tables.table import write_tsv
+from photic.workflow.job import WARNING, Job, run_logged
+
+
+def main(job: Job) -> None:
+    cohort = Cohort.from_files(job.params.design, job.input)
+    family = [hypothesis_for(cohort, name) for name in cohort.design.hypotheses]
+    judgements = judge_two_sided(cohort, family)
+    write_tsv(hypothesis_table(cohort, judgements), job.output.hypotheses, cohort.simulated)
+    write_tsv(cluster_table(cohort, judgements), job.output.clusters, cohort.simulated)
+    subjects, columns = subject_table(cohort, json.loads(job.params.cells), judgements)
+    write_tsv(subjects, job.output.subjects, cohort.simulated, DIGITS)
+    write_text(job.output.columns, json.dumps(columns, ensure_ascii=False, indent=1) + "\n")
+    write_items(job.output.figures, cohort, [tested_values], judgements=judgements)
+    for judgement in judgements:
+        if not judgement.outcomes:
+            print(f"{WARNING}{judgement.hypothesis.name} is not testable: {judgement.lacks[0]}.")
+
+
+if __name__ == "__main__":
+    run_logged(main, globals()["snakemake"])

@@ -1,0 +1,112 @@
+"""What each of a study's own hypotheses will test, and what it names that no recording has."""
+
+from collections import Counter
+from collections.abc import Iterator, Sized
+
+from photic import measures
+from photic.check.findings import Findings
+from photic.check.readings import SubjectReading
+from photic.errors import counted, listing, suggestion
+from photic.hypotheses import plain_words
+from photic.sensors import as_named
+from photic.stats.groups import name_of_test
+from photic.study.hypotheses import StatedHypothesis
+from photic.study.hypothesis_faults import as_number
+from photic.study.loaded import LoadedStudy
+
+
+def _taking_part(study: LoadedStudy, stated: StatedHypothesis, findings: Findings) -> Counter[str]:
+    """By group. A subject whose recordings are yet to be fetched is taken to have every trial."""
+    trials = {reading.subject: reading.trials for reading in findings.readings}
+
+    def has(subject: str, condition: str) -> bool:
+        kept = trials[subject].get(condition, 0) if subject in trials else study.options.min_trials
+        return kept >= study.options.min_trials
+
+    sizes = Counter(dict.fromkeys(stated.groups, 0))
+    for subject, group in study.groups.items():
+        has_trials = any(
+            has(subject, name) for name in stated.where.get("condition", study.conditions)
+        )
+        has_trials &= all(has(subject, name) for name in stated.conditions)
+        has_score = not stated.correlate or subject in study.design.scores[stated.correlate]
+        if has_trials and has_score and group in (stated.groups or [group]):
+            sizes[group] += 1
+    return sizes
+
+
+def _test(study: LoadedStudy, stated: StatedHypothesis, sizes: Counter[str]) -> str:
+    covariates = study.options.statistics.covariates
+    given = f", given {listing(covariates)}" if covariates else ""
+    if stated.correlate:
+        return f"Spearman's correlation{' within groups' if len(sizes) > 1 else ''}{given}"
+    if not stated.compares_groups:
+        if subject := stated.only_subject(study.groups):
+            return f"a test of the trials of {subject}"
+        return "a repeated-measures ANOVA" if stated.is_anova else "a paired t test"
+    if stated.is_anova:
+        return f"{'a mixed' if stated.conditions else 'a one-way'} ANOVA{given}"
+    test = name_of_test(min(sizes.values()), bool(covariates))
+    return test.removesuffix(", with covariates") + given
+
+
+def _averaged(study: LoadedStudy, stated: StatedHypothesis) -> list[str]:
+    """The dimensions that it neither narrows nor searches, if they can have several labels."""
+    measure = measures.get(stated.measure)
+    labels: dict[str, Sized] = {"condition": study.conditions, "segment": study.options.segments}
+    labels |= measure.labels(study.measures[stated.measure])
+    named = {*stated.where, *stated.search, "fundamental"}
+    named |= {"sensor"} if "region" in named else set()
+    named |= {"condition"} if stated.conditions else set()
+    dims = ["condition", *measure.dimensions[stated.variable]]
+    return [dim for dim in dims if dim not in named and (dim not in labels or len(labels[dim]) > 1)]
+
+
+def in_words(study: LoadedStudy, findings: Findings) -> dict[str, str]:
+    """By hypothesis."""
+    words = {}
+    for name, stated in study.options.hypotheses.items():
+        sizes, what = _taking_part(study, stated, findings), plain_words.value(stated)
+        if averaged := _averaged(study, stated):
+            what += f", averaged over every {plain_words.joined(averaged)}"
+        test = _test(study, stated, sizes)
+        if stated.search:
+            test = f"a search for clusters among the {plain_words.searched(stated)}, with {test}"
+        who = counted(sizes.total(), "subject")
+        if len(sizes) > 1:
+            who += f" ({' + '.join(f'{size} {group}' for group, size in sizes.items())})"
+        expected = stated.expect + (f", within ±{stated.margin:g}" if stated.margin else "")
+        contrast = plain_words.contrast(stated)
+        words[name] = f"{what}: {contrast}, expected {expected}; by {test}, on {who}"
+    return words
+
+
+def _beyond_recordings(stated: StatedHypothesis, readings: list[SubjectReading]) -> Iterator[str]:
+    spans = {
+        "window": (min(r.epoch[0] for r in readings), max(r.epoch[1] for r in readings), "s"),
+        "frequency": (0, readings[0].rate / 2, "Hz"),
+    }
+    for dim in spans.keys() & stated.where.keys():
+        (first, last, unit), choice = spans[dim], stated.where[dim]
+        if isinstance(choice, dict):
+            outside = choice.get("from", first) > last or choice.get("to", last) < first
+        else:
+            outside = any(not first <= as_number(label) <= last for label in choice)
+        if outside:
+            yield f"the {dim} lies outside the recordings' {first:g} to {last:g} {unit}."
+
+
+def unknown_labels(study: LoadedStudy, findings: Findings) -> Iterator[str]:
+    """Faults that only the recordings can show, and so only once all have been read."""
+    readings = [reading for reading in findings.readings if reading.files]
+    if len(readings) < len(study.rows_of):
+        return
+    recorded = [*dict.fromkeys(name for reading in readings for name in reading.positions)]
+    for name, stated in study.options.hypotheses.items():
+        wanted = study.measures[stated.measure].wanted_sensors()
+        sensors = [as_named(sensor, recorded) for sensor in wanted] or recorded
+        place = f"{study.path}: hypotheses.{name}: where:"
+        for sensor in stated.where.get("sensor", []):
+            if as_named(sensor, sensors) not in sensors:
+                yield f"{place} there is no sensor '{sensor}'. {suggestion(sensor, sensors)}"
+        yield from (f"{place} {text}" for text in _beyond_recordings(stated, readings))

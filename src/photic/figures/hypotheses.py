@@ -1,0 +1,192 @@
+"""For each of a study's own hypotheses, the very values that were tested."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm
+from matplotlib.ticker import MaxNLocator
+
+from photic.analysis.cohort import Cohort
+from photic.analysis.quantity import by_subject, value_label
+from photic.figures import marks, style
+from photic.figures.style import CHANCE_LINE, GREY, INK, PALE, Chart, Charts, wrapped
+from photic.files import slug
+from photic.hypotheses import values as tested
+from photic.hypotheses.outcome import Outcome
+from photic.hypotheses.search import Search
+from photic.hypotheses.verdict import Judgement
+from photic.stats.estimates import moments, one_sample_t
+from photic.tables.captioned import titled
+
+_AXES = {"window": "Window centre (s)", "frequency": "Frequency (Hz)", "scale": "Scale"}
+_POINT: dict[str, Any] = {"linestyle": "", "markersize": 3.5, "markeredgewidth": 0}
+_MOST_NAMED = 21  # sensors on a map
+
+# Each sample's values as (unit, condition), by its name, with its colour and marker.
+Samples = dict[str, tuple[np.ndarray, dict[str, Any]]]
+
+
+def _mean_mark(ax: Axes, at: float, x: np.ndarray, appearance: dict[str, Any]) -> None:
+    if len(x) > 2:
+        mean = one_sample_t(x)
+        half = np.nan_to_num(mean.interval()[1] - mean.value)
+        ax.errorbar(at, mean.value, half, markersize=5, elinewidth=1.4, zorder=3, **appearance)
+
+
+def _points(ax: Axes, samples: Samples) -> None:
+    for place, (x, appearance) in enumerate(samples.values()):
+        many = len(x) > 2
+        spread = np.linspace(-0.25, 0.1, len(x)) if many else np.zeros(len(x))
+        ax.plot(place + spread, x[:, 0], alpha=0.55 if many else 1, **appearance, **_POINT)
+        _mean_mark(ax, place + 0.25, x[:, 0], appearance)
+    labels = [f"{wrapped(name, 14)}\n(n = {len(x)})" for name, (x, _) in samples.items()]
+    ax.set_xticks(range(len(samples)), labels)
+    ax.set_xlim(-0.6, len(samples) - 0.4)
+
+
+def _lines(ax: Axes, samples: Samples, conditions: Sequence[str]) -> None:
+    """The groups side by side, and in each a line for every subject."""
+    steps, ticks = np.arange(len(conditions)), []
+    for index, (x, appearance) in enumerate(samples.values()):
+        places = steps + index * (len(conditions) + 0.3)
+        ticks += list(places)
+        ax.plot(places, x.T, color=appearance["color"], linewidth=0.6, alpha=0.35)
+        ax.plot(places, moments(x).mean, linewidth=2, markersize=5, zorder=3, **appearance)
+    labels = [wrapped(name, 12) for name in conditions] * len(samples)
+    ax.set_xticks(ticks, labels, **marks.SLANTED if sum(map(len, labels)) > 40 else {})
+    ax.set_xlim(-0.4, ticks[-1] + 0.4)
+
+
+def _t_by_cell(ax: Axes, search: Search) -> str:
+    """Draw the search's t, and say what marks its best cluster."""
+    t = search.t
+    best = t.copy(data=search.clusters[0].cells if search.clusters else np.zeros(t.shape, bool))
+    if t.ndim > 2:  # two dimensions fit a panel
+        folded = [str(dim) for dim in t.dims if dim != "sensor"][-1]
+        at = abs(t).argmax(folded)
+        t, best = t.isel({folded: at}), best.any(folded)
+    if t.dims == ("sensor",) and np.isfinite(t["x"].values).all() and t.size > 2:
+        marks.head_outline(ax)
+        edges = np.where(best.values, INK, PALE)
+        size = min(170, 4000 / t.size)
+        dots = ax.scatter(
+            t["x"], t["y"], size, t, cmap="RdBu_r", norm=CenteredNorm(), ec=edges, lw=1.5
+        )
+        ax.figure.colorbar(dots, ax=ax, label="t", shrink=0.7)
+        if t.size <= _MOST_NAMED:
+            for name, x, y in zip(t["sensor"].values, t["x"].values, t["y"].values, strict=True):
+                ax.text(x, y + 0.13, name, size=5.5, ha="center", va="bottom")
+        return "the sensors of the best cluster are ringed"
+    *rows, across = sorted(map(str, t.dims), key=lambda dim: dim != "sensor")
+    places = np.arange(t.sizes[across]) if across == "sensor" else t[across].values
+    if rows:
+        t, best = t.transpose(*rows, across), best.transpose(*rows, across)
+        heights = np.arange(len(t))
+        mesh = ax.pcolormesh(
+            places, heights, t, cmap="RdBu_r", norm=CenteredNorm(), rasterized=True
+        )
+        row, column = np.nonzero(best.values)
+        ax.plot(places[column], row, ".", color=INK, markersize=min(3, 90 / max(t.shape)))
+        named = heights[:: -(-len(heights) // _MOST_NAMED)]
+        ax.set_yticks(named, t[rows[0]].values[named].astype(str), size=6)
+        ax.set_ylabel(_AXES.get(rows[0], ""))
+        ax.figure.colorbar(mesh, ax=ax, label="t")
+    else:
+        ax.axhline(0, color=GREY, linewidth=0.6)
+        ax.plot(places, t, "." if across == "sensor" else "-", color=GREY)
+        ax.plot(places[best.values], t[best], "o", color=INK, markersize=3)
+        ax.set_ylabel("t")
+    if across == "sensor":
+        ax.set_xticks(places, t["sensor"].values, rotation=90)
+    elif across == "scale":
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set_xlabel(_AXES.get(across, ""))
+    return "black dots mark the best cluster"
+
+
+def _samples(cohort: Cohort, outcome: Outcome) -> tuple[Samples, np.ndarray]:
+    """By group, and a mask of the subjects that they hold."""
+    subclaim = outcome.subclaim
+    x = tested.by_condition(cohort, subclaim, subclaim.value)
+    x = outcome.search.mean_in_best(x) if outcome.search else x
+    kept = tested.taking_part(cohort, subclaim) & np.isfinite(x).all(1)
+    return {
+        group: (x[kept & cohort.is_in(group)], style.group_style(cohort, group))
+        for group in subclaim.groups or cohort.groups
+        if (kept & cohort.is_in(group)).any()
+    }, kept
+
+
+def _draw_values(ax: Axes, cohort: Cohort, outcome: Outcome) -> tuple[str, Samples]:
+    """Returns the caption, and the samples that need a legend."""
+    subclaim = outcome.subclaim
+    if subject := subclaim.in_trials_of:
+        trials = zip(
+            subclaim.conditions, tested.trial_values(cohort, subclaim, subject), strict=True
+        )
+        _points(
+            ax, {n: (x[np.isfinite(x[:, 0])], style.condition_style(cohort, n)) for n, x in trials}
+        )
+        return f"A point for each trial of {subject}, with the mean and its 95% interval.", {}
+    samples, kept = _samples(cohort, outcome)
+    if subclaim.score:
+        for group, (x, appearance) in samples.items():
+            scores = tested.scores(cohort, subclaim)[kept & cohort.is_in(group)]
+            y = x[:, 0] - x[:, 1] if subclaim.conditions else x[:, 0]
+            ax.plot(scores, y, alpha=0.8, **appearance, **_POINT)
+        ax.set_xlabel(wrapped(subclaim.score, 40))
+        within = ", within groups" if len(samples) > 1 else ""
+        return f"A point for each subject. The test is of their ranks{within}.", samples
+    if subclaim.conditions:
+        _lines(ax, samples, subclaim.conditions)
+        return "A thin line for each subject, and a thick one for the mean.", samples
+    _points(ax, samples)
+    return "A point for each subject, with the mean and its 95% interval.", {}
+
+
+def _chance_level(cohort: Cohort, outcome: Outcome, result: xr.Dataset) -> float | None:
+    """What noise alone gives, for a measure of the driving response."""
+    value, name = outcome.subclaim.value, f"{outcome.subclaim.value.variable}_chance"
+    if name not in result or (outcome.subclaim.score and outcome.subclaim.conditions):
+        return None
+    select = {dim: x for dim, x in value.select.items() if dim in result[name].dims}
+    chance = value.model_copy(update={"variable": name, "select": select})
+    flickers = [name for name in outcome.subclaim.conditions if cohort.design.flicker_hz[name]]
+    levels = [by_subject(cohort, chance, name) for name in flickers] or [by_subject(cohort, chance)]
+    return float(np.nanmean(levels))
+
+
+def _chart(cohort: Cohort, name: str, outcome: Outcome) -> Chart:
+    subclaim, search = outcome.subclaim, outcome.search
+    result = cohort.result(subclaim.value.measure)
+    figure, (axes,) = style.grid(1, 2 if search else 1, height=2.1)
+    caption, keyed = _draw_values(axes[-1], cohort, outcome)
+    label = value_label(result[subclaim.value.variable])
+    if subclaim.score and subclaim.conditions:
+        label += f", {' less '.join(subclaim.conditions)}"
+    axes[-1].set_ylabel(wrapped(label, 32))
+    keys = {f"{group} (n = {len(x)})": appearance for group, (x, appearance) in keyed.items()}
+    if (chance := _chance_level(cohort, outcome, result)) is not None:
+        axes[-1].axhline(chance, **CHANCE_LINE)
+        keys["chance"] = CHANCE_LINE
+    if keys:
+        style.legend(figure, list(keys), list(keys.values()))
+    if search:
+        marked = _t_by_cell(axes[0], search)
+        if search.clusters:
+            caption = f"Left: t in each cell; {marked}. Right: the mean in that cluster. {caption}"
+        else:
+            caption = f"Left: t in each cell; no cluster formed. Right: the mean of all. {caption}"
+    if cohort.design.covariates and (len(subclaim.groups) > 1 or subclaim.score):
+        caption += " The values are as measured; the test adjusts them for the covariates."
+    return Chart(slug(name), figure, caption)
+
+
+@titled("The study's own hypotheses")
+def tested_values(cohort: Cohort, judgements: Sequence[Judgement]) -> Charts:
+    for judgement in judgements:
+        if judgement.outcomes:
+            yield _chart(cohort, judgement.hypothesis.name, judgement.deciding)

@@ -1,0 +1,27 @@
+"""Figures of a study's own measure."""
+
+from photic.analysis.cohort import Cohort
+from photic.analysis.quantity import value_label
+from photic.figures import marks, style
+from photic.figures.style import Chart, Charts, wrapped
+from photic.tables.captioned import titled
+from photic.tables.user_function import over_sensors
+
+
+@titled("Values by group")
+def by_group(cohort: Cohort, measure: str) -> Charts:
+    values = marks.shown_conditions(cohort, over_sensors(cohort, measure))
+    figure, ((ax,),) = style.grid(1, 1, height=2.2)
+    marks.group_dots(ax, cohort, values, "condition")
+    ax.set_ylabel(wrapped(value_label(cohort.result(measure)[measure]), 34))
+    style.group_legend(figure, cohort)
+    caption = "Each subject's mean over sensors, with the groups' means and standard errors."
+    yield Chart("by_group", figure, caption)
+
+
+@titled("Maps")
+def maps(cohort: Cohort, measure: str) -> Charts:
+    values = marks.shown_conditions(cohort, cohort.result(measure)[measure].compute())
+    titles = values["condition"].values.tolist()
+    figure = marks.topographies(cohort, values, "condition", titles, value_label(values))
+    yield Chart("maps", figure, "Each group's mean, by condition. The nose is at the top.")

@@ -1,0 +1,109 @@
+"""What a hypothesis names that its study does not have, and what it leaves too vague."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from photic import measures
+from photic.errors import listing, suggestion
+from photic.measures.base import MeasureOptions
+from photic.sensors import REGIONS, regions_named
+from photic.study.hypotheses import Choice, StatedHypothesis
+from photic.study.text import number
+
+# A mean over these is nobody's question.
+_MUST_BE_NAMED = ("kind", "band", "order", "direction", "plane", "rank")
+_OF_NUMBERS = ("window", "frequency", "scale", "order", "lag", "fundamental", "harmonic", "rank")
+_ROUNDING = 1e-6
+
+
+def as_number(label: str) -> float:
+    try:
+        return number(label)
+    except ValueError:
+        return math.nan
+
+
+def chosen_labels(dim: str, choice: Choice, labels: Sequence[Any]) -> tuple[list[Any], list[str]]:
+    """Those of a dimension's labels that a choice stands for, and what it names that is none."""
+    if isinstance(choice, dict):
+        low, high = choice.get("from", -math.inf), choice.get("to", math.inf)
+        inside = [label for label in labels if low - _ROUNDING <= label <= high + _ROUNDING]
+        return inside, [] if inside else [f"from {low:g} to {high:g}"]
+    if dim not in _OF_NUMBERS:
+        return [n for n in choice if n in labels], [n for n in choice if n not in labels]
+    near = {name: [x for x in labels if abs(x - as_number(name)) < _ROUNDING] for name in choice}
+    return [x[0] for x in near.values() if x], [name for name, x in near.items() if not x]
+
+
+def no_such_label(dim: str, unknown: str, labels: Sequence[Any]) -> str:
+    if dim in _OF_NUMBERS:
+        return f"there is no {dim} {unknown}. Choose from: {listing(f'{x:g}' for x in labels)}"
+    return f"there is no {dim} '{unknown}'. {suggestion(unknown, labels)}".rstrip(".")
+
+
+def _choice_faults(dim: str, choice: Choice, labels: Sequence[Any] | None) -> Iterator[str]:
+    """`labels` is None if only the recordings can tell them."""
+    if isinstance(choice, dict) and dim not in _OF_NUMBERS:
+        yield f"{dim} has names, and so no range. Give one, or a list."
+    elif (
+        dim in _OF_NUMBERS
+        and isinstance(choice, list)
+        and any(math.isnan(as_number(n)) for n in choice)
+    ):
+        yield f"{dim} takes numbers, or a range {{from: …, to: …}}, and not {listing(choice)}."
+    elif labels is not None:
+        for unknown in chosen_labels(dim, choice, labels)[1]:
+            text = no_such_label(dim, unknown, labels)
+            yield text if text.endswith("?") else f"{text}."
+
+
+def _dimension_faults(
+    stated: StatedHypothesis, dims: Sequence[str], labels: Mapping[str, Sequence[Any]]
+) -> Iterator[str]:
+    allowed = ["condition", *dims, *(["region"] if "sensor" in dims else [])]
+    for dim, choice in stated.where.items():
+        if dim not in allowed:
+            yield f"where: {stated.value} has no dimension '{dim}'. {suggestion(dim, allowed)}"
+        elif dim == "region" and isinstance(choice, list):
+            for name in choice:
+                if not regions_named(name, labels[dim]):
+                    yield f"where: there is no region '{name}'. {suggestion(name, labels[dim])}"
+        else:
+            yield from (f"where: {text}" for text in _choice_faults(dim, choice, labels.get(dim)))
+    for dim in dims:
+        if dim in _MUST_BE_NAMED and dim not in stated.where:
+            choices = f" Choose from: {listing(labels[dim])}." if dim in labels else ""
+            cure = f"Name one in `where: {{{dim}: …}}`.{choices}"
+            yield f"a mean over every {dim} means nothing. {cure}"
+    for dim in stated.search:
+        if dim not in dims:
+            yield f"search: {stated.value} has no dimension '{dim}'. It has: {listing(dims)}."
+        elif isinstance(named := stated.where.get(dim), list) and len(named) == 1:
+            yield f"search: `where` leaves only one {dim} to search."
+
+
+def hypothesis_faults(
+    stated: StatedHypothesis,
+    taken: Mapping[str, MeasureOptions],
+    names: Mapping[str, Sequence[str]],
+) -> Iterator[str]:
+    """`names` holds the study's groups, conditions, segments and regions, by kind."""
+    for kind, used in (("group", stated.groups), ("condition", stated.conditions)):
+        yield from (f"{kind}s: {text}" for text in _choice_faults(kind, used, names[kind]))
+    values = [f"{name}.{variable}" for name in taken for variable in measures.get(name).dimensions]
+    if stated.value not in values:
+        if stated.measure in measures.TITLES and stated.measure not in taken:
+            yield f"value: the study does not take `{stated.measure}`. Add it under `measures`."
+        else:
+            hint = suggestion(stated.value, values)
+            yield f"value: '{stated.value}' is no MEASURE.VARIABLE of this study. {hint}"
+        return
+    measure = measures.get(stated.measure)
+    labels = {
+        "condition": names["condition"],
+        "segment": names["segment"] or ["whole"],
+        "region": names["region"] or REGIONS,
+        **measure.labels(taken[stated.measure]),
+    }
+    yield from _dimension_faults(stated, measure.dimensions[stated.variable], labels)

@@ -1,0 +1,111 @@
+"""The tables of a study's own hypotheses, and of the clusters that their searches found."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from photic.analysis.balance import Aspect, balance
+from photic.analysis.cohort import Cohort
+from photic.analysis.quantity import unit_of
+from photic.hypotheses import plain_words, wording
+from photic.hypotheses.cautions import caution
+from photic.hypotheses.stated import given_spectrum
+from photic.hypotheses.verdict import Judgement
+from photic.tables.captioned import ONE_CASE
+from photic.tables.claims import Cells, subclaim_cells
+
+_COLUMNS = [
+    *("hypothesis", "statement", "test", "n", "estimate", "low", "high", "p", "p_corrected"),
+    *("verdict", "caution", "exploratory", "selected", "why", "value", "contrast", "units", "t"),
+    *("f", "df", "df_error", "p_rank", "expected", "null", "need_low", "need_high", "detectable"),
+    *("given_spectrum", "estimate_given_spectrum", "p_given_spectrum", "sentence", "power"),
+    "verdict_uncorrected",
+]
+_EXTENTS = [f"{dim}_{end}" for dim in ("window", "frequency", "scale") for end in ("from", "to")]
+
+
+def _cautions(cohort: Cohort, judgement: Judgement, aspects: Sequence[Aspect]) -> Iterator[str]:
+    outcome = judgement.deciding
+    yield caution(cohort, judgement, aspects)
+    yield wording.margin_warning(judgement, "`margin`")
+    if outcome.band_cut:
+        yield f"The band of {outcome.band_cut} by the pass band."
+    if outcome.search and outcome.search.clusters:
+        yield plain_words.CLUSTER_CAUTION
+    if np.isfinite(outcome.p_rank):
+        yield f"{ONE_CASE} Here it is {outcome.p_rank:.2g}."
+    if outcome.unit == "trial":
+        yield "The units are one subject's trials, so this holds for that subject alone."
+
+
+def _cells(cohort: Cohort, judgement: Judgement, aspects: Sequence[Aspect], others: bool) -> Cells:
+    """`others` is whether the study tests other hypotheses too."""
+    name, statement = judgement.hypothesis.name, judgement.hypothesis.statement
+    stated = cohort.design.hypotheses[name]
+    cells: Cells = {
+        "hypothesis": name,
+        "statement": statement,
+        "verdict": str(judgement.verdict),
+        "verdict_uncorrected": str(judgement.verdict_uncorrected),
+        "exploratory": stated.exploratory,
+        "value": stated.value,
+        "contrast": plain_words.contrast(stated),
+    }
+    if not judgement.outcomes:
+        return cells | {"why": judgement.lacks[0], "caution": judgement.lacks[0]}
+    outcome, spectrum = judgement.deciding, given_spectrum(cohort, judgement.deciding)
+    unit = "" if stated.correlate else unit_of(cohort.result(stated.measure)[stated.variable])
+    corrected = min(judgement.corrected_p_holds, judgement.corrected_p_fails)
+    sentence = plain_words.finding(stated, outcome, unit, corrected if others else np.nan)
+    cells |= subclaim_cells(outcome) | {"t": outcome.t, "df": outcome.df}
+    if anova := outcome.anova:
+        cells |= {
+            "estimate": np.nan,
+            "f": anova.f,
+            "df": anova.df_effect,
+            "df_error": anova.df_error,
+        }
+    if outcome.search and not outcome.search.clusters:
+        cells |= dict.fromkeys(("estimate", "low", "high", "expected"))
+    return cells | {
+        "p": outcome.p,
+        "p_corrected": corrected,
+        "caution": " ".join(filter(None, _cautions(cohort, judgement, aspects))),
+        "selected": bool(outcome.search),
+        "units": unit,
+        "detectable": plain_words.smallest_detectable(outcome),
+        "given_spectrum": spectrum.says,
+        "estimate_given_spectrum": spectrum.estimate,
+        "p_given_spectrum": spectrum.p,
+        "sentence": f"Simulated data. {sentence}" if cohort.simulated else sentence,
+        "power": plain_words.detectable(outcome, unit),
+    }
+
+
+def hypothesis_table(cohort: Cohort, judgements: Sequence[Judgement]) -> pd.DataFrame:
+    aspects = balance(cohort) if judgements else []
+    others = sum(bool(judgement.outcomes) for judgement in judgements) > 1
+    rows = [_cells(cohort, judgement, aspects, others) for judgement in judgements]
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def cluster_table(cohort: Cohort, judgements: Sequence[Judgement]) -> pd.DataFrame:
+    """Every cluster, the best first. Its p allows for its own search, but for no other."""
+    rows = []
+    for judgement in judgements:
+        if not (judgement.outcomes and (search := judgement.deciding.search)):
+            continue
+        value = judgement.deciding.subclaim.value
+        result = cohort.result(value.measure)[value.variable]
+        averaged = value.select.get(
+            "sensor", result["sensor"].values if "sensor" in result.dims else []
+        )
+        for cluster in search.clusters:
+            extent = plain_words.extent(search, cluster)
+            sensors = ",".join(map(str, extent.pop("sensor", averaged)))
+            row: Cells = {"hypothesis": judgement.hypothesis.name, "sensors": sensors}
+            for dim, (first, last) in extent.items():
+                row |= {f"{dim}_from": first, f"{dim}_to": last}
+            rows.append(row | {"cells": cluster.cells.sum(), "mass": cluster.mass, "p": cluster.p})
+    return pd.DataFrame(rows, columns=["hypothesis", "sensors", *_EXTENTS, "cells", "mass", "p"])
