@@ -2,16 +2,19 @@
 
 import difflib
 import warnings
+from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import mne
+import numpy as np
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from photic import measures
 from photic.check.findings import check
-from photic.errors import InputError, listing
+from photic.errors import InputError, counted, listing
 from photic.measures.run import measure_digest, take_measure
 from photic.options import validated
 from photic.options.preparation import Preparation, SheetRow
@@ -19,7 +22,7 @@ from photic.provenance import provenance
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.labelled_array import from_labelled
 from photic.recordings.formats.recording import Recording
-from photic.recordings.log import KEPT, outlier_warning, read_log
+from photic.recordings.log import KEPT, PreparationLog, outlier_warning, read_log
 from photic.recordings.prepare import prepare
 from photic.store import finished
 from photic.study.loaded import LoadedStudy
@@ -28,14 +31,19 @@ from photic.study.model import Study
 Data: TypeAlias = mne.io.BaseRaw | mne.BaseEpochs | mne.Evoked | xr.DataArray
 # They stand where messages would name the study file and the subject.
 _CALL, _SUBJECT = Path("photic.measure"), "data"
+# Channels that are left out for these reasons are no surprise to the caller.
+_EXPECTED = ("marked bad", "not a brain channel", "not in channels.scalp")
 
 
-def _as_study(name: str, data: Data, options: dict[str, Any]) -> LoadedStudy:
+def _as_study(name: str, data: Data | list[mne.Evoked], options: dict[str, Any]) -> LoadedStudy:
     of_measure = list(measures.get(name).options.model_fields) if name in measures.TITLES else []
     of_study = [key for key in Preparation.model_fields if key != "arrays"]
     content: dict[str, Any] = {"name": _SUBJECT, "recordings": _SUBJECT, "measures": {name: {}}}
     if isinstance(data, xr.DataArray) and "condition" in data.coords:
-        labels = dict.fromkeys(map(str, data["condition"].values.ravel()))
+        labels = list(map(str, data["condition"].values.ravel()))
+        content["conditions"] = {label: {"event": label} for label in labels}
+    elif isinstance(data, list):
+        labels = [evoked.comment or str(number) for number, evoked in enumerate(data, 1)]
         content["conditions"] = {label: {"event": label} for label in labels}
     for key, value in options.items():
         # A misspelt option goes where its nearest name is, to be refused with that name.
@@ -49,8 +57,29 @@ def _as_study(name: str, data: Data, options: dict[str, Any]) -> LoadedStudy:
     return study
 
 
-def _prepared(study: LoadedStudy, data: Data) -> tuple[xr.Dataset, list[str]]:
-    """The signal, and the warnings of `photic check`."""
+def _losses(log: PreparationLog, foreseen: dict[str, int]) -> Iterator[str]:
+    """All that was left out, but for the trials that `photic check` has `foreseen`."""
+    dropped, channels = Counter[str](), dict[str, list[str]]()
+    for _, why, trials in log.trials:
+        if why != KEPT and why not in foreseen:
+            dropped[why] += trials
+    for why, trials in dropped.items():
+        yield f"{counted(trials, 'trial')} dropped: {why}. The coordinate `epoch` names the rest."
+    for condition, segment, why, trials in log.segments:
+        yield f"No segment `{segment}` in {counted(trials, 'trial')} of {condition}: {why}."
+    for lost in log.channels:
+        if lost.why not in _EXPECTED and not lost.interpolated:
+            name = f"{lost.channel} in {counted(lost.trials, 'trial')}"
+            channels.setdefault(lost.why, []).append(name)
+    yield from (f"Left out: {listing(names, 6)}: {why}." for why, names in channels.items())
+    if onsets := [f"{outlier.onset:g}" for outlier in log.outliers if outlier.outcome == KEPT]:
+        yield outlier_warning(len(onsets), f"at {listing(onsets, 6)} s")
+
+
+def _prepared(study: LoadedStudy, data: Data | list[mne.Evoked]) -> tuple[xr.Dataset, list[str]]:
+    """The signal, and the warnings of `photic check` and of cleaning."""
+    if isinstance(data, mne.BaseEpochs) and not data.preload:
+        return _prepared_lazy_epochs(study, data)
     if isinstance(data, xr.DataArray) and "component" in data.dims:
         return _prepared_components(study, data)
 
@@ -62,9 +91,24 @@ def _prepared(study: LoadedStudy, data: Data) -> tuple[xr.Dataset, list[str]]:
     findings = check(study, opener)
     findings.faults.raise_any()
     prepared = prepare(study.subject_plan(_SUBJECT), opener)
-    if onsets := [f"{o.onset:g}" for o in read_log(prepared).outliers if o.outcome == KEPT]:
-        findings.warnings.append(outlier_warning(len(onsets), f"at {listing(onsets, 6)} s"))
-    return prepared, findings.warnings
+    return prepared, [
+        *findings.warnings,
+        *_losses(read_log(prepared), findings.readings[0].dropped),
+    ]
+
+
+def _prepared_lazy_epochs(study: LoadedStudy, data: mne.BaseEpochs) -> tuple[xr.Dataset, list[str]]:
+    """MNE drops its own bad epochs only when it loads them, which moves the others' indices."""
+    with mne.use_log_level("error"):
+        loaded = data.copy().load_data()
+    if not len(loaded):
+        raise InputError(f"{_CALL}: MNE drops every epoch. See their `drop_log`.")
+    prepared, said = _prepared(study, loaded)
+    given = np.flatnonzero(np.isin(data.selection, loaded.selection))
+    if lost := len(data.events) - len(given):
+        said.append(f"{counted(lost, 'epoch')} dropped by MNE on loading; see `drop_log`.")
+    indices = prepared["epoch"].variable
+    return prepared.assign_coords(epoch=indices.copy(data=given[indices.values])), said
 
 
 def _prepared_components(study: LoadedStudy, data: xr.DataArray) -> tuple[xr.Dataset, list[str]]:
@@ -77,15 +121,16 @@ def _prepared_components(study: LoadedStudy, data: xr.DataArray) -> tuple[xr.Dat
     return first.assign(signal=signal.transpose(..., "component", "time")), check_warnings
 
 
-def measure(name: str, data: Data, **options: Any) -> xr.Dataset:
+def measure(name: str, data: Data | list[mne.Evoked], **options: Any) -> xr.Dataset:
     """Take a measure on each trial of `data`, as the workflow would.
 
     Parameters
     ----------
     name : str
         A measure of a study file, such as "wavelet" or "coherence".
-    data : mne.io.Raw, mne.Epochs, mne.Evoked or xarray.DataArray
-        The signal, which is not changed. An array needs a `time` coordinate in seconds. It may
+    data : mne.io.Raw, mne.Epochs, mne.Evoked, a list of mne.Evoked, or xarray.DataArray
+        The signal, which is not changed. Each average in a list is a condition.
+        An array needs a `time` coordinate in seconds. It may
         have the dimensions `trial`, `sensor` and `component`, and `condition` to label its trials.
     **options
         The measure's options, and those of a study file that prepare the signal: `epoch`,
@@ -95,6 +140,7 @@ def measure(name: str, data: Data, **options: Any) -> xr.Dataset:
     -------
     xarray.Dataset
         The measure's variables for each `trial`, with their units and the reason for each NaN.
+        The coordinate `epoch` is each trial's index among those given, or those cut from a Raw.
 
     Raises
     ------
@@ -106,7 +152,7 @@ def measure(name: str, data: Data, **options: Any) -> xr.Dataset:
     Warns
     -----
     UserWarning
-        For whatever `photic check` would warn of.
+        For whatever `photic check` would warn of, and for each trial, segment or sensor dropped.
 
     Examples
     --------
@@ -120,7 +166,8 @@ def measure(name: str, data: Data, **options: Any) -> xr.Dataset:
     >>> round(10**alpha * 1e12)
     40
     """
-    if not isinstance(data, Data):
+    are_averages = isinstance(data, list) and data and all(isinstance(x, mne.Evoked) for x in data)
+    if not isinstance(data, Data) and not are_averages:
         kinds = "MNE's Raw, Epochs or Evoked, or an xarray.DataArray with a `time` coordinate"
         raise TypeError(f"{_CALL}: the data must be {kinds}, not {type(data).__name__}.")
     try:

@@ -222,7 +222,7 @@ def test_codes_on_several_trigger_channels_carry_their_channel(tmp_path):
 def test_a_table_of_events_without_labels_is_refused(tmp_path):
     (tmp_path / "e.tsv").write_text("onset\tkind\n1\tgo\n")
     row = {"subject": "a", "file": make_raw(), "events": "e.tsv"}
-    assert "e.tsv: no column names the events" in refusal(write_study(tmp_path, [row]))
+    assert "e.tsv names no event" in refusal(write_study(tmp_path, [row]))
 
 
 def test_unusable_trials_are_dropped_and_counted(tmp_path):

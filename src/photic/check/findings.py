@@ -14,6 +14,7 @@ from photic.errors import Faults, counted, listing, suggestion
 from photic.recordings.survey import Opener, mixtures
 from photic.sensors import as_named
 from photic.study.loaded import LoadedStudy
+from photic.study.typos import mistyped_categories
 
 
 @dataclass
@@ -88,6 +89,17 @@ def _missing_trials(study: LoadedStudy, cohort: CohortReading) -> Iterator[str]:
         yield f"every trial is dropped ({reasons}). Check `epoch`."
 
 
+def _nothing_left(study: LoadedStudy, cohort: CohortReading) -> Iterator[str]:
+    for name in study.measures:
+        if all(name in reading.unmeasurable for reading in cohort.readings):
+            files = listing(dict.fromkeys(file.file for file in cohort.files), 3)
+            yield (
+                f"measures.{name}: no trial would be left in {files}. Each condition has fewer "
+                "than `min_trials` or `equalise_trials` ask for, or the measure's sensors or their "
+                "reference are flat, clipped or NaN."
+            )
+
+
 def _losses(study: LoadedStudy, cohort: CohortReading) -> Iterator[str]:
     for why, counts in cohort.tally(lambda reading: reading.dropped).items():
         yield f"{cohort.who(counts)}: {counts.total()} dropped: {why}."
@@ -106,6 +118,12 @@ def _losses(study: LoadedStudy, cohort: CohortReading) -> Iterator[str]:
         yield f"{cohort.who(subjects)}: lacks {names}."
 
 
+def _covariate_slips(study: LoadedStudy) -> Iterator[str]:
+    for name, column in study.design.covariates.items():
+        categories = Counter(value for value in column.values() if isinstance(value, str))
+        yield from mistyped_categories(name, categories)
+
+
 def check(study: LoadedStudy, opener: Opener | None = None) -> Findings:
     """Read every recording's header and events. `opener` supplies those that are in memory."""
     present, pending = list[str](), list[str]()
@@ -122,8 +140,9 @@ def check(study: LoadedStudy, opener: Opener | None = None) -> Findings:
     ]
     if len(cohort.readings) == len(study.rows_of):  # or a subject not read may have what is missed
         missed = (*_unknown_channels(study, cohort), *_missing_trials(study, cohort))
-        faults += (f"{study.path}: {text}" for text in missed)
-    warnings = [*study.warnings(), *differences(cohort, study), *cohort.guesses(warning=True)]
+        faults += (f"{study.path}: {text}" for text in missed or _nothing_left(study, cohort))
+    warnings = [*study.warnings(), *_covariate_slips(study), *differences(cohort, study)]
+    warnings += cohort.guesses(warning=True)
     warnings += _losses(study, cohort)
     labels = {label for file in cohort.files for label in file.channels}
     if labels and (idle := [n for n in study.options.channels.rename if n not in labels]):

@@ -9,10 +9,12 @@ from dataclasses import dataclass, field
 
 from photic.errors import InputError, grouped
 from photic.measures.labelled import samples_in
+from photic.options.preparation import SubjectPlan
 from photic.recordings.events.trains import Train
 from photic.recordings.formats.recording import Acquisition, Guess
-from photic.recordings.survey import Opener, Survey, SurveyedFile, survey_subject
+from photic.recordings.survey import Opener, Survey, SurveyedFile, sensors_with_data, survey_subject
 from photic.recordings.trials.counts import kept
+from photic.sensors import as_named
 from photic.study.loaded import LoadedStudy
 
 
@@ -65,6 +67,8 @@ class SubjectReading:
     # Those that concern no single file.
     guesses: list[Guess] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
+    # The measures for which it has no trial with usable samples on their sensors.
+    unmeasurable: list[str] = field(default_factory=list)
 
 
 def _file_reading(file: SurveyedFile) -> FileReading:
@@ -122,10 +126,27 @@ def _lost_to_pprs(study: LoadedStudy, survey: Survey) -> dict[str, int]:
     return dict(lost)
 
 
+def _unmeasurable(study: LoadedStudy, plan: SubjectPlan, survey: Survey) -> list[str]:
+    """As a rule the first trial settles this, and no other is read."""
+    waiting = {
+        name: {as_named(sensor, survey.sensors) for sensor in options.wanted_sensors()}
+        or set(survey.sensors)
+        for name, options in study.measures.items()
+    }
+    absent = [name for name, wanted in waiting.items() if wanted.isdisjoint(survey.sensors)]
+    for usable in sensors_with_data(plan, survey):
+        waiting = {name: wanted for name, wanted in waiting.items() if wanted.isdisjoint(usable)}
+        if len(waiting) == len(absent):
+            break
+    return list(waiting)
+
+
 def read_subject(study: LoadedStudy, subject: str, opener: Opener | None = None) -> SubjectReading:
     """A subject that cannot be read has faults, and no files."""
+    plan = study.subject_plan(subject)
     try:
-        survey = survey_subject(study.subject_plan(subject), opener)
+        survey = survey_subject(plan, opener)
+        unmeasurable = _unmeasurable(study, plan, survey)
     except InputError as error:
         return SubjectReading(subject, study.groups[subject], faults=error.faults)
     lacking = grouped(lack for trial in kept(survey.trials) for lack in trial.lacking.items())
@@ -142,4 +163,5 @@ def read_subject(study: LoadedStudy, subject: str, opener: Opener | None = None)
         positions={name: (float(x), float(y)) for name, (x, y) in survey.sensors.items()},
         guesses=survey.subject_guesses,
         faults=[f"{study.path}: {text}" for text in _measure_faults(study, survey)],
+        unmeasurable=unmeasurable,
     )

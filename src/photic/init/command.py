@@ -10,12 +10,13 @@ from pathlib import Path
 
 from photic.check.findings import check
 from photic.check.grouping import printable, subjects_in_words
-from photic.errors import InputError, counted, listing
+from photic.errors import InputError, counted, grouped, listing
 from photic.init import derivatives, drafts, naming
-from photic.init.probes import usable_probes
+from photic.init.probes import FileProbe, usable_probes
 from photic.init.proposal import propose
 from photic.init.search import NO_RECORDING, Skipped, find_files, skipped_by_reason
 from photic.options.preparation import EVERYTHING, SheetRow
+from photic.recordings.formats.arrays import channel_named_by
 from photic.recordings.formats.registry import stem
 from photic.study import bids
 from photic.study.contradictions import RESERVED_NAMES
@@ -101,6 +102,18 @@ def _bids_options(root: Path, outcome: Outcome) -> Bids:
     )
 
 
+def _offered_conditions(root: Path, rows: list[SheetRow]) -> Iterator[str]:
+    """Lines to uncomment, where sessions, acquisitions or tasks could be conditions."""
+    offers = bids.pooled_states([row.file for row in rows], None)
+    if len(tasks := {file.task or "none" for file in bids.find_recordings(root)}) > 1:
+        offers["task"] = sorted(tasks)
+    for key, labels in offers.items():
+        remark = f"to compare {printable(listing(labels, 6))}"
+        if key == "task":
+            remark += "; then remove `task` above"
+        yield f"  # conditions_from: {key}  # {remark}"
+
+
 def _bids_source(root: Path, into: Path, options: Bids, unusable: list[SheetRow]) -> list[str]:
     names = [row.file.name.rpartition("_")[0] for row in unusable]
     chosen = options.model_copy(update={"exclude": [*options.exclude, *names]})
@@ -116,6 +129,27 @@ def _advice_on_groups(rows: list[SheetRow], where: str) -> Iterator[str]:
         yield f"Say under `roles` which of {listing(sorted(groups))} are {' and '.join(unfilled)}."
     elif len(groups) == 1 and len({row.subject for row in rows}) > 1:
         yield f"To compare groups, give each subject's in {where}."
+
+
+def _advice_on_names(probes: list[FileProbe]) -> Iterator[str]:
+    """What the files' names suggest, but the sheet does not say."""
+    paths = grouped((p.row.subject, p.row.file.with_name(stem(p.row.file))) for p in probes)
+    channels = [p.row.file for p in probes if len(p.sensors) < 2 and channel_named_by(p.row.file)]
+    if len(set(map(channel_named_by, channels))) > 1:
+        yield (
+            f"If {listing((file.name for file in channels), 4)} are channels of one recording, "
+            "join them into one table, with a column for each sensor."
+        )
+    elif states := dict.fromkeys(word for own in paths.values() for word in naming.states(own)):
+        yield (
+            f"Each subject's files are pooled, though their names differ in {listing(states, 8)}. "
+            "To compare those, give the sheet a column `condition`."
+        )
+    if namesakes := naming.namesakes(paths):
+        yield (
+            f"{listing(namesakes, 4)} are taken for different subjects. If some are one person, "
+            "give them one `subject` in the sheet, and a column `condition`."
+        )
 
 
 def _write_study(folder: Path, into: Path) -> Outcome:
@@ -149,9 +183,11 @@ def _write_study(folder: Path, into: Path) -> Outcome:
     if bids_options:
         unusable = [row for row in rows if row.file in outcome.skipped]
         source = _bids_source(folder, into, bids_options, unusable)
+        source += _offered_conditions(folder, outcome.rows)
         groups_in = "participants.tsv, and name its column in `bids.group_column`"
     else:
         source, groups_in = [f"recordings: {sheet.name}"], sheet.name
+        outcome.to_decide += _advice_on_names(probes)
     texts = {study: drafts.study_text(name, source, probes, proposal)}
     if not bids_options:
         texts[sheet] = drafts.sheet_text(outcome.rows, into)

@@ -52,8 +52,7 @@ def _trials(probes: list[FileProbe], proposal: Proposal) -> Iterator[str]:
         remark = f"  # {proposal.remarks[name]}" if name in proposal.remarks else ""
         return f"{indent}{as_yaml(name)}:{'' if value is None else f' {as_yaml(value)}'}{remark}"
 
-    marked = [probe for probe in probes if probe.kind != "array"]
-    events = Counter(event.labels[0] for probe in marked for event in probe.timeline.events)
+    events = Counter(event.labels[0] for probe in probes for event in probe.timeline.events)
     yield from _comment(f"Events found: {events_in_words(events, 40)}.")
     if proposal.conditions:
         yield line("conditions")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
+from photic.errors import grouped
 from photic.options.preparation import EVERYTHING
 
 _CONTROLS = r"(healthy[ _-]?)?(controls?|volunteers?)|healthy|normals?|hcs?|hv|ctrls?|ctl|con|cn|nc"
@@ -23,6 +24,8 @@ _OCCASION = re.compile(
     r"|(19|20)\d\d([ ._-]?\d\d){0,2}|i?eeg|meg|raw|edf|fif|data|epo|ave|t?sss|mc|clean(ed)?",
     re.I,
 )
+# A repeat, or a word that says nothing of the subject's state.
+_REPEAT = re.compile(r"(run|block|part|take|rec(ord|ording)?|split)?-?\d*|raw|i?eeg|meg", re.I)
 _DATE = re.compile(r"(19|20)\d\d([ ._-]?\d\d){0,2}")
 _NUMBERED = re.compile(r"([^\W\d_]*)[ _-]?\d+[a-z]?")
 _MOST_GROUPS = 8
@@ -98,6 +101,24 @@ def _could_be_groups(folders: Sequence[str], subjects: Sequence[str]) -> bool:
     names = set(folders)
     shared = len(set(zip(folders, subjects, strict=True))) > len(names)
     return len(names) <= _MOST_GROUPS and (shared or any(map(_GROUP.fullmatch, names)))
+
+
+def states(paths: Sequence[PurePath]) -> list[str]:
+    """The words that tell one subject's files apart, such as EC and EO, unless they only count."""
+    words = [re.split(r"[/_ ]|-(?!\d)", path.as_posix()) for path in paths]
+    differing = [word for own in words for word in own if not all(word in other for other in words)]
+    return [
+        word for word in differing if re.search(r"[^\W\d]", word) and not _REPEAT.fullmatch(word)
+    ]
+
+
+def namesakes(subjects: Iterable[str]) -> list[str]:
+    """Subjects such as `s1_red` and `s1_blue`, who may be one person."""
+    numbered = [(m[0], name) for name in subjects if (m := _PERSON.match(name))]
+    people = grouped(
+        pair for pair in dict.fromkeys(numbered) if re.match("[ _-]", pair[1][len(pair[0]) :])
+    )
+    return [name for names in people.values() if len(names) > 1 for name in names]
 
 
 def subjects_and_groups(paths: Sequence[PurePath], stems: Sequence[str]) -> list[tuple[str, str]]:

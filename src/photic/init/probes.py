@@ -8,9 +8,10 @@ from photic.check.parallel import parallel_map
 from photic.errors import InputError, UnknownAxesError
 from photic.init.search import Skipped
 from photic.options.preparation import Arrays, Preparation, SheetRow
-from photic.recordings.channels.inspection import inspect_samples
+from photic.recordings.channels.inspection import inspect_samples, is_flat_throughout
 from photic.recordings.channels.montage import choose_channels
 from photic.recordings.events.timeline import Timeline, read_timeline
+from photic.recordings.formats.described import as_described
 from photic.recordings.formats.files import channels_file, events_file
 from photic.recordings.formats.readers import open_recording
 from photic.recordings.formats.registry import ARRAYS, suffix
@@ -33,8 +34,8 @@ class FileProbe:
     fault: str | None = None
     kind: str = "array"  # one of _KINDS
     rate: float = _ANY_RATE
-    # Stored trials or stretches without a gap, and the length of the longest.
-    stretches: int = 0
+    # Whether it is one recording, and not several trials; and its longest stretch without a gap.
+    unbroken: bool = False
     seconds: float = 0.0
     channel_type: str = "eeg"
     sensors: list[str] = field(default_factory=list)
@@ -45,18 +46,20 @@ class FileProbe:
 
 
 def _probe_with(row: SheetRow, options: Preparation) -> FileProbe:
-    recording = open_recording(row.file, options)
+    recording = as_described(open_recording(row.file, options), row)
     montage = choose_channels(recording, options, channels_file(row))
-    if not montage.sensors:
-        raise InputError("has no usable channel.")
     timeline = read_timeline(recording, options.events, events_file(row))
     sampled = recording.at_rate(montage.rate)
     fingerprint, guesses = inspect_samples(sampled, montage, 1.0)
+    if not fingerprint and is_flat_throughout(sampled, montage):
+        raise InputError("has no usable sensor; each is flat or NaN.")
+    if options.arrays and not recording.continuous:  # its one event is not the file's own
+        timeline = replace(timeline, events=[])
     return FileProbe(
         row,
         kind="array" if options.arrays else recording.kind,
         rate=float(montage.rate),
-        stretches=len(sampled.pieces),
+        unbroken=sampled.continuous or len(sampled.pieces) == 1,
         seconds=max(piece.samples for piece in sampled.pieces) / sampled.rate,
         channel_type=montage.kind,
         sensors=list(montage.sensors),

@@ -26,7 +26,7 @@ _FEWEST_REPEATS = 1.5  # for each file. A mark that is made about once is a note
 # Marks that the machine or the technician makes, and that are no stimulus.
 _HOUSEKEEPING = re.compile(
     r"imp[eé]d|[ck]alib|\bcal\b|monta[gj]|\bpat(tern)? ?\d|reset|\bsync"
-    r"|a1\+a2|new segment|boundary|^-99$|^edge"
+    r"|a1\+a2|new segment|boundary|^-99$|^n/a$|^edge"
     r"|^bad|\bgain\b|sensitivity|filter|notch|\bvideo|camera|batter|paus|resume|\bdc.?corr|buffer"
     r"|\brec(ording)?[ _-]*(start|stop|end|on|off|began)|(start|stop|end)\w*( of)? rec|segment:"
     r"|[eé]le[ckt]trod|amplifier|headbox|disconnect|reconnect|\bclip note|\bxlspike|\bxlevent"
@@ -173,7 +173,7 @@ def propose(probes: list[FileProbe]) -> Proposal:
         if _is_common([probe.row for probe in probes if proposal.fits(probe)], probes, share=0.5):
             return proposal
     long_enough = statistics.median(probe.seconds for probe in probes) >= 2 * _TRIAL_SECONDS
-    unbroken = probes[0].kind == "continuous" or all(probe.stretches == 1 for probe in probes)
+    unbroken = all(probe.unbroken for probe in probes)
     if probes[0].kind in ("trials", "averages") or not (unbroken and long_enough):
         return Proposal()
     remark = "even cuts, from the sheet's `from_s` to `to_s`"

@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from photic.errors import grouped
+from photic.errors import grouped, listing
 from photic.options.preparation import SheetRow
 from photic.recordings.formats.files import files_read
 from photic.recordings.formats.identity import identify
@@ -22,6 +22,7 @@ _NOT_OF_A_SUBJECT = {
 }
 # A table of samples has more numbers than a list of events, and hardly any words.
 _FEWEST_SAMPLES, _SHARE_OF_NUMBERS = 300, 0.9
+_MOST_NAMES, _MOST_REASONS = 10, 12  # of skipped files, so that thousands take a few lines
 _MAXWELL = re.compile(r"[-_](proc-)?t?sss(?![a-z])([-_](mc|trans))*", re.I)
 _KIND_IN_NAME = re.compile(r"([-_](raw|epo|ave|eeg|meg|ieeg))+$", re.I)
 
@@ -29,7 +30,14 @@ _KIND_IN_NAME = re.compile(r"([-_](raw|epo|ave|eeg|meg|ieeg))+$", re.I)
 def skipped_by_reason(skipped: Skipped, folder: Path) -> dict[str, str]:
     """For each reason, a list in words of the files that were skipped for it."""
     paths = grouped((why.rstrip("."), path) for path, why in sorted(skipped.items()))
-    return {why: ", ".join(os.path.relpath(p, folder) for p in paths[why]) for why in paths}
+    if len(paths) > _MOST_REASONS:  # the commonest stay
+        rare = sorted(paths, key=lambda why: -len(paths[why]))[_MOST_REASONS - 1 :]
+        others = [path for why in rare for path in paths.pop(why)]
+        paths[f"{len(rare)} other reasons, such as: {rare[0]}"] = others
+    return {
+        why: listing((os.path.relpath(path, folder) for path in paths[why]), _MOST_NAMES)
+        for why in paths
+    }
 
 
 def _walk(folder: Path, skipped: Skipped, seen: set[Path]) -> Iterator[Path]:

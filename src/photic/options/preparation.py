@@ -17,7 +17,7 @@ from pydantic import (
 
 from photic.options import Name, Names, Options, Span
 
-ChannelType = Literal["grad", "mag", "eeg", "seeg", "ecog", "dbs", "misc"]
+ChannelType = Literal["grad", "mag", "eeg", "csd", "seeg", "ecog", "dbs", "misc"]
 # The one condition, or the one group, of a study that names none.
 EVERYTHING = "all"
 
@@ -48,7 +48,8 @@ class Segment(Span):
 
 class Channels(Options):
     type: ChannelType | None = None
-    """The kind of channel to analyse; by default the first of these that the file has."""
+    """The kind of channel to analyse; by default the first of these that the file has. `csd` is
+    current source density."""
     include: Names = []
     """Keep only these sensors. Referencing and the Laplacian still use all good channels."""
     bad: Names = []

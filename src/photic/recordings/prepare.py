@@ -146,10 +146,12 @@ def _trial_coordinates(outputs: list[_Output]) -> dict[str, Any]:
     counters = {name: count(1) for name in conditions}
     numbers = [next(counters[name]) for name in conditions]
     train_hz = [output.trial.train_hz for output in outputs]
+    indices = [output.trial.index for output in outputs]
     columns = {
         "condition": (conditions, str, "condition", "1"),
         "session": ([o.session for o in outputs], str, "session", "1"),
         "number": (numbers, int, "number of the trial within its condition", "1"),
+        "epoch": (indices, int, "index of the trial in its file, dropped ones included", "1"),
         "averaged": ([o.averaged for o in outputs], int, "single trials in it", "1"),
         "ppr_onset": ([o.trial.ppr_onset for o in outputs], float, "time of the PPR, if any", "s"),
         "train_hz": (train_hz, float, "frequency of its train, if the recording tells", "Hz"),

@@ -2,25 +2,34 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from photic.errors import Faults, InputError, listing
+from photic.errors import Faults, InputError, grouped, listing
 from photic.options import Span
 from photic.options.preparation import EVERYTHING, Preprocess, SheetRow, SubjectPlan
-from photic.recordings.channels.inspection import UNITS, inspect_samples, nan_warnings
+from photic.recordings.channels.inspection import (
+    UNITS,
+    inspect_samples,
+    is_flat_throughout,
+    nan_warnings,
+)
 from photic.recordings.channels.montage import Montage, choose_channels
 from photic.recordings.events.timeline import Timeline, read_timeline
+from photic.recordings.formats.arrays import channel_named_by
+from photic.recordings.formats.described import as_described
 from photic.recordings.formats.files import channels_file, events_file
 from photic.recordings.formats.readers import open_recording
 from photic.recordings.formats.recording import Acquisition, Guess, Recording
 from photic.recordings.trials.choice import Trial, as_continuous, find_trials, row_span
-from photic.recordings.trials.cleaning import FEWEST_TO_INTERPOLATE_FROM
-from photic.recordings.trials.counts import kept_counts
+from photic.recordings.trials.cleaning import FEWEST_TO_INTERPOLATE_FROM, Cleaner, DroppedTrialError
+from photic.recordings.trials.counts import kept, kept_counts
 from photic.recordings.trials.exclusion import ROUNDING_SAMPLES, mark_exclusions
+from photic.recordings.trials.overlap import overlap_warnings
 
 MOST_GIGABYTES = 2
 Opener = Callable[[SheetRow], Recording]
@@ -80,7 +89,7 @@ class Survey:
 
 
 def _survey_file(row: SheetRow, plan: SubjectPlan, opened: Recording) -> SurveyedFile:
-    recording = sampled = as_continuous(opened, row, plan)
+    recording = sampled = as_continuous(as_described(opened.at_nominal_rate(), row), row, plan)
     faults, guesses = Faults(), list[Guess]()
     with faults.gathering():
         montage = choose_channels(recording, plan, channels_file(row))
@@ -91,7 +100,12 @@ def _survey_file(row: SheetRow, plan: SubjectPlan, opened: Recording) -> Surveye
         sampled = sampled.split_at(timeline.pauses)
         trials = find_trials(sampled, timeline, row, plan, guesses)
     faults.raise_any()
+    if max(piece.samples for piece in sampled.pieces) < 2:
+        raise InputError(f"{row.file}: holds a single sample, and so no signal. Leave it out.")
     fingerprint, of_samples = inspect_samples(sampled, montage, plan.channels.scale)
+    # A subject may lack the few sensors that a study asks for, and the study goes on.
+    if not fingerprint and not plan.channels.include and is_flat_throughout(sampled, montage):
+        raise InputError(f"{row.file}: has no usable sensor; each is flat or NaN. Leave it out.")
     if not opened.continuous:
         guesses += nan_warnings(sampled, montage)
     if trials[0].condition == EVERYTHING and len({e.labels for e in recording.stored}) > 1:
@@ -107,8 +121,8 @@ def _available_span(file: SurveyedFile, trial: Trial) -> tuple[float, float]:
     if file.recording.continuous:
         first, stop = (round(at * rate) for at in row_span(file.recording, file.row))
         return 0.0, (stop - first) / rate
-    start = trial.piece.start - trial.onset
-    return round(start, 7), round(start + trial.piece.samples / rate, 7)
+    first = -trial.zero(rate)
+    return first / rate, (first + trial.piece.samples) / rate
 
 
 def _shared_span(files: list[SurveyedFile], guesses: list[Guess]) -> Span:
@@ -136,11 +150,24 @@ def _impossible_steps(file: SurveyedFile, steps: Preprocess) -> Iterator[str]:
         yield "holds averages, whose trials cannot be taken apart. Remove `equalise_trials`."
 
 
+def _files_of_single_channels(files: list[SurveyedFile]) -> Iterator[str]:
+    """`O1.txt` and `O2.txt` are one recording, and would pass for two trials of one sensor."""
+    single = [file for file in files if file.recording.info["nchan"] == 1]
+    for together in grouped(((f.row.session, f.row.condition), f.path) for f in single).values():
+        if len(set(map(channel_named_by, together)) - {None}) > 1:
+            yield (
+                f"{listing(together, 4)}: these seem to hold one channel each of a recording. "
+                "Join them into one table, with a column for each sensor. If they are separate "
+                "recordings, give each its own `session` in the sheet."
+            )
+
+
 def _faults(plan: SubjectPlan, survey: Survey) -> Iterator[str]:
     """Why the subject cannot be prepared as the study asks."""
     steps, epoch, files = plan.preprocess, survey.epoch, survey.files
     rates = {f"{steps.resample or file.recording.rate:.6g} Hz": file.path for file in files}
     yield from mixtures(rates, {file.montage.kind: file.path for file in files})
+    yield from _files_of_single_channels(files)
     for file in files:
         yield from (f"{file.path}: {fault}" for fault in _impossible_steps(file, steps))
     spans = {f"segments.{n}": s for n, s in plan.segments.items() if s.anchor == "onset"}
@@ -149,8 +176,8 @@ def _faults(plan: SubjectPlan, survey: Survey) -> Iterator[str]:
         if span and (span.start < epoch.start - slack or span.stop > epoch.stop + slack):
             yield f"{place} lies outside the epoch of {epoch.start:g} to {epoch.stop:g} s."
     lengths = [s.stop - s.start for s in (epoch, steps.baseline, *plan.segments.values()) if s]
-    if min(lengths) * survey.rate < 2:
-        yield "the epoch, baseline and segments must each be two samples or longer."
+    if min(lengths) * survey.rate < 2 - 1e-6:
+        yield f"{files[0].path}: the epoch, baseline and segments each need two samples or more."
     channels = max(len(file.montage.picks) for file in files)
     trials = len(files if plan.signal == "evoked" else survey.trials)
     if (gigabytes := 8e-9 * (channels * trials) * survey.samples) > MOST_GIGABYTES:
@@ -170,6 +197,28 @@ def mixtures(rates: dict[str, Path], kinds: dict[str, Path]) -> Iterator[str]:
         yield f"Channel types differ: {examples}. Set `channels: {{type: ...}}`."
 
 
+def fewest_trials(plan: SubjectPlan) -> int:
+    """A condition with fewer is left out."""
+    return max(plan.min_trials, plan.preprocess.equalise_trials)
+
+
+def sensors_with_data(plan: SubjectPlan, survey: Survey) -> Iterator[set[str]]:
+    """For each trial that can be kept, the sensors that are neither flat, clipped nor NaN.
+    It reads a trial only when asked for it, and neither filters nor rejects by size."""
+    steps, counts = plan.preprocess, kept_counts(survey.trials)
+    light = Preprocess(interpolate=steps.interpolate, reference=steps.reference)
+    unfiltered = plan.model_copy(update={"preprocess": light})
+    for file in survey.files:
+        cleaner = Cleaner(file.recording, file.montage, unfiltered, survey.epoch)
+        for trial in kept(file.trials):
+            if counts[trial.condition] >= fewest_trials(plan):
+                with suppress(DroppedTrialError):
+                    usable = np.isfinite(cleaner.clean(trial)[0]).all(1)
+                    yield {
+                        name for name, rows in file.montage.sensors.items() if usable[rows].all()
+                    }
+
+
 def survey_subject(plan: SubjectPlan, opener: Opener | None = None) -> Survey:
     faults, files, guesses = Faults(), [], list[Guess]()
     opened = cache(lambda path: open_recording(path, plan))  # rows may be parts of one file
@@ -184,7 +233,10 @@ def survey_subject(plan: SubjectPlan, opener: Opener | None = None) -> Survey:
     Faults(_faults(plan, survey)).raise_any()
     for file in files:
         mark_exclusions(file.recording, file.timeline, file.trials, epoch, plan)
-    fewest = max(plan.min_trials, plan.preprocess.equalise_trials)
+        if not (plan.epoch and plan.epoch.every):  # which has a warning of its own
+            picks = file.montage.picks
+            file.guesses += overlap_warnings(file.recording, picks, kept(file.trials), epoch)
+    fewest = fewest_trials(plan)
     option = "min_trials" if fewest == plan.min_trials else "preprocess.equalise_trials"
     for name, count in kept_counts(survey.trials).items():
         if count < fewest:

@@ -4,27 +4,23 @@ The folders are walked here, since planning a run must not wait for MNE, which M
 """
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 
-from photic.errors import InputError, grouped, listing, suggestion
+from photic.errors import Faults, InputError, grouped, listing, suggestion
 from photic.options.preparation import EVERYTHING, SheetRow
+from photic.study.sidecars import DATATYPES, entities, nearest_sidecar
 from photic.study.sources import Bids
 from photic.study.table_file import read_table
 
-DATATYPES = ("eeg", "meg", "ieeg")
-# The file that stands for a recording. A 4D/BTi recording is a folder without an extension.
+# The file that stands for a recording. A 4D/BTi recording is a folder, bare or named `.pdf`.
 _EXTENSIONS = [".fif", ".fif.gz", ".edf", ".bdf", ".gdf", ".vhdr", ".ahdr", ".set", ".ds"]
-_EXTENSIONS += [".con", ".sqd", ".mff", ".cnt", ".cdt", ".trc", ".mefd", ".nwb", ""]
+_EXTENSIONS += [".con", ".sqd", ".mff", ".cnt", ".cdt", ".trc", ".mefd", ".nwb", ".pdf", ""]
 _MAXWELL = re.compile(r"t?sss|maxfilter|maxwell", re.I)
-
-
-def entities(name: str, without: Collection[str] = ()) -> dict[str, str]:
-    """The `key-value` pairs of a BIDS file name."""
-    pairs = re.findall(r"(?:^|_)([a-z]+)-([^_.]+)", name)
-    return {key: value for key, value in pairs if key not in without}
+# Entities that may tell states apart. Runs are by definition repeats.
+_STATES = {"ses": "sessions", "acq": "acquisitions"}
 
 
 @dataclass(frozen=True)
@@ -103,17 +99,42 @@ def _one_copy_each(files: list[BidsFile], notes: list[str]) -> list[BidsFile]:
     return [same[0] for same in ranked]
 
 
-def participants(root: Path) -> dict[str, dict[str, str]]:
-    """The cells of `participants.tsv`, by subject and lower-case column."""
-    sheet = root / "participants.tsv"
+def _cells_by(sheet: Path, key: str, prefix: str) -> dict[str, dict[str, str]]:
+    """A table's cells, by the label in the column `key` and by lower-case column."""
     if not sheet.is_file():
         return {}
-    return {
-        cells.pop("participant_id").removeprefix("sub-"): {
-            column: "" if cell == "n/a" else cell for column, cell in cells.items() if column
-        }
-        for _, cells in read_table(sheet, ["participant_id"])
-    }
+    table, faults = dict[str, dict[str, str]](), Faults()
+    for line, cells in read_table(sheet, [key]):
+        label = cells.pop(key).removeprefix(prefix)
+        merged = table.setdefault(label, {})
+        for column in filter(None, cells):
+            cell = "" if cells[column] == "n/a" else cells[column]
+            merged[column] = merged.get(column) or cell
+            if label and cell and cell != merged[column]:
+                faults.append(
+                    f"{sheet}, line {line}: {prefix}{label} has both '{merged[column]}' and "
+                    f"'{cell}' as its {column}. Give it one row."
+                )
+    faults.raise_any()
+    return table
+
+
+def participants(root: Path) -> dict[str, dict[str, str]]:
+    """The cells of `participants.tsv`, by subject and lower-case column."""
+    return _cells_by(root / "participants.tsv", "participant_id", "sub-")
+
+
+def _columns(
+    root: Path, file: BidsFile, of_subject: dict[str, str], notes: list[str]
+) -> dict[str, str]:
+    """The subject's cells, with those of the recording's session where it has none."""
+    sheet = root / f"sub-{file.subject}" / f"sub-{file.subject}_sessions.tsv"
+    try:
+        session = _cells_by(sheet, "session_id", "ses-").get(file.entities.get("ses", ""), {})
+    except InputError as error:  # a fault only if a covariate then lacks its value
+        notes += [fault for fault in error.faults if fault not in notes]
+        return of_subject
+    return of_subject | {name: cell for name, cell in session.items() if not of_subject.get(name)}
 
 
 def _groups(root: Path, people: dict[str, dict[str, str]], column: str | None) -> dict[str, str]:
@@ -124,24 +145,29 @@ def _groups(root: Path, people: dict[str, dict[str, str]], column: str | None) -
     return {subject: cells[name] for subject, cells in people.items() if cells.get(name)}
 
 
-def _tables_in(folder: Path) -> list[Path]:
-    return sorted(p for p in folder.iterdir() if p.suffix == ".tsv" and not p.name.startswith("."))
+def pooled_states(paths: list[Path], conditions_from: str | None) -> dict[str, list[str]]:
+    """By entity, the labels of sessions or acquisitions that share a condition."""
+    named = [entities(path.name) for path in paths]
+    conditions = grouped((name.get(conditions_from or ""), name) for name in named)
+    pooled: dict[str, list[str]] = {}
+    for key in _STATES:
+        labels = set[str]()
+        for same in conditions.values():
+            of_subjects = grouped((name["sub"], name.get(key, "none")) for name in same)
+            stated = {name[key] for name in same if key in name}
+            if len(stated) > 1 or any(len(set(own)) > 1 for own in of_subjects.values()):
+                labels.update(*of_subjects.values())
+        if labels:
+            pooled[key] = sorted(labels)
+    return pooled
 
 
-def _sidecar(
-    file: Path, root: Path, suffix: str, tables_in: Callable[[Path], list[Path]]
-) -> Path | None:
-    """The nearest and most specific table that applies to a file: BIDS's inheritance principle."""
-    of_file = entities(file.name).items()
-    for folder in file.parents:
-        specificity = {}
-        for table in tables_in(folder):
-            applies_to = entities(table.name, without=["split"])
-            if table.stem.rpartition("_")[2] == suffix and applies_to.items() <= of_file:
-                specificity[table] = len(applies_to)
-        if specificity or folder == root:
-            break
-    return max(specificity, key=specificity.__getitem__, default=None)
+def _require_entity(root: Path, files: list[BidsFile], key: str) -> None:
+    if lacking := [file.path.name for file in files if key not in file.entities]:
+        raise InputError(
+            f"{root}: `bids.conditions_from` is {key}, but there is no `{key}-` in the name of "
+            f"{listing(lacking, 3)}. Choose another, or name those in `bids.exclude`."
+        )
 
 
 def _selected(root: Path, files: list[BidsFile], options: Bids) -> list[BidsFile]:
@@ -153,6 +179,8 @@ def _selected(root: Path, files: list[BidsFile], options: Bids) -> list[BidsFile
     if not files:
         raise InputError(f"{root}: `bids.exclude` leaves no recording.")
     for entity, wanted in (("datatype", options.datatype), ("task", options.task)):
+        if entity == options.conditions_from and not wanted:
+            continue
         present = sorted({str(getattr(file, entity)) for file in files})
         if wanted not in present and (wanted or len(present) > 1):
             raise InputError(f"{root}: set `bids: {{{entity}: ...}}` to one of {listing(present)}.")
@@ -184,16 +212,23 @@ def read_bids(root: Path, options: Bids, notes: list[str]) -> list[SheetRow]:
             f"{root / 'participants.tsv'}: give a group to {listing(missing)}, "
             "or name them in `bids.exclude`."
         )
-    tables_in = cache(_tables_in)  # or the root would be listed again for every recording
+    if options.conditions_from:
+        _require_entity(root, files, options.conditions_from)
+    for key, labels in pooled_states([f.path for f in files], options.conditions_from).items():
+        notes.append(
+            f"The {_STATES[key]} {listing(labels, 8)} are pooled. If they are different states, "
+            f"set `bids: {{conditions_from: {key}}}`, or leave some out with `bids.exclude`."
+        )
     return [
         SheetRow(
             subject=file.subject,
             group=groups.get(file.subject, EVERYTHING),
             session=file.entities.get("ses", "1"),
             file=file.path,
-            events=_sidecar(file.path, root, "events", tables_in),
-            channels=_sidecar(file.path, root, "channels", tables_in),
-            columns=people.get(file.subject, {}),
+            condition=file.entities.get(options.conditions_from or ""),
+            events=nearest_sidecar(file.path, "events.tsv"),
+            channels=nearest_sidecar(file.path, "channels.tsv"),
+            columns=_columns(root, file, people.get(file.subject, {}), notes),
         )
         for file in sorted(files, key=lambda file: str(file.path))
     ]

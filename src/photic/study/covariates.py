@@ -9,6 +9,8 @@ from photic.errors import grouped, listing, suggestion
 
 Column = dict[str, float] | dict[str, str]  # by subject
 _MISSING = ("", "n/a", "na", "nan", "#n/a", "null", "?", "-", ".")
+# BIDS allows each of these words, or its first letter.
+_SHORTENED = ({"male", "female", "other"}, {"left", "right", "ambidextrous"}, {"yes", "no"})
 
 
 def _number(text: str) -> float | None:
@@ -24,7 +26,13 @@ def _numbers_or_categories(texts: Mapping[str, str]) -> Column:
     numbers = {s: n for s, text in texts.items() if (n := _number(text)) is not None}
     if len(numbers) == len(texts):
         return numbers
-    return {subject: text.casefold() for subject, text in texts.items()}
+    categories = {subject: text.casefold() for subject, text in texts.items()}
+    used = set(categories.values())
+    for words in _SHORTENED:
+        if used <= words | {word[0] for word in words}:
+            in_full = {word[0]: word for word in words & used}
+            return {subject: in_full.get(text, text) for subject, text in categories.items()}
+    return categories
 
 
 def _unreadable(texts: Mapping[str, str]) -> Iterator[str]:

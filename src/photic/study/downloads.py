@@ -6,9 +6,9 @@ from pathlib import PurePosixPath
 from urllib.parse import quote
 
 from photic.errors import Faults, grouped
-from photic.study.bids import entities
 from photic.study.loaded import LoadedStudy
 from photic.study.sheet import resolve
+from photic.study.sidecars import applies_to, datatype_of, entities, inherited_from
 from photic.study.text import read_text
 
 # The endings of companion files whose names only the header gives, by the header's ending.
@@ -39,8 +39,8 @@ def _belongs_to(other: PurePosixPath, recording: PurePosixPath) -> bool:
     if recording.suffix == other.suffix == ".fif":
         any_split = re.sub(r"split\\-0*1", r"split-\\d+", re.escape(stem))
         return bool(re.fullmatch(rf"{any_split}(-\d+)?", other.stem))
-    if other.suffix in (".tsv", ".json") and (applies_to := entities(other.name)):
-        return applies_to.items() <= entities(recording.name).items()
+    if other.suffix in (".tsv", ".json") and (scope := entities(other.name)):
+        return scope.items() <= entities(recording.name).items()
     return other.name in _BTI_COMPANIONS and "," in recording.name
 
 
@@ -73,6 +73,9 @@ def download_list(study: LoadedStudy) -> dict[str, list[Entry]]:
                     f"{listed}: no checksum for {path}, which must lie under the sheet's folder."
                 )
             wanted[row.subject] += within.get(path, []) + _with_companions(path, neighbours)
+            for folder in inherited_from(path) if datatype_of(path) else []:
+                sidecars = beside.get(folder, [])
+                wanted[row.subject] += [p for p in sidecars if applies_to(p.name, path)]
     faults.raise_any()
     return {
         subject: [(str(p), f"{base}/{quote(str(p))}", sums[p]) for p in dict.fromkeys(paths)]

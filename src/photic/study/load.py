@@ -1,5 +1,6 @@
 """Finding and reading a study file and its sheet."""
 
+from collections import Counter
 from pathlib import Path
 
 from photic import layout
@@ -11,6 +12,7 @@ from photic.study.bids import read_bids
 from photic.study.loaded import LoadedStudy
 from photic.study.model import Study
 from photic.study.sheet import read_sheet, resolve
+from photic.study.typos import mistyped
 from photic.study.yaml_file import read_yaml
 
 BUILT_IN = layout.REPOSITORY / "config" / "studies"
@@ -38,8 +40,10 @@ def from_options(path: Path, options: Study) -> LoadedStudy:
             study.rows = read_bids(source, options.bids, study.notes)
         else:
             study.rows = read_sheet(source, faults, study.notes)
-        if not faults:
-            faults += study.contradictions()
+        if not faults and (contradictions := study.contradictions()):
+            # A misspelt group may well be their cause, so it comes first.
+            slips = mistyped("group", Counter(study.groups.values()), "subjects")
+            faults += [*(f"{path}: {slip}" for slip in slips), *contradictions]
     if faults and not (options.simulate or options.download):
         # Without other faults `check` lists these, along with all that is wrong inside the files.
         faults += _missing_files(study.rows)

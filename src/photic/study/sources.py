@@ -17,6 +17,9 @@ class Bids(Options):
     """The task to analyse, if the data set has several."""
     datatype: Literal["eeg", "meg", "ieeg"] | None = None
     """The kind of recording to analyse, if the data set has several."""
+    conditions_from: Literal["ses", "acq", "run", "task"] | None = None
+    """Make a condition of each session, acquisition, run or task, such as eyes open and closed.
+    Without this, a subject's recordings are pooled."""
     group_column: Name | None = None
     """The column of `participants.tsv` that holds the groups; by default `group`, if there."""
     exclude: Names = []

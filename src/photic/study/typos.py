@@ -30,7 +30,7 @@ def _one_keystroke_apart(first: str, second: str) -> bool:
     return max(len(first), len(second)) == 1 or (len(first) == 2 and first == second[::-1])
 
 
-def _alike(first: str, second: str) -> bool:
+def alike(first: str, second: str) -> bool:
     """Whether one name is probably the other, mistyped."""
     if re.findall(r"\d+", first) != re.findall(r"\d+", second):
         return False
@@ -45,7 +45,7 @@ def _alike(first: str, second: str) -> bool:
 
 
 def _resembles(usual: str, rare: str) -> bool:
-    """More loosely than `_alike`: `ctrl` or `control1` beside `control`."""
+    """More loosely than `alike`: `ctrl` or `control1` beside `control`."""
     close = SequenceMatcher(None, _letters(usual), _letters(rare)).ratio() >= 0.7
     return close and len(usual) > _SHORTEST_WORD and not re.search(r"\d", usual)
 
@@ -54,17 +54,28 @@ def mistyped(kind: str, counts: Counter[str], unit: str) -> Iterator[str]:
     """Names of groups or conditions that look like one name, spelt in two ways."""
     for usual, rare in combinations((name for name, _ in counts.most_common(_MOST_NAMES)), 2):
         lone = counts[rare] == 1 < counts[usual]
-        if _alike(usual, rare) or (lone and _resembles(usual, rare)):
+        if alike(usual, rare) or (lone and _resembles(usual, rare)):
             yield (
                 f"the {kind}s '{usual}' and '{rare}' ({counts[usual]} and {counts[rare]} "
                 f"{unit}) are analysed apart. If they are one, spell them alike."
             )
 
 
+def mistyped_categories(column: str, counts: Counter[str]) -> Iterator[str]:
+    """Values of a covariate that look like one category, spelt or shortened in two ways."""
+    for pair in combinations((name for name, _ in counts.most_common(_MOST_NAMES)), 2):
+        short, long = sorted(pair, key=len)
+        if alike(short, long) or (long.isalpha() and long.startswith(short)):
+            yield (
+                f"the covariate '{column}' has '{short}' and '{long}' as two categories. "
+                "If they are one, spell them alike."
+            )
+
+
 def missed_roles(groups: Counter[str], roles: Mapping[str, str | None]) -> Iterator[str]:
     """Groups that would have a role, but for a keystroke."""
     for role, group in roles.items():
-        near = [name for name in groups if _alike(name, role) and name not in roles.values()]
+        near = [name for name in groups if alike(name, role) and name not in roles.values()]
         if near and group is None:
             yield (
                 f"no group has the role `{role}`, though {listing(map(repr, near))} looks like it. "

@@ -1,8 +1,13 @@
 """Fetching a study's recordings, from their address or from a local copy, with checksums."""
 
+import gzip
 import shutil
 import time
+import zlib
+from contextlib import suppress
+from email.utils import parsedate_to_datetime
 from pathlib import Path
+from typing import Any
 
 import pooch
 
@@ -13,27 +18,66 @@ from photic.study.downloads import Entry
 _TIMEOUT_SECONDS = 60
 PAUSES_SECONDS = (1.0, 4.0, 15.0)  # before each further attempt
 _WORTH_REPEATING = (408, 425, 429, 500, 502, 503, 504)
+_LONGEST_WAIT_SECONDS = 600  # that a host may ask for
 
 
 class _TransferError(Exception):
-    def __init__(self, what: str, may_pass: bool = True) -> None:
+    def __init__(self, what: str, may_pass: bool = True, wait: float = 0.0) -> None:
         super().__init__(what)
-        self.may_pass = may_pass
+        self.may_pass, self.wait = may_pass, wait
+
+
+def _asked_wait(retry_after: str) -> float:
+    """In seconds. A host gives either those or a date."""
+    if retry_after.strip().isdecimal():
+        return float(retry_after)
+    with suppress(ValueError):
+        return parsedate_to_datetime(retry_after).timestamp() - time.time()
+    return 0.0
+
+
+def _failure(error: OSError) -> _TransferError:
+    if (response := getattr(error, "response", None)) is None:
+        return _TransferError(f"the download failed ({error.strerror or type(error).__name__})")
+    what = f"the download failed (HTTP {response.status_code})"
+    if (wait := _asked_wait(response.headers.get("Retry-After", ""))) > _LONGEST_WAIT_SECONDS:
+        return _TransferError(f"{what}, and the host asks to wait {wait / 60:.0f} minutes", False)
+    return _TransferError(what, response.status_code in _WORTH_REPEATING, wait)
+
+
+def _keep_as_sent(response: Any, **_: Any) -> None:
+    """Some hosts call a stored `.gz` file gzip-encoded, and it would be unpacked on arrival."""
+    response.raw.headers.pop("Content-Encoding", None)
+
+
+def _unpack(path: Path) -> None:
+    """For a host that compresses a file unasked. Anything but gzip stays as it is."""
+    with (
+        suppress(gzip.BadGzipFile, EOFError, zlib.error),
+        atomic_write(path) as unpacked,
+        gzip.open(path) as source,
+        unpacked.open("wb") as stream,
+    ):
+        shutil.copyfileobj(source, stream)
 
 
 def _transfer(url: str, digest: str, target: Path) -> None:
+    download = pooch.HTTPDownloader(
+        timeout=_TIMEOUT_SECONDS,
+        headers={"Accept-Encoding": "identity"},
+        hooks={"response": _keep_as_sent},
+    )
     # `pooch.retrieve` would leave the file readable by its owner alone.
-    with atomic_write(target) as draft, draft.open("w+b") as stream:
-        try:
-            pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(url, stream, None)
-        except OSError as error:
-            status = getattr(getattr(error, "response", None), "status_code", None)
-            cause = f"HTTP {status}" if status else error.strerror or type(error).__name__
-            may_pass = status is None or status in _WORTH_REPEATING
-            raise _TransferError(f"the download failed ({cause})", may_pass) from None
-        stream.flush()
+    with atomic_write(target) as draft:
+        with draft.open("w+b") as stream:
+            try:
+                download(url, stream, None)
+            except OSError as error:
+                raise _failure(error) from None
         if sha256(draft) != digest:
-            raise _TransferError("arrived corrupt; its checksum differs")
+            _unpack(draft)
+            if sha256(draft) != digest:
+                raise _TransferError("arrived corrupt; its checksum differs")
 
 
 def _download(url: str, digest: str, target: Path) -> None:
@@ -47,7 +91,7 @@ def _download(url: str, digest: str, target: Path) -> None:
                     f"{url}: {error}{attempts}. Run again to "
                     "retry, or name a folder that has the files with `--config local_copy=FOLDER`."
                 ) from None
-            time.sleep(pause)
+            time.sleep(max(pause, error.wait))
 
 
 def fetch(entries: list[Entry], folder: Path, local_copy: Path | None) -> None:

@@ -10,7 +10,7 @@ from photic.recordings.channels.montage import Montage
 from photic.recordings.formats.recording import BLOCK_VALUES, Guess, Recording
 from photic.sensors import electrode
 
-UNITS = {"grad": "T/m", "mag": "T", "misc": "1"}
+UNITS = {"grad": "T/m", "mag": "T", "csd": "V/m2", "misc": "1"}
 # The range in which a channel's standard deviation is believable, averages included.
 _PLAUSIBLE = {"grad": (1e-15, 1e-9), "mag": (1e-16, 1e-10), "eeg": (5e-8, 1e-3)}
 # The share of samples at which the slope changes: a counter has less, and EEG has more.
@@ -76,6 +76,13 @@ def _bridges(montage: Montage, data: np.ndarray, rate: float) -> list[Guess]:
         f"{listing(pairs, 6)}. Their coherence will be near 1 at every frequency."
     )
     return [Guess(text, "channels.bad", warning=True)]
+
+
+def is_flat_throughout(recording: Recording, montage: Montage) -> bool:
+    """Whether no analysed channel ever changes. It reads on until one does."""
+    rows = montage.picks[: len(montage.names)]
+    blocks = recording.blocks(rows, BLOCK_VALUES // len(rows))
+    return not any(np.ptp(np.nan_to_num(block), axis=1).any() for block in blocks)
 
 
 def nan_warnings(recording: Recording, montage: Montage) -> list[Guess]:

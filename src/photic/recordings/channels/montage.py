@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from photic.errors import Faults, InputError, grouped, listing, suggestion
-from photic.options.preparation import Preparation
+from photic.options.preparation import Preparation, Preprocess
 from photic.recordings.channels import positions
 from photic.recordings.channels.names import is_bipolar
 from photic.recordings.channels.reference import recorded_reference
@@ -79,6 +79,11 @@ def _good_sensors(
             table.left_out |= {table.labels[k]: "marked bad" for k in channels if k not in usable}
         else:
             table.left_out[site] = "marked bad" if usable != channels else "lacks its partner"
+    if not good and not faults:
+        faults.append(
+            f"{path}: has no usable sensor; each is marked bad or lacks its partner. "
+            "Leave the file out."
+        )
     faults.raise_any()
     return good
 
@@ -86,6 +91,8 @@ def _good_sensors(
 def _new_reference(table: ChannelTable, wanted: list[str], path: Path) -> list[int]:
     if wanted and table.kind in ("grad", "mag"):
         raise InputError(f"{path}: MEG has no reference. Remove `reference`.")
+    if wanted and table.kind == "csd":
+        raise InputError(f"{path}: current source density has no reference. Remove `reference`.")
     if "average" in wanted:
         return []
     channels = []
@@ -119,6 +126,8 @@ def _unused_channels(table: ChannelTable, sensors: list[int], included: bool) ->
 
 
 def _require_laplacian(path: Path, kind: str, names: list[str], directions: np.ndarray) -> None:
+    if kind == "csd":
+        raise InputError(f"{path}: holds the Laplacian already. Turn `laplacian` off.")
     if bipolar := [name for name in names if is_bipolar(name)]:
         raise InputError(
             f"{path}: the Laplacian needs referential channels, but {listing(bipolar)} are "
@@ -143,9 +152,27 @@ def _shared_rate(recording: Recording, channels: list[int]) -> float:
     return next(iter(by_rate), recording.rate)
 
 
+def _unapplied_projectors(
+    recording: Recording, channels: list[int], steps: Preprocess
+) -> list[Guess]:
+    labels = {recording.info.ch_names[k] for k in channels}
+    idle = [
+        projector["desc"]
+        for projector in recording.info["projs"]
+        if not projector["active"] and labels.intersection(projector["data"]["col_names"])
+    ]
+    if steps.reference or steps.laplacian:  # which undo an average reference anyway
+        idle = [name for name in idle if "average eeg ref" not in name.lower()]
+    text = (
+        f"it has projectors that are not yet applied ({listing(idle, 3)}), and photic applies "
+        "none. If you want them, call MNE's `apply_proj` first."
+    )
+    return [Guess(text, warning=True)] if idle else []
+
+
 def choose_channels(recording: Recording, options: Preparation, sidecar: Path | None) -> Montage:
     path, channels, steps = recording.path, options.channels, options.preprocess
-    table = read_channel_table(recording, channels, sidecar)
+    table = read_channel_table(recording, channels, sidecar, options.events.stim_channel)
     members = _sensor_channels(table, path)
     good = _good_sensors(table, members, channels.bad, path)
     unmarked = list(chain(*good.values()))
@@ -192,7 +219,7 @@ def choose_channels(recording: Recording, options: Preparation, sidecar: Path | 
         left_out=table.left_out,
         rate=_shared_rate(recording, analysed),
         reference=reference,
-        guesses=table.guesses + guesses,
+        guesses=table.guesses + guesses + _unapplied_projectors(recording, analysed, steps),
         reference_rows=[picks.index(k) for k in new_reference],
         bad_rows=[row for row, k in enumerate(analysed) if k not in unmarked],
         unused=_unused_channels(table, sensor_channels, bool(included)),

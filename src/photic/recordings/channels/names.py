@@ -16,12 +16,26 @@ _REFERENCES = {
 }
 _OTHER_REFERENCES = r"re|[lr]m|nose|gnd|g2|v?ref ?\d?|ears?|mast(oids?)?|([am][12]\+?)+"
 _SUFFIX = re.compile("|".join([*_REFERENCES.values(), _OTHER_REFERENCES]), re.I)
+_UNIT = re.compile(r"\s*[(\[][uµμmn]?V[)\]]$", re.I)
+_BRACKET_OR_SLASH = re.compile(r"(\w+)\s*(?:\((.+)\)|/(.+))")
 BIPOLAR = "none (bipolar)"
 
 
+def _with_dash(label: str) -> str:
+    """`O1(A1)` and `O1/A1` as `O1-A1`. `T7/T3` gives one electrode's two names."""
+    match = _BRACKET_OR_SLASH.fullmatch(label)
+    if not match or not (name := electrode(match[1])):
+        return label
+    second = (match[2] or match[3]).strip()
+    if electrode(second) == name:
+        return match[1]
+    # In `A1 (Fp1)`, A1 is the amplifier's input.
+    return label if name in EARS and _scalp_electrode(second) else f"{match[1]}-{second}"
+
+
 def bare(label: str) -> str:
-    """Without `EEG `, and without the number that MNE gives to each of two like labels."""
-    name = _PREFIX.sub("", label.strip()).strip(". ")
+    """Without `EEG `, a unit, and the number that MNE gives to each of two like labels."""
+    name = _with_dash(_UNIT.sub("", _PREFIX.sub("", label.strip())).strip(". "))
     return re.sub(r"(?<=[^\d-])-\d$|(?<=[a-z]\d)-\d$", "", name, flags=re.I)
 
 

@@ -33,14 +33,15 @@ def recorded_reference(
 ) -> tuple[str | None, list[Guess]]:
     """`Ref` stands for a common reference that is not named. `is_kept` is whether the study leaves
     the reference as it is."""
-    if table.kind in ("grad", "mag", "misc") or not good:
+    if table.kind in ("grad", "mag", "csd", "misc") or not good:
         return None, []
     labelled = references_in([table.labels[k] for k in good])
     guesses = []
     if len(labelled) > 1:
         text = f"its channels name different references: {listing(labelled)}."
         guesses.append(Guess(text, "channels.bad", warning=True))
-    by_label = labelled.most_common(1)[0][0] if labelled else None
+    # A lone label such as `LEFT_EAR` says nothing of the others.
+    by_label = labelled.most_common(1)[0][0] if 2 * labelled.total() > len(good) else None
     stated = recording.acquisition.reference
     named = [name for name in (by_label, stated and reference_name(stated)) if name]
     reference = next((name for name in named if name != "Ref"), None)

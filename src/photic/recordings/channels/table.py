@@ -150,7 +150,7 @@ def _choose(table: ChannelTable, path: Path, renamed: list[str], options: Channe
             f"Set `channels: {{{cure}}}`."
         )
     labels, names = ([texts[k] for k in table.chosen] for texts in (renamed, table.names))
-    if table.kind == "eeg":
+    if table.kind in ("eeg", "csd"):
         # Giving a few channels of a numbered cap new names does not make the others idle.
         stored = [table.labels[k] for k in table.chosen]
         table.standard = cap.mostly_standard(labels, names) or (
@@ -182,14 +182,16 @@ def _mark_bad(table: ChannelTable, stored: list[str], described: dict[str, dict[
 
 
 def read_channel_table(
-    recording: Recording, options: Channels, sidecar: Path | None
+    recording: Recording, options: Channels, sidecar: Path | None, trigger: str | None
 ) -> ChannelTable:
     info, labels = recording.info, recording.info.ch_names
     described = {row["name"]: row for _, row in read_table(sidecar, ["name"])} if sidecar else {}
     declared = {without_serial(name): row.get("type", "") for name, row in described.items()}
     renamed = [options.rename.get(label, label) for label in labels]
     kinds = [
-        kind_of(label, stored, declared.get(without_serial(label), ""))
+        kind_of(
+            label, "stim" if label == trigger else stored, declared.get(without_serial(label), "")
+        )
         for label, stored in zip(labels, info.get_channel_types(), strict=True)
     ]
     locations = np.array([channel["loc"][:3] for channel in info["chs"]])

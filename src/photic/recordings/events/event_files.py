@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,6 +20,8 @@ _LABEL_COLUMNS = ("trial_type", "trial type", "value", "description", "event", "
 _OTHER_LABEL_COLUMNS = ("event_type", "type", "annotation", "marker", "trigger", "code")
 _FREQUENCY_COLUMNS = ("flicker_hz", "flicker_frequency", "stim_frequency", "frequency")
 _NOTHING = ("", "n/a", "nan", "#n/a")
+# What the events are called if their table names none of them. MNE-BIDS does the same.
+NAMELESS = "n/a"
 
 
 def _is_pause(label: str) -> bool:
@@ -67,23 +70,26 @@ def _without_rival_ids(events: list[Event]) -> list[Event]:
 
 
 def from_table(path: Path) -> list[Event]:
-    events, rows = [], read_table(path, ["onset"])
+    events, nameless, rows = [], [], read_table(path, ["onset"])
     _require_one_decimal_mark(path, {line: cells["onset"] for line, cells in rows})
     for line, cells in rows:
         columns = [c for c in _LABEL_COLUMNS if c in cells]
         others = [c for c in _OTHER_LABEL_COLUMNS if c in cells]
-        if not columns and not others:
-            raise InputError(f"{path}: no column names the events. Call one `trial_type`.")
         labels = [cells[c] for c in columns or others if cells[c].casefold() not in _NOTHING]
         labels += [cells[c] for c in others if columns and _is_pause(cells[c])]
-        if cells["onset"].casefold() == "n/a" or not labels:
+        if cells["onset"].casefold() == "n/a":
+            continue
+        if not labels:
+            with suppress(InputError):  # it may be a footnote
+                onset, duration = _seconds(cells, "")
+                nameless.append(Event(onset, (NAMELESS,), duration))
             continue
         for column in _FREQUENCY_COLUMNS:
             if re.fullmatch(r"\d+([.,]\d+)?", cells.get(column, "")):
                 labels.append(f"{labels[0]} {cells[column]} Hz")
         onset, duration = _seconds(cells, f"{path}, line {line}")
         events.append(Event(onset, tuple(labels), duration))
-    return _without_rival_ids(events)
+    return _without_rival_ids(events) or nameless
 
 
 def from_file(path: Path, recording: Recording, mask: int) -> tuple[list[Event], list[float]]:
@@ -98,7 +104,8 @@ def from_file(path: Path, recording: Recording, mask: int) -> tuple[list[Event],
             label = str(code if code == -99 else code & mask)  # ERPLAB's mark of a pause
             listed.append(Event(recording.time_of(sample - recording.first_sample), (label,)))
     else:
-        listed = from_table(path)
+        second = recording.header_second
+        listed = [Event(e.onset * second, e.labels, e.duration * second) for e in from_table(path)]
     events, pauses = [], []
     for event in listed:
         if any(map(_is_pause, event.labels)):  # its duration is that of what was cut out

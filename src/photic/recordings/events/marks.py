@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from photic.errors import listing
 from photic.recordings.formats.recording import Event
 from photic.study.text import tidy
+from photic.study.typos import alike
 
 
 def unescaped(label: str) -> str:
@@ -41,6 +42,19 @@ def keys_of(label: str) -> frozenset[str]:
 def has_label(event: Event, labels: Iterable[str]) -> bool:
     wanted = set(map(label_key, labels))
     return any(not wanted.isdisjoint(keys_of(label)) for label in event.labels)
+
+
+def near_misses(events: Iterable[Event], wanted: list[str]) -> list[Event]:
+    """The events that match no wanted label, but look like one mistyped: `red.` beside `red`."""
+    words = [key for key in map(label_key, wanted) if any(map(str.isalpha, key))]
+
+    @cache
+    def is_near(labels: tuple[str, ...]) -> bool:
+        keys = {key for label in labels for key in keys_of(label)}
+        resembles = any(alike(word, key) for word in words for key in keys)
+        return resembles and not has_label(Event(0, labels), wanted)
+
+    return [event for event in events if is_near(event.labels)]
 
 
 def tally(events: Iterable[Event]) -> str:

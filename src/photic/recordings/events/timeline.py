@@ -11,12 +11,14 @@ from photic.errors import InputError, suggestion
 from photic.options.preparation import Events
 from photic.recordings.events import photodiode, trains, wording
 from photic.recordings.events.event_files import from_file
-from photic.recordings.events.marks import has_label, label_key, tally, unescaped
+from photic.recordings.events.marks import has_label, label_key, near_misses, tally, unescaped
 from photic.recordings.events.trains import Train
 from photic.recordings.events.triggers import trigger_onsets
 from photic.recordings.formats.recording import PHOTIC, Event, Guess, Recording
 
 _COMBINED_TRIGGERS = ("STI101", "STI 101", "STI 014", "STI014", "Status", "UPPT001")
+# No code is this small, unless it was stored in µV and has been read in volts.
+_SMALLEST_CODE = 0.1
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,18 @@ class _Reader:
         sampled = self.recording.at_rate(self.recording.rate_of(names.index(name)))
         return sampled.whole_channel(names.index(name)), sampled
 
+    def codes(self, name: str) -> tuple[np.ndarray, Recording]:
+        """A trigger channel's numbers as its recorder showed them, even if it calls them µV."""
+        level, sampled = self.channel(name)
+        level = np.nan_to_num(level, posinf=0, neginf=0) / self.recording.unit_volts.get(name, 1)
+        microvolts = level * 1e6
+        if (
+            np.abs(level).max() < _SMALLEST_CODE
+            and np.abs(microvolts - np.rint(microvolts)).max() < 0.1
+        ):
+            level = microvolts
+        return np.rint(level).astype(np.int64), sampled
+
     def triggers(self) -> list[Event]:
         info, options = self.recording.info, self.options
         kinds = dict(zip(info.ch_names, info.get_channel_types(), strict=True))
@@ -88,8 +102,7 @@ class _Reader:
             named = [*self.wanted, *options.flash, *options.ppr]
             keys = [label_key(label).removeprefix(prefix.casefold()) for label in named]
             wanted = {int(key) for key in keys if key.isdecimal() and len(key) < 12}
-            level, sampled = self.channel(name)
-            codes = np.rint(np.nan_to_num(level, posinf=0, neginf=0)).astype(np.int64)
+            codes, sampled = self.codes(name)
             onsets = trigger_onsets(codes & options.mask, sampled.rate, wanted, self.guesses)
             events += [Event(sampled.time_of(at), (f"{prefix}{code}",)) for at, code in onsets]
             self.sources += [f"channel {name}"] if onsets else []
@@ -185,6 +198,11 @@ def read_timeline(
     else:
         reader.sources += ["annotations"] if annotations else []
         events = annotations + reader.triggers()
+    if slips := near_misses(events, list(wanted)):
+        text = (
+            f"these labels resemble a condition's event, but are not taken for it: {tally(slips)}."
+        )
+        reader.guesses.append(Guess(text, "conditions", warning=True))
     # These were marked on the EEG itself, so no screen delays them.
     marks = list(dict.fromkeys([*events, *annotations]))
     pprs, bad = reader.pprs(marks), [mark for mark in marks if is_bad(mark)]

@@ -4,15 +4,21 @@ import re
 from pathlib import Path
 
 import mne
+import numpy as np
 
 from photic.errors import InputError
-from photic.recordings.formats.faults import truncated
+from photic.options.preparation import Preparation
+from photic.recordings.formats.edf import volts_in
+from photic.recordings.formats.faults import reading, truncated
 from photic.recordings.formats.files import brainvision_part, header_text
 from photic.recordings.formats.from_mne import from_mne
-from photic.recordings.formats.recording import Guess, Recording
+from photic.recordings.formats.recording import Guess, Reader, Recording
 from photic.sensors import electrode
 
 _CHANNEL = re.compile(r"^Ch\d+=([^,\n]*),([^,\n]*),[^,\n]*,?([^,\n]*)", re.M)
+_INTEGERS = {"INT_16": "i2", "INT_32": "i4"}
+# MNE leaves any other spelling unscaled, such as one with a Greek μ.
+_SCALED_UNITS = ("", "V", "mV", "µV", "uV", "nV")
 
 
 def _part(path: Path, key: str, guesses: list[Guess]) -> Path | None:
@@ -48,7 +54,38 @@ def _require_whole(raw: mne.io.BaseRaw, path: Path, text: str) -> None:
         raise truncated(samples, f"it holds {raw.n_times} of its {promised[1]} samples")
 
 
-def open_brainvision(path: Path) -> Recording:
+def _big_endian(raw: mne.io.BaseRaw, path: Path, text: str) -> Reader:
+    """MNE reads every file as little-endian."""
+    kind = re.findall(r"^BinaryFormat=(\w+)", text, re.M)[0]
+    if kind not in _INTEGERS:  # the format's description says that the key is for integers
+        raise InputError(f"{path}: states big-endian floats, which is unclear. Export it again.")
+    stored = np.memmap(raw.filenames[0], f">{_INTEGERS[kind]}", "r")
+    if re.search(r"^DataOrientation=VECTORIZED", text, re.M):
+        counts = stored.reshape(-1, raw.n_times)
+    else:
+        counts = stored.reshape(raw.n_times, -1).T
+    scales = np.array([[channel["cal"] * channel["range"]] for channel in raw.info["chs"]])
+
+    def read(picks: list[int], start: int, stop: int) -> np.ndarray:
+        with reading(path):
+            return counts[picks, start:stop] * scales[picks]
+
+    return read
+
+
+def _intended_rate(text: str, rate: float) -> float | None:
+    """The round rate whose interval the header gives with too few digits, as 1953 µs for 512 Hz."""
+    interval = re.search(r"^SamplingInterval=\s*\d+\.?(\d*)\s*$", text, re.M)
+    if not interval or rate.is_integer():
+        return None
+    for multiple in (128, 100):
+        usual = max(round(rate / multiple), 1) * multiple
+        if abs(1e6 / usual - 1e6 / rate) < min(10 ** -len(interval[1]), 1e-3 * 1e6 / rate):
+            return float(usual)
+    return None
+
+
+def open_brainvision(path: Path, options: Preparation) -> Recording:
     text, guesses = header_text(path), list[Guess]()
     if re.search(r"^DataType=(?!TIMEDOMAIN\s*$)", text, re.M):
         raise InputError(f"{path}: holds spectra, not samples. Export it in the time domain.")
@@ -60,10 +97,22 @@ def open_brainvision(path: Path) -> Recording:
         marks = mne.read_annotations(markers, raw.info["sfreq"])
         raw.set_annotations(mne.Annotations(marks.onset, marks.duration, marks.description))
     channels = _CHANNEL.findall(text.partition("[Coordinates]")[0])
-    electrodes = {n: ref for n, ref, unit in channels if electrode(n) and unit[-1:] in ("", "V")}
+    odd_units = {
+        name: volts
+        for name, _, unit in channels
+        if unit not in _SCALED_UNITS and (volts := volts_in(unit, options)) != 1
+    }
+    electrodes = {n: ref for n, ref, u in channels if electrode(n) and u[-1:].upper() in ("", "V")}
     # MNE takes an electrode without coordinates for an auxiliary channel.
-    kinds = {name: "eeg" for name in electrodes if name in raw.ch_names}
+    kinds = {name: "eeg" for name in (*electrodes, *odd_units) if name in raw.ch_names}
     recording = from_mne(path, raw.set_channel_types(kinds, on_unit_change="ignore"))
+    if re.search(r"^UseBigEndianOrder=\s*YES", text, re.M | re.I) and "DataFormat=BINARY" in text:
+        recording.read = _big_endian(raw, path, text)
+    if odd_units:
+        recording = recording.scaled([odd_units.get(name, 1.0) for name in raw.ch_names])
+    if rate := _intended_rate(text, recording.rate):
+        recording = recording.at_nominal_rate(rate)
+        guesses.append(Guess(f"its header's sampling interval is taken for {rate:g} Hz, rounded."))
     recording.guesses += guesses
     references = list(electrodes.values()) or [reference for _, reference, _ in channels]
     stated = re.search(r"^Reference Channel Name\s*=\s*(\S+)", text, re.M)

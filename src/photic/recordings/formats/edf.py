@@ -33,25 +33,33 @@ _ODD_VOLTS = {"uv": 1e-6, "µv": 1e-6, "μv": 1e-6, "microv": 1e-6, "mv": 1e-3, 
 _TIME = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15(\d*\.?\d*))?")
 # Clinics call the high-pass a low-frequency filter.
 _FILTER_NAMES = {"HP": r"HPF?|\bLFF?|\bTC", "LP": r"LPF?|\bHFF?", "N": r"\bN(?:otch|F)?"}
+_HERTZ = {"": 1.0, "hz": 1.0, "k": 1e3, "khz": 1e3, "mhz": 1e-3}
+_SECONDS = {"ms": 1e-3, "msec": 1e-3} | dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1)
 _NEW_EPOCH = 1 << 16  # of BioSemi's Status
 
 
 def volts_in(unit: str, options: Preparation) -> float:
-    """A study that gives its own scale has made up for a unit that is misspelt."""
-    odd = _ODD_VOLTS if options.channels.scale == 1 else {}
-    return _VOLTS.get(unit) or odd.get(decode(unit.encode("latin-1")).lower(), 1.0)
+    """A study that gives its own tiny scale has made up for a unit that is misspelt."""
+    odd = _ODD_VOLTS if options.channels.scale > 1e-3 else {}
+    spelt = decode(unit.replace("μ", "µ").encode("latin-1", "replace"))
+    return _VOLTS.get(unit) or odd.get(spelt.strip().lower(), 1.0)
 
 
 def filter_edge(filters: str, name: str) -> float | None:
-    """From text such as `HP:0.1Hz LP:70Hz`, `HP: DC` or the time constant `HP:0.3s`."""
-    pattern = rf"(?:{_FILTER_NAMES[name]})\s*:?\s*(DC|\d*[.,]?\d+)\s*(k|s(?=(?:ec\w*)?\b)|ms)?"
-    match = re.search(pattern, filters, re.I)
+    """From text such as `HP:0.1Hz LP:70Hz`, `HP: DC` or the time constant `HP:0.3s`.
+    None if it is not stated, or in a unit that is not known."""
+    any_name = "|".join(_FILTER_NAMES.values())
+    quantity = r"(?>(DC|\d*[.,]?\d+(?:e[-+]?\d+)?))(?!-\d)"
+    unit = rf"\s*((?!(?:{any_name})(?![a-z]))(?:[km]?hz|[a-z]+))?"
+    match = re.search(rf"({_FILTER_NAMES[name]})\s*[:=]?\s*{quantity}{unit}", filters, re.I)
     if not match:
         return None
-    value, unit = 0.0 if match[1].upper() == "DC" else number(match[1]), (match[2] or "").lower()
-    if unit in ("s", "ms") and value:
-        return (1 if unit == "s" else 1000) / (2 * np.pi * value)
-    return value * (1000 if unit == "k" else 1)
+    if match[2].upper() == "DC" or not (value := number(match[2])):
+        return 0.0
+    unit = (match[3] or ("s" if match[1].upper() == "TC" else "")).lower()
+    if unit in _SECONDS:
+        return 1 / (2 * np.pi * value * _SECONDS[unit])
+    return value * _HERTZ[unit] if unit in _HERTZ else None
 
 
 def _signals(path: Path, count: int, dtype: str, options: Preparation) -> Iterator[Signal]:

@@ -1,5 +1,6 @@
 """EEGLAB: continuous data or epochs."""
 
+import re
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,10 @@ from pymatreader import read_mat
 
 from photic.recordings.formats.from_mne import from_mne, placeholder_events
 from photic.recordings.formats.recording import PAUSE, Event, Guess, Recording
+
+# The fields of `reject` in which EEGLAB's tests, and its user, mark whole epochs.
+_REJECTION = re.compile(r"(ica)?rej(manual|global|thresh|const|jp|kurt|freq)")
+_ERPLAB_ARTEFACTS = 0xFF  # of an event's flags; the higher bits are the user's own
 
 
 def _column(events: Any, name: str) -> list[Any]:
@@ -43,14 +48,47 @@ def _events_by_epoch(content: dict[str, Any], start: float) -> dict[int, list[Ev
     return by_epoch
 
 
+def _rejected(content: dict[str, Any]) -> list[int]:
+    """The epochs that are marked for rejection, but are still in the file."""
+    marks, events, rejected = content.get("reject"), content.get("event"), set()
+    for name, marked in marks.items() if isinstance(marks, dict) else ():
+        if _REJECTION.fullmatch(name) and np.size(marked) == content["trials"]:
+            rejected.update(np.flatnonzero(marked).tolist())
+    # ERPLAB flags the event that an epoch is locked to, which has a `bepoch`.
+    columns = (_column(events, key) for key in ("epoch", "bepoch", "flag"))
+    for epoch, locked, flag in zip(*columns, strict=False):
+        if _number(locked) > 0 and int(np.nan_to_num(_number(flag))) & _ERPLAB_ARTEFACTS:
+            rejected.add(int(_number(epoch)) - 1)
+    return sorted(rejected)
+
+
+def _source_times(content: dict[str, Any]) -> list[float]:
+    """Each epoch's start in the recording, from its events' `urevent`; none unless all tell."""
+    samples, starts = int(content["pnts"]), {}
+    originals = _column(content.get("urevent"), "latency")
+    columns = (_column(content.get("event"), key) for key in ("latency", "urevent"))
+    for latency, original in zip(*columns, strict=False):
+        if 0 < _number(original) <= len(originals) and _number(latency) > 0:
+            epoch, within = divmod(_number(latency) - 1, samples)
+            starts[epoch] = _number(originals[int(_number(original)) - 1]) - within
+    if set(starts) != set(range(int(content["trials"]))):
+        return []
+    return [starts[epoch] / float(content["srate"]) for epoch in sorted(starts)]
+
+
 def _open_epochs(path: Path) -> Recording:
     """MNE joins the names of all of an epoch's events, so they are read here."""
-    content = read_mat(path, variable_names=["EEG", "event", "trials", "pnts", "srate"])
+    fields = ["EEG", "event", "urevent", "reject", "trials", "pnts", "srate"]
+    content = read_mat(path, variable_names=fields)
     content = content.get("EEG", content)
     epochs = mne.read_epochs_eeglab(
         path, placeholder_events(int(content["trials"])), {"unknown": 1}
     )
     recording, by_epoch = from_mne(path, epochs), _events_by_epoch(content, epochs.tmin)
+    recording.source_times = _source_times(content)
+    for piece in (recording.pieces[number] for number in _rejected(content)):
+        seconds = piece.samples / recording.rate
+        recording.annotations.append(Event(piece.start, ("BAD marked for rejection",), seconds))
     unnamed_epochs = 0
     for number, stored in enumerate(recording.stored):
         events = by_epoch[number]

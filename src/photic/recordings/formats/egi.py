@@ -10,12 +10,16 @@ from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.recording import Recording
 
 
-def open_simple(path: Path) -> Recording:
+def _open_continuous(path: Path) -> Recording:
     raw = mne.io.read_raw_egi(path)
     # Each kind of event is there twice: as annotations, and as a channel.
     kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
     tracks = {name: "misc" for name, kind in kinds if kind == "stim"}
-    recording = from_mne(path, raw.set_channel_types(tracks, on_unit_change="ignore"))
+    return from_mne(path, raw.set_channel_types(tracks, on_unit_change="ignore"))
+
+
+def open_simple(path: Path) -> Recording:
+    recording = _open_continuous(path)
     # An event that lasts is annotated at each of its samples.
     marked = {(mark.labels, round(mark.onset * recording.rate)) for mark in recording.annotations}
     recording.annotations = [
@@ -29,7 +33,7 @@ def open_simple(path: Path) -> Recording:
 def open_mff(folder: Path) -> Recording:
     if "#seg" in header_text(folder / "categories.xml"):  # the number of trials averaged
         return from_mne(folder, mne.read_evokeds_mff(folder))
-    recording = open_simple(folder)
+    recording = _open_continuous(folder)
     # MNE marks a pause only if time passed, so segments that were cut to abut are told here.
     ends = [int(end) for end in re.findall(r"<endTime>(\d+)<", header_text(folder / "epochs.xml"))]
     if not ends:

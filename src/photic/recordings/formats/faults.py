@@ -1,9 +1,10 @@
 """What a reader raises or warns of, as sentences for the user."""
 
+import io
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
 import mne
@@ -49,7 +50,7 @@ def _explained(error: Exception) -> str:
     if isinstance(error, NotImplementedError):
         return f"its reader does not support this variant ({cause}). Export it as EDF or FIF."
     return (
-        f"cannot be read ({cause}). It may be truncated or corrupt, or a variant that its reader "
+        f"cannot be read ({cause}). It may be truncated, or a variant that its reader "
         "does not know. Copy it again, or export it as EDF or FIF."
     )
 
@@ -57,8 +58,12 @@ def _explained(error: Exception) -> str:
 @contextmanager
 def reading(path: Path, guesses: list[Guess] | None = None) -> Iterator[None]:
     """Turn whatever a file makes its reader raise into a named fault, and its warnings into
-    `guesses`."""
-    with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
+    `guesses`. What it prints is dropped, or it would end up in `check --json`."""
+    with (
+        warnings.catch_warnings(record=True) as caught,
+        mne.use_log_level("warning"),
+        redirect_stdout(io.StringIO()),
+    ):
         warnings.simplefilter("always")
         try:
             yield

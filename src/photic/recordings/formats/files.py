@@ -7,6 +7,7 @@ from pathlib import Path, PureWindowsPath
 from photic.options.preparation import SheetRow
 from photic.recordings.formats.registry import format_of, stem, suffix
 from photic.recordings.formats.signatures import head
+from photic.study.sidecars import datatype_of, nearest_sidecar, sidecars
 
 # Written into simulated files, so that the label follows them into any study.
 SIMULATED_MARK = "photic-simulated"
@@ -85,24 +86,38 @@ def events_file(row: SheetRow) -> Path | None:
     whole = stem(row.file)
     bare = re.sub(r"(_split-01)?[-_](raw|eeg|meg|ieeg)$", "", whole)
     names = (f"{whole}-eve.fif", f"{bare}-eve.fif", f"{bare}_eve.fif", f"{bare}_events.tsv")
-    return next((path for name in names if (path := row.file.with_name(name)).is_file()), None)
+    beside = next((path for name in names if (path := row.file.with_name(name)).is_file()), None)
+    return beside or nearest_sidecar(row.file, "events.tsv")
 
 
 def channels_file(row: SheetRow) -> Path | None:
     """The BIDS `channels.tsv` of the row's recording, if it has one."""
     bare = row.file.name.rpartition("_")[0].removesuffix("_split-01")
     beside = row.file.with_name(f"{bare}_channels.tsv")
-    return row.channels or (beside if beside.is_file() else None)
+    return row.channels or (
+        beside if beside.is_file() else nearest_sidecar(row.file, "channels.tsv")
+    )
 
 
-def description_file(path: Path) -> Path | None:
-    """The BIDS sidecar that names an EEG recording's reference."""
-    beside = path.with_suffix(".json")
-    return beside if path.stem.endswith(("_eeg", "_ieeg")) and beside.is_file() else None
+def description_files(path: Path) -> list[Path]:
+    """The JSON sidecars that describe a BIDS recording, the nearest first."""
+    if not (datatype := datatype_of(path)):
+        return []
+    files = [path.with_name(f"{stem(path)}.json"), *sidecars(path, f"{datatype}.json")]
+    return [file for file in dict.fromkeys(files) if file.is_file()]
+
+
+def position_files(path: Path) -> list[Path]:
+    """A BIDS recording's `electrodes.tsv`, and then the `coordsystem.json` that goes with it."""
+    if not (table := nearest_sidecar(path, "electrodes.tsv")):
+        return []
+    namesake = table.with_name(table.name.replace("electrodes.tsv", "coordsystem.json"))
+    system = namesake if namesake.is_file() else nearest_sidecar(path, "coordsystem.json")
+    return [table, system] if system else [table]
 
 
 def files_read(row: SheetRow) -> list[Path]:
     """Every file that exists and whose content can change what is read for this row."""
-    sidecars = [events_file(row), channels_file(row), description_file(row.file)]
-    files = [row.file, *companions(row.file), *sidecars]
+    files = [row.file, *companions(row.file), events_file(row), channels_file(row)]
+    files += [*description_files(row.file), *position_files(row.file)]
     return list(dict.fromkeys(file for file in files if file and file.is_file()))

@@ -76,18 +76,26 @@ def _from_epochs(path: Path, epochs: mne.BaseEpochs) -> Recording:
             return epochs.get_data(item=trial)[0][picks, first : first + stop - start]
 
     rate = float(epochs.info["sfreq"])
-    return Recording(path, epochs.info, rate, "trials", pieces, read, annotations, stored)
+    recording = Recording(path, epochs.info, rate, "trials", pieces, read, annotations, stored)
+    # Events keep counting the recording's samples when epochs are resampled.
+    source_rate = float(np.ravel(getattr(epochs, "_raw_sfreq", rate))[0])
+    recording.source_times = (epochs.events[:, 0] / source_rate).tolist()
+    return recording
 
 
 def _from_averages(path: Path, evokeds: list[mne.Evoked]) -> Recording:
     averages = [evoked for evoked in evokeds if evoked.kind == "average"]
     if not averages:
         raise InputError(f"{path}: holds standard errors, but no average.")
+    if len({(*evoked.ch_names, evoked.info["sfreq"]) for evoked in averages}) > 1:
+        raise InputError(f"{path}: its averages differ in channels or rate. Give them one by one.")
+    info = averages[0].info.copy()
+    info["bads"] = sorted({name for evoked in averages for name in evoked.info["bads"]})
     stored = [
         StoredTrial(evoked.data, evoked.tmin, (evoked.comment or str(k + 1),), evoked.nave)
         for k, evoked in enumerate(averages)
     ]
-    return from_stored(path, averages[0].info, "averages", stored)
+    return from_stored(path, info, "averages", stored)
 
 
 def placeholder_events(count: int) -> np.ndarray:

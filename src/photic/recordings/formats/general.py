@@ -1,12 +1,10 @@
 """Formats that need nothing but MNE's reader, called with the right arguments."""
 
 import re
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import mne
-import numpy as np
 
 from photic.errors import InputError
 from photic.recordings.formats.from_mne import from_mne
@@ -33,12 +31,8 @@ def open_bti(path: Path) -> mne.io.BaseRaw:
 def open_eximia(path: Path) -> Recording:
     """MNE gives its microvolts as volts."""
     recording = from_mne(path, mne.io.read_raw_eximia(path))
-    factors = np.where(np.equal(recording.info.get_channel_types(), "stim"), 1, 1e-6)
-
-    def read(picks: list[int], start: int, stop: int) -> np.ndarray:
-        return recording.read(picks, start, stop) * factors[picks, None]
-
-    return replace(recording, read=read)
+    kinds = recording.info.get_channel_types()
+    return recording.scaled([1 if kind == "stim" else 1e-6 for kind in kinds])
 
 
 def open_neuralynx(path: Path) -> mne.io.BaseRaw:

@@ -12,6 +12,12 @@ from photic.recordings.formats.arrays import AXES
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.recording import Recording, StoredTrial, from_stored
 
+# No EEG or MEG is this slow, but times in milliseconds make it seem so.
+_SLOWEST_RATE = 20.0
+_SECONDS = ("s", "sec", "second", "seconds")
+# What MNE calls the axes.
+_OTHER_NAMES = {"epoch": "trial", "channel": "sensor", "ch_name": "sensor"}
+
 
 def _rate(path: Path, data: xr.DataArray) -> float:
     if "time" not in data.indexes or data["time"].dtype.kind != "f" or data.sizes["time"] < 2:
@@ -24,13 +30,25 @@ def _rate(path: Path, data: xr.DataArray) -> float:
         raise InputError(
             f"{path}: its times are not evenly spaced. Resample it, or cut it at gaps."
         )
-    return float(f"{1 / step:.9g}")
+    rate, unit = 1 / step, str(data["time"].attrs.get("units", "")).lower()
+    if unit not in _SECONDS and (unit or rate <= _SLOWEST_RATE):
+        stated = f"are in {unit}" if unit else f"are {step:g} apart, as if in milliseconds"
+        raise InputError(
+            f"{path}: its times {stated}. Give them in seconds, or if they are, set the "
+            "coordinate's attribute `units` to 's'."
+        )
+    # Single precision leaves the rate this uncertain.
+    doubt = np.finfo(data["time"].dtype).eps * np.abs(times).max() / (times[-1] - times[0])
+    return float(round(rate) if abs(rate - round(rate)) < doubt * rate else f"{rate:.9g}")
 
 
 def from_labelled(path: Path, data: xr.DataArray, options: Preparation) -> Recording:
-    rate = _rate(path, data)
+    data = data.rename(
+        {old: new for old, new in _OTHER_NAMES.items() if old in data.dims and new not in data.dims}
+    )
     if others := [dim for dim in data.dims if dim not in AXES]:
         raise InputError(f"{path}: rename or drop `{listing(others)}`; it takes {listing(AXES)}.")
+    rate = _rate(path, data)
     if data.dtype.kind not in "fiu" or not data.size:
         raise InputError(f"{path}: holds {data.size} {data.dtype} values; it needs real numbers.")
     start, has_trials = float(data["time"][0]), "trial" in data.dims

@@ -3,6 +3,7 @@
 MNE reads FieldTrip's only with the original recording at hand, so it is read here.
 """
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,12 @@ from photic.recordings.formats.recording import Guess, Recording, StoredTrial, f
 _KINDS = {"megmag": "mag", "meggrad": "mag", "megaxial": "mag", "megplanar": "grad"}
 _KINDS |= {"trigger": "stim", "digital trigger": "stim", "analog trigger": "stim"}
 _KINDS |= {kind: kind for kind in ("eeg", "eog", "ecg", "emg", "seeg", "ecog", "dbs")}
-_KINDS |= {"unknown": "eeg"}
+# Where no header gives a channel's type: triggers, Vectorview's sensors, and CTF's.
+_KINDS_BY_LABEL = {
+    r"STI ?\d+|UPPT\d+|Status|TRIGGER": "stim",
+    r"MEG ?\d{3}[23]": "grad",
+    r"MEG ?\d{3}1|M[LRZ][CFOPT]\d\d(-\d+)?": "mag",
+}
 _UNITS = {"V": 1, "mV": 1e-3, "uV": 1e-6, "T": 1, "fT": 1e-15, "T/m": 1, "T/cm": 100}
 _UNITS |= {"fT/cm": 1e-13}
 _NOSE_ALONG_X = ("ctf", "4d", "bti", "eeglab", "als")
@@ -44,9 +50,28 @@ def _by_label(data: dict[str, Any], field: str, *parts: str) -> dict[str, str]:
     return values
 
 
-def _info(data: dict[str, Any], rate: float) -> mne.Info:
-    labels, kinds = _listed(data["label"]), _by_label(data, "chantype", "hdr", "elec", "grad")
-    info = mne.create_info(labels, rate, [_KINDS.get(kinds.get(n, "eeg"), "misc") for n in labels])
+def _kinds(path: Path, data: dict[str, Any]) -> list[str]:
+    stated, kinds = _by_label(data, "chantype", "hdr", "elec", "grad"), []
+    in_helmet = _by_label(data, "label", "grad")
+    for label in _listed(data["label"]):
+        by_label = [
+            kind for name, kind in _KINDS_BY_LABEL.items() if re.fullmatch(name, label, re.I)
+        ]
+        if stated.get(label, "unknown") != "unknown":
+            kinds.append(_KINDS.get(stated[label], "misc"))
+        elif not by_label and (label in in_helmet or re.match(r"MEG ?\d|AG\d{3}", label)):
+            raise InputError(
+                f"{path}: {label} is a MEG sensor, but nothing says of which type. Save the "
+                "structure with its `hdr`, or with `grad.chantype`."
+            )
+        else:
+            kinds.append(by_label[0] if by_label else "eeg")
+    return kinds
+
+
+def _info(path: Path, data: dict[str, Any], rate: float) -> mne.Info:
+    labels = _listed(data["label"])
+    info = mne.create_info(labels, rate, _kinds(path, data))
     for part in (data.get("elec"), data.get("grad")):
         if not isinstance(part, dict) or "chanpos" not in part:
             continue
@@ -83,7 +108,7 @@ def _from_fieldtrip(path: Path, data: dict[str, Any]) -> Recording:
     times = [np.ravel(time) for time in _listed(data["time"])]
     times *= len(blocks) // len(times)
     rate = float(f"{(len(times[0]) - 1) / (times[0][-1] - times[0][0]):.9g}")
-    info = _info(data, rate)
+    info = _info(path, data, rate)
     factors = _factors(data, info, blocks[0], guesses)
     if "trial" not in data:
         averaged = int(np.max(data.get("dof", 1)))
@@ -100,6 +125,9 @@ def _from_fieldtrip(path: Path, data: dict[str, Any]) -> Recording:
             for block, time, code in zip(blocks, times, codes, strict=True)
         ]
         recording = from_stored(path, info, "trials", stored)
+        if np.size(spans := data.get("sampleinfo", [])) == 2 * len(blocks):
+            firsts = np.reshape(spans, (-1, 2))[:, 0] / rate
+            recording.source_times = (firsts - [trial.start for trial in stored]).tolist()
         if numeric:
             guesses.append(Guess("its trials are named by the first column of `trialinfo`."))
     recording.guesses += guesses

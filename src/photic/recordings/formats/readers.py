@@ -1,6 +1,5 @@
 """Opening any supported file as a `Recording`, without reading its samples where possible."""
 
-import json
 import pkgutil
 from importlib.util import find_spec
 from inspect import signature
@@ -9,21 +8,9 @@ from pathlib import Path
 from photic.errors import InputError
 from photic.options.preparation import Preparation
 from photic.recordings.formats.faults import reading
-from photic.recordings.formats.files import description_file, header_text
 from photic.recordings.formats.from_mne import from_mne
 from photic.recordings.formats.identity import identify
 from photic.recordings.formats.recording import Guess, Recording
-
-
-def _described_reference(path: Path) -> str | None:
-    if not (sidecar := description_file(path)):
-        return None
-    try:
-        described = json.loads(header_text(sidecar).lstrip("\ufeff"))
-        reference = described.get("EEGReference") or described.get("iEEGReference")
-    except (ValueError, AttributeError):
-        return None
-    return reference if isinstance(reference, str) and reference != "n/a" else None
 
 
 def open_recording(path: Path, options: Preparation) -> Recording:
@@ -48,6 +35,4 @@ def open_recording(path: Path, options: Preparation) -> Recording:
         fastest = [k for k in channels if recording.rate_of(k) == recording.rate]
         recording.read(fastest, end - 1, end)  # fails if it was cut short
     recording.guesses += reader_warnings
-    if reference := _described_reference(path):
-        recording.acquisition.reference = reference
     return recording

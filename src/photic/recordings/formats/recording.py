@@ -23,6 +23,15 @@ PAUSE = re.compile(
 )
 # From channel indices, the first sample and the sample after the last, within one piece.
 Reader = Callable[[list[int], int, int], np.ndarray]
+# A rate that is off a whole number by less than this share has only been rounded.
+_RATE_ROUNDING = 5e-6
+
+
+def nominal_rate(rate: float) -> float:
+    """One number for a rate, however a header rounded it: 1024 for a step of 976.563 µs."""
+    if abs(rate - round(rate)) < _RATE_ROUNDING * rate:
+        return float(round(rate))
+    return float(f"{rate:.6g}")
 
 
 @dataclass(frozen=True)
@@ -61,14 +70,18 @@ class Acquisition:
     mains: float | None = None
 
     @classmethod
-    def of_filters(cls, highpass: float | None, lowpass: float | None, rate: float) -> Self:
+    def of_filters(
+        cls, highpass: float | None, lowpass: float | None, rate: float, notch: float | None = None
+    ) -> Self:
         """Rounded, so that a filter is the same whichever format stored it: a time constant of
         10 s is written 0.016 Hz as often as 0.0159. An edge at 0 Hz or half the rate is none."""
+        if highpass and lowpass and highpass > lowpass:  # writers mix up the two names
+            highpass, lowpass = lowpass, highpass
         high, low = (
             float(f"{edge:.{digits}g}") if edge and edge < 0.4999 * rate else None
             for edge, digits in ((highpass, 2), (lowpass, 4))
         )
-        return cls(highpass=high, lowpass=low)
+        return cls(highpass=high, lowpass=low, notch=notch or None)
 
 
 @dataclass(frozen=True)
@@ -102,6 +115,12 @@ class Recording:
     # Only for a file whose channels differ in rate: each one's own, and how to read at it.
     channel_rates: list[float] = field(default_factory=list)
     reader_at: Callable[[float, list[Piece]], Reader] | None = None
+    # By channel, the volts in one of the units that its header gives, where that is known.
+    unit_volts: dict[str, float] = field(default_factory=dict)
+    # For each stored trial, its event's seconds in the recording that it was cut from, if stated.
+    source_times: list[float] = field(default_factory=list)
+    # The seconds on this clock that make a second at the rate in the file's header.
+    header_second: float = 1.0
 
     @property
     def continuous(self) -> bool:
@@ -131,6 +150,37 @@ class Recording:
             pieces.append(Piece(first, stop - first, start, piece.averaged))
         return replace(self, rate=rate, pieces=pieces, read=self.reader_at(rate, pieces))
 
+    def at_nominal_rate(self, rate: float | None = None) -> "Recording":
+        """The same samples at this rate, or else at `nominal_rate`. Each event keeps its sample.
+        A stored trial that starts between two samples moves to the nearer."""
+        rate = rate or nominal_rate(self.rate)
+        if not self.continuous:
+            pieces = []
+            for piece, event in zip(self.pieces, self.stored, strict=True):
+                first = round(round(piece.start - event.onset, 6) * self.rate)
+                pieces.append(replace(piece, start=event.onset + first / rate))
+            return replace(self, rate=rate, pieces=pieces)
+        if (second := self.rate / rate) == 1:
+            return self
+        return replace(
+            self,
+            rate=rate,
+            pieces=[replace(piece, start=piece.start * second) for piece in self.pieces],
+            annotations=[
+                Event(e.onset * second, e.labels, e.duration * second) for e in self.annotations
+            ],
+            channel_rates=[float(f"{own / second:.12g}") for own in self.channel_rates],
+            header_second=self.header_second * second,
+        )
+
+    def scaled(self, factors: list[float]) -> "Recording":
+        """The same recording with each channel times its factor."""
+
+        def read(picks: list[int], start: int, stop: int) -> np.ndarray:
+            return self.read(picks, start, stop) * np.array(factors)[picks, None]
+
+        return replace(self, read=read)
+
     def split_at(self, times: Iterable[float]) -> "Recording":
         """The same recording with a gap at each of these times. A time halfway between two
         samples, as EEGLAB gives it, parts those two."""
@@ -152,7 +202,8 @@ class Recording:
         times, kept = [], []
         for event in self.annotations:
             if pause.match(event.labels[0]):
-                times.append(event.onset)
+                if event.onset < self.end - 1.25 / self.rate:  # on the last sample, it is the end
+                    times.append(event.onset)
                 continue
             kept.append(event)
             if event.labels[0].upper() == "BAD_ACQ_SKIP":
@@ -170,7 +221,8 @@ class Recording:
 
     def excerpt(self, picks: list[int], most: int, share: float = 0.5) -> np.ndarray:
         """Up to so many samples, from about this share of the way through."""
-        piece = self.pieces[int(share * len(self.pieces))]
+        sample = share * self.pieces[-1].stop
+        piece = self.pieces[bisect_right(self.pieces, sample, key=lambda p: p.first) - 1]
         count = min(piece.samples, most)
         start = piece.first + int(share * (piece.samples - count))
         return self.read(picks, start, start + count)

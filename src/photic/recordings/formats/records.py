@@ -5,7 +5,7 @@ annotations. So these three formats are read here.
 """
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
 from itertools import accumulate
@@ -52,12 +52,14 @@ class Signal:
             counts = np.ndarray(len(stored) // 3, "<i4", b"\0" + stored, strides=3) >> 8
         else:
             counts = np.frombuffer(stored, self.dtype)
-        # BioSemi's Status holds bits, whatever range its header gives.
-        if self.is_trigger and self.dtype == INT24 and self.physical[0] < 0:
-            return (counts & 0x1FFFF).astype(float)
         (low, high), (least, most) = self.physical, self.digital
         step = (high - low or 1) / (most - least or 1)
         values = counts.astype(float) * step + (low - least * step)
+        # BioSemi's Status holds bits, whatever range its header gives. Other writers do scale
+        # their codes, which then come out whole.
+        is_status = self.is_trigger and self.dtype == INT24
+        if is_status and (low < 0 or (np.abs(values - np.rint(values)) > 2 * abs(step)).any()):
+            return (counts & 0x1FFFF).astype(float)
         return values if self.is_trigger else values * self.volts
 
 
@@ -162,7 +164,7 @@ def _acquisition(signals: list[Signal], rate: float) -> Acquisition:
     voltages = [signal for signal in signals if signal.volts != 1] or signals
     filters = Counter((signal.highpass, signal.lowpass, signal.notch) for signal in voltages)
     highpass, lowpass, notch = filters.most_common(1)[0][0]
-    return replace(Acquisition.of_filters(highpass, lowpass, rate), notch=notch or None)
+    return Acquisition.of_filters(highpass, lowpass, rate, notch)
 
 
 def from_records(
@@ -186,6 +188,8 @@ def from_records(
     read = reader_at(max(rates), pieces)
     recording = Recording(records.path, info, max(rates), "continuous", pieces, read, [])
     recording.acquisition = _acquisition(signals, max(rates))
+    named = zip(info.ch_names, signals, strict=True)
+    recording.unit_volts = {name: signal.volts for name, signal in named if not signal.is_trigger}
     if len(set(rates)) > 1:
         recording.channel_rates, recording.reader_at = rates, reader_at
     if unscaled := [s.label for s in signals if not s.has_scale and not s.is_trigger]:

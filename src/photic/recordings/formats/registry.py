@@ -48,7 +48,7 @@ FORMATS = (
     Format("Nicolet", ".data", "general.open_nicolet", ".head"),
     Format("eXimia", ".nxe", "general.open_eximia"),
     Format("NEDF", ".nedf", "mne.io.read_raw", needs="defusedxml"),
-    Format("Blackrock", ".ns1 .ns2 .ns3 .ns4 .ns5 .ns6", "mne.io.read_raw_nsx"),
+    Format("Blackrock", ".ns1 .ns2 .ns3 .ns4 .ns5 .ns6", "blackrock.open_blackrock"),
     Format("Neuralynx", ".ncs", "general.open_neuralynx", needs="neo"),
     Format("MEF3", ".mefd", "mne.io.read_raw", needs="pymef"),
     Format("FIL OPM", ".bin", "mne.io.read_raw_fil", ".json", fits=beside(".json")),

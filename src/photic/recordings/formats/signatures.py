@@ -45,13 +45,15 @@ def like_bti(path: Path) -> bool:
 
 def fif_content(path: Path) -> str:
     """`raw`, `shielded`, `epochs` or `averages`; else `nothing`, or `broken` if it ends early."""
-    depth = 0
+    depth, visited = 0, set[int]()
     try:
         with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as stream:
             while tag := stream.read(16):
                 kind, _, size, following = struct.unpack(">4i", tag)
-                if size < 0 or (stream.tell() == 16 and kind != _FIF_FILE_ID):
+                is_foreign = stream.tell() == 16 and kind != _FIF_FILE_ID
+                if size < 0 or is_foreign or stream.tell() in visited:
                     return "broken"
+                visited.add(stream.tell())
                 end = stream.tell() + size
                 if kind == _FIF_BLOCK_START:
                     depth += 1
@@ -61,7 +63,7 @@ def fif_content(path: Path) -> str:
                     depth -= 1
                 if following < 0:
                     return "nothing" if not depth else "broken"
-                stream.seek(max(following, end))
+                stream.seek(following or end)  # a file that was edited in place points backwards
             return "nothing" if not depth and stream.tell() > 256 else "broken"
     except (OSError, EOFError, struct.error):
         return "broken"

@@ -23,8 +23,8 @@ class TextTable:
     values: np.ndarray
     # A name for each column, or none. The name of a column of row labels is empty.
     header: list[str]
-    # The names of the columns that were left out for holding text.
-    texts: list[str]
+    # The cells of the columns that hold text, by name. They are in neither of the above.
+    texts: dict[str, list[str]]
 
 
 def _separator(path: Path, lines: list[_Line]) -> str | None:
@@ -140,4 +140,5 @@ def read_numbers(path: Path) -> TextTable:
         raise InputError(f"{path}: column {texts[0] + 1} holds no numbers. Remove it.")
     kept = [name for column, name in enumerate(header) if column not in texts]
     values = np.delete(values, texts, 1) if texts else values
-    return TextTable(values, kept, [header[k] for k in texts])
+    rows = [_cells(text, separator) for _, text in lines[first:]] if texts else []
+    return TextTable(values, kept, {header[k]: [row[k] for row in rows] for k in texts})

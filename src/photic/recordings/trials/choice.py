@@ -8,6 +8,7 @@ from itertools import pairwise
 from photic.errors import InputError, listing
 from photic.options import Span
 from photic.options.preparation import EVERYTHING, Condition, Epoch, Preparation, Segment, SheetRow
+from photic.recordings.events.event_files import NAMELESS
 from photic.recordings.events.marks import has_label, tally
 from photic.recordings.events.timeline import Timeline, is_bad
 from photic.recordings.events.trains import (
@@ -17,6 +18,7 @@ from photic.recordings.events.trains import (
     same_frequency,
     true_frequency,
 )
+from photic.recordings.formats.files import events_file
 from photic.recordings.formats.recording import Guess, Piece, Recording
 
 WHOLE = "whole"
@@ -45,6 +47,8 @@ class Trial:
     size_ratio: float = math.nan
     # The frequency at which the lamp really ran, where the recording tells.
     train_hz: float | None = None
+    # From 0: which of the file's stored trials it is, or else which of those found in it.
+    index: int = 0
 
     def zero(self, rate: float) -> int:
         """The event's sample, counted from the start of its piece."""
@@ -273,10 +277,15 @@ def find_trials(
         cure = "Mend `conditions`"
         if any(guess.option == "events.train" for guess in timeline.guesses):
             cure += ", or give your word for a train in `events.train`"
+        table = events_file(row) if recording.continuous else None
+        if table and all(event.labels == (NAMELESS,) for event in timeline.events):
+            cure = f"{table} names no event. Name them in a column `trial_type`"
         raise InputError(
             f"{row.file}: no event matches the study's conditions{where}. Events found: "
             f"{tally(timeline.events)}. Photic trains found: {trains}. {cure}."
         )
-    for trial in trials:
+    stored = {} if recording.continuous else {p: k for k, p in enumerate(recording.pieces)}
+    for number, trial in enumerate(trials):
+        trial.index = stored.get(trial.piece, number)
         trial.train_hz = _train_frequency(trial, timeline.trains, options, recording.rate)
     return trials
