@@ -33,7 +33,8 @@ def subjects(**sizes):
 
 
 def cohort_of(groups, flickers, results, roles=(), parts=None, **design):
-    roles = {role: role for role in (*groups.values(), *roles)}
+    if not isinstance(roles, dict):
+        roles = {role: role for role in (*groups.values(), *roles)}
     measures = {name: {"window": 0.4} for name in results}
     design = Design(
         name="t",

@@ -114,6 +114,23 @@ def expected_trials(data, onsets=(2, 6, 10, 14, 18, 22), rate=RATE, seconds=2):
     return np.array([data[:, round(at * rate) :][:, : round(seconds * rate)] for at in onsets])
 
 
+def by_specparam(power):
+    """The exponent and the highest alpha peak of each row of (spectrum, frequency)."""
+    import specparam  # slow to load, and few tests need it
+
+    found = []
+    for row in power.values:
+        model = specparam.SpectralModel(
+            peak_width_limits=(1, 8), max_n_peaks=6, min_peak_height=0.1, verbose=False
+        )
+        model.fit(power["frequency"].values, row, (2, 35))
+        peaks = np.reshape(model.results.get_params("periodic"), (-1, 3))
+        alpha = peaks[(peaks[:, 0] >= 6) & (peaks[:, 0] <= 13)]
+        peak = alpha[alpha[:, 1].argmax(), 0] if len(alpha) else np.nan
+        found.append((model.results.get_params("aperiodic", "exponent"), peak))
+    return np.transpose(found)
+
+
 def refusal(study):
     """The one message with which a study is refused before any job."""
     with pytest.raises(InputError) as caught:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import scipy.signal
-from support import RATE, make_raw, prepared
+from support import RATE, by_specparam, make_raw, prepared
 
 from photic import measures
 from photic.kernels import spectrum
@@ -16,12 +16,12 @@ TRIALS = 60
 TIME = np.arange(round((4 * TRIALS + 8) * RATE)) / RATE
 
 
-def planted(exponent, peaks=(), seed=0):
+def planted(exponent, peaks=(), seed=0, knee=0):
     """Noise with density 1e-10 / f^exponent, times peaks of (centre, log10 height, width)."""
     f = np.fft.rfftfreq(TIME.size, 1 / RATE).clip(0.3)
     bumps = sum(height * np.exp(-((f - at) ** 2) / (2 * width**2)) for at, height, width in peaks)
     white = np.fft.rfft(np.random.default_rng(seed).standard_normal(TIME.size))
-    return np.fft.irfft(white * np.sqrt(1e-10 * f**-exponent * 10.0**bumps * RATE / 2))
+    return np.fft.irfft(white * np.sqrt(1e-10 / (knee**exponent + f**exponent) * 10.0**bumps * RATE / 2))
 
 
 def signal_of(folder, rows, flicker_hz=None, **options):
@@ -85,3 +85,49 @@ def test_a_dense_flicker_leaves_no_fit_and_hides_nothing_before_it(tmp_path):
     assert result["alpha_peak"].sel(segment="before") == pytest.approx(9.3, abs=0.4)
     assert result["exponent_reason"].values.tolist() == [0, Reason.TOO_FEW_FREQUENCIES]
     assert result["band_power"].notnull().all()
+
+
+def test_exponent_and_alpha_peak_agree_with_specparam(tmp_path):
+    rng = np.random.default_rng(0)
+    draws = rng.uniform([0.5, 8, 0.4, 0.7], [2.2, 12, 1.3, 1.3], (12, 4))
+    rows = [planted(exponent, [peak], k) for k, (exponent, *peak) in enumerate(draws)]
+    result = collected(signal_of(tmp_path, rows)).isel(segment=0)
+    exponents, peaks = by_specparam(result["power"])
+    assert result["exponent"].values == pytest.approx(exponents, abs=0.08)
+    assert result["alpha_peak"].values == pytest.approx(peaks, abs=0.6)
+
+
+@pytest.mark.parametrize(("exponent", "knee"), [(2, 8), (3, 11), (4, 9)])
+def test_a_knee_is_no_alpha_peak_and_hides_none(tmp_path, exponent, knee):
+    rows = [planted(exponent, peaks, 1, knee) for peaks in ([], [(10.5, 0.6, 0.8)])]
+    peaks = collected(signal_of(tmp_path, rows))["alpha_peak"].values.ravel()
+    assert peaks == pytest.approx([np.nan, 10.5], abs=0.5, nan_ok=True)
+
+
+def test_own_bands_and_relative_power_follow_from_the_density(tmp_path):
+    signal = signal_of(tmp_path, [planted(1, [(9, 1, 1)])])
+    own = {"slow_alpha": {"low": 8, "high": 10}, "beta": [14, 25]}
+    result = collected(signal, bands=own).isel(segment=0, sensor=0)
+    f, each = scipy.signal.welch(signal["signal"].values[:, 0], RATE, nperseg=512)
+    assert result["band"].values.tolist() == ["theta", "alpha", "beta", "gamma", "delta", "slow_alpha"]
+    for band, (low, high) in {"slow_alpha": (8, 10), "beta": (14, 25), "delta": (0.5, 4)}.items():
+        inside, found = each[:, (f >= low) & (f < high)], result.sel(band=band)
+        assert found["band_power"] == pytest.approx(np.log10(inside.mean()))
+        total = each[:, (f >= 0.5) & (f < 70)].sum()
+        assert found["relative_power"] == pytest.approx(inside.sum() / total)
+
+
+def test_every_subject_is_cut_at_the_narrowest_filter_that_a_recording_states(tmp_path):
+    notes = [(4 + 4 * k, 0, "1") for k in range(TRIALS)]
+    wide = make_raw(["O1"], data=planted(1.5)[None], notes=notes)
+    options = {"conditions": {"c": {"event": 1}}, "epoch": {"start": 0, "stop": 4}}
+    raws = {"wide": wide, "narrow": wide.copy().filter(None, 22)}
+    outputs = {
+        name: [take_measure(SPECTRUM, prepared(tmp_path, raw, **options), SPECTRUM.options())]
+        for name, raw in raws.items()
+    }
+    result = collect(SPECTRUM, dict.fromkeys(raws, "g"), ["c"], outputs.get).squeeze()
+    assert result["high"].sel(band="beta") == 22
+    assert result["band_power"].sel(band="gamma").isnull().all()
+    assert result["band_power"].sel(band="beta").diff("subject") == pytest.approx(0, abs=0.01)
+    assert result["exponent"].values == pytest.approx(1.5, abs=0.1)

@@ -2,9 +2,10 @@
 
 import contextlib
 
+import numpy as np
 import pytest
 import statsmodels.api as sm
-from support import DATA, needs_data
+from support import DATA, by_specparam, needs_data
 
 from photic.analysis.beyond_spectrum import spectral_covariates
 from photic.analysis.markers import compare_markers
@@ -64,11 +65,21 @@ def test_group_means_match(cohort, measure, marker, epilepsy, control, within):
 def test_wavelet_entropy_separates_the_groups_but_adds_nothing_to_the_spectrum(cohort):
     row = compare_markers(cohort).set_index("marker").loc[ENTROPY]
     assert row["p"] < 0.01
-    # The independent 88% is for five values. Ours add gamma, and who lacks an alpha peak.
+    # The independent 88% is for five values. Ours add gamma, delta, and who lacks an alpha peak.
     marker = markers_of("wavelet")[ENTROPY]
-    five = spectral_covariates(cohort, marker, "rest")[:, [0, 1, 2, 4, 6]]
+    five = spectral_covariates(cohort, marker, "rest")[:, [0, 1, 2, 5, 7]]
     fit = sm.OLS(by_subject(cohort, marker, "rest").values, sm.add_constant(five), "drop").fit()
     assert fit.rsquared == pytest.approx(0.88, abs=0.03)
     assert fit.rsquared < row["spectrum_r2"] < 0.95
     assert row["p_given_spectrum"] > 0.1
     assert (row["n_given_spectrum"], row["adds_to_spectrum"]) == (90, "not shown")
+
+
+def test_exponent_and_alpha_peak_agree_with_specparam(cohort):
+    ours = cohort.result("spectrum").sel(sensor="O1").squeeze().dropna("subject", subset=["exponent"])
+    exponents, peaks = by_specparam(ours["power"])
+    assert np.corrcoef(ours["exponent"], exponents)[0, 1] > 0.95
+    assert np.median(abs(ours["exponent"] - exponents)) < 0.06
+    apart = abs(ours["alpha_peak"] - peaks).dropna("subject")
+    assert apart.size > 70
+    assert (apart <= 1).mean() > 0.9

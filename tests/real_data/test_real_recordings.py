@@ -60,6 +60,16 @@ def test_led_flicker_raises_pci_and_power(led, hertz, pci, power):
         assert (change > 0).sum() >= 11
 
 
+def test_led_subjects_respond_to_each_flicker_and_seldom_at_rest(led):
+    driving = result(led, "phase_clustering").squeeze("segment")
+    responds = driving["driving_p"] < 0.05
+    for hertz, count in ((13, 12), (17, 11), (21, 9)):
+        own = {"condition": f"{hertz}Hz"}
+        assert responds.sel(own).sel(fundamental=hertz, sensor="O1").sum() == count
+        assert driving["response_hz"].sel(own).median() == pytest.approx(hertz, abs=0.1)
+    assert responds.sel(condition="rest").mean() == pytest.approx(0.05, abs=0.025)
+
+
 def test_led_coherence_and_sample_entropy_at_o1_are_null_results(led):
     coherence = table(led, "led-ssvep", "coherence/flicker_against_rest").query(
         "variable == 'coherence'"

@@ -58,7 +58,7 @@ def between_groups(x: np.ndarray, groups: np.ndarray, covariates: np.ndarray) ->
         ), "Welch's ANOVA"
     of_groups, others = coded([groups], len(x)), projection(covariates)
     design = np.hstack([of_groups, others])
-    leverage = (projection(design) ** 2).sum(1)
+    leverage = (projection(np.hstack([of_groups, covariates])) ** 2).sum(1)
     if np.linalg.matrix_rank(design) < design.shape[1] or leverage.max() > 1 - 1e-8:
         return _undefined(len(x)), ""
     # Standardised, since statsmodels takes tiny covariances for singular ones.
