@@ -23,7 +23,8 @@ def main(job: Job) -> None:
             yield specification_curve(rows, choices)
 
     write_items(job.output.figures, cohort, [curves])
-    write_tsv(table, job.output.table, cohort.simulated)
+    for file in (job.output.table, f"{job.output.figures}/specifications.tsv"):  # the page's copy
+        write_tsv(table, file, cohort.simulated)
 
 
 if __name__ == "__main__":

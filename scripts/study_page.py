@@ -1,28 +1,47 @@
 """Write a study's report."""
 
+import shutil
 from pathlib import Path
 
 from photic.analysis.cohort import Cohort
+from photic.files import atomic_write
+from photic.hypotheses.papers import Planting
 from photic.options.preparation import Preparation
 from photic.report.study import ReportFiles, write_report
 from photic.tables.table import SavedTables
 from photic.workflow.job import Job, run_logged
 
 
+def copy_into(target: str, sources: list[str]) -> None:
+    """So that the report can be moved without the results."""
+    with atomic_write(target) as folder:
+        folder.mkdir()
+        for source in map(Path, sources):
+            for file in source.glob("*.tsv") if source.is_dir() else [source]:
+                copy = folder / file.relative_to(source.parent)
+                copy.parent.mkdir(exist_ok=True)
+                shutil.copyfile(file, copy)
+
+
 def main(job: Job) -> None:
+    given, tables = job.input, [*job.input.tables, *job.input.answers]
+    copy_into(job.output.tables, [*tables, given.columns, given.case_values, given.manifest])
     files = ReportFiles(
-        tables=SavedTables([*job.input.tables, *job.input.answers]),
-        figures={Path(folder).name: Path(folder) for folder in job.input.figures},
-        hypotheses=Path(job.input.hypotheses),
-        cases=Path(job.input.cases),
-        optional_pages=list(map(Path, job.input.optional_pages)),
-        calibration=next(map(Path, job.input.calibration), None),
+        tables=SavedTables(tables),
+        figures={Path(folder).name: Path(folder) for folder in given.figures},
+        paper_figures={"/".join(file.parts[-3:]): file for file in map(Path, given.paper_figures)},
+        claims=Path(given.claims),
+        hypotheses=Path(given.hypotheses),
+        cases=Path(given.cases),
+        optional_pages=list(map(Path, given.optional_pages)),
+        calibration=next(map(Path, given.calibration), None),
         page=Path(job.output.page),
+        pages=Path(job.output.pages),
         summary=Path(job.output.summary),
-        picture=Path(job.output.picture),
     )
     options = Preparation.model_validate_json(job.params.preparation)
-    write_report(Cohort.from_files(job.params.design, job.input), options, files)
+    planting = Planting.model_validate_json(job.params.planting) if job.params.planting else None
+    write_report(Cohort.from_files(job.params.design, given), options, planting, files)
 
 
 if __name__ == "__main__":

@@ -20,6 +20,7 @@ from photic import layout
 from photic.analysis.cohort import Cohort
 from photic.check.findings import check
 from photic.errors import InputError
+from photic.hypotheses.papers import figures_for
 from photic.recordings.prepare import prepare
 from photic.study.load import load_study
 from photic.workflow.plan import Plan
@@ -204,6 +205,7 @@ def run_here(study, figures=True):
         w = wildcards(topic=topic) if topic else wildcards()
         inputs = {"results": plan.results(w) + plan.job_outputs(w) + plan.signals(w)} | more
         given = {"preparation": plan.preparation, "cells": plan.sheet_cells}
+        given["planting"] = plan.planting
         run(rule, outputs, inputs, w, design=plan.design_for_pages, **given)
 
     for subject, signal in zip(planned.subjects, plan.signals(wildcards()), strict=True):
@@ -226,6 +228,7 @@ def run_here(study, figures=True):
             markers = f"{results}/tables/markers"
             summarise("figures", f"{reports}/figures/{topic}", topic, markers=markers)
     tables = {"claims": "claims", "subclaims": "claim_parts", "balance": "balance"}
+    tables["tested_values"] = "claim_values"
     summarise("claims", {key: f"{results}/tables/{file}.tsv" for key, file in tables.items()})
     answers = dict(zip(("hypotheses", "clusters", "subjects"), planned.answers(), strict=True))
     answers |= {"columns": f"{results}/tables/subjects.json", "figures": f"{reports}/hypotheses"}
@@ -235,10 +238,22 @@ def run_here(study, figures=True):
     summarise("cases", cases, photosensitivity=ranges)
     summarise("case_page", f"{reports}/cases", tables=planned.tables(), cases=cases)
     if figures:
-        pages = {"picture": "claims", "page": "index.html", "summary": "summary.json"}
+        for figure in figures_for(planned.design):
+            w = wildcards(paper=figure.paper, number=figure.number)
+            given = {"design": plan.design_for_figures, "asked_for": lambda w: False}
+            output = {"pdf": f"{reports}/{figure.stem}.pdf"}
+            run("paper_figure", output, plan.figure_inputs(w), w, **given)
+        summarise("claim_figures", f"{reports}/claims", tables=plan.claim_tables(wildcards()))
+        Path(results, "manifest.json").touch()
+        pages = {"page": "index.html", "summary": "summary.json", "pages": "pages"}
         summarise(
             "study_page",
-            {key: f"{reports}/{file}" for key, file in pages.items()},
+            {key: f"{reports}/{file}" for key, file in (pages | {"tables": "tables"}).items()},
+            manifest=f"{results}/manifest.json",
+            columns=answers["columns"],
+            case_values=cases,
+            claims=f"{reports}/claims",
+            paper_figures=plan.paper_figures(wildcards()),
             tables=planned.tables(),
             figures=plan.figures(wildcards()),
             cases=f"{reports}/cases",

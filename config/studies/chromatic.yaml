@@ -1,7 +1,7 @@
 name: chromatic
 description: >-
   Neuromag-122 responses to 10 Hz flicker in three colour pairs, laid out as in Bhagat et al.
-  (2009) and Yulmetyev et al.
+  (2009), with their pattern planted: a stronger and more widely spread rhythm in the patient.
 simulate:
   model: chromatic
   seed: 1

@@ -1,12 +1,15 @@
 name: clinical
 description: >-
-  10-20 EEG during 10 s trains of flashes at six frequencies, laid out as in Varotto et al.
+  10-20 EEG during 10 s trains of flashes at six frequencies, laid out as in Varotto et al., with
+  their pattern planted: in patients, more shared gamma rhythms at rest, and stronger, lasting gamma
+  harmonics near 14 Hz.
 simulate:
   model: clinical
   seed: 1
   groups:
     control: {subjects: 10}
-    patient: {subjects: 10, gain: 4, persistence: 4, ppr: {14Hz: 1.0, 10Hz: 0.7, 20Hz: 0.1}}
+    # At this gain, 42 Hz stands three times as far above the background as 14 Hz does.
+    patient: {subjects: 10, gain: 7, persistence: 4, ppr: {14Hz: 1.0, 10Hz: 0.7, 20Hz: 0.1}}
 jobs: subject
 epoch: {start: -1.5, stop: 10}
 conditions:

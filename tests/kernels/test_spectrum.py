@@ -21,7 +21,9 @@ def planted(exponent, peaks=(), seed=0, knee=0):
     f = np.fft.rfftfreq(TIME.size, 1 / RATE).clip(0.3)
     bumps = sum(height * np.exp(-((f - at) ** 2) / (2 * width**2)) for at, height, width in peaks)
     white = np.fft.rfft(np.random.default_rng(seed).standard_normal(TIME.size))
-    return np.fft.irfft(white * np.sqrt(1e-10 / (knee**exponent + f**exponent) * 10.0**bumps * RATE / 2))
+    return np.fft.irfft(
+        white * np.sqrt(1e-10 / (knee**exponent + f**exponent) * 10.0**bumps * RATE / 2)
+    )
 
 
 def signal_of(folder, rows, flicker_hz=None, **options):
@@ -109,7 +111,14 @@ def test_own_bands_and_relative_power_follow_from_the_density(tmp_path):
     own = {"slow_alpha": {"low": 8, "high": 10}, "beta": [14, 25]}
     result = collected(signal, bands=own).isel(segment=0, sensor=0)
     f, each = scipy.signal.welch(signal["signal"].values[:, 0], RATE, nperseg=512)
-    assert result["band"].values.tolist() == ["theta", "alpha", "beta", "gamma", "delta", "slow_alpha"]
+    assert result["band"].values.tolist() == [
+        "theta",
+        "alpha",
+        "beta",
+        "gamma",
+        "delta",
+        "slow_alpha",
+    ]
     for band, (low, high) in {"slow_alpha": (8, 10), "beta": (14, 25), "delta": (0.5, 4)}.items():
         inside, found = each[:, (f >= low) & (f < high)], result.sel(band=band)
         assert found["band_power"] == pytest.approx(np.log10(inside.mean()))

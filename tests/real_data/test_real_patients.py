@@ -76,7 +76,9 @@ def test_wavelet_entropy_separates_the_groups_but_adds_nothing_to_the_spectrum(c
 
 
 def test_exponent_and_alpha_peak_agree_with_specparam(cohort):
-    ours = cohort.result("spectrum").sel(sensor="O1").squeeze().dropna("subject", subset=["exponent"])
+    ours = (
+        cohort.result("spectrum").sel(sensor="O1").squeeze().dropna("subject", subset=["exponent"])
+    )
     exponents, peaks = by_specparam(ours["power"])
     assert np.corrcoef(ours["exponent"], exponents)[0, 1] > 0.95
     assert np.median(abs(ours["exponent"] - exponents)) < 0.06

@@ -28,6 +28,68 @@ rule figures:
         "../../scripts/figures.py"
 
 
+rule paper_figure:
+    """Draw one of the papers' figures, with the numbers that it shows."""
+    input:
+        plan.figure_inputs,
+    output:
+        pdf="reports/{study}/papers/{paper}/figure{number}.pdf",
+        png=report(
+            "reports/{study}/papers/{paper}/figure{number}.png",
+            caption="../report/paper_figure.rst",
+            category="{study}",
+            subcategory="{paper}",
+            labels={"kind": "figure", "name": "figure {number}"},
+        ),
+        numbers="reports/{study}/papers/{paper}/figure{number}.tsv",
+        caption="reports/{study}/papers/{paper}/figure{number}.json",
+    log:
+        "results/{study}/logs/papers/{paper}{number}.log",
+    wildcard_constraints:
+        paper="[a-z]+",
+        number="[1-9][0-9]*",
+    conda:
+        "../../envs/jobs.yaml"
+    resources:
+        mem_mb=memory(3, most=1200),
+        runtime=runtime(1),
+    params:
+        design=plan.design_for_figures,
+        # Snakemake does not track a param that takes `output`.
+        asked_for=lambda w, output: plan.is_target(output),
+        code=plan.code("paper_figure"),
+    script:
+        "../../scripts/paper_figure.py"
+
+
+rule claim_figures:
+    """Draw the verdicts, and for each claim the values that it tested."""
+    input:
+        plan.results,
+        tables=plan.claim_tables,
+    output:
+        report(
+            directory("reports/{study}/claims"),
+            patterns=["{name}.png"],
+            caption="../report/figure.rst",
+            category="{study}",
+            subcategory="verdicts",
+            labels={"kind": "figure", "name": "{name}"},
+        ),
+    log:
+        "results/{study}/logs/claim_figures.log",
+    conda:
+        "../../envs/jobs.yaml"
+    resources:
+        mem_mb=memory(1, most=1200),
+        runtime=runtime(1),
+    params:
+        design=plan.design_for_figures,
+        code=plan.code("claim_figures"),
+    script:
+        "../../scripts/claim_figures.py"
+
+
 rule case_page:
     """Write a page for each case."""
     input:
@@ -52,13 +114,17 @@ rule case_page:
 
 
 rule study_page:
-    """Write a study's report."""
+    """Write a study's report: its front page, those behind it, and copies of what they link to."""
     input:
         plan.results,
-        "results/{study}/manifest.json",
+        manifest="results/{study}/manifest.json",
         tables=plan.tables,
         answers=plan.answers,
+        columns="results/{study}/tables/subjects.json",
+        case_values="results/{study}/cases.tsv",
         figures=plan.figures,
+        paper_figures=plan.paper_figures,
+        claims="reports/{study}/claims",
         hypotheses="reports/{study}/hypotheses",
         cases="reports/{study}/cases",
         optional_pages=plan.optional_pages,
@@ -66,14 +132,8 @@ rule study_page:
     output:
         page="reports/{study}/index.html",
         summary="reports/{study}/summary.json",
-        picture=report(
-            directory("reports/{study}/claims"),
-            patterns=["{name}.png"],
-            caption="../report/claims_picture.rst",
-            category="{study}",
-            subcategory="verdicts",
-            labels={"kind": "figure", "name": "{name}"},
-        ),
+        pages=directory("reports/{study}/pages"),
+        tables=directory("reports/{study}/tables"),
     log:
         "results/{study}/logs/study_page.log",
     conda:
@@ -84,13 +144,14 @@ rule study_page:
     params:
         design=plan.design_for_pages,
         preparation=plan.preparation,
+        planting=plan.planting,
         code=plan.code("study_page"),
     script:
         "../../scripts/study_page.py"
 
 
 rule index_page:
-    """Show the studies side by side, and link each published figure to ours."""
+    """Show the studies side by side, and lead to each paper's figures."""
     input:
         plan.for_each_study("reports/{study}/index.html"),
         summaries=plan.summaries,

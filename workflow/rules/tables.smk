@@ -42,6 +42,7 @@ rule claims:
             labels={"kind": "table", "name": "claims"},
         ),
         subclaims="results/{study}/tables/claim_parts.tsv",
+        tested_values="results/{study}/tables/claim_values.tsv",
         balance="results/{study}/tables/balance.tsv",
     log:
         "results/{study}/logs/claims.log",

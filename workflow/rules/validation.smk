@@ -70,7 +70,7 @@ rule relabel:
     output:
         rates="results/{study}/calibration.tsv",
         page="reports/{study}/calibration.html",
-        figure=multiext("reports/{study}/calibration", ".png", ".pdf"),
+        figure=multiext("reports/{study}/calibration", ".png", ".pdf", ".tsv"),
     log:
         "results/{study}/logs/relabel.log",
     conda:
@@ -119,7 +119,7 @@ rule calibration_page:
         rates="results/calibration/rates.tsv",
         contradictions="results/calibration/contradictions.tsv",
         page="reports/calibration/rates.html",
-        figure=multiext("reports/calibration/rates", ".png", ".pdf"),
+        figure=multiext("reports/calibration/rates", ".png", ".pdf", ".tsv"),
     log:
         "results/logs/calibration_page.log",
     conda:

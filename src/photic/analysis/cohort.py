@@ -103,9 +103,6 @@ class Cohort:
         """The options under which a measure's signals were prepared."""
         return Preparation.from_attribute(self.result(measure).attrs["preparation"])
 
-    def is_of_gradiometers(self, measure: str) -> bool:
-        return self.result(measure).attrs["signal_unit"] == "T/m"
-
     @cached_property
     def _signal_headers(self) -> dict[str, xr.Dataset]:
         """Each prepared signal's attributes, without its samples."""

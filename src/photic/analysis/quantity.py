@@ -16,6 +16,7 @@ from photic.stats.estimates import moments, ratio, standard_error
 from photic.stats.transforms import Transform
 
 _SLACK = 0.011  # seconds by which a window may pass a span's edge
+_SPELLED = {"pci": "PCI", "rpci": "relative PCI", "snr": "SNR", "hz": "frequency"}
 
 
 def markers_of(measure: str) -> Mapping[str, Quantity]:
@@ -25,11 +26,19 @@ def markers_of(measure: str) -> Mapping[str, Quantity]:
 def unit_of(values: xr.DataArray) -> str:
     """As a reader writes it; empty for a plain number, and where it depends on the label."""
     unit = re.sub(r"\((\w+)\)2", r"\1²", values.attrs.get("units", "1")).replace(")2", ")²")
-    return "" if unit == "1" or " or " in unit else unit.replace("log10", "log₁₀")
+    if unit == "1" or " or " in unit:
+        return ""
+    return unit.replace("log10", "log₁₀").replace("1²", "a.u.²")
+
+
+def variable_name(variable: str) -> str:
+    """As it is written within a sentence."""
+    return " ".join(_SPELLED.get(word, word) for word in variable.split("_"))
 
 
 def value_label(values: xr.DataArray) -> str:
-    name = str(values.name).replace("_", " ").capitalize()
+    name = variable_name(str(values.name))
+    name = name[0].upper() + name[1:]
     return f"{name} ({unit_of(values)})" if unit_of(values) else name
 
 

@@ -9,7 +9,7 @@ from photic.check.readings import SubjectReading
 from photic.errors import counted, listing, suggestion
 from photic.hypotheses import plain_words
 from photic.sensors import as_named
-from photic.stats.groups import name_of_test
+from photic.stats.naming import name_of_test
 from photic.study.hypotheses import StatedHypothesis
 from photic.study.hypothesis_faults import as_number
 from photic.study.loaded import LoadedStudy

@@ -11,7 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
-from photic.figures.style import GREY, INK, WIDTH
+from photic.analysis.cohort import Cohort
+from photic.figures.style import GREY, INK, WIDTH, Chart, Charts
+from photic.tables.captioned import titled
 
 # Colour, marker and whether it is filled. The style sheet has the same colours.
 VERDICTS = {
@@ -79,7 +81,7 @@ def _lines(claim: Mapping[str, str]) -> tuple[list[str], list[str], list[str]]:
     return wrap(claim["statement"], 72), wrap(claim["deciding_part"], 80), result
 
 
-def claims_figure(claims: Sequence[Mapping[str, str]]) -> Figure:
+def _picture(claims: Sequence[Mapping[str, str]]) -> Figure:
     """Each claim also has `result`, its estimate and interval as text."""
     texts = list(map(_lines, claims))
     counts = [max(len(statement) + len(part), len(result)) for statement, part, result in texts]
@@ -129,3 +131,10 @@ def claims_figure(claims: Sequence[Mapping[str, str]]) -> Figure:
         handles.values(), handles, loc="lower center", ncols=6, fontsize=6.5, columnspacing=1.2
     )
     return figure
+
+
+@titled("The verdicts")
+def overview(cohort: Cohort, claims: Sequence[Mapping[str, str]]) -> Charts:
+    if tested := [claim for claim in claims if claim["verdict"] in VERDICTS]:
+        caption = "Each claim's deciding estimate, on a scale of its own, and its verdict."
+        yield Chart("claims", _picture(tested), caption)

@@ -35,6 +35,14 @@ def chosen_sensors(cohort: Cohort, present: list[str]) -> list[str]:
     return [name for name in named if name in present]
 
 
+def second_condition(cohort: Cohort) -> str:
+    """Red/green, or else the first other condition that flickers, or else any other."""
+    others = [name for name in cohort.conditions if name != cohort.main_condition]
+    if cohort.design.roles.red_green in others:
+        return str(cohort.design.roles.red_green)
+    return next((name for name in others if cohort.design.flicker_hz[name]), others[0])
+
+
 def main_segment(cohort: Cohort, measure: str) -> str:
     """The segment at the onset, or else the first that is not the one before it."""
     roles, names = cohort.design.roles, cohort.result(measure)["segment"].values.tolist()

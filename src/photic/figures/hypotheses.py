@@ -60,6 +60,14 @@ def _lines(ax: Axes, samples: Samples, conditions: Sequence[str]) -> None:
     ax.set_xlim(-0.4, ticks[-1] + 0.4)
 
 
+def _zoom_to(ax: Axes, x: np.ndarray, y: np.ndarray) -> None:
+    """A cap may cover only a small part of the head."""
+    reach = max(np.ptp(x), np.ptp(y)) / 2 + 0.25
+    if reach < 1:
+        ax.set_xlim((x.min() + x.max()) / 2 + reach * np.array([-1, 1]))
+        ax.set_ylim((y.min() + y.max()) / 2 + reach * np.array([-1, 1]))
+
+
 def _t_by_cell(ax: Axes, search: Search) -> str:
     """Draw the search's t, and say what marks its best cluster."""
     t = search.t
@@ -70,6 +78,7 @@ def _t_by_cell(ax: Axes, search: Search) -> str:
         t, best = t.isel({folded: at}), best.any(folded)
     if t.dims == ("sensor",) and np.isfinite(t["x"].values).all() and t.size > 2:
         marks.head_outline(ax)
+        _zoom_to(ax, t["x"].values, t["y"].values)
         edges = np.where(best.values, INK, PALE)
         size = min(170, 4000 / t.size)
         dots = ax.scatter(
@@ -78,7 +87,7 @@ def _t_by_cell(ax: Axes, search: Search) -> str:
         ax.figure.colorbar(dots, ax=ax, label="t", shrink=0.7)
         if t.size <= _MOST_NAMED:
             for name, x, y in zip(t["sensor"].values, t["x"].values, t["y"].values, strict=True):
-                ax.text(x, y + 0.13, name, size=5.5, ha="center", va="bottom")
+                ax.annotate(name, (x, y), (0, 8), textcoords="offset points", size=5.5, ha="center")
         return "the sensors of the best cluster are ringed"
     *rows, across = sorted(map(str, t.dims), key=lambda dim: dim != "sensor")
     places = np.arange(t.sizes[across]) if across == "sensor" else t[across].values
@@ -140,6 +149,9 @@ def _draw_values(ax: Axes, cohort: Cohort, outcome: Outcome) -> tuple[str, Sampl
         ax.set_xlabel(wrapped(subclaim.score, 40))
         within = ", within groups" if len(samples) > 1 else ""
         return f"A point for each subject. The test is of their ranks{within}.", samples
+    if subclaim.conditions and not subclaim.groups and len(samples) > 1:  # the test pools them
+        pooled = np.vstack([x for x, _ in samples.values()])
+        samples = {"all subjects": (pooled, {"color": INK, "marker": "o"})}
     if subclaim.conditions:
         _lines(ax, samples, subclaim.conditions)
         return "A thin line for each subject, and a thick one for the mean.", samples

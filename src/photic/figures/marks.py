@@ -1,10 +1,11 @@
 """The marks that several figures share: lines with errors, dots by category, and maps."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import mne
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -14,7 +15,7 @@ from matplotlib.transforms import Affine2D
 
 from photic.analysis.cohort import Cohort
 from photic.errors import NotPossibleError
-from photic.figures.style import GREY, INK, WIDTH, series_style, wrapped
+from photic.figures.style import GREY, INK, WIDTH, group_style, series_style, wrapped
 from photic.stats.estimates import moments, standard_error
 
 _FEWEST_FOR_MAP = 5
@@ -91,6 +92,21 @@ def group_dots(
     slant = SLANTED if len(labels) * max(map(len, labels)) > room else {}
     ax.set_xticks(range(len(labels)), [wrapped(label) for label in labels], **slant)
     ax.set_xlim(-0.5, len(labels) - 0.5)
+
+
+def group_bars(ax: Axes, cohort: Cohort, rows: pd.DataFrame, along: str, error: str) -> None:
+    """From rows of `describe_groups`: at each label of `along`, a bar for each group's mean."""
+    labels, width = pd.Index(rows[along].unique()), 0.8 / len(cohort.groups)
+    for group, shown in rows.groupby("group", sort=False):
+        offset = width * (cohort.groups.index(str(group)) - (len(cohort.groups) - 1) / 2)
+        x, colour = labels.get_indexer(shown[along]) + offset, group_style(cohort, str(group))
+        ax.bar(x, shown["mean"], width, color=colour["color"], linewidth=0)
+        ax.vlines(x, shown["mean"] - shown[error], shown["mean"] + shown[error], INK, lw=0.8)
+    ax.set_xticks(range(len(labels)), [wrapped(label, 10) for label in labels])
+
+
+def lines_as_table(lines: Mapping[str, pd.Series], along: str) -> pd.DataFrame:
+    return pd.concat(lines, names=["line", along]).rename("value").reset_index()
 
 
 def onset_line(ax: Axes, times: np.ndarray) -> None:

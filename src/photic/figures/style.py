@@ -2,12 +2,14 @@
 
 import math
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from string import ascii_lowercase
 from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
+import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -107,6 +109,11 @@ def panels(
     return figure, list(axes.flat[:count])
 
 
+def add_letters(axes: Iterable[Axes]) -> None:
+    for letter, ax in zip(ascii_lowercase, axes, strict=False):
+        ax.set_title(letter, loc="left", weight="bold")
+
+
 def legend(figure: Figure, labels: Sequence[str], styles: Sequence[dict[str, Any]] = ()) -> None:
     styles = styles or [series_style(k) for k in range(len(labels))]
     handles = [Line2D([], [], markersize=4, **style) for style in styles]
@@ -157,8 +164,6 @@ class Chart(NamedTuple):
     name: str
     figure: Figure
     caption: str
-    # The figures of the measure's paper that this one stands for.
-    published: Sequence[int] = ()
     # Its number, if it is one page of a figure that has a row for each subject.
     page: int = 1
 
@@ -167,12 +172,15 @@ class Chart(NamedTuple):
         caption = f"Simulated data. {self.caption}" if cohort.simulated else self.caption
         # `snakemake --report` shows this file as it is, so the caption needs no escaping there.
         (folder / f"{self.name}.txt").write_text(caption + "\n", encoding="utf-8")
-        return {
-            "name": self.name,
-            "caption": caption,
-            "published": self.published,
-            "page": self.page,
-        }
+        return {"name": self.name, "caption": caption, "page": self.page}
 
 
 Charts = Iterator[Chart]
+
+
+class Plot(NamedTuple):
+    """A figure of a paper, with the numbers that it shows."""
+
+    figure: Figure
+    caption: str
+    numbers: pd.DataFrame

@@ -1,8 +1,8 @@
 """The samples behind a subclaim, and the test that their design calls for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from photic.analysis.regions import OUTSTANDING
 from photic.errors import NotPossibleError
 from photic.hypotheses.hypothesis import Subclaim
 from photic.hypotheses.needs import FEWEST_RANKED, TOO_FEW_TO_RANK
+from photic.hypotheses.samples import Sample, of_group, standardised
 from photic.hypotheses.search import Search, search
 from photic.hypotheses.values import (
     by_condition,
@@ -45,6 +46,7 @@ class Evidence:
     estimate: Estimate | Share
     test: str
     sizes: tuple[int, ...]
+    samples: Sequence[Sample]
     unit: Unit = "subject"
     # The value if there is no effect.
     null: float = 0.0
@@ -115,7 +117,8 @@ def _between_groups(cohort: Cohort, subclaim: Subclaim, x: np.ndarray) -> Eviden
             estimate = replace(estimates.student_t(a, b), error=error, spread=rounding)
     case, others = (a, b) if sizes[0] == 1 else (b, a)
     by_rank = float(rank_p(np.nansum(case), others)) if 1 in sizes and a.ndim == 1 else np.nan
-    return Evidence(estimate, test, sizes, control_sd=_sd(controls), p_rank=by_rank)
+    samples = [of_group(cohort, group, x) for group in subclaim.groups]
+    return Evidence(estimate, test, sizes, samples, control_sd=_sd(controls), p_rank=by_rank)
 
 
 def _within_group(cohort: Cohort, subclaim: Subclaim, x: np.ndarray) -> Evidence:
@@ -126,7 +129,8 @@ def _within_group(cohort: Cohort, subclaim: Subclaim, x: np.ndarray) -> Evidence
         estimate = estimates.one_sample_t(sample)
     else:
         estimate, test = estimates.one_sample_t(sample, controls), test + _BORROWED
-    return Evidence(estimate, test, (_count(sample),), control_sd=_sd(controls))
+    sizes, samples = (_count(sample),), [of_group(cohort, subclaim.group, x)]
+    return Evidence(estimate, test, sizes, samples, null=subclaim.level, control_sd=_sd(controls))
 
 
 def _correlation(cohort: Cohort, subclaim: Subclaim, x: np.ndarray) -> Evidence:
@@ -137,7 +141,8 @@ def _correlation(cohort: Cohort, subclaim: Subclaim, x: np.ndarray) -> Evidence:
     covariates = covariates[kept]
     estimate = partial_spearman(x[kept], scores(cohort, subclaim)[kept], covariates)
     partial = "partial " if np.ptp(covariates, axis=0).any() else ""
-    return Evidence(estimate, f"Spearman's {partial}correlation", (int(kept.sum()),))
+    samples = [of_group(cohort, None, np.where(kept, x, np.nan))]
+    return Evidence(estimate, f"Spearman's {partial}correlation", (int(kept.sum()),), samples)
 
 
 def _in_best_cluster(
@@ -160,17 +165,24 @@ def _standardised(
         return estimate
 
     plain = test(cohort, subclaim, both.sum(1))
-    gap = effect_gap(_sample(cohort, subclaim.against or subclaim.group, both), effect)
-    return Evidence(gap, f"{plain.test}, of standardised effects", plain.sizes)
+    reference = _sample(cohort, subclaim.against or subclaim.group, both)
+    spread = np.array(list(map(_sd, reference.T)))
+    samples = [of_group(cohort, group, both) for group in subclaim.groups]
+    samples = samples or [of_group(cohort, None, both)]
+    samples = standardised(samples, subclaim.quantities, spread)
+    name = f"{plain.test}, of standardised effects"
+    return Evidence(effect_gap(reference, effect), name, plain.sizes, samples)
 
 
 def _share(cohort: Cohort, subclaim: Subclaim) -> Evidence:
     """Whether more than half of the group lie inside the range."""
-    x = _sample(cohort, subclaim.group, subject_values(cohort, subclaim, subclaim.value))
+    values = subject_values(cohort, subclaim, subclaim.value)
+    x = _sample(cohort, subclaim.group, values)
     assert subclaim.inside is not None
     low, high = subclaim.inside
     share = Share(int(((x >= low) & (x <= high)).sum()), _count(x))
-    return Evidence(share, "binomial", (share.total,), null=0.5)
+    samples = [of_group(cohort, subclaim.group, values)]
+    return Evidence(share, "binomial", (share.total,), samples, null=0.5)
 
 
 def _overlap(cohort: Cohort, subclaim: Subclaim) -> Evidence:
@@ -185,11 +197,18 @@ def _overlap(cohort: Cohort, subclaim: Subclaim) -> Evidence:
         raise NotPossibleError(TOO_FEW_TO_RANK)
     shared = (most_outstanding(z[0]) & most_outstanding(z[1]))[ranked].sum()
     tail = overlap_tail(OUTSTANDING, pools[ranked].tolist())
-    picks = len(tail) - 1
+    picks, sensors = len(tail) - 1, maps[0]["sensor"].values.tolist()
+    samples = [
+        Sample(condition, sensors, abs(z[k, row]), subject)
+        for row, subject in enumerate(cohort.members(subclaim.groups[0]))
+        for k, condition in enumerate(subclaim.conditions)
+        if ranked[row]
+    ]
     return Evidence(
         Share(int(shared), picks),
         "hypergeometric",
         (int(ranked.sum()),),
+        samples,
         null=(OUTSTANDING / pools[ranked]).mean(),
         exact_p=tail[shared],
         least_significant=np.argmax(tail < SIGNIFICANCE_LEVEL) / picks,
@@ -202,19 +221,30 @@ def _from_trials(cohort: Cohort, subclaim: Subclaim, subject: str) -> Evidence:
         raise NotPossibleError(f"a search needs {FEWEST_FOR_OWN_SPREAD} or more subjects")
     a, b = trial_values(cohort, subclaim, subject)
     settings, sizes = cohort.design.statistics, (_count(a), _count(b))
+    pairs = zip(subclaim.conditions, (a, b), strict=True)
+    samples = [Sample(condition, range(1, len(x) + 1), x) for condition, x in pairs]
     if subclaim.beside:
         test = "bootstrap of trials, of standardised effects"
-        return Evidence(bootstrap_gap(a, b, settings.seed), test, sizes, "trial")
-    welch = estimates.welch_t(a[:, 0], b[:, 0])
-    evidence = Evidence(welch, "Welch's t of trials", sizes, "trial", control_sd=_sd(b[:, 0]))
+        samples = standardised(samples, subclaim.quantities, estimates.student_t(a, b).spread)
+        return Evidence(bootstrap_gap(a, b, settings.seed), test, sizes, samples, "trial")
+    welch, test = estimates.welch_t(a[:, 0], b[:, 0]), "Welch's t of trials"
+    samples = [sample._replace(values=sample.values[:, 0]) for sample in samples]
+    evidence = Evidence(welch, test, sizes, samples, "trial", control_sd=_sd(b[:, 0]))
     if subclaim.expect == "same":  # permuting tests only against no difference
         return evidence
     p, _ = permutation_p(a, b, settings.permutations, settings.seed)
     return replace(evidence, test="permutation of trials", exact_p=p.item())
 
 
-def anova_of(cohort: Cohort, subclaim: Subclaim) -> tuple[Anova, str, tuple[int, ...]]:
-    """The result, the test's name, and the size of each group. A subject needs every condition."""
+class AnovaEvidence(NamedTuple):
+    anova: Anova
+    test: str
+    sizes: tuple[int, ...]
+    samples: Sequence[Sample]
+
+
+def anova_of(cohort: Cohort, subclaim: Subclaim) -> AnovaEvidence:
+    """A subject needs every condition."""
     x = by_condition(cohort, subclaim, subclaim.value)
     covariates = cohort.covariates(cohort.subjects)
     kept = taking_part(cohort, subclaim) & np.isfinite(x).all(1)
@@ -235,7 +265,9 @@ def anova_of(cohort: Cohort, subclaim: Subclaim) -> tuple[Anova, str, tuple[int,
         result, test = anova.between_groups(x[kept, 0], groups, covariates[kept])
     if not np.isfinite(result.p):
         raise NotPossibleError("too few subjects, or no variation among them")
-    return result, test, sizes
+    subjects, names = np.array(cohort.subjects)[kept].tolist(), subclaim.conditions or [""]
+    samples = [Sample(name, subjects, x[kept, k]) for k, name in enumerate(names)]
+    return AnovaEvidence(result, test, sizes, samples)
 
 
 def most_have_a_value(cohort: Cohort, subclaim: Subclaim) -> bool:

@@ -11,6 +11,8 @@ class Subclaim(Options):
     """Says that a value is higher or lower than it would be with no effect, or the same."""
 
     says: str
+    # Labels its values in a figure. "{unit}" stands for the signal's.
+    axis: str = ""
     test: Literal["groups", "one sample", "conditions", "anova", "correlation", "share", "overlap"]
     value: Quantity
     # A second quantity, to subtract from the first in each subject.
@@ -37,8 +39,8 @@ class Subclaim(Options):
     shuffled_by: int | None = None
 
     expect: Literal["higher", "lower", "different", "same"] = "higher"
-    # Expect only a difference if the signal is the vector sum of a gradiometer pair.
-    different_in_vector_sums: bool = False
+    # For `one sample`: the value that it is compared with.
+    level: float = 0.0
     # For `same`, the largest difference that counts as none. Otherwise, the effect that a study
     # should be able to find, if none is published. It is a ratio for a log value.
     margin: float | None = None

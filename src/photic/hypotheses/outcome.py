@@ -4,6 +4,7 @@ It holds if the 95% interval lies inside that range, and fails if the interval l
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,9 +12,11 @@ import numpy as np
 
 from photic.analysis.cohort import Cohort
 from photic.analysis.derived import BandCut, band_cut
+from photic.analysis.quantity import by_subject
 from photic.errors import NotPossibleError
 from photic.hypotheses.evidence import Evidence, Unit, anova_of, evidence_for
 from photic.hypotheses.hypothesis import Subclaim
+from photic.hypotheses.samples import Sample
 from photic.hypotheses.search import Search
 from photic.stats import power
 from photic.stats.anova import Anova
@@ -53,6 +56,7 @@ class Outcome:
     estimate: float
     p_holds: float
     p_fails: float
+    samples: Sequence[Sample]
     anova: Anova | None = None
     # An ANOVA has none of the rest.
     unit: Unit = "subject"
@@ -88,12 +92,10 @@ def _as_shown(subclaim: Subclaim, value: float) -> float:
     return float(10.0 ** min(value, 300) if subclaim.is_ratio else value)
 
 
-def _ranges(cohort: Cohort, subclaim: Subclaim, evidence: Evidence) -> tuple[Range, Range]:
+def _ranges(subclaim: Subclaim, evidence: Evidence) -> tuple[Range, Range]:
     """Where the interval must lie, and what the paper gives."""
     published = Range(*(_as_tested(subclaim, bound) for bound in subclaim.published or ()))
     expect = subclaim.expect
-    if subclaim.different_in_vector_sums and cohort.is_of_gradiometers(subclaim.value.measure):
-        expect = "different"
     if expect == "same":
         margin = _as_tested(subclaim, subclaim.margin)
         return Range(-margin, margin), published
@@ -175,20 +177,24 @@ def _power(subclaim: Subclaim, evidence: Evidence, best: int) -> Power:
 def outcome_of(cohort: Cohort, subclaim: Subclaim, subject: str | None = None) -> Outcome:
     """With `subject`, the evidence is that subject's trials."""
     if subclaim.test == "anova":
-        result, test, sizes = anova_of(cohort, subclaim)
-        return Outcome(subclaim, test, sizes, result.f, result.p, p_fails=1.0, anova=result)
+        result, test, sizes, samples = anova_of(cohort, subclaim)
+        return Outcome(subclaim, test, sizes, result.f, result.p, 1.0, samples, anova=result)
 
     def shown(value: float) -> float:
         return _as_shown(subclaim, value)
 
     cut = band_cut(cohort, subclaim.value)
     evidence = evidence_for(cohort, subclaim, subject)
-    needed, published = _ranges(cohort, subclaim, evidence)
+    needed, published = _ranges(subclaim, evidence)
     best, p_holds, p_fails = _p_values(subclaim, evidence, needed, published)
     values, lows, highs = np.atleast_1d(evidence.estimate.value, *evidence.estimate.interval())
-    test, margin_in_sd = evidence.test, np.nan
+    test, samples, margin_in_sd = evidence.test, evidence.samples, np.nan
     if subclaim.any_of:
-        test += f", best of {np.isfinite(lows).sum()} {subclaim.any_of}s"
+        labels = by_subject(cohort, subclaim.value, keep=subclaim.any_of)[subclaim.any_of].values
+        test += f", best of {np.isfinite(lows).sum()} {subclaim.any_of}s ({labels[best]})"
+        samples = [Sample(samples[0].name, labels.tolist(), values)]  # the estimate for each
+    if subclaim.is_ratio:
+        samples = [sample._replace(values=10**sample.values) for sample in samples]
     if subclaim.expect == "same" and evidence.control_sd:
         margin_in_sd = needed.high / evidence.control_sd
     t = df = np.nan
@@ -201,6 +207,7 @@ def outcome_of(cohort: Cohort, subclaim: Subclaim, subject: str | None = None) -
         shown(values[best]),
         p_holds,
         p_fails,
+        samples,
         unit=evidence.unit,
         interval=Range(shown(lows[best]), shown(highs[best])),
         null=shown(evidence.null),

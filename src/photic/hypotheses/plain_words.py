@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from photic.analysis.quantity import variable_name
 from photic.errors import listing
 from photic.hypotheses import wording
 from photic.hypotheses.outcome import Outcome
@@ -26,12 +27,14 @@ def _choice(dim: str, choice: Choice) -> str:
         labels = " ".join(f"{end} {choice[end]:g}" for end in ("from", "to") if end in choice)
     else:
         labels = joined(choice)
-    return f"{dim} {labels}{_UNITS.get(dim, '')}"
+    return (
+        f"{labels} {dim}" if dim in ("band", "region") else f"{dim} {labels}{_UNITS.get(dim, '')}"
+    )
 
 
 def value(stated: StatedHypothesis) -> str:
-    """Such as `band power (band alpha; region occipital)`."""
-    name = stated.variable.replace("_", " ")
+    """Such as `band power (alpha band; occipital region)`."""
+    name = variable_name(stated.variable)
     name = f"{stated.measure} {name}" if stated.value == "wavelet.entropy" else name
     chosen = "; ".join(_choice(dim, choice) for dim, choice in stated.where.items())
     return f"{name} ({chosen})" if chosen else name
@@ -102,7 +105,9 @@ def _cluster(search: Search) -> str:
     return f"in the best cluster ({'; '.join(parts)})"
 
 
-def finding(stated: StatedHypothesis, outcome: Outcome, unit: str, corrected: float) -> str:
+def finding(
+    stated: StatedHypothesis, outcome: Outcome, unit: str, corrected: float, covariates: list[str]
+) -> str:
     """One sentence to quote. `corrected` is NaN if the study has no other hypothesis."""
     what, statistic = value(stated), ""
     if outcome.search and not outcome.search.clusters:
@@ -120,7 +125,8 @@ def finding(stated: StatedHypothesis, outcome: Outcome, unit: str, corrected: fl
     elif np.isfinite(outcome.t):
         statistic = f", t({outcome.df:.3g}) = {_number(outcome.t)}"
     after = f" ({_p(corrected)} after Holm's correction)" if np.isfinite(corrected) else ""
-    test = f"{outcome.test}{statistic}, n = {wording.sample_sizes(outcome)}, {_p(outcome.p)}{after}"
+    test = outcome.test.replace("with covariates", f"given {joined(covariates or [''])}")
+    test = f"{test}{statistic}, n = {wording.sample_sizes(outcome)}, {_p(outcome.p)}{after}"
     return f"{what[0].upper()}{what[1:]}, {contrast(stated)}: {found}; {test}."
 
 

@@ -89,7 +89,8 @@ def claims_by_paper() -> dict[str, list[Claim]]:
     for paper, entries in yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)).items():
         for name, fields in entries.items():
             shared = PublishedQuantity(**fields.pop("value"))
-            subclaims = [s for entry in fields.pop("subclaims") for s in _subclaims(entry, shared)]
+            axis, parts = {"axis": fields.pop("axis")}, fields.pop("subclaims")
+            subclaims = [s for entry in parts for s in _subclaims(axis | entry, shared)]
             papers.setdefault(paper, []).append(Claim(name, paper, subclaims=subclaims, **fields))
     return papers
 

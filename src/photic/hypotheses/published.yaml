@@ -1,7 +1,8 @@
 # The published claims. `value` holds the fields of a `PublishedQuantity`, and each subclaim those
 # of a `PublishedSubclaim`. A subclaim's `value` changes its claim's; its `minus`, `beside` and
 # `ranked_by` change that again. `each` makes one subclaim for each label. Groups, conditions and
-# segments are named by role. `reading` says how the subclaims turn the statement into numbers.
+# segments are named by role. `reading` says how the subclaims turn the statement into numbers, and
+# `axis` labels their values in a figure.
 Bhagat et al. 2009:
   W1:
     statement: Groups have the same wavelet entropy in the first window.
@@ -11,6 +12,7 @@ Bhagat et al. 2009:
       difference from the controls lies within the margin.
     needs: [controls, patients]
     value: &shannon {measure: wavelet, variable: entropy, select: {kind: SE}, condition: red_blue}
+    axis: SE (bits)
     subclaims:
       - says: "SE in the first window: {group} less controls"
         each: {group: [patients, medicated, children]}
@@ -26,6 +28,7 @@ Bhagat et al. 2009:
       is below that of the first window.
     needs: [controls, patients]
     value: *shannon
+    axis: Change of SE (bits)
     subclaims:
       - says: "SE after the onset less the first window, in {group}"
         each: {group: [controls, patients, medicated, children]}
@@ -41,6 +44,7 @@ Bhagat et al. 2009:
       patients in each of the three colours. Single windows are not tested.
     needs: [controls, patients]
     value: *shannon
+    axis: SE (bits)
     subclaims:
       - says: "SE from 0.4 to 2 s in {condition}: patients less controls"
         each: {condition: [red_blue, red_green, blue_green]}
@@ -59,6 +63,7 @@ Bhagat et al. 2009:
       epochs may end sooner.
     needs: [controls, patients]
     value: *shannon
+    axis: Change of SE (bits)
     subclaims:
       - says: "SE in the last window less the first, in {group}"
         each: {group: [controls, medicated]}
@@ -87,6 +92,7 @@ Bhagat et al. 2009:
       inside it, below them.
     needs: [controls, medicated]
     value: *shannon
+    axis: SE (bits)
     subclaims:
       - says: "SE outside the occipital region: medicated less controls"
         value: {windows: shared, region: elsewhere}
@@ -107,6 +113,7 @@ Bhagat et al. 2009:
       the patient.
     needs: [controls, patients, children]
     value: *shannon
+    axis: SE (bits)
     subclaims:
       - says: "SE: children less controls"
         value: {windows: shared}
@@ -127,6 +134,7 @@ Bhagat et al. 2009:
       occipitally than elsewhere.
     needs: [controls, patients]
     value: {<<: *shannon, windows: shared, variation: true, log: true}
+    axis: Variation
     subclaims:
       - says: "variation of SE: patients over {against}"
         each: {against: [controls, medicated]}
@@ -146,6 +154,7 @@ Bhagat et al. 2009:
       against each other.
     needs: [controls, patients]
     value: {<<: *shannon, windows: shared}
+    axis: From the controls' mean (SD)
     subclaims:
       # Entropy falls, so a greater contrast is a lower effect.
       - says: "patients less controls, in the controls' SD: SE less GE2"
@@ -169,6 +178,7 @@ Bhagat et al. 2009:
       within the margin there.
     needs: [controls, patients]
     value: &renyi {<<: *shannon, select: {kind: RE3}}
+    axis: Difference of RE3 (bits)
     subclaims:
       - says: "RE3 up to 0.6 s in patients: occipital less elsewhere"
         value: {windows: [0, 0.6], region: occipital}
@@ -195,6 +205,7 @@ Bhagat et al. 2009:
       higher in red/blue than in each of the others.
     needs: [controls]
     value: {<<: *renyi, region: temporal, windows: [0.2, 1.0]}
+    axis: RE3 (bits)
     subclaims:
       - says: temporal RE3 from 0.2 to 1 s differs between colours (F)
         test: anova
@@ -212,6 +223,7 @@ Bhagat et al. 2009:
       in each other colour.
     needs: [controls]
     value: {<<: *renyi, region: occipital, windows: late}
+    axis: RE3 (bits)
     subclaims:
       - says: "occipital RE3 in the last third: {conditions[0]} less {conditions[1]}"
         each: *red_blue_first
@@ -229,6 +241,7 @@ Yulmetyev et al.:
     needs: [controls, patients]
     value: &relaxation
       {measure: memory, variable: relaxation, select: {order: 1}, log: true, condition: red_blue}
+    axis: "|λ1| (1/s)"
     subclaims:
       - says: "λ1 in {condition}: patients over controls"
         each: {condition: [red_blue, red_green]}
@@ -246,6 +259,7 @@ Yulmetyev et al.:
       published range.
     needs: [controls, patients]
     value: {measure: memory, variable: amplitude, log: true, condition: red_blue}
+    axis: Ratio to the controls
     subclaims:
       - says: "scale of W0 in the outstanding sensors: patients over controls"
         value: {select: {order: 0}}
@@ -268,16 +282,19 @@ Yulmetyev et al.:
     statement: Phase clouds are stratified in controls, and homogeneous in the patient.
     published: by eye
     reading: >-
-      Stratification is Mardia's kurtosis, 4 for a ring and 8 for a Gaussian cloud, so the patient's
-      is higher. The vector sum of a gradiometer pair is skewed, and a rhythm can move its kurtosis
-      either way, so there it need only differ.
+      A stratified cloud is a hollow one. In the plane of W0 and W1, where a rhythm makes a ring, the
+      controls' hollowness is over 0.25, at which a ring's hole begins to show, and the patient's is
+      lower than theirs.
     needs: [controls, patients]
-    value: {measure: memory, variable: kurtosis, condition: red_blue}
+    value: {measure: memory, variable: hollowness, select: {plane: W0-W1}, condition: red_blue}
+    axis: Hollowness
     subclaims:
-      - says: "Mardia's kurtosis: patients less controls"
-        test: groups
-        group: patients
-        different_in_vector_sums: true
+      - says: hollowness of the controls' clouds
+        test: one sample
+        group: controls
+        level: 0.25
+      - says: "hollowness: patients less controls"
+        <<: *lower_in_patients
   M4:
     statement: Memory functions hold long correlations in controls, and small fast ones in the patient.
     published: by eye
@@ -286,6 +303,7 @@ Yulmetyev et al.:
       in the patient.
     needs: [controls, patients]
     value: {measure: memory, variable: memory_time, log: true, condition: red_blue}
+    axis: Memory time (s)
     subclaims:
       - says: "memory time: patients over controls"
         <<: *lower_in_patients
@@ -297,6 +315,7 @@ Yulmetyev et al.:
       for their number. It is contradicted if none has, and all fall short of the published 4 times.
     needs: [controls, patients]
     value: {<<: *relaxation, region: elsewhere}
+    axis: Ratio of |λ1| to the controls'
     subclaims:
       - says: "λ1 in the most outstanding sensor that is not occipital: patients over controls"
         test: groups
@@ -311,6 +330,7 @@ Yulmetyev et al.:
       the colours more than by chance, and not clearly less than four in five.
     needs: [controls, patients]
     value: *relaxation
+    axis: Distance from the controls (SD)
     subclaims:
       - says: share of a patient's five most outstanding sensors that the two colours have in common
         test: overlap
@@ -328,6 +348,7 @@ Hu and Liang 2012:
       significant" is not "no difference": SampEn's published p is 0.056.
     needs: [visible, invisible]
     value: {measure: sample_entropy, variable: variance_entropy}
+    axis: Entropy (nats)
     subclaims:
       # On 87 trials, the two p are effects of 0.75 and 0.42 standard deviations.
       - says: "VarEn: invisible less visible"
@@ -345,6 +366,7 @@ Hu and Liang 2012:
       to 3, where only VarEn was significant, its standardised effect exceeds SampEn's.
     needs: [visible, invisible]
     value: {measure: adaptive_entropy, variable: variance_entropy, select: {direction: coarse_to_fine}}
+    axis: Entropy (nats)
     subclaims:
       - says: &variance_at_scale "VarEn at scale {scale}: invisible less visible"
         each: {scale: [1, 2, 3, 4, 5, 6]}
@@ -364,6 +386,7 @@ Hu and Liang 2012:
       where only VarEn was significant, its standardised effect exceeds SampEn's.
     needs: [visible, invisible]
     value: {measure: adaptive_entropy, variable: variance_entropy, select: {direction: fine_to_coarse}}
+    axis: Entropy (nats)
     subclaims:
       - says: *variance_at_scale
         each: {scale: [1, 2, 3]}
@@ -387,6 +410,7 @@ Varotto et al.:
     needs: [controls, patients]
     value:
       {measure: spectrum, otherwise: coherence, variable: band_level, at_rest: true, region: occipital if any}
+    axis: "Power (({unit})²/Hz)"
     subclaims:
       - says: "{band} power: patients over controls"
         each: {band: [theta, alpha, beta, gamma]}
@@ -396,6 +420,7 @@ Varotto et al.:
       - says: "the alpha peak's frequency: patients less controls"
         value: {variable: alpha_peak}
         <<: *alike
+        axis: Alpha peak (Hz)
         margin_name: alpha_peak
         step: 0.5
         optional: the alpha peak's frequency
@@ -407,6 +432,7 @@ Varotto et al.:
       limit decide; the verdict under the paper's limit stands beside it.
     needs: [controls, patients]
     value: {measure: coherence, variable: peaks, at_rest: true}
+    axis: Peaks
     subclaims:
       - says: "total peaks at rest: patients less controls"
         value: {select: {band: total}}
@@ -425,6 +451,7 @@ Varotto et al.:
     needs: [controls, patients]
     value: &gamma_peaks
       {measure: coherence, variable: peaks, select: {band: gamma}, flicker_hz: 14, segments: [onset]}
+    axis: Gamma peaks
     subclaims:
       - says: "gamma peaks in the onset segment: patients less controls"
         <<: *more_in_patients
@@ -444,6 +471,7 @@ Varotto et al.:
       have lost over half of their rise.
     needs: [controls, patients]
     value: {measure: coherence, variable: highest_coherence, select: {band: beta}, flicker_hz: 14}
+    axis: Change of coherence
     subclaims:
       - says: "height of the beta peak at the onset less rest, in {group}"
         each: {group: [controls, patients]}
@@ -475,6 +503,7 @@ Varotto et al.:
       2 Hz of the published place.
     needs: [controls, patients]
     value: {measure: coherence, variable: main_frequency, flicker_hz: 14, segments: [onset]}
+    axis: Main peak (Hz)
     subclaims:
       - says: of controls who have a peak, the share whose main one is at 12 to 16 Hz
         test: share
@@ -492,6 +521,7 @@ Varotto et al.:
       The paper's own figures do not reach significance.
     needs: [controls, patients]
     value: {<<: *gamma_peaks, flicker_hz: 10}
+    axis: Gamma peaks
     subclaims:
       - says: "gamma peaks at the onset: patients less controls"
         <<: *more_in_patients
@@ -505,6 +535,7 @@ Varotto et al.:
       margin. The paper found only that it was not significant.
     needs: [controls, patients]
     value: *gamma_peaks
+    axis: Gamma peaks
     subclaims:
       - says: "gamma peaks at the onset of {flicker_hz} Hz: patients less controls"
         each: {flicker_hz: [3, 5, 20, 40]}

@@ -5,7 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from photic.analysis.cohort import Cohort
-from photic.analysis.outstanding import offset_where_outstanding
+from photic.analysis.outstanding import (
+    distance_from_controls,
+    most_outstanding,
+    offset_where_outstanding,
+)
 from photic.analysis.quantity import by_subject, by_trial
 from photic.hypotheses.hypothesis import Subclaim
 from photic.options.quantity import Quantity
@@ -26,6 +30,15 @@ def in_condition(
     if subclaim.minus:
         values = values - by_subject(cohort, subclaim.minus, condition, compared_with, keep)
     return values.values
+
+
+def picked_sensors(cohort: Cohort, subclaim: Subclaim) -> dict[str, list[str]]:
+    """By subject, the sensors to which `ranked_by` limits its value."""
+    if not subclaim.ranked_by:
+        return {}
+    z = distance_from_controls(cohort, by_subject(cohort, subclaim.ranked_by, keep="sensor"))
+    masks = zip(cohort.subjects, most_outstanding(z.values), strict=True)
+    return {subject: z["sensor"].values[mask].tolist() for subject, mask in masks}
 
 
 def by_condition(cohort: Cohort, subclaim: Subclaim, quantity: Quantity) -> np.ndarray:

@@ -15,7 +15,7 @@ from photic.analysis.cohort import Cohort
 from photic.errors import NotPossibleError
 from photic.hypotheses.evidence import most_have_a_value
 from photic.hypotheses.hypothesis import Hypothesis, Subclaim, Untestable
-from photic.hypotheses.outcome import UNSTATED, Outcome, Power, outcome_of
+from photic.hypotheses.outcome import Outcome, Power, outcome_of
 from photic.stats.correction import holm
 from photic.stats.estimates import SIGNIFICANCE_LEVEL
 
@@ -90,10 +90,9 @@ class Judgement:
 
     @property
     def hardest(self) -> tuple[Outcome, Power] | None:
-        """The subclaim that needs the most subjects, of those whose size is stated if any is."""
+        """The subclaim that needs the most subjects."""
         sized = [(outcome, outcome.power) for outcome in self.outcomes if outcome.power]
-        stated = [(outcome, power) for outcome, power in sized if power.needed_for != UNSTATED]
-        return max(stated or sized, key=lambda pair: pair[1].units_needed, default=None)
+        return max(sized, key=lambda pair: pair[1].units_needed, default=None)
 
 
 def _result(cohort: Cohort, subclaim: Subclaim | Untestable) -> Outcome | Untestable:

@@ -92,7 +92,10 @@ def _needed(outcome: Outcome, power: Power) -> str:
     if min(outcome.sizes) >= count:
         return f"It has enough {unit}s for {target}; only a smaller effect would need more."
     each = "condition" if unit == "trial" else "group"
-    return f"For {target}, record {count} {unit}s a {each}, or more to allow for the correction."
+    return (
+        f"For {target} in the hardest part ({outcome.subclaim.says}), record {count} {unit}s a "
+        f"{each}, or more to allow for the correction."
+    )
 
 
 def _differs_near_margin(outcome: Outcome) -> bool:

@@ -13,6 +13,8 @@ SHORTEST = 32
 # Recordings are seldom stored more finely than single precision, and each difference can
 # double the rounding error. A variable below that floor is rounding error, not signal.
 _PRECISION = 1e-7
+# A cloud's core is the central ellipse that would hold this share of a Gaussian cloud.
+_CORE_SHARE = 0.25
 
 
 class Memory(NamedTuple):
@@ -26,6 +28,7 @@ class Memory(NamedTuple):
     memory_time: np.ndarray
     cloud_size: np.ndarray
     kurtosis: np.ndarray
+    hollowness: np.ndarray
     reason: np.ndarray
 
 
@@ -62,6 +65,7 @@ def memory_functions(x: np.ndarray, step: float, lags: int) -> Memory:
     relaxation   λn = <W(n-1), D W(n-1)> / <W(n-1)²>
     norm_ratio   <Wn²> / <W(n-1)²>, the paper's Λn
     kinetic      -<W(n-1), D Wn> / <W(n-1)²>, the Λn of the recurrence
+    hollowness   how much emptier a cloud's core is than a Gaussian's: 1 for a ring, 0 for a blob
 
     AR(2) with coefficients (1.5, -0.8) and step 1 has λ1 = -1/6 and λ2 = -1/3.
     """
@@ -77,6 +81,9 @@ def memory_functions(x: np.ndarray, step: float, lags: int) -> Memory:
     i, j = np.transpose(PLANES)
     # The W are uncorrelated, so the covariance of each plane is diagonal.
     standard = w**2 / power[..., None]
+    squared_radius = standard[..., i, :] + standard[..., j, :]
+    kurtosis = (squared_radius**2).mean(-1)
+    in_core = (squared_radius < -2 * np.log(1 - _CORE_SHARE)).mean(-1)
     vanished = np.where(np.isnan(power).any(-1), Reason.VANISHING_VARIABLE, Reason.DEFINED)
 
     def from_order_one(values: np.ndarray) -> np.ndarray:
@@ -90,6 +97,7 @@ def memory_functions(x: np.ndarray, step: float, lags: int) -> Memory:
         memory=memory,
         memory_time=np.asarray(np.trapezoid(memory**2, dx=step)),
         cloud_size=np.sqrt(power[..., i] * power[..., j]),
-        kurtosis=((standard[..., i, :] + standard[..., j, :]) ** 2).mean(-1),
+        kurtosis=kurtosis,
+        hollowness=np.where(np.isnan(kurtosis), np.nan, 1 - in_core / _CORE_SHARE),
         reason=reason_or(screened, vanished),
     )

@@ -13,7 +13,8 @@ from photic.store import described
 
 _EXAMPLE_SAMPLES = 2048
 _OUTPUTS: dict[str, tuple[str, ...]] = dict.fromkeys(memory.Memory._fields, ("order",))
-_OUTPUTS |= {"memory": ("order", "lag"), "cloud_size": ("plane",), "kurtosis": ("plane",)}
+_OUTPUTS |= dict.fromkeys(("cloud_size", "kurtosis", "hollowness"), ("plane",))
+_OUTPUTS["memory"] = ("order", "lag")
 _LABELS = {"order": range(memory.ORDERS), "plane": [f"W{i}-W{j}" for i, j in memory.PLANES]}
 
 
@@ -46,8 +47,9 @@ def describe(options: MemoryOptions, result: xr.Dataset) -> str:
         "Orthogonal dynamic variables W0 to W3 were built from forward differences at "
         f"{result.attrs['sampling_rate']:g} Hz by Gram-Schmidt orthogonalisation. They gave the "
         f"relaxation parameters λ, memory functions up to {result['lag'].max().item():.3g} s, and "
-        "the size and Mardia's kurtosis of each phase plane. λ1 depends on the filter, the noise "
-        "and the sampling rate, and cannot be compared between studies that differ in them."
+        "the size, hollowness and Mardia's kurtosis of each phase plane. λ1 depends on the filter, "
+        "the noise and the sampling rate, and cannot be compared between studies that differ in "
+        "them."
     )
 
 
@@ -63,6 +65,7 @@ MEASURE = Measure(
         "memory_time": ("integral of the squared memory function", "s"),
         "cloud_size": ("root determinant of the plane's covariance", "({unit})2/s^(i+j)"),
         "kurtosis": ("Mardia's kurtosis of the plane: 4 for a ring, 8 for a Gaussian", "1"),
+        "hollowness": ("emptiness of the cloud's core: 1 for a ring, 0 for a Gaussian", "1"),
         "orthogonal": ("W in the first trial of a condition", "{unit}/s^order"),
     },
     dimensions={name: ("sensor", *dims) for name, dims in _OUTPUTS.items() if name != "reason"},

@@ -11,6 +11,7 @@ from photic.hypotheses.verdict import Verdict
 from photic.report.html import ALL_STUDIES, BACK_TO_STUDY, embedded, write_page
 from photic.report.tables import table_view
 from photic.stats.estimates import SIGNIFICANCE_LEVEL
+from photic.tables.table import write_tsv
 
 _TABLES = {
     "test": "Families of tests: positive",
@@ -38,6 +39,7 @@ def write_calibration(
     simulated = relabelled.simulated if relabelled else True
     stem, tests = page.with_suffix(""), rates[rates["kind"] == "test"]
     save_figure(calibration_figure(tests), stem, simulated=simulated, dpi=150)
+    write_tsv(rates, stem.with_suffix(".tsv"), simulated)
     null = rates[(rates["effect"] == 0) & (rates["kind"] != Verdict.CONTRADICTED)]
     kinds = {title: rates[rates["kind"] == kind] for kind, title in _TABLES.items()}
     write_page(
@@ -48,8 +50,7 @@ def write_calibration(
         links=BACK_TO_STUDY if relabelled else ALL_STUDIES,
         digest=digest,
         image=embedded(stem.with_suffix(".png")),
-        pdf=f"{stem.name}.pdf",
-        tsv=f"../../results/{page.parent.name}/{stem.name}.tsv",
+        stem=stem.name,
         excessive=null.loc[null["low"] > SIGNIFICANCE_LEVEL, "family"].tolist(),
         tables={
             title: table_view(_by_effect(rows, bool(study)))

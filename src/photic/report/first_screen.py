@@ -37,7 +37,7 @@ def cohort_line(cohort: Cohort) -> str:
 def cautions(
     cohort: Cohort, claims: Sequence[dict[str, Any]], balance: pd.DataFrame, notes: pd.DataFrame
 ) -> Iterator[tuple[str, str]]:
-    """Each with the part of the page that says more."""
+    """Each with the place behind the front page that says more."""
     if cohort.design.extension and not any("extension" in c for c in cohort.design.cautions):
         yield "The verdicts are an extension of the published claims, not a replication.", ""
     for stated in cohort.design.cautions:
@@ -45,12 +45,12 @@ def cautions(
     if aspects := list(dict.fromkeys(balance.loc[balance["differs"] == "True", "aspect"])):
         touched = [claim["claim"] for claim in claims if claim["caution"]]
         effect = f" That could explain the verdict on {listed(touched, 20)}." if touched else ""
-        yield f"The groups also differ in {listed(aspects, 8)}.{effect}", "balance"
+        yield f"The groups also differ in {listed(aspects, 8)}.{effect}", "data.html#balance"
     if len(notes):
         subjects = counted(notes["subject"].nunique(), "subject")
         yield (
             f"Reading gave {counted(len(notes), 'warning')}, in {subjects}.",
-            "quality-table-notes",
+            "quality.html#table-notes",
         )
 
 

@@ -2,11 +2,12 @@
 
 import base64
 import json
+import re
 from pathlib import Path
 from typing import Any
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from PIL import Image
 
 from photic.files import write_text
@@ -30,6 +31,9 @@ _TEMPLATES.globals["ONE_CASE"] = ONE_CASE
 _TEMPLATES.filters["number"] = short_number
 _TEMPLATES.filters["percent"] = "{:.2%}".format
 _TEMPLATES.filters["sentence"] = lambda text: f"{text[:1].upper()}{text[1:].rstrip('.')}."
+_TEMPLATES.filters["code"] = lambda text: Markup(
+    re.sub("`([^`]+)`", r"<code>\1</code>", escape(text))
+)
 
 
 def write_page(target: Path | str, template: str, **values: Any) -> None:
@@ -40,11 +44,12 @@ def embedded(png: Path) -> str:
     return "data:image/png;base64," + base64.b64encode(png.read_bytes()).decode()
 
 
-def _size(png: Path) -> list[int]:
-    """On the page. With it, a link can go to its place before the pictures above are decoded."""
+def picture_of(png: Path) -> dict[str, Any]:
+    """With its size on the page, a link can go to its place before those above are decoded."""
     with Image.open(png) as picture:
         scale = _PIXELS_AN_INCH / picture.info.get("dpi", (150,))[0]
-        return [round(side * scale) for side in picture.size]
+        size = [round(side * scale) for side in picture.size]
+    return {"image": Markup(embedded(png)), "size": size}
 
 
 def read_folder(folder: Path) -> dict[str, Any]:
@@ -52,9 +57,8 @@ def read_folder(folder: Path) -> dict[str, Any]:
     contents = json.loads((folder / CONTENTS).read_text("utf-8"))
     shown = [item for item in contents["items"] if item.get("page", 1) <= _MOST_PAGES]
     for item in shown:
-        if "published" in item:
-            png = folder / f"{item['name']}.png"
-            item |= {"image": Markup(embedded(png)), "size": _size(png)}
+        if "page" in item:  # only figures have pages
+            item |= picture_of(folder / f"{item['name']}.png")
         else:
             item |= table_view(read_tsv(folder / f"{item['name']}.tsv"))
     return contents | {"items": shown, "further_pages": len(contents["items"]) - len(shown)}

@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from photic.hypotheses.papers import papers
 from photic.report.html import write_page
 
 # What a summary from an earlier release lacks.
-_LATER = {"cohort": "", "hypotheses": [], "claims": {}, "cautions": [], "findings": []}
+_LATER: dict[str, Any] = {"cohort": "", "claims": {}}
+_LATER |= dict.fromkeys(("hypotheses", "cautions", "findings", "papers"), ())
 
 
 def write_index(summaries: Iterable[Path], page: str) -> None:
@@ -16,9 +18,11 @@ def write_index(summaries: Iterable[Path], page: str) -> None:
         _LATER | json.loads(path.read_text("utf-8")) | {"folder": path.parent.name}
         for path in summaries
     ]
-    figures: dict[str, dict[int, list[Any]]] = {}
+    drawn: dict[str, list[dict[str, Any]]] = {name: [] for name in papers()}
     for study in studies:
-        for figure in study["published"]:
-            of_paper = figures.setdefault(figure["paper"], {})
-            of_paper.setdefault(figure["number"], []).append((study, figure))
-    write_page(page, "index.html", links={}, studies=studies, figures=figures, simulated=False)
+        for paper in study["papers"]:
+            drawn[paper["name"]].append(study | {"numbers": paper["drawn"]})
+    for name, drawing in drawn.items():  # the paper's own study comes first
+        drawing.sort(key=lambda study: study["study"] != papers()[name].study)
+    shown = [(paper, drawn[name]) for name, paper in papers().items() if drawn[name]]
+    write_page(page, "index.html", links={}, studies=studies, papers=shown, simulated=False)

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from photic import measures
 from photic.analysis.cohort import Cohort
-from photic.files import slug
 from photic.report.html import BACK_TO_STUDY, read_folder, write_page
 from photic.report.tables import table_view
 from photic.tables.table import read_tsv
@@ -29,7 +28,6 @@ def write_robustness(cohort: Cohort, curves: Mapping[Path, Path], page: str, dig
         links=BACK_TO_STUDY,
         digest=digest,
         study=cohort.design.name,
-        folder=slug(cohort.design.name),
         sections=sections,
         simulated=cohort.simulated,
     )

@@ -1,4 +1,4 @@
-"""A study's report, and its summary for the index."""
+"""A study's report: a short front page, the pages behind it, and its summary for the index."""
 
 import json
 from collections import Counter
@@ -8,18 +8,18 @@ from typing import Any
 
 from photic import measures
 from photic.analysis.cohort import Cohort
-from photic.figures.claims import claims_figure
-from photic.figures.style import save_figure
 from photic.files import atomic_write, slug, write_text
+from photic.hypotheses.papers import Planting, papers
 from photic.hypotheses.verdict import Verdict
 from photic.options.preparation import Preparation
 from photic.provenance import versions
 from photic.report import first_screen
 from photic.report.cases import LIST_OF_CASES
-from photic.report.claims import read_claims, read_hypotheses
+from photic.report.claims import Row, read_claims, read_hypotheses
 from photic.report.html import ALL_STUDIES, read_folder, write_page
 from photic.report.markers import main_rows, overview
-from photic.report.methods import methods_paragraphs
+from photic.report.methods import methods_text
+from photic.report.papers import paper_page
 from photic.report.tables import table_view
 from photic.study.design import ROLE_KINDS
 from photic.tables.captioned import warnings_in
@@ -34,36 +34,33 @@ _OPTIONAL_PAGES = {
     "calibration.html": ("calibration.html", "Calibration on these signals"),
     "rates.html": ("../calibration/rates.html", "Calibration on simulated cohorts"),
 }
-PAPERS = {
-    "wavelet": "Bhagat et al. 2009",
-    "memory": "Yulmetyev et al.",
-    "sample_entropy": "Hu and Liang 2012",
-    "adaptive_entropy": "Hu and Liang 2012",
-    "coherence": "Varotto et al.",
-}
+_OTHER_TOPICS = {"markers": "Markers compared", "quality": "Quality control"}
 
 
 @dataclass(frozen=True)
 class ReportFiles:
     tables: SavedTables
     figures: dict[str, Path]  # folders, by topic
-    hypotheses: Path  # the folder of their figures
+    paper_figures: dict[str, Path]  # by their paths from the report
+    claims: Path  # the folder of their figures
+    hypotheses: Path  # likewise
     cases: Path  # the folder of their pages
     optional_pages: list[Path]
     calibration: Path | None  # the rates on its own signals, if they are current
     # What is written.
     page: Path
+    pages: Path
     summary: Path
-    picture: Path  # the folder for the picture of the claims
 
 
-def _topic(files: ReportFiles, name: str, title: str) -> dict[str, Any]:
+def _topic(files: ReportFiles, name: str) -> Row:
     figures, tables = read_folder(files.figures[name]), read_folder(files.tables.paths[name])
     omitted = {entry["title"]: entry for entry in figures["omitted"] + tables["omitted"]}
     return {
         "name": name,
-        "title": title,
-        "paper": PAPERS.get(name),
+        "title": _OTHER_TOPICS.get(name) or measures.title(name),
+        # A study's own measure may have the name of another page.
+        "page": f"{name}.html" if name in _OTHER_TOPICS else f"measure-{name}.html",
         "figures": figures["items"],
         "further_pages": figures["further_pages"],
         "tables": tables["items"],
@@ -71,15 +68,15 @@ def _topic(files: ReportFiles, name: str, title: str) -> dict[str, Any]:
     }
 
 
-def _opening(tables: SavedTables, markers: dict[str, Any], claims: int) -> dict[str, Any]:
-    """Move to the first screen the best view of the markers that fits there."""
+def _opening(tables: SavedTables, markers: Row, claims: int) -> Row:
+    """The best view of the markers that fits on the first screen."""
     figures = markers["figures"]
     if claims <= _FEW_CLAIMS and figures and figures[0]["size"][1] <= _TALLEST_OPENING:
-        return {"figure": figures.pop(0)}
+        return {"figure": figures[0]}
     if claims:
         return {}
     if markers["overview"]:
-        return {"overview": markers.pop("overview")}
+        return {"overview": markers["overview"]}
     means = tables.read("markers/means")
     return {"means": table_view(means.replace("", "no value"))} if len(means) else {}
 
@@ -109,92 +106,101 @@ def _facts(cohort: Cohort) -> dict[str, str]:
     return facts
 
 
-def _published(sections: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    return [
-        {
-            "paper": section["paper"],
-            "number": number,
-            "anchor": f"{section['name']}-{figure['name']}",
-            "title": f"{section['title']}: {figure['name'].split('.')[0].replace('_', ' ')}",
-        }
-        for section in sections
-        for figure in section["figures"]
-        for number in figure["published"]
-    ]
-
-
-def write_report(cohort: Cohort, options: Preparation, files: ReportFiles) -> None:
-    design, study, tables = cohort.design, cohort.design.name, files.tables
-    sections = [_topic(files, name, measures.title(name)) for name in design.measures]
-    markers = _topic(files, "markers", "Markers compared")
-    anchors = [f"{s['name']}-{figure['name']}" for s in sections for figure in s["figures"]]
-    claims = read_claims(cohort, tables, [*anchors, *design.measures])
-    tested = [claim for claim in claims if claim["verdict"] != Verdict.NOT_TESTABLE]
-    with atomic_write(files.picture) as folder:
-        folder.mkdir()
-        if tested:
-            picture = claims_figure(tested)
-            save_figure(picture, folder / "claims", cohort.simulated, design.figures.dpi)
-    hypotheses = read_hypotheses(tables, files.hypotheses)
-    balance = tables.read("balance")
+def _data(cohort: Cohort, files: ReportFiles) -> Row:
+    """For the page on the subjects and their recordings."""
+    balance, ranges = files.tables.read("balance"), files.tables.read("photosensitivity")
     imbalance = {
         "differences": balance.loc[balance["differs"] == "True", "says"].unique().tolist(),
         "aspects": ", ".join(balance["aspect"].unique()),
     }
-    ranges = tables.read("photosensitivity")
     ranges = ranges.sort_values("ppr_hz", key=lambda hertz: hertz == "", kind="stable")
-    cautions = list(first_screen.cautions(cohort, tested, balance, tables.read("quality/notes")))
-    for topic in (*design.measures, "quality"):
-        cautions += [(text, f"{topic}-table-{t}") for text, t in warnings_in(tables.paths[topic])]
-    if files.calibration and (
-        text := first_screen.calibration_caution(read_tsv(files.calibration))
-    ):
-        cautions.append((text, ""))
-    compared = main_rows(cohort, tables.read("markers/markers"))
-    reliability = tables.read("markers/reliability", ["marker", "condition", "kind"])
-    markers["overview"] = overview(cohort, compared, reliability)
-    shared = {
-        "study": study,
-        "description": design.description,
-        "simulated": cohort.simulated,
-        "cohort": first_screen.cohort_line(cohort),
-        "verdicts": Counter(claim["verdict"] for claim in claims),
-        "findings": list(first_screen.marker_findings(cohort, compared)),
-    }
     pages = {path.stem for path in files.cases.glob("*.html")}
     cases = [subject for subject in cohort.subjects if slug(subject) in pages]
-    write_page(
-        files.page,
-        "study.html",
-        **shared,
-        links=ALL_STUDIES | dict(_OPTIONAL_PAGES[page.name] for page in files.optional_pages),
-        folder=slug(study),
-        cautions=cautions,
-        extension=design.extension,
-        facts=_facts(cohort),
-        hypotheses=hypotheses,
-        claims=claims,
-        tested=tested,
-        opening={} if hypotheses else _opening(tables, markers, len(tested)),
-        balance=table_view(balance.drop(columns="says")) | imbalance,
-        photosensitivity=table_view(ranges) | {"says": first_screen.ppr_finding(ranges)},
-        cases={name: slug(name) for name in cases[:_MOST_CASES]},
-        more_cases=len(cases[_MOST_CASES:]),
-        list_of_cases=LIST_OF_CASES,
-        margins=dict(design.statistics.margins),
-        markers=markers,
-        sections=sections,
-        quality=_topic(files, "quality", "Quality control"),
-        methods=methods_paragraphs(cohort, options),
-        versions=versions(),
-        digests={name: cohort.result(name).attrs["code_digest"] for name in design.measures},
-    )
-    card = {
-        "hypotheses": [
-            {key: row[key] for key in ("hypothesis", "anchor", "verdict")} for row in hypotheses
-        ],
-        "claims": {claim["claim"]: claim["verdict"] for claim in tested},
-        "cautions": [text for text, _ in cautions],
-        "published": _published(sections),
+    return {
+        "facts": _facts(cohort),
+        "balance": table_view(balance.drop(columns="says")) | imbalance,
+        "photosensitivity": table_view(ranges) | {"says": first_screen.ppr_finding(ranges)},
+        "cases": {name: slug(name) for name in cases[:_MOST_CASES]},
+        "more_cases": len(cases[_MOST_CASES:]),
+        "list_of_cases": LIST_OF_CASES,
     }
-    write_text(files.summary, json.dumps(shared | card, ensure_ascii=False, indent=1))
+
+
+def _cautions(
+    cohort: Cohort, files: ReportFiles, tested: list[Row], topics: list[Row]
+) -> list[tuple[str, str]]:
+    """Each with the place behind the front page that says more."""
+    balance, notes = files.tables.read("balance"), files.tables.read("quality/notes")
+    cautions = list(first_screen.cautions(cohort, tested, balance, notes))
+    for topic in topics:
+        for text, table in warnings_in(files.tables.paths[topic["name"]]):
+            cautions.append((text, f"{topic['page']}#table-{table}"))
+    if files.calibration:
+        cautions.append((first_screen.calibration_caution(read_tsv(files.calibration)), ""))
+    return [(text, place) for text, place in cautions if text]
+
+
+def _write_pages(folder: Path, report: dict[str, Any]) -> None:
+    folder.mkdir()
+    report = report | {"links": {"../../index.html": "All studies", "../index.html": "Front page"}}
+    for name in ("data", "methods"):
+        write_page(folder / f"{name}.html", f"{name}.html", **report)
+    for topic in report["topics"]:
+        write_page(folder / topic["page"], "topic.html", **report, topic=topic)
+    for paper in report["papers"]:
+        write_page(folder / f"{paper['name']}.html", "paper.html", **report, paper=paper)
+
+
+def _card(report: dict[str, Any]) -> Row:
+    """What the index shows of a study."""
+
+    def only(rows: list[Row], *keys: str) -> list[Row]:
+        return [{key: row[key] for key in keys} for row in rows]
+
+    shared = ("study", "description", "simulated", "cohort", "verdicts", "findings")
+    return {key: report[key] for key in shared} | {
+        "hypotheses": only(report["hypotheses"], "hypothesis", "anchor", "verdict"),
+        "claims": {claim["claim"]: claim["verdict"] for claim in report["tested"]},
+        "cautions": [text for text, _ in report["cautions"]],
+        "papers": only(report["papers"], "name", "drawn"),
+    }
+
+
+def write_report(
+    cohort: Cohort, options: Preparation, planting: Planting | None, files: ReportFiles
+) -> None:
+    design, tables = cohort.design, files.tables
+    topics = [_topic(files, name) for name in ("markers", *design.measures, "quality")]
+    markers, compared = topics[0], main_rows(cohort, tables.read("markers/markers"))
+    reliability = tables.read("markers/reliability", ["marker", "condition", "kind"])
+    markers["overview"] = overview(cohort, compared, reliability)
+    claims = read_claims(tables, files.claims)
+    hypotheses = read_hypotheses(tables, files.hypotheses)
+    tested = [claim for claim in claims if claim["verdict"] != Verdict.NOT_TESTABLE]
+    pages = [
+        paper_page(cohort, p, claims, files.paper_figures, planting) for p in papers().values()
+    ]
+    report = _data(cohort, files) | {
+        "study": design.name,
+        "description": design.description,
+        "simulated": cohort.simulated,
+        "extension": design.extension,
+        "cohort": first_screen.cohort_line(cohort),
+        "cautions": _cautions(cohort, files, tested, topics),
+        "hypotheses": hypotheses,
+        "claims": claims,
+        "tested": tested,
+        "verdicts": Counter(claim["verdict"] for claim in claims),
+        "findings": list(first_screen.marker_findings(cohort, compared)),
+        "opening": {} if hypotheses else _opening(tables, markers, len(tested)),
+        "topics": topics,
+        "papers": list(filter(None, pages)),
+        "methods": methods_text(cohort, options, tables.read("quality/trials"), tested),
+        "versions": versions(),
+        "digests": {name: cohort.result(name).attrs["code_digest"] for name in design.measures},
+    }
+    with atomic_write(files.pages) as folder:
+        _write_pages(folder, report)
+    links = ALL_STUDIES | dict(_OPTIONAL_PAGES[page.name] for page in files.optional_pages)
+    write_page(files.page, "study.html", **report, links=links)
+    write_text(files.summary, json.dumps(_card(report), ensure_ascii=False, indent=1))

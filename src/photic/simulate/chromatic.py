@@ -30,7 +30,7 @@ _SLOW_HZ, _FOCAL_HZ, _FOCI = 2.0, 30.0, 5
 _POLE, _EYES = (0.0, -0.75), (0.0, 0.95)
 
 
-class _SubjectModel:
+class SubjectModel:
     def __init__(self, subject: SimulatedSubject) -> None:
         self.subject = subject
         self.random = random = SubjectRandom(subject, RATE)
@@ -114,10 +114,12 @@ class _SubjectModel:
             trial[-1] = _BLINK_VOLTS * blink + 8e-6 * self.random.background(self.t.size)
         return labelled_epochs(data, self.info(eog=True), order // each, conditions, START)
 
+    def sessions(self) -> Iterator[Any]:
+        session = self.trials if self.subject.simulation.raw_trials else self.averages
+        yield session(list(self.subject.flicker_hz))
+        if self.subject.group.repeats:
+            yield session(self.subject.group.repeats)
+
 
 def sessions(subject: SimulatedSubject) -> Iterator[Any]:
-    model = _SubjectModel(subject)
-    session = model.trials if subject.simulation.raw_trials else model.averages
-    yield session(list(subject.flicker_hz))
-    if subject.group.repeats:
-        yield session(subject.group.repeats)
+    return SubjectModel(subject).sessions()

@@ -23,6 +23,8 @@ _LABELS = ["Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T3", "C3", "Cz", "C4", "
 _LABELS += ["T5", "P3", "Pz", "P4", "T6", "O1", "O2"]
 # Gamma is driven most strongly by flicker near this frequency.
 _PROVOCATIVE_HZ, _PROVOCATIVE_OCTAVES = 13.0, 0.4
+# The paper's controls have 2.3 gamma peaks at rest, and its patients 3.
+_RESTING_GAMMA_HZ, _SHARED_AT_REST = (36, 48, 60), 0.7
 
 
 class _SubjectModel:
@@ -56,12 +58,22 @@ class _SubjectModel:
         alpha = ALPHA_HZ + 0.7 * random.rng.standard_normal()
         data += random.vary(8) * self.coupled(alpha, 0.7, 0.6)
         data += random.vary(2.5) * self.coupled(2 * alpha, 1.0, 0.4)
-        gamma = random.vary(0.3) * self.subject.scaled(self.subject.group.gain) ** 0.5
-        for hertz in random.rng.uniform(*BANDS["gamma"], 3):
-            data += gamma * self.coupled(hertz, 1.0, 0.9)
+        data += self.resting_gamma()
         for at in random.rng.uniform(0, self.t[-1], round(self.t[-1] / 15)):
             data += 80 * (self.near("Fp1") + self.near("Fp2")) * bump(self.t, at, 0.08)
         return data
+
+    def resting_gamma(self) -> np.ndarray:
+        """Rhythms that pause during trains. Everyone has the same power in them, but in patients
+        the hemispheres share more of them."""
+        rng, size = self.random.rng, self.random.vary(1.5)
+        chance = _SHARED_AT_REST * self.subject.scaled(self.subject.group.gain) ** 0.25
+        between_trains = self.t % (PAUSE_SECONDS + TRAIN_SECONDS) < PAUSE_SECONDS
+        rhythms = [
+            self.coupled(hertz + rng.uniform(-2, 2), 1.0, 0.98 if rng.random() < chance else 0)
+            for hertz in _RESTING_GAMMA_HZ
+        ]
+        return size * between_trains * np.sum(rhythms, axis=0)
 
     def response(self, condition: str, t: np.ndarray) -> np.ndarray:
         subject, hertz = self.subject, self.subject.flicker_hz[condition] or 1.0

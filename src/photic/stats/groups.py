@@ -6,18 +6,10 @@ import numpy as np
 
 from photic.stats import estimates
 from photic.stats.estimates import FEWEST_FOR_OWN_SPREAD, Estimate
+from photic.stats.naming import name_of_test
 from photic.stats.one_case import TransformedCase, in_own_unit
 from photic.stats.regression import adjusted_difference
 from photic.stats.transforms import Transform
-
-# By the size of the smaller sample: one, two, more.
-_PLAIN = {1: "Crawford-Howell", 2: "Student's t", 3: "Welch's t"}
-_ADJUSTED = {1: "prediction interval", 2: "least squares", 3: "least squares with HC3 errors"}
-
-
-def name_of_test(smaller: int, adjusted: bool = False) -> str:
-    size = min(max(int(smaller), 1), FEWEST_FOR_OWN_SPREAD)
-    return f"{_ADJUSTED[size]}, with covariates" if adjusted else _PLAIN[size]
 
 
 def group_difference(

@@ -1,7 +1,9 @@
 """The tables of verdicts, and of the balance between groups that qualifies them."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from photic.analysis.balance import Aspect, balance
@@ -11,6 +13,7 @@ from photic.hypotheses.cautions import caution
 from photic.hypotheses.hypothesis import Untestable
 from photic.hypotheses.outcome import Outcome
 from photic.hypotheses.published import Claim
+from photic.hypotheses.values import picked_sensors
 from photic.hypotheses.verdict import Judgement, Verdict, in_trials_of, judge
 
 Cells = dict[str, Any]  # by column
@@ -21,8 +24,10 @@ _DETAIL = [
     *("subjects_needed", "needed_for", "p_rank"),
 ]
 _SUBCLAIM_COLUMNS = [
-    *("claim", "part", *_EVIDENCE, "p_holds", "p_fails", "why", *_DETAIL, "band_cut", "subject")
+    *("claim", "part", *_EVIDENCE, "p_holds", "p_fails", "why", *_DETAIL, "band_cut", "subject"),
+    *("design", "axis", "inside_low", "inside_high"),
 ]
+_VALUE_COLUMNS = ["claim", "part", "sample", "quantity", "unit", "value", "sensors"]
 _CLAIM_COLUMNS = [
     *("claim", "paper", "statement", "published", *_EVIDENCE, "p_corrected", "verdict", "why"),
     *("deciding_part", "caution", "verdict_uncorrected", "verdict_paper_limit", "advice", "scope"),
@@ -33,6 +38,7 @@ _CLAIM_COLUMNS = [
 class ClaimTables(NamedTuple):
     claims: pd.DataFrame
     subclaims: pd.DataFrame
+    tested_values: pd.DataFrame
 
 
 def subclaim_cells(result: Outcome | Untestable) -> Cells:
@@ -72,6 +78,27 @@ def subclaim_cells(result: Outcome | Untestable) -> Cells:
         "subjects_needed": result.power.units_needed,
         "needed_for": result.power.needed_for,
     }
+
+
+def _figure_cells(cohort: Cohort, result: Outcome | Untestable) -> Cells:
+    """What a figure needs to know of a subclaim's values."""
+    if isinstance(result, Untestable):
+        return {}
+    subclaim = result.subclaim
+    design = "standardised" if subclaim.beside else "best of" if subclaim.any_of else subclaim.test
+    unit = cohort.result(subclaim.value.measure).attrs.get("signal_unit", "1")
+    axis = subclaim.axis.format(unit="a.u." if unit == "1" else unit)
+    low, high = subclaim.inside or (None, None)
+    return {"design": design, "axis": axis, "inside_low": low, "inside_high": high}
+
+
+def _value_rows(cohort: Cohort, claim: Claim, outcome: Outcome) -> Iterator[list[Any]]:
+    picked = picked_sensors(cohort, outcome.subclaim)
+    for name, units, values, quantity in outcome.samples:
+        for unit, value in zip(map(str, units), values, strict=True):
+            if np.isfinite(value):
+                sensors = ",".join(picked.get(unit, []))
+                yield [claim.name, outcome.subclaim.says, name, quantity, unit, value, sensors]
 
 
 def _claim_cells(
@@ -134,8 +161,9 @@ def _in_each_subject(cohort: Cohort, judgement: Judgement) -> dict[str, list[Out
 
 
 def claim_tables(cohort: Cohort, aspects: list[Aspect] | None = None) -> ClaimTables:
-    """A row for each claim, and one for each subclaim. The balance gives the cautions."""
+    """A row for each claim, subclaim and tested value. The balance gives the cautions."""
     claim_rows, subclaim_rows = [], []
+    value_rows: list[list[Any]] = []
     for claims in published.claims_by_paper().values():
         recounted = _under_papers_limit(cohort, claims)
         for claim, judgement in zip(claims, _judge_paper(cohort, claims), strict=True):
@@ -144,7 +172,11 @@ def claim_tables(cohort: Cohort, aspects: list[Aspect] | None = None) -> ClaimTa
             cells["verdict_paper_limit"] = recounted.get(claim.name)
             cells["caution"] = caution(cohort, judgement, aspects or [])
             claim_rows.append(cells)
-            subclaim_rows += [subclaim_cells(r) | {"claim": claim.name} for r in judgement.results]
+            for result in judgement.results:
+                cells = subclaim_cells(result) | _figure_cells(cohort, result)
+                subclaim_rows.append(cells | {"claim": claim.name})
+            for outcome in judgement.outcomes:
+                value_rows += _value_rows(cohort, claim, outcome)
             for subject, outcomes in singly.items():
                 key = {"claim": claim.name, "subject": subject}
                 subclaim_rows += [subclaim_cells(outcome) | key for outcome in outcomes]
@@ -152,6 +184,7 @@ def claim_tables(cohort: Cohort, aspects: list[Aspect] | None = None) -> ClaimTa
     return ClaimTables(
         pd.DataFrame(claim_rows, columns=_CLAIM_COLUMNS).astype(counts),
         pd.DataFrame(subclaim_rows, columns=_SUBCLAIM_COLUMNS).astype(counts),
+        pd.DataFrame(value_rows, columns=_VALUE_COLUMNS),
     )
 
 

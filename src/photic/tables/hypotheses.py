@@ -57,7 +57,8 @@ def _cells(cohort: Cohort, judgement: Judgement, aspects: Sequence[Aspect], othe
     outcome, spectrum = judgement.deciding, given_spectrum(cohort, judgement.deciding)
     unit = "" if stated.correlate else unit_of(cohort.result(stated.measure)[stated.variable])
     corrected = min(judgement.corrected_p_holds, judgement.corrected_p_fails)
-    sentence = plain_words.finding(stated, outcome, unit, corrected if others else np.nan)
+    quoted_p, covariates = corrected if others else np.nan, list(cohort.design.covariates)
+    sentence = plain_words.finding(stated, outcome, unit, quoted_p, covariates)
     cells |= subclaim_cells(outcome) | {"t": outcome.t, "df": outcome.df}
     if anova := outcome.anova:
         cells |= {

@@ -51,7 +51,11 @@ def descriptions(cohort: Cohort) -> Tables:
             ["relaxation", "norm_ratio", "kinetic", "amplitude", "memory_time"],
             "λ, both forms of Λ, the size of W and the memory time, by order",
         ),
-        ("clouds", ["cloud_size", "kurtosis"], "Size and Mardia's kurtosis of each phase plane"),
+        (
+            "clouds",
+            ["cloud_size", "kurtosis", "hollowness"],
+            "Size, Mardia's kurtosis and hollowness of each phase plane",
+        ),
     ):
         values = result[variables].mean("sensor").to_dataarray("variable")
         table = compare.describe_groups(cohort, values)

@@ -4,8 +4,8 @@ import json
 
 from photic.study.model import Calibration
 
-# These plant what the built-in studies lack. Their tests' level is that of the others.
-_FOR_POWER = ("restless", "bursts")
+# It adds only power: its tests are those of `chromatic`, and so is their level.
+_FOR_POWER = ("restless",)
 MODELS = ("chromatic", "clinical", "suppression", *_FOR_POWER)
 BATCHES = 2
 

@@ -18,6 +18,8 @@ def _loaded_by_name(rule: str, topic: str | None, model: str | None) -> list[str
         return [f"simulate.{model}"]
     if rule == "calibrate":
         return [f"measures.{name}" for name in measures.TITLES]
+    if rule == "paper_figure":
+        return [f"figures.{topic}"]
     if rule not in ("tables", "figures") or not topic:
         return []
     return [f"{rule}.{topic if topic in layout.OTHER_TOPICS else measures.module_of(topic)}"]
@@ -27,7 +29,9 @@ def _read_as_files(rule: str) -> Iterator[Path]:
     if rule in ("check", "count", "prepare", "calibrate"):
         yield from (_PACKAGE / "recordings").rglob("*.py")  # the formats are loaded by name
     if rule in ("claims", "calibrate", "relabel"):
-        yield from (_PACKAGE / "hypotheses").glob("*.yaml")
+        yield _PACKAGE / "hypotheses" / "published.yaml"
+    if rule in ("study_page", "index_page"):
+        yield _PACKAGE / "hypotheses" / "papers.yaml"
     if rule == "calibrate":
         yield from [*(_PACKAGE / "simulate").glob("*.py"), *BUILT_IN.parent.rglob("*.yaml")]
     if rule == "relabel" or rule.endswith("page"):

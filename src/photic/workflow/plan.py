@@ -17,15 +17,16 @@ from snakemake.io import ancient, local
 from photic import layout, measures
 from photic.errors import Faults
 from photic.files import slug
+from photic.hypotheses.papers import Planting, figures_for, paper_figure
 from photic.options import validated
 from photic.options.preparation import Preparation
 from photic.study.design import MOST_SHOWN_SINGLY, Design
-from photic.study.load import load_study
+from photic.study.load import BUILT_IN, load_study
 from photic.study.model import Config
 from photic.study.sheet import resolve
 from photic.workflow.config_paths import located
 from photic.workflow.digests import rule_digest, text_digest
-from photic.workflow.planned_study import PRESENTATION, QUESTIONS, PlannedStudy
+from photic.workflow.planned_study import CLAIM_TABLES, PRESENTATION, QUESTIONS, PlannedStudy
 
 SIMULATED_CALIBRATION = "reports/calibration/rates.html"
 _FOR_COLLECTION = {"name", "groups", "flicker_hz", "measures", "split_by_condition"}
@@ -40,6 +41,14 @@ def _as_inputs(files: list[Path]) -> list[str]:
     """
     plain = [f for f in files if not re.search("[{}]", str(f)) and f.stat().st_mtime < time.time()]
     return [local(str(file)) for file in plain]
+
+
+def _topic(w: Any) -> str | None:
+    """The measure or other topic to which a job is limited, if it is."""
+    if w.get("paper"):
+        return paper_figure(w.paper, w.number).measure
+    topic: str | None = w.get("measure") or w.get("topic")
+    return topic
 
 
 def _records(page: Path, digest: Callable[[], str]) -> bool:
@@ -70,15 +79,15 @@ class Plan:
 
     def code(self, rule: str) -> Callable[[Any], str]:
         @cache
-        def digest(name: str | None, topic: str | None) -> str:
+        def digest(name: str | None, topic: str | None, paper: str | None) -> str:
             if name is None:
                 return rule_digest(rule)
             study = self.studies[name]
             simulation = study.loaded.options.simulate
             model = simulation.model if simulation else None
-            return rule_digest(rule, study.measures_of(topic), topic, model)
+            return rule_digest(rule, study.measures_of(topic), paper or topic, model)
 
-        return lambda w: digest(w.get("study"), w.get("measure") or w.get("topic"))
+        return lambda w: digest(w.get("study"), _topic(w), w.get("paper"))
 
     # One subject
 
@@ -172,7 +181,7 @@ class Plan:
 
     def job_outputs(self, w: Any) -> list[str]:
         study = self.studies[w.study]
-        names = study.measures_of(w.get("measure") or w.get("topic"))
+        names = study.measures_of(_topic(w))
         return [folder for name in names for folder in study.for_each_subject(name)]
 
     def trials_of_a_few(self, w: Any) -> list[str]:
@@ -193,13 +202,13 @@ class Plan:
         return self.studies[w.study].for_each_subject("signal.nc")
 
     def results(self, w: Any) -> list[str]:
-        names = self.studies[w.study].measures_of(w.get("topic"))
+        names = self.studies[w.study].measures_of(_topic(w))
         return [f"results/{w.study}/{name}.nc" for name in names]
 
     def _design(self, w: Any, left_out: set[str]) -> str:
         """The study's design with only the job's own measures."""
         study = self.studies[w.study]
-        names = study.measures_of(w.get("measure") or w.get("topic"))
+        names = study.measures_of(_topic(w))
         fields = study.design.model_dump(mode="json", exclude=left_out)
         for field in ("measures", "split_by_condition"):
             fields[field] = {name: fields[field][name] for name in names}
@@ -235,6 +244,33 @@ class Plan:
 
     def figures(self, w: Any) -> list[str]:
         return [f"reports/{w.study}/figures/{topic}" for topic in self.studies[w.study].topics]
+
+    def claim_tables(self, w: Any) -> list[str]:
+        return [f"results/{w.study}/tables/{name}" for name in CLAIM_TABLES]
+
+    def paper_figures(self, w: Any) -> list[str]:
+        """Those that the study's design allows."""
+        stems = [figure.stem for figure in figures_for(self.studies[w.study].design)]
+        endings = ("pdf", "png", "tsv", "json")
+        return [f"reports/{w.study}/{stem}.{ending}" for stem in stems for ending in endings]
+
+    def figure_inputs(self, w: Any) -> list[str]:
+        """Only its own measure's. If the design rules it out, its job says so at once."""
+        figure = paper_figure(w.paper, w.number)
+        if figure.lack_in(self.studies[w.study].design):
+            return []
+        trials = self.job_outputs(w) + self.signals(w) if figure.of_trials else []
+        return self.results(w) + (trials or self.trials_of_a_few(w))
+
+    def is_target(self, files: Iterable[str]) -> bool:
+        return any(str(asked).endswith(str(file)) for asked in self.targets() for file in files)
+
+    def planting(self, w: Any) -> str:
+        study = self.studies[w.study].loaded
+        if not (simulation := study.options.simulate):
+            return ""
+        built_in = study.path.parent == BUILT_IN
+        return Planting(model=simulation.model, built_in=built_in).model_dump_json()
 
     def specifications(self, pattern: str) -> Callable[[Any], list[str]]:
         """For each measure whose paper leaves choices open."""

@@ -5,13 +5,15 @@ from pathlib import Path
 
 from photic import layout, measures
 from photic.files import sha256, slug
+from photic.hypotheses.papers import figures_for
 from photic.measures.run import measure_digest
 from photic.recordings.formats.files import files_read
 from photic.study.downloads import download_list
 from photic.study.loaded import LoadedStudy
 from photic.workflow.digests import file_stamp, rule_digest, text_digest
 
-_OTHER_TABLES = ("claims.tsv", "claim_parts.tsv", "balance.tsv", "photosensitivity.tsv")
+CLAIM_TABLES = ("claims.tsv", "claim_parts.tsv", "claim_values.tsv")
+_OTHER_TABLES = (*CLAIM_TABLES, "balance.tsv", "photosensitivity.tsv")
 # Parts of the design on which no number depends.
 PRESENTATION = {"description", "cautions", "figures"}
 # Parts that only the answers to a study's own hypotheses depend on.
@@ -106,6 +108,10 @@ class PlannedStudy:
             if f"reports/{self.folder}/{target}.html" not in current_pages:
                 patterns += [target + ending for ending in endings]
         paths = {path for top in (results, reports) for p in patterns for path in top.glob(p)}
+        drawn = {reports / figure.stem for figure in figures_for(self.design)}
+        for ending in ("pdf", "png", "tsv", "json"):
+            figures = reports.glob(f"papers/*/figure[0-9]*.{ending}")
+            paths |= {path for path in figures if path.with_suffix("") not in drawn}
         for kind in ("subjects", "simulated", "downloads"):
             paths |= {path for path in results.glob(f"{kind}/*/") if path.name not in self.subjects}
         # A sheet may name recordings that an earlier study of this name made or fetched.

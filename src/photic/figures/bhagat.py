@@ -1,0 +1,181 @@
+"""The eight figures of Bhagat et al. (2009)."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
+
+from photic.analysis.cohort import Cohort
+from photic.analysis.compare import describe_groups
+from photic.errors import NotPossibleError
+from photic.figures import marks, style
+from photic.figures.examples import example_trace, second_condition
+from photic.figures.style import GREY, INK, PALE, Plot, wrapped
+from photic.stats.estimates import standard_error
+from photic.tables.wavelet import over_sensors, regional, regional_variation
+
+_LABELS = {"SE": "SE (bits)", "RE2": "RE2 (bits)", "RE3": "RE3 (bits)", "TE2": "TE2", "GE2": "GE2"}
+_MOST_MAPS = 10
+_CENTRE = "Window centre (s)"
+_SHARED = "the windows after the first that all subjects have"
+
+
+def figure1(cohort: Cohort) -> Plot:
+    result = cohort.result("wavelet")
+    positions, _ = marks.sensor_positions(result)
+    if not (regions := cohort.regions(result)):
+        raise NotPossibleError("no sensor belongs to a region")
+    sensors = pd.DataFrame(positions, result.indexes["sensor"], ["x", "y"])
+    figure, axes = style.panels(len(regions), columns=4, height=1.6)
+    for ax, (name, members) in zip(axes, regions.items(), strict=True):
+        marks.head_outline(ax)
+        ax.plot(*positions.T, ".", color=PALE, markersize=4)
+        ax.plot(*sensors.loc[members].to_numpy().T, "o", color=INK, markersize=4)
+        ax.set_title(f"{wrapped(name)} ({len(members)})")
+    caption = (
+        "The sensors of each region, and their number, seen from above with the nose at the top."
+    )
+    by_region = {name: sensors.loc[members] for name, members in regions.items()}
+    return Plot(figure, caption, pd.concat(by_region, names=["region", "sensor"]).reset_index())
+
+
+def figure2(cohort: Cohort) -> Plot:
+    signal, unit, result, description = example_trace(cohort, "wavelet")
+    figure, axes = style.grid(3, 1, height=1.35, sharex=True, width=6.5)
+    trace, energy, entropy = axes[:, 0]
+    for component, colour in zip(signal.values.T, (INK, GREY), strict=False):
+        trace.plot(signal["time"], component, color=colour, linewidth=0.7)
+    trace.set(ylabel=f"Signal ({unit})", xlim=signal["time"].values[[0, -1]])
+    centres, step = result["window"].values, cohort.design.measures["wavelet"]["step"]
+    edges = np.append(centres, centres[-1] + step) - step / 2
+    shares = result["relative_energy"].transpose("scale", "window").values
+    mesh = energy.pcolormesh(edges, np.arange(len(shares) + 1), shares, cmap="viridis", vmin=0)
+    bands = [f"{low:.0f}–{high:.0f}" for low, high in np.c_[result["low"], result["high"]]]
+    energy.set_yticks(np.arange(len(shares)) + 0.5, bands)
+    energy.set(ylabel="Band (Hz)", ylim=(len(shares), 0))
+    figure.colorbar(mesh, ax=energy, label="Relative energy", pad=0.02, aspect=10)
+    shannon = result["entropy"].sel(kind="SE").values
+    entropy.plot(centres, shannon, "o-", markersize=3, color=INK)
+    entropy.set(xlabel="Time (s)", ylabel=_LABELS["SE"])
+    caption = (
+        f"The method on one trace ({description}): the signal, one line for each component; each "
+        "band's share of the energy in each window; and the Shannon entropy of those shares."
+    )
+    lines = {
+        f"signal {k} ({unit})": pd.Series(component, signal["time"].values)
+        for k, component in enumerate(signal.values.T, 1)
+    }
+    for band, share in zip(bands, shares, strict=True):
+        lines[f"relative energy, {band} Hz"] = pd.Series(share, centres)
+    lines[_LABELS["SE"]] = pd.Series(shannon, centres)
+    return Plot(figure, caption, marks.lines_as_table(lines, "time"))
+
+
+def time_course(cohort: Cohort, condition: str) -> Plot:
+    values = marks.with_values(over_sensors(cohort).sel(condition=[condition]), "condition")
+    figure, axes = style.panels(len(_LABELS), height=1.7)
+    for ax, (kind, name) in zip(axes, _LABELS.items(), strict=True):
+        marks.group_lines(ax, cohort, values.sel(condition=condition, kind=kind), "window")
+        marks.onset_line(ax, values["window"].values)
+        ax.set(xlabel=_CENTRE, ylabel=name)
+    axes[0].set_title(wrapped(condition, 28), loc="left")
+    style.group_legend(figure, cohort)
+    caption = (
+        "Shannon (SE), Rényi (RE), Tsallis (TE) and escort-Tsallis (GE) entropies in "
+        f"{condition}, averaged over sensors. Bands are standard errors across subjects."
+    )
+    return Plot(figure, caption, describe_groups(cohort, values))
+
+
+def figure3(cohort: Cohort) -> Plot:
+    return time_course(cohort, cohort.main_condition)
+
+
+def figure4(cohort: Cohort) -> Plot:
+    return time_course(cohort, second_condition(cohort))
+
+
+def _bars_by_region(cohort: Cohort, rows: pd.DataFrame, error: str, label: str) -> Figure:
+    """A panel for each region, and in it a cluster of the groups' bars for each entropy."""
+    by_region = rows.groupby("region", sort=False)
+    figure, axes = style.panels(by_region.ngroups, columns=4, height=1.8, sharey=True)
+    for ax, (region, shown) in zip(axes, by_region, strict=True):
+        marks.group_bars(ax, cohort, shown, "kind", error)
+        ax.set_title(wrapped(region))
+        ax.tick_params(axis="x", labelsize=6.5)
+    for ax in axes[::4]:
+        ax.set_ylabel(label)
+    style.group_legend(figure, cohort)
+    return figure
+
+
+def _need_windows(cohort: Cohort) -> None:
+    if len(cohort.shared_windows()) < 2:
+        raise NotPossibleError("it needs two or more windows after the first")
+
+
+def figure5(cohort: Cohort) -> Plot:
+    _need_windows(cohort)
+    values = regional(cohort).sel(condition=[cohort.main_condition], window=cohort.shared_windows())
+    rows = describe_groups(cohort, values.mean("window"))
+    errors = describe_groups(cohort, values.reduce(_error_along, "window"))
+    keys = ["group", "region", "kind"]
+    rows = rows.join(errors.set_index(keys)["mean"].rename("se_across_windows"), keys)
+    figure = _bars_by_region(cohort, rows, "se_across_windows", "Entropy")
+    caption = (
+        f"Entropy by region in {cohort.main_condition}, averaged over {_SHARED}. As in the paper, "
+        "error bars are standard errors across those windows. SE, RE2 and RE3 are in bits."
+    )
+    return Plot(figure, caption, rows)
+
+
+def _error_along(x: np.ndarray, axis: int) -> np.ndarray:
+    return standard_error(np.moveaxis(x, axis, 0))
+
+
+def figure6(cohort: Cohort) -> Plot:
+    _need_windows(cohort)
+    values: xr.DataArray = regional_variation(cohort).sel(windows="shared", drop=True)
+    rows = describe_groups(cohort, values.sel(condition=[cohort.main_condition]))
+    caption = (
+        f"Variation in {cohort.main_condition}: standard error over mean across {_SHARED}. Error "
+        "bars are standard errors across subjects."
+    )
+    return Plot(_bars_by_region(cohort, rows, "se", "Standard error / mean"), caption, rows)
+
+
+def figure7(cohort: Cohort) -> Plot:
+    condition = cohort.main_condition
+    values = cohort.result("wavelet")["entropy"].sel(kind="RE3", condition=condition, drop=True)
+    last = cohort.shared_windows().max(initial=values["window"].values[0])
+    values = values.sel(window=slice(None, last))
+    values = values.thin(window=math.ceil(values.sizes["window"] / _MOST_MAPS)).compute()
+    titles = [f"{round(centre, 2) + 0.0:g} s" for centre in values["window"].values]
+    figure = marks.topographies(cohort, values, "window", titles, _LABELS["RE3"])
+    caption = f"Each group's mean RE3 in {condition}, by window centre. The nose is at the top."
+    return Plot(figure, caption, describe_groups(cohort, values))
+
+
+def figure8(cohort: Cohort) -> Plot:
+    members, conditions = cohort.members(cohort.controls), cohort.by_frequency
+    values = regional(cohort).sel(kind="RE3", condition=conditions, drop=True)
+    shown = values.sel(subject=members).transpose("region", "condition", "subject", "window")
+    figure, axes = style.panels(values.sizes["region"], columns=4, height=1.7, sharey=True)
+    for ax, region in zip(axes, shown, strict=True):
+        for name, samples in zip(conditions, region.values, strict=True):
+            appearance = style.condition_style(cohort, name)
+            marks.mean_line(ax, values["window"].values, samples, appearance)
+        marks.onset_line(ax, values["window"].values)
+        ax.set(title=wrapped(region["region"].item()), xlabel=_CENTRE)
+    for ax in axes[::4]:
+        ax.set_ylabel(_LABELS["RE3"])
+    style.condition_legend(figure, cohort)
+    count = len(style.analysed(cohort).intersection(members))
+    caption = (
+        f"RE3 by condition and region in the group {cohort.controls} (n = {count}). Bands "
+        "are standard errors across subjects."
+    )
+    rows = describe_groups(cohort, values)
+    return Plot(figure, caption, rows[rows["group"] == cohort.controls])
