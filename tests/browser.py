@@ -32,6 +32,8 @@ for (const [source, width] of %s) {
       answer_ends, moving: page.getAnimations().length,
       wide_tables: [...page.querySelectorAll(".scroll")]
         .filter(box => box.scrollWidth > box.clientWidth).map(box => box.innerText.slice(0, 60)),
+      not_by_keyboard: [...page.querySelectorAll(".scroll")].filter(box => box.tabIndex < 0).length,
+      not_enlargeable: [...page.images].filter(image => !image.closest("a")).length,
       anchors: [...page.querySelectorAll("[id]")].map(element => element.id),
       links: [...page.links].map(link => link.href),
     });
@@ -86,7 +88,7 @@ def faults_of(pages):
     found = inspect_pages(pages)
     anchors = {page["source"]: page["anchors"] for page in found}
     for page in found:
-        names = ["overflow", "broken", "fetched", "moving"]
+        names = ["overflow", "broken", "fetched", "moving", "not_by_keyboard", "not_enlargeable"]
         names += ["wide_tables"] * (page["width"] == DESKTOP)
         yield from ((page["source"], page["width"], n, page[n]) for n in names if page[n])
         for link in page["links"]:

@@ -21,10 +21,10 @@ OCCIPITAL = np.isin(SITES, default_regions(dict.fromkeys(SITES, (0, 0)))["occipi
 HERTZ = np.arange(0, 128.5, 0.5)
 
 
-def attributes(unit="V", **steps):
+def attributes(**steps):
     preparation = json.dumps({"preprocess": steps})
     passed = pass_band(Band(**steps.get("band") or {}), 256)
-    stored = {"sampling_rate": 256, "signal_unit": unit, "simulated": 1, "pass_band": passed}
+    stored = {"sampling_rate": 256, "signal_unit": "V", "simulated": 1, "pass_band": passed}
     return stored | {"preparation": preparation}
 
 
@@ -117,7 +117,7 @@ def memory(
     picks=((10, 12, 46, 51, 56), (10, 12, 46, 51, 53)),
     scales=(3, 10, 10, 10),
     sizes=(9, 1),
-    unit="V",
+    hollow=0.6,
     **design,
 ):
     groups = subjects(controls=sizes[0], patients=sizes[1])
@@ -133,16 +133,19 @@ def memory(
 
     amplitude = sized(1e-6, np.where(picked, scales, 1), 4, 1)
     first, second = np.triu_indices(4, 1)
+    planes = [f"W{i}-W{j}" for i, j in zip(first, second, strict=True)]
     labels = {"subject": list(groups), "condition": COLOURS[:2], "sensor": SITES}
-    by_order, by_plane = labels | {"order": range(4)}, labels | {"plane": range(6)}
+    by_order, by_plane = labels | {"order": range(4)}, labels | {"plane": planes}
     result = {
         "relaxation": labelled(sized(-20, ratio * np.where(picked, 6, 1), 4, 2), **by_order),
         "amplitude": labelled(amplitude, **by_order),
         "memory_time": labelled(sized(0.05, 1 / 3, 4, 3), **by_order),
         "cloud_size": labelled(amplitude[..., first] * amplitude[..., second], **by_plane),
-        "kurtosis": labelled(5 + 0.3 * scatter(groups, 1, 1, 1) + 3 * patient, **by_plane),
+        "hollowness": labelled(
+            hollow * abs(size) + 0.04 * scatter(groups, 1, 1, 1) - 0.6 * patient, **by_plane
+        ),
     }
-    results = {"memory": xr.Dataset(result, attrs=attributes(unit))}
+    results = {"memory": xr.Dataset(result, attrs=attributes())}
     return cohort_of(groups, dict.fromkeys(COLOURS[:2], 10), results, COLOURS[:2], **design)
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import planted
 import pytest
 import statsmodels.api as sm
 from scipy.signal import lfilter
@@ -10,7 +11,7 @@ from support import make_raw, prepared
 from photic import measures
 from photic.analysis.beyond_spectrum import spectral_covariates
 from photic.analysis.cohort import Cohort
-from photic.analysis.markers import all_markers, compare_markers, within_each_subject
+from photic.analysis.markers import all_markers, compare_markers, main_contrast, within_each_subject
 from photic.analysis.quantity import by_subject
 from photic.analysis.reliability import reliability
 from photic.errors import NotPossibleError
@@ -142,3 +143,12 @@ def test_reliability_divides_the_trials_and_takes_each_marker_afresh(parts):
             )
     half = table.loc[(RELAXATION, "split-half")]
     assert half["icc"] < half["icc_all_trials"] == doubled(half["icc"])
+
+
+def test_a_study_names_its_main_comparison_in_place_of_the_guess():
+    guessed = main_contrast(planted.coherence(1))
+    named = planted.coherence(1, main_comparison={"condition": "10"})
+    within = planted.coherence(1, main_comparison={"condition": "10", "against": "40"})
+    assert guessed.label(named) == "patients against controls, 14"
+    assert main_contrast(named).label(named) == "patients against controls, 10"
+    assert main_contrast(within).label(within) == "10 against 40"

@@ -7,6 +7,7 @@ import pytest
 import statsmodels.formula.api as smf
 import xarray as xr
 from scipy import stats
+from statsmodels.stats.anova import AnovaRM
 
 from photic.analysis.compare import against_controls
 from photic.analysis.outstanding import distance_from_controls
@@ -89,8 +90,47 @@ def test_outstanding_sensors_that_are_all_occipital_contradict_m5():
     assert row_of("M5", size=1, ratio=1, picks=picks)["verdict"] == "contradicted"
 
 
-def test_the_kurtosis_of_vector_sums_need_only_differ():
-    assert row_of("M3", size=-1, unit="T/m")["verdict"] == "supported"
+def test_controls_whose_clouds_are_plain_blobs_contradict_m3():
+    """However much more crowded the centre of the patient's is."""
+    assert row_of("M3", size=1, hollow=0.0)["verdict"] == "contradicted"
+
+
+@pytest.mark.parametrize("claim", CLAIMS)
+def test_each_estimate_follows_from_the_values_that_its_figure_shows(claim):
+    values = judged(claim[0], size=1)[2].loc[[claim]]
+    for _, part in parts_of(claim, size=1).iterrows():
+        rows = values[values["part"] == part["part"]]
+        x = np.log(rows["value"]) if part["scale"] == "log" else rows["value"]
+        means = x.groupby([rows["quantity"], rows["sample"]], sort=False).mean().to_numpy()
+        if part["design"] == "anova":
+            fit = AnovaRM(rows.reset_index(), "value", "unit", ["sample"]).fit()
+            expected = fit.anova_table["F Value"].item()
+        elif part["design"] == "share":
+            expected = x.between(part["inside_low"], part["inside_high"]).mean()
+        elif part["design"] == "overlap":
+            first, second = (set(z.nlargest(5, "value")["unit"]) for _, z in rows.groupby("sample"))
+            expected = len(first & second) / 5
+        elif part["design"] == "best of":
+            (expected,) = x[[f"({unit})" in part["test"] for unit in rows["unit"]]]
+        else:
+            expected = means @ [1, -1, -1, 1][: len(means)]
+        shown = np.log(part["estimate"]) if part["scale"] == "log" else part["estimate"]
+        assert shown == pytest.approx(expected), part["part"]
+
+
+def test_m2_names_the_sensors_whose_ratios_it_tested():
+    values = judged("M", size=1)[2].loc["M2"].query("sample == 'patients'")
+    assert set(values["sensors"]) == {"site 10,site 12,site 46,site 51,site 56"}
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_no_part_needs_more_subjects_than_its_claims_advice_asks_for(paper):
+    claims, parts, _ = judged(paper, size=0.1)
+    most = parts.groupby("claim")["subjects_needed"].max().dropna()
+    assert claims.loc[most.index, "subjects_needed"].equals(most)
+    asked = claims["advice"].str.extract(r"record (\d+)")[0].dropna().astype(int)
+    assert len(asked)
+    assert asked.to_dict() == most[asked.index].to_dict()
 
 
 def test_equal_standardised_effects_do_not_support_variance_entropy():

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy import signal
+from scipy import signal, stats
 from statsmodels.tsa.stattools import acf, levinson_durbin_pacf
 
 from photic.kernels.memory import memory_functions, orthogonal_variables
@@ -73,3 +73,15 @@ def test_an_unusable_signal_gives_nan_with_its_reason(x, reason):
     *values, given = memory_functions(x, 1.0, 2)
     assert all(np.isnan(value).all() for value in values)
     assert given == reason
+
+
+@pytest.mark.parametrize("size", [0, 1.5, 2.5, 8])
+def test_hollowness_follows_the_closed_form_of_a_noisy_ring(size):
+    """A tone in narrow-band noise of its own frequency has a Rice distribution of radii."""
+    t, rng = np.arange(400_000), np.random.default_rng(0)
+    band = np.exp(-0.5 * ((np.fft.rfftfreq(t.size) - 0.02) / 0.001) ** 2)
+    rhythm = np.fft.irfft(np.fft.rfft(rng.standard_normal(t.size)) * band)
+    x = size * np.sin(2 * np.pi * 0.02 * t) + rhythm / rhythm.std()
+    core = stats.chi2.ppf(0.25, 2) * (1 + size**2 / 2)
+    expected = 1 - stats.ncx2.cdf(core, 2, size**2 + 1e-9) / 0.25
+    assert memory_functions(x, 1, 2).hollowness[0] == pytest.approx(expected, abs=0.06)

@@ -107,3 +107,15 @@ def test_an_alpha_rhythm_that_was_there_before_the_train_is_no_response(tmp_path
     assert share_positive(alpha, ["onset"]) > 0.9
     assert share_positive(alpha, segments) < 0.15
     assert share_positive(alpha + DURING * lines(10), segments) > 0.9
+
+
+def test_an_exact_lamp_gets_no_warning_from_one_short_noisy_trial(tmp_path, hertz=5):
+    condition = {"event": 1, "flicker_hz": hertz}
+    options = {"epoch": {"start": 0, "stop": 1.5}, "conditions": {"c": condition}}
+    data = noise(60, TIME.size) + lines(hertz, 8e-6)
+    raw = make_raw([f"S{k}" for k in range(60)], data=data, notes=[(3, 0, "1")])
+    signal, chosen = prepared(tmp_path, raw, **options), PHASE.options(fundamentals=[hertz])
+    each = [PHASE.compute(signal.isel(sensor=[k]), chosen) for k in range(60)]
+    losses = np.array([result["response_loss"].item() for result in each])
+    assert np.isfinite(losses).mean() > 0.8
+    assert np.nanmax(losses) < 3

@@ -119,6 +119,16 @@ def test_collection_averages_trials_and_fills_what_a_subject_lacks(name, signal,
     assert result[main].sel(subject="short", condition="flicker").isnull().all()
 
 
+@every_measure
+def test_the_dimensions_and_labels_that_check_relies_on_are_those_of_the_result(name, signal):
+    measure, trials = measures.get(name), measured(name, signal)
+    result = collect(measure, {"a": "g"}, ["rest", "flicker"], lambda _: [trials])
+    collected = {v: result[v].dims[2:] for v in measure.variables if v in result}
+    assert {v: tuple(dims) for v, dims in measure.dimensions.items()} == collected
+    for dim, labels in measure.labels(measure.options(**QUICK.get(name, {}))).items():
+        assert result[dim].values.tolist() == list(labels)
+
+
 def test_the_vector_sum_moves_a_response_to_twice_its_frequency(tmp_path):
     data = np.outer([0.6, 0.8], np.sin(2 * np.pi * 12 * np.arange(6656) / 256)) * 1e-12
     raw = make_raw(["MEG 0112", "MEG 0113"], data=data + 1e-10 * noise(2, 6656), kinds="grad")

@@ -114,7 +114,7 @@ def test_averaged_faces_give_a_report_with_topographies(here):
             measures=["wavelet", "phase_clustering"],
         )
     )
-    assert 'id="wavelet-topographies"' in (here / "reports/test/index.html").read_text()
+    assert "Figure 7. Maps" in (here / "reports/test/pages/bhagat.html").read_text()
     pci = load_result("results/test/phase_clustering.nc")["pci"].sel(harmonic=1).squeeze()
     assert pci.sizes["sensor"] == 64
     assert pci.idxmax().item().startswith(("O", "P", "I"))
@@ -129,7 +129,7 @@ def test_vectorview_averages_give_a_report_on_102_pairs(here):
         conditions=conditions,
     )
     run_here(study)
-    assert 'id="wavelet-topographies"' in (here / "reports/test/index.html").read_text()
+    assert "Figure 7. Maps" in (here / "reports/test/pages/bhagat.html").read_text()
     signal = prepare(load_study(study).subject_plan("a"))
     assert signal["signal"].shape == (2, 102, 2, 421)
     assert signal["y"].sel(sensor="MEG 212x") < -0.55 < 0.3 < signal["y"].sel(sensor="MEG 081x")

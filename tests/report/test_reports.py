@@ -1,9 +1,12 @@
 """Whole studies, from recordings to pages, through the rules' own scripts."""
 
 import contextlib
+import html
 import json
+import shutil
 from pathlib import Path
 
+import mne
 import numpy as np
 import pandas as pd
 import pytest
@@ -26,6 +29,7 @@ from support import (
 from photic import layout, measures
 from photic.analysis import cohort as cohort_module
 from photic.errors import InputError
+from photic.report.references import REFERENCES
 from photic.store import load_result, save
 from photic.tables.captioned import makers_in
 from photic.tables.claims import claim_tables
@@ -42,6 +46,7 @@ CONDITIONS = {
     "7.5Hz": {"event": 1, "flicker_hz": 7.5},
     "_Red/$\\Blue$": {"event": 2, "flicker_hz": 75},
 }
+ALPHA = {"value": "spectrum.band_power", "where": {"band": "alpha"}, "expect": "higher"}
 FOLDER = str(layout.results("../A <b>study").name)
 
 
@@ -56,7 +61,7 @@ def awkward(tmp_path_factory):
     raws[3] = make_raw(names, 3, notes=[*marks(), (0, 26, "BAD")])
     groups = ["control"] * 5 + ["patient"] * 2
     rows = [
-        {"subject": s, "group": g, "file": raw}
+        {"subject": s, "group": g, "file": raw, "age": 20 + len(s)}
         for s, g, raw in zip(SUBJECTS, groups, raws, strict=True)
     ]
     options = {
@@ -64,6 +69,11 @@ def awkward(tmp_path_factory):
         "measures": QUICK,
         "figures": {"dpi": 50},
         "statistics": {"permutations": 99},
+        "hypotheses": {
+            "<b>change": ALPHA | {"groups": ["patient", "control"], "conditions": [*CONDITIONS]},
+            "where": ALPHA | {"conditions": [*CONDITIONS], "search": "sensor"},
+            "with age": ALPHA | {"correlate": "age"},
+        },
     }
     with contextlib.chdir(folder):
         return folder, run_here(write_study(Path("in"), rows, name="../A <b>study", **options))
@@ -126,15 +136,60 @@ def test_streaming_through_dask_gives_the_same_tables(awkward, monkeypatch):
     streamed.result("wavelet").close()
 
 
-def test_every_published_figure_has_one_of_ours(awkward):
+def test_the_subjects_table_repeats_a_hypothesis_and_describes_each_column(awkward):
+    folder, design = awkward
+    rows = table(folder, design.name, "subjects")
+    wide = rows.pivot(index=["group", "subject"], columns="condition", values="<b>change")
+    change = wide[[*CONDITIONS]].diff(-1, axis=1).iloc[:, 0].dropna()
+    expected = stats.ttest_ind(change["patient"], change["control"])
+    assert table(folder, design.name, "hypotheses")["p"][0] == pytest.approx(expected.pvalue, 1e-5)
+    described = json.loads((folder / "results" / FOLDER / "tables/subjects.json").read_text())
+    assert list(described) == list(rows)
+    assert {"age", "alpha_power", "shannon_wavelet_entropy"} <= set(rows)
+
+
+def test_all_24_figures_are_drawn_each_with_its_numbers(awkward):
     summary = json.loads((awkward[0] / "reports" / FOLDER / "summary.json").read_text())
-    numbers = pd.DataFrame(summary["published"]).groupby("paper")["number"].agg(set).to_dict()
-    assert numbers == {
-        "Bhagat et al. 2009": {1, 2, 3, 5, 6, 7, 8},  # figure 4 is of the role red_green
-        "Yulmetyev et al.": set(range(1, 11)),
-        "Hu and Liang 2012": {1, 2, 3, 4},
-        "Varotto et al.": {1, 2},
-    }
+    counts = {"bhagat": 8, "yulmetyev": 10, "hu": 4, "varotto": 2}
+    drawn = {paper["name"]: paper["drawn"] for paper in summary["papers"]}
+    assert drawn == {name: list(range(1, count + 1)) for name, count in counts.items()}
+    for figure in (awkward[0] / "reports" / FOLDER).glob("papers/*/*.pdf"):
+        assert figure.with_suffix(".png").is_file()
+        assert len(read_tsv(figure.with_suffix(".tsv"))) >= 4
+
+
+def test_a_figures_numbers_are_those_of_the_result(awkward):
+    def numbers(stem):
+        return pd.read_csv(awkward[0] / "reports" / FOLDER / f"papers/{stem}.tsv", sep="\t")
+
+    def patients(measure):
+        result = load_result(awkward[0] / "results" / FOLDER / f"{measure}.nc")
+        return result.sel(subject=SUBJECTS[5:])
+
+    first, second = CONDITIONS
+    shown = numbers("bhagat/figure4").query("group == 'patient' and kind == 'RE3'")
+    entropy = patients("wavelet")["entropy"].sel(kind="RE3", condition=second).mean("sensor")
+    assert shown["mean"].tolist() == pytest.approx(entropy.mean("subject").values, 1e-5)
+    shown = numbers("yulmetyev/figure9").query("group == 'patient'")
+    relaxation = patients("memory")["relaxation"].sel(order=1, condition=first).mean("sensor")
+    assert shown["relaxation"].tolist() == pytest.approx(relaxation.values, 1e-5)
+    shown = numbers("varotto/figure1").query("group == 'patient' and count == 'paper_peaks'")
+    peaks = patients("coherence")["paper_peaks"].sel(band=["total", "gamma"], condition=first)
+    of_first = shown[shown["state"] == first]
+    assert of_first["sd"].tolist() == pytest.approx(peaks.std("subject", ddof=1).squeeze(), 1e-5)
+
+
+def test_the_methods_give_the_real_counts_and_list_what_they_cite(awkward):
+    page = html.unescape((awkward[0] / "reports" / FOLDER / "pages/methods.html").read_text())
+    assert "for 7 subjects (5 control and 2 patient)" in page
+    assert "There were 38 trials, and 32 were kept" in page
+    assert "That left 6 subjects (4 control and 2 patient)" in page
+    assert f"MNE-Python {mne.__version__}" in page
+    text, listed = page.split('id="references"')
+    for name, reference in REFERENCES.items():
+        assert (name in text) == (reference.text in listed), name
+    assert "doi:10.1371/journal.pone.0007173" in listed
+    assert "Perrin" not in page  # this study takes no Laplacian
 
 
 @pytest.fixture(scope="module")
@@ -169,10 +224,9 @@ def test_the_studys_own_specification_repeats_its_marker(awkward, further_pages)
 
 
 @needs_browser
-def test_pages_are_self_contained_and_fit_a_desktop_and_a_phone(further_pages):
-    pages = sorted((further_pages / "reports").rglob("*.html"))
-    assert len(pages) == 7
-    (further_pages / "results" / FOLDER / "manifest.json").touch()  # its rule has not run
+def test_a_copy_of_the_reports_is_whole_and_fits_a_desktop_and_a_phone(further_pages, tmp_path):
+    pages = sorted(shutil.copytree(further_pages / "reports", tmp_path / "copy").rglob("*.html"))
+    assert len(pages) == 22
     assert not list(faults_of(pages))
 
 
@@ -183,8 +237,17 @@ def test_the_browser_check_notices_a_faulty_page(tmp_path):
         '<img src="gone.png"><div style="width: 900px">wide</div><a href="#nowhere">link</a>'
         '<div class="scroll" style="overflow: auto"><p style="width: 2000px">table</p></div>'
     )
+    keyless = ("not_by_keyboard", "not_enlargeable")
     kinds = {fault[2] for fault in faults_of([tmp_path / "a.html"])}
-    assert kinds == {"overflow", "broken", "fetched", "moving", "wide_tables", "dead link"}
+    assert kinds == {
+        "overflow",
+        "broken",
+        "fetched",
+        "moving",
+        "wide_tables",
+        "dead link",
+        *keyless,
+    }
 
 
 def test_one_subject_with_one_trial_gets_a_report_that_says_what_is_left_out(here):
@@ -195,9 +258,11 @@ def test_one_subject_with_one_trial_gets_a_report_that_says_what_is_left_out(her
             here, {"a": raw}, epoch=None, conditions=None, measures=chosen, figures={"dpi": 50}
         )
     )
-    page = (here / "reports/test/index.html").read_text()
+    page = "".join(file.read_text() for file in here.glob("reports/test/pages/*.html"))
     assert "it needs a second group" in page
     assert "no segment of the first pair could be fitted" in page
+    assert "Left out: figure 1, Sensor regions" in page
+    assert not (here / "reports/test/papers/yulmetyev/figure1.pdf").exists()  # it needs a patient
     assert set(table(here, "test", "claims")["verdict"]) == {"not testable"}
 
 
@@ -208,7 +273,7 @@ def test_sample_entropys_method_is_drawn_when_its_span_names_a_segment(here):
         "figures": {"dpi": 50},
     }
     run_here(write_study(here, {"a": make_raw(["O1", "O2"])}, **options))
-    assert (here / "reports/test/figures/sample_entropy/method.png").is_file()
+    assert len(read_tsv(here / "reports/test/papers/hu/figure1.tsv")) > 100
 
 
 def test_a_result_from_a_newer_format_is_refused(here):

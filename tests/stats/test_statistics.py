@@ -12,10 +12,12 @@ from photic.stats.anova import repeated_measures
 from photic.stats.classification import held_out_accuracy, roc_area
 from photic.stats.correction import false_discovery, holm
 from photic.stats.groups import group_difference
+from photic.stats.one_case import rank_p
 from photic.stats.permutation import permutation_p
 from photic.stats.regression import adjusted_difference, coded
 from photic.stats.shares import Share, overlap_tail
 from photic.stats.standardised import bootstrap_gap, effect_gap
+from photic.stats.transforms import SIZE, mean_count
 
 
 def normal(*shape, seed=0):
@@ -216,3 +218,26 @@ def test_equal_standardised_effects_are_seldom_told_apart(effect):
 def test_the_bootstrap_of_two_effects_has_the_known_error():
     a, b = (normal(150, 2, seed=s) @ np.array([[1, 0.6], [0, 0.8]]) for s in (0, 1))
     assert bootstrap_gap(a, b, 0).error == pytest.approx(np.sqrt(2 * 0.4 * 2 / 150), rel=0.1)
+
+
+def test_one_case_holds_its_level_on_skewed_values_only_on_their_own_scale():
+    x = np.random.default_rng(0).lognormal(0, 1, (12, 4000))
+    plain, scaled = (group_difference(x[:1], x[1:], transform=t)[0] for t in (None, SIZE))
+    assert (plain.p < 0.05).mean() > 0.075
+    assert (scaled.p < 0.05).mean() == pytest.approx(0.05, abs=0.01)
+    assert scaled.p == pytest.approx(stats.ttest_ind(np.log(x[:1]), np.log(x[1:])).pvalue)
+    low, high = scaled.interval()
+    assert ((low > 0) | (high < 0)).tolist() == (scaled.p < 0.05).tolist()
+
+
+def test_one_cases_count_of_peaks_holds_its_level():
+    x = np.random.default_rng(0).poisson(0.15 * 8, (12, 4000)) / 8
+    estimate, _ = group_difference(x[:1], x[1:], transform=mean_count(8))
+    assert 0.005 < (estimate.p < 0.05).mean() < 0.055
+
+
+def test_the_p_by_rank_is_exact_whatever_the_distribution():
+    x = np.random.default_rng(0).lognormal(0, 3, (40, 4000))
+    p = rank_p(x[0], x[1:])
+    assert p.min() == 2 / 40
+    assert (p <= 0.1).mean() == pytest.approx(0.1, abs=0.015)

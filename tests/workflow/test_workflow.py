@@ -28,6 +28,7 @@ OPTIONS = {
 }
 FILES = {"a": "é [1]/a_raw.fif", "b": "{x}/b_raw.fif"}
 SUBJECT_RULES = ("prepare", "measure")
+AFTER_A_HYPOTHESIS = {"hypotheses", "manifest", "study_page", "index_page", "default"}
 # Makes a measure's job name its process, and on request crash or hang.
 WATCHED = """
 import os, time
@@ -171,15 +172,28 @@ def test_editing_a_kernel_reruns_that_measure_and_what_follows_only(finished, pe
     assert not [job for job in jobs if re.search("sample_entropy|quality", job[1])]
 
 
-def test_a_figure_option_reruns_no_measure_or_table(finished, pending):
+def test_a_figure_option_reruns_only_what_draws(finished, pending):
     write_study(finished, FILES, **OPTIONS | {"figures": {"dpi": 60}})
-    assert {rule for rule, _ in pending()} == {
-        "figures",
-        "case_page",
-        "study_page",
-        "index_page",
-        "default",
-    }
+    drawing = {"figures", "paper_figure", "claim_figures", "case_page"}
+    assert {rule for rule, _ in pending()} == drawing | AFTER_A_HYPOTHESIS
+
+
+def test_a_new_hypothesis_reruns_no_measure_and_no_other_table(finished, pending):
+    asked = {"value": "sample_entropy.sample_entropy", "conditions": ["flicker", "rest"]}
+    write_study(finished, FILES, **OPTIONS, hypotheses={"mine": asked | {"expect": "lower"}})
+    assert {rule for rule, _ in pending()} == AFTER_A_HYPOTHESIS
+
+
+def test_asking_for_a_papers_figure_runs_only_what_it_needs(fresh):
+    said = photic(fresh, "run", "study.yaml", "reports/test/papers/hu/figure2.pdf", "-n")
+    rules = Counter(re.findall(r"^(?:local)?rule (\w+):", said, re.M))
+    assert rules == {"check": 1, "prepare": 2, "measure": 2, "collect": 1, "paper_figure": 1}
+    assert "phase_clustering" not in "".join(re.findall(r"wildcards: .*", said))
+
+
+def test_a_figure_that_the_study_cannot_give_is_refused_with_the_cause(finished):
+    said = run(finished, "reports/test/papers/bhagat/figure3.png", succeeds=False)
+    assert "papers/bhagat/figure3: the study does not take the measure `wavelet`" in said
 
 
 def test_a_measures_option_reruns_no_other_measure(finished, pending):
@@ -243,7 +257,9 @@ def test_the_manuals_example_adds_a_measure_without_a_rule(finished, tmp_path):
     steps = np.abs(np.diff(expected_trials(raw.get_data("O1"), ONSETS["1"]))).mean()
     result = load_result(tmp_path / "results/test/line_length.nc")["line_length"]
     assert result.sel(condition="rest", sensor="O1").item() == pytest.approx(steps)
-    assert "Line length is the mean step" in (tmp_path / "reports/test/index.html").read_text()
+    assert (
+        "Line length is the mean step" in (tmp_path / "reports/test/pages/methods.html").read_text()
+    )
 
 
 def test_requests_grow_with_the_input_and_the_attempt_and_cover_an_unmade_input(tmp_path):
@@ -318,6 +334,6 @@ def test_the_manifest_has_the_checksums_of_inputs_and_results(finished):
 def test_snakemakes_own_report_has_categories_and_captions(finished):
     output = run(finished, "--report", "report.html")
     page = (finished / "report.html").read_text()
-    assert "Variance entropy beside sample entropy" in page
+    assert "Both variance entropies beside sample entropy" in page
     assert all(f'"{name}": ' in page for name in ("test", "verdicts", "sample_entropy"))
     assert "ERROR" not in output

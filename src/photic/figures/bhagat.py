@@ -107,7 +107,7 @@ def _bars_by_region(cohort: Cohort, rows: pd.DataFrame, error: str, label: str) 
         ax.tick_params(axis="x", labelsize=6.5)
     for ax in axes[::4]:
         ax.set_ylabel(label)
-    style.group_legend(figure, cohort)
+    style.bar_legend(figure, cohort)
     return figure
 
 

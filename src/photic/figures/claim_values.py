@@ -20,8 +20,8 @@ from photic.tables.captioned import titled
 _POINT: dict[str, Any] = {"linestyle": "", "markersize": 3.5, "markeredgewidth": 0}
 _LABEL: dict[str, Any] = {"textcoords": "offset points", "size": 6, "ha": "center"}
 _CAPTIONS = {
-    "points": "A point for each {units}. The black bar is the estimate with its 95% interval, from "
-    "the dotted line of no effect, and the claim needs it inside the shaded range.",
+    "points": "A point for each {units}. The black bar is the estimate with its 95% interval, "
+    "against the dotted line, and the claim needs it inside the shaded range.",
     "anova": "For the ANOVA, a line for each subject.",
     "share": "A point for each subject. The claim needs most of them inside the shaded range.",
     "standardised": "Standardised effects are in the order of their size. The claim is about the "
@@ -31,6 +31,8 @@ _CAPTIONS = {
     "overlap": "A point for each of a patient's sensors. Those that are among the five most "
     "outstanding in either condition are named, and those that are in both are filled.",
 }
+_LEVELS = ["null", "estimate", "low", "high", "need_low", "need_high"]
+_LEVELS += ["published_low", "published_high"]
 # A row of `claim_parts.tsv`.
 Part = dict[str, Any]
 
@@ -61,28 +63,33 @@ def _strips(ax: Axes, cohort: Cohort, rows: pd.DataFrame) -> list[pd.DataFrame]:
     return samples
 
 
-def _shade(ax: Axes, low: float, high: float) -> None:
-    """An open end is NaN. The closed ones, and all that is drawn, stay in view."""
+def _shade(ax: Axes, low: float, high: float, start: float = -np.inf) -> None:
+    """From `start` to the right. An open end is NaN, and the closed ones stay in view."""
     ends = [end for end in (low, high) if np.isfinite(end)]
     ax.update_datalim([(0, end) for end in ends], updatex=False)
     ax.autoscale_view()
-    bottom, top = ax.get_ylim()
-    ax.axhspan(np.fmax(low, bottom), np.fmin(high, top), color=NEEDED, linewidth=0, zorder=0)
-    ax.set_ylim(bottom, top)
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    heights = np.fmax(low, bottom), np.fmin(high, top)
+    ax.fill_between([max(left, start), right], *heights, color=NEEDED, linewidth=0, zorder=0)
+    ax.set(xlim=(left, right), ylim=(bottom, top))
 
 
 def _points(ax: Axes, cohort: Cohort, part: Part, rows: pd.DataFrame) -> None:
     samples, is_ratio = _strips(ax, cohort, rows), part["scale"] == "log"
-    names = ("null", "estimate", "low", "high", "need_low", "need_high")
-    levels = np.array([part[name] for name in names], float)
+    levels = np.array([part[name] for name in _LEVELS], float)
     if len(samples) > 1:  # a difference, or a ratio, is drawn from the other sample's mean
         others = samples[0]["value"]
         levels = levels * np.exp(np.log(others).mean()) if is_ratio else levels + others.mean()
-    null, estimate, low, high, need_low, need_high = levels
+    null, estimate, low, high, need_low, need_high, *published = levels
+    place = len(samples) - 0.4
     ax.axhline(null, **style.CHANCE_LINE)
-    ax.plot([len(samples) - 0.45] * 2, [low, high], color=INK, linewidth=1.4)
-    ax.plot([len(samples) - 0.45], [estimate], "_", color=INK, markeredgewidth=1.4)
-    _shade(ax, need_low, need_high)
+    ax.plot([place] * 2, [low, high], color=INK, linewidth=1.4)
+    ax.plot([place], [estimate], "_", color=INK, markeredgewidth=1.4)
+    if part["must_overlap"] == "True":
+        ax.plot([place + 0.17] * 2, published, "<-", color=GREY, markersize=3, linewidth=0.7)
+    if part["design"] == "conditions" and len(samples) == 1:
+        ax.set_ylabel(wrapped(f"Difference in {part['axis']}", 30))
+    _shade(ax, need_low, need_high, place - 0.2)
 
 
 def _share(ax: Axes, cohort: Cohort, part: Part, rows: pd.DataFrame) -> None:
@@ -169,6 +176,8 @@ def _caption(parts: Sequence[Part], values: pd.DataFrame) -> str:
     if units == "subject" and any(part["design"] == "conditions" for part in parts):
         units = "subject's difference"
     sentences = [_CAPTIONS[kind].format(units=units) for kind in kinds]
+    if any(part["must_overlap"] == "True" and part["design"] == "groups" for part in parts):
+        sentences.append("It must also reach the published range, between the grey arrows.")
     tested = values[values["sample"] == values["sample"].iloc[0]]
     if tested["unit"].nunique() == 1 and (sensors := tested["sensors"].iloc[0]):
         sentences.append(f"The patient's outstanding sensors are {sensors.replace(',', ', ')}.")
@@ -181,9 +190,8 @@ def tested_values(cohort: Cohort, parts: Sequence[Part], values: pd.DataFrame) -
     for claim, of_claim in values.groupby("claim", sort=False):
         tested = [part for part in parts if part["claim"] == claim and part["design"]]
         panels = _panels(tested, of_claim)
-        columns = 3 if len(panels) in (5, 6) else 4
-        figure, axes = style.panels(len(panels), columns, height=2.3)
-        room = int(21 * figure.get_figwidth() / min(columns, len(panels))) - 12
+        figure, axes = style.panels(len(panels), height=2.2)
+        room = 50 if len(panels) in (1, 2, 4) else 32  # characters across a panel
         for ax, (part, rows) in zip(axes, panels, strict=True):
             if part["scale"] == "log":
                 _log_axis(ax, rows["value"])

@@ -20,6 +20,7 @@ from photic.stats.estimates import moments, standard_error
 
 _FEWEST_FOR_MAP = 5
 _MOST_MARKERS = 20
+_MOST_UPRIGHT = 5  # labels under a panel's bars
 SLANTED: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
 _SUBJECT_DOTS: dict[str, Any] = {"alpha": 0.4, "markersize": 5, "markeredgewidth": 0}
 _CELL = 2.6  # the distance between maps, in head radii
@@ -102,7 +103,9 @@ def group_bars(ax: Axes, cohort: Cohort, rows: pd.DataFrame, along: str, error: 
         x, colour = labels.get_indexer(shown[along]) + offset, group_style(cohort, str(group))
         ax.bar(x, shown["mean"], width, color=colour["color"], linewidth=0)
         ax.vlines(x, shown["mean"] - shown[error], shown["mean"] + shown[error], INK, lw=0.8)
-    ax.set_xticks(range(len(labels)), [wrapped(label, 10) for label in labels])
+    ax.set_xticks(range(len(labels)), [wrapped(label, 12) for label in labels])
+    if len(labels) > _MOST_UPRIGHT:
+        ax.tick_params(axis="x", labelrotation=90)
 
 
 def lines_as_table(lines: Mapping[str, pd.Series], along: str) -> pd.DataFrame:

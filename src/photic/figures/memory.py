@@ -14,15 +14,17 @@ def hollowness(cohort: Cohort) -> Charts:
     shown = Portraits(cohort)
     subjects, sensor = (shown.control, shown.case), shown.ordinary
     values = cohort.result("memory")["hollowness"].sel(plane="W0-W1", condition=shown.condition)
-    figure, (axes,) = style.grid(1, 2, height=2.4, sharex=True, sharey=True)
+    figure, (axes,) = style.grid(1, 2, height=2.4)
     for ax, subject in zip(axes, subjects, strict=True):
         ax.plot(*shown.variables(subject, sensor).values[:2], color=shown.colour(subject), **CLOUD)
         value = float(values.sel(subject=subject, sensor=sensor))
-        ax.set(title=f"{wrapped(subject, 24)}: hollowness {value:.2f}", xlabel=shown.labels[0])
-    axes[0].set_ylabel(shown.labels[1])
+        title = f"{wrapped(subject, 24)}: hollowness " + f"{round(value, 2) + 0.0:.2f}".replace(
+            "-", "−"
+        )
+        ax.set(title=title, xlabel=shown.labels[0], ylabel=shown.labels[1])
     shown.add_legend(figure, subjects)
     caption = (
-        f"The plane of W0 and W1 in the first trial {shown.at(sensor)}, on common scales. "
+        f"The plane of W0 and W1 in the first trial {shown.at(sensor)}, each on its own scale. "
         "Hollowness is 1 for a ring and 0 for a Gaussian cloud; here it is the mean over trials."
     )
     yield Chart("hollowness", figure, caption)

@@ -140,6 +140,11 @@ def group_legend(figure: Figure, cohort: Cohort) -> None:
     legend(figure, group_labels(cohort))
 
 
+def bar_legend(figure: Figure, cohort: Cohort) -> None:
+    colours = [group_style(cohort, group)["color"] for group in cohort.groups]
+    legend(figure, group_labels(cohort), [{"color": c, "linewidth": 6} for c in colours])
+
+
 def condition_legend(figure: Figure, cohort: Cohort) -> None:
     names = cohort.by_frequency
     legend(figure, names, [condition_style(cohort, name) for name in names])

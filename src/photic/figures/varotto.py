@@ -62,7 +62,7 @@ def figure1(cohort: Cohort) -> Plot:
             label = f"Peaks, {low}–{highest:g} Hz" if highest > low else f"Peaks from {low} Hz"
             ax.set(title=f"Above the {limit}", ylabel=label, ylim=(0, None))
     style.add_letters(axes.flat)
-    style.group_legend(figure, cohort)
+    style.bar_legend(figure, cohort)
     caption = (
         "The mean number of coherence peaks, with its standard deviation across subjects: in all "
         "(a) and in the gamma band (b). Panels c and d count them above the paper's own limit, "

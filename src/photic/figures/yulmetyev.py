@@ -127,9 +127,14 @@ def _name_deepest(ax: Axes, sensors: np.ndarray, values: np.ndarray) -> None:
     places = np.sort(np.argsort(values)[:OUTSTANDING])
     for count, place in enumerate(places[np.isfinite(values[places])]):
         below = (0, -3 - 8 * (count % 2))  # in turns, so that neighbours do not collide
-        point = place, values[place]
-        ax.annotate(sensors[place], point, below, textcoords="offset points", ha="center", va="top")
-    ax.margins(y=0.14)
+        label: dict[str, Any] = {
+            "textcoords": "offset points",
+            "ha": "center",
+            "va": "top",
+            "size": 6.5,
+        }
+        ax.annotate(sensors[place], (place, values[place]), below, **label)
+    ax.set_ylim(1.18 * np.nanmin(values), 0)
 
 
 def _by_subject(cohort: Cohort, values: xr.DataArray) -> pd.DataFrame:

@@ -34,6 +34,7 @@ bhagat:
       showed: the most variation over time in the unmedicated patient, and occipitally
       measure: wavelet
       claims: [W7]
+      not_planted: its occipital maximum
     - title: Maps of RE3 over time
       showed: low entropy that starts occipitally, and spreads only in the unmedicated patient
       measure: wavelet

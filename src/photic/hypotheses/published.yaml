@@ -143,6 +143,7 @@ Bhagat et al. 2009:
       - says: "variation of SE in patients: occipital over elsewhere"
         value: {region: occipital}
         minus: {region: elsewhere}
+        axis: Ratio of variations
         test: one sample
         group: patients
   W8:

@@ -1,6 +1,7 @@
 """Whether a subject responds to a flicker, and at which frequency."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 import scipy
@@ -37,6 +38,10 @@ def clean_frequencies(prepared: xr.Dataset, samples: int) -> Callable[[np.ndarra
     return is_clean
 
 
+def _in_alpha(hertz: Any) -> Any:
+    return (hertz >= ALPHA_PEAK_RANGE[0]) & (hertz <= ALPHA_PEAK_RANGE[1])
+
+
 def fisher_p(chi2: xr.DataArray, df: xr.DataArray) -> xr.DataArray:
     """Fisher's method: `chi2` is -2 Σ ln p over independent tests, with two degrees for each."""
     p = xr.apply_ufunc(scipy.special.chdtrc, df.where(df > 0), chi2)
@@ -48,8 +53,7 @@ def allowing_for_alpha(lines: xr.Dataset, prepared: xr.Dataset) -> xr.DataArray:
     a harmonic there must also exceed its own power before the event, if a segment holds that."""
     is_before = is_before_event(prepared)
     before = lines["power"].where(is_before).mean("segment")
-    hertz = lines["fundamental"] * lines["harmonic"]
-    in_alpha = (hertz >= ALPHA_PEAK_RANGE[0]) & (hertz <= ALPHA_PEAK_RANGE[1])
+    in_alpha = _in_alpha(lines["fundamental"] * lines["harmonic"])
     doubtful = in_alpha & (prepared["segment_length"] < SHORT_SECONDS) & ~is_before & (before > 0)
     # The ratio of two Fourier bins of one spectrum follows F(2, 2).
     against_before = -xr.ufuncs.log1p(lines["power"] / before.where(before > 0))
@@ -66,16 +70,23 @@ def find_response(
         return np.nan, np.nan
     steps = int(SEARCHED * stated * harmonics * samples / rate * _STEPS_A_BIN) + 1
     candidates = stated * (1 + SEARCHED * np.arange(-steps, steps + 1) / steps)
-    is_clean = clean_frequencies(prepared, samples)
+    off_mains, is_short = clean_frequencies(prepared, samples), samples / rate < SHORT_SECONDS
+
+    def is_clean(frequencies: np.ndarray) -> np.ndarray:
+        """In a short segment, the search would find the subject's alpha rhythm."""
+        return off_mains(frequencies) & ~(is_short & _in_alpha(frequencies * rate))
 
     def kernel(x: np.ndarray) -> tuple[np.ndarray, ...]:
         x = np.where(screen_components(x)[..., None, None], np.nan, x)
         lines = phase.searched_lines(x, candidates / rate, harmonics, is_clean)
-        tested = np.isfinite(lines.log_p)
-        ratios = np.where(tested, lines.ratio, 0)
-        return -2 * np.nansum(lines.log_p, -1), 2 * tested.sum(-1), ratios.sum(-1)
+        # All candidates get the same harmonics and the same level of noise. Otherwise the best
+        # would be the one with most harmonics, or with the quietest neighbours.
+        tested = np.isfinite(lines.log_p.sum(-2, keepdims=True) + lines.log_p)
+        noise = np.where(tested, lines.noise, np.nan).min(-2, keepdims=True)
+        log_p, power = np.where(tested, [lines.log_p, lines.power / noise], 0).sum(-1)
+        return -2 * log_p, 2 * tested.sum(-1), power
 
-    outputs = dict.fromkeys(("chi2", "df", "ratio"), ("candidate",))
+    outputs = dict.fromkeys(("chi2", "df", "power"), ("candidate",))
     each = apply_kernel(
         kernel, with_components(segment), core=("component", "time"), outputs=outputs
     )
@@ -84,10 +95,8 @@ def find_response(
     best = sums.isel((sums["chi2"] - sums["df"]).where(sums["df"] > 0, -np.inf).argmax(...))
     if not fisher_p(best["chi2"], best["df"]) * (sums["df"] > 0).sum() < _STANDS_OUT:
         return np.nan, np.nan
-    at_sensor = sums.sel(sensor=best["sensor"])
-    ratios = (at_sensor["ratio"] / at_sensor["df"].where(at_sensor["df"] > 0)).values
-    peak = np.nanargmax(at_sensor["ratio"].values)
-    return candidates[peak], 10 * np.log10(ratios[peak] / ratios[steps])
+    powers = sums["power"].sel(sensor=best["sensor"]).values
+    return candidates[powers.argmax()], 10 * np.log10(powers.max() / powers[steps])
 
 
 def off_frequency_warnings(result: xr.Dataset) -> Iterator[str]:

@@ -32,7 +32,7 @@ _TEMPLATES.filters["number"] = short_number
 _TEMPLATES.filters["percent"] = "{:.2%}".format
 _TEMPLATES.filters["sentence"] = lambda text: f"{text[:1].upper()}{text[1:].rstrip('.')}."
 _TEMPLATES.filters["code"] = lambda text: Markup(
-    re.sub("`([^`]+)`", r"<code>\1</code>", escape(text))
+    re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text)))
 )
 
 

@@ -11,6 +11,7 @@ from photic.analysis.cohort import Cohort
 from photic.errors import counted
 from photic.figures.style import analysed, shown_unit
 from photic.hypotheses.plain_words import joined
+from photic.hypotheses.published import published_claims
 from photic.measures.base import EpochOptions
 from photic.options import Span
 from photic.options.preparation import Preparation
@@ -21,6 +22,12 @@ from photic.report.references import OF_MEASURES, Citations, Reference
 from photic.stats.naming import name_of_test
 
 _MOST_NAMED = 8  # sensors
+_MARGINS = {
+    "wavelet_entropy": "{:g} bits of wavelet entropy",
+    "power": "a factor of {:g} in power",
+    "alpha_peak": "{:g} Hz in the alpha peak",
+    "peaks": "{:g} in the number of coherence peaks",
+}
 # Each package's name in a text, and the work that it asks to have cited.
 _SOFTWARE = {
     "snakemake": ("Snakemake", "Mölder et al. 2021"),
@@ -50,7 +57,7 @@ def _data(cohort: Cohort, options: Preparation, trials: pd.DataFrame) -> Iterato
     yield f"Signals were {origin} for {who(set(cohort.subjects))}, in {conditions}."
     counts = trials["trials"].astype(int).groupby(trials["outcome"], sort=False).sum()
     unit = "trials or stored averages" if options.signal == "evoked" else "trials"
-    yield f"Of {counts.sum():,} {unit}, {counts.get(KEPT, 0):,} were kept."
+    yield f"There were {counts.sum():,} {unit}, and {counts.get(KEPT, 0):,} were kept."
     if dropped := [f"{n:,} ({why})" for why, n in counts.items() if why != KEPT]:
         yield f"Those left out were {joined(dropped)}."
     if len(usable) < len(cohort.subjects):
@@ -133,7 +140,7 @@ def _measure(cohort: Cohort, name: str, cite: Citations) -> Iterator[str]:
     measure, result = measures.get(name), cohort.result(name)
     options = measure.options(**cohort.design.measures[name])
     if name in OF_MEASURES:
-        yield f"The method follows {cite(*OF_MEASURES[name]).replace('; ', ' and ').rstrip('.')}."
+        yield f"The method is after {cite(*OF_MEASURES[name]).replace('; ', ' and ').rstrip('.')}."
     yield measure.describe(options, result)
     if "sensor" in result.dims:
         sensors = result["sensor"].values.tolist()
@@ -181,9 +188,13 @@ def _statistics(cohort: Cohort, claims: Sequence[Row], cite: Citations) -> Itera
             f"Of the published claims ({works}), {len(claims)} could be tested, and each paper's "
             "were corrected together by Holm's method."
         )
-    if any(part["margin"] for claim in claims for part in claim["subclaims"]):
-        margins = [f"{name.replace('_', ' ')} {size:g}" for name, size in settings.margins]
-        yield f"No difference meant an interval inside a margin ({'; '.join(margins)})."
+    tested = {claim["claim"] for claim in claims}
+    parts = [
+        part for claim in published_claims() if claim.name in tested for part in claim.subclaims
+    ]
+    if used := dict.fromkeys(str(part.margin_name) for part in parts if part.expect == "same"):
+        margins = [_MARGINS[name].format(getattr(settings.margins, name)) for name in used]
+        yield f"A claim of no difference needed its interval within {joined(margins)}."
 
 
 def _software(cohort: Cohort, cite: Citations) -> str:

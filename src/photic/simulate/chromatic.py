@@ -44,6 +44,7 @@ class SubjectModel:
         self.background, self.alpha = random.vary(_BACKGROUND), random.vary(_ALPHA)
         self.transient, self.driven = random.vary(_TRANSIENT), random.vary(_DRIVEN)
         self.width, self.sustained = random.vary(_WIDTH), random.vary(_SUSTAINED)
+        self.restless, self.foci = map(subject.scaled, (subject.group.restless, subject.group.foci))
 
     def field(self, centre: tuple[float, float], width: Any, course: np.ndarray) -> np.ndarray:
         """(site, component, time) of a source with this time course."""
@@ -65,8 +66,7 @@ class SubjectModel:
         random, shape = self.random, (len(self.sites), 2, self.t.size)
         alpha = self.alpha * random.rhythm(self.t.size, hertz=self.alpha_hz)
         sensors = _SENSOR_NOISE * random.rng.standard_normal(shape)
-        group = self.subject.group
-        restless, foci = self.subject.scaled(group.restless), self.subject.scaled(group.foci)
+        restless, foci = self.restless, self.foci
         fast = self.background * random.background(*shape) + sensors
         noise = restless * fast + self.field(_POLE, 0.5, alpha)
         if size := self.subject.simulation.slow_waves:

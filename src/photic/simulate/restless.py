@@ -22,7 +22,9 @@ _FOCI = np.array([10, 12, 46, 51, 53]) - 1  # the paper's outstanding sensors
 class _RestlessModel(chromatic.SubjectModel):
     def __init__(self, subject: SimulatedSubject) -> None:
         super().__init__(subject)
-        self.wave, self.fast = self.random.vary(_WAVE), self.random.vary(_FAST)
+        self.wave, self.fast = self.random.vary(_WAVE), self.restless * self.random.vary(_FAST)
+        # These two ratios scale the response here, and leave the noise alone.
+        self.focal, self.restless, self.foci = self.foci, 1, 1
         self.site_phases = self.random.rng.uniform(0, 2 * np.pi, (len(self.sites), 1, 1))
 
     def response(self, condition: str) -> np.ndarray:
@@ -32,9 +34,8 @@ class _RestlessModel(chromatic.SubjectModel):
         fast = random.rhythm(*shape, hertz=_FAST_HZ, width=6)
         foci = self.sites.searchsorted(_FOCI)
         focal = random.rhythm(len(foci), *shape[1:], hertz=_FOCAL_HZ, width=3)
-        fast[foci] = subject.scaled(subject.group.foci) * focal
-        size = self.fast * subject.scaled(subject.group.restless)
-        return np.interp(self.t, [0, 0.2], [0, 1]) * (steady + size * fast)
+        fast[foci] = self.focal * focal
+        return np.interp(self.t, [0, 0.2], [0, 1]) * (steady + self.fast * fast)
 
 
 def sessions(subject: SimulatedSubject) -> Iterator[Any]:

@@ -87,7 +87,7 @@ def _figure_cells(cohort: Cohort, result: Outcome | Untestable) -> Cells:
     subclaim = result.subclaim
     design = "standardised" if subclaim.beside else "best of" if subclaim.any_of else subclaim.test
     unit = cohort.result(subclaim.value.measure).attrs.get("signal_unit", "1")
-    axis = subclaim.axis.format(unit="a.u." if unit == "1" else unit)
+    axis = subclaim.axis.format(unit="a.u." if unit == "1" else unit.replace("2", "²"))
     low, high = subclaim.inside or (None, None)
     return {"design": design, "axis": axis, "inside_low": low, "inside_high": high}
 
