@@ -10,7 +10,18 @@ import mne
 import numpy as np
 import pytest
 import xarray as xr
-from support import BASIC, DATA, ROOT, make_raw, needs_data, refusal, script, write_study
+from support import (
+    BASIC,
+    CAP,
+    DATA,
+    ROOT,
+    make_raw,
+    needs_data,
+    noise,
+    refusal,
+    script,
+    write_study,
+)
 
 import photic
 from photic import measures, notebook
@@ -31,7 +42,8 @@ def by_workflow(folder, file, name, of_measure, **options):
     signal = folder / "signal.nc"
     script("prepare", {}, signal, plan=study.subject_plan("data").model_dump_json())
     chosen = {"options": study.measures[name].model_dump_json(), "files": '{"a.nc": null}'}
-    script("measure", {"measure": name}, folder / "measured", [signal], **chosen)
+    inputs = {"signal": signal, "function": []}
+    script("measure", {"measure": name}, folder / "measured", inputs, **chosen)
     return load_result(folder / "measured/a.nc")
 
 
@@ -128,6 +140,7 @@ def test_a_slip_gets_the_message_of_check(name, of_measure, shared, tmp_path):
         (xr.DataArray(np.ones(9), {"time": np.arange(9)}), "a coordinate in seconds"),
         (xr.DataArray(np.ones(9), {"time": np.arange(9.0) ** 2}), "not evenly spaced"),
         (xr.DataArray(np.ones((1, 9)), {"run": [1], "time": np.arange(9.0)}), "drop `run`"),
+        (xr.DataArray(np.ones(900), {"time": np.arange(900) * 2.0}), "as if in milliseconds"),
     ],
 )
 def test_an_array_whose_meaning_is_unclear_is_refused(array, message):
@@ -135,6 +148,72 @@ def test_an_array_whose_meaning_is_unclear_is_refused(array, message):
         photic.measure("memory", array)
     with pytest.raises(TypeError, match="not ndarray"):
         photic.measure("memory", array.values)
+
+
+def noise_epochs(names=("O1", "O2"), trials=8, rate=500, **options):
+    info = mne.create_info(list(names), rate, "eeg")
+    return mne.EpochsArray(noise(trials, len(names), rate, seed=4), info, **options)
+
+
+@pytest.mark.parametrize(("rate", "shift"), [(160, 0), (500, 0.0031), (128, -0.0107)])
+def test_epochs_that_start_between_two_samples_are_all_kept(rate, shift):
+    epochs = noise_epochs(tmin=-0.33).resample(rate).shift_time(shift)
+    found = photic.measure("sample_entropy", epochs)["sample_entropy"]
+    assert np.array_equal(found, photic.kernels.sample_entropy(epochs.get_data()))
+
+
+def test_dropped_trials_are_told_and_the_others_keep_their_indices():
+    epochs = noise_epochs()
+    epochs.get_data(copy=False)[[0, 5], 1, 40] = 2e-3
+    with pytest.warns(UserWarning, match="2 trials dropped"):
+        found = photic.measure("memory", epochs, preprocess={"reject": {"amplitude": 1e-3}})
+    assert found["epoch"].values.tolist() == [1, 2, 3, 4, 6, 7]
+
+
+def test_epochs_that_mne_drops_on_loading_move_no_index():
+    raw = make_raw()
+    raw[0, 6 * 256 + 9] = 2e-3
+    events = mne.make_fixed_length_events(raw, start=2, stop=20, duration=4)
+    lazy = mne.Epochs(raw, events, tmin=0, tmax=1, baseline=None, reject={"eeg": 1e-3})
+    with pytest.warns(UserWarning, match="1 epoch dropped by MNE"):
+        assert photic.measure("memory", lazy)["epoch"].values.tolist() == [0, 2, 3]
+    assert len(lazy.events) == 4
+
+
+def test_a_list_of_averages_gives_a_condition_each():
+    averages = epochs_of(make_raw()).average(by_event_type=True)
+    assert photic.measure("memory", averages)["condition"].values.tolist() == ["rest", "flicker"]
+
+
+def test_a_projector_is_warned_of_until_it_is_applied():
+    raw = make_raw(notes=[]).set_eeg_reference(projection=True)
+    with pytest.warns(UserWarning, match="projectors that are not yet applied"):
+        photic.measure("memory", raw)
+    photic.measure("memory", raw.apply_proj())  # a warning would be an error here
+
+
+def test_epochs_that_overlap_are_warned_of_and_those_that_abut_are_not():
+    raw = make_raw(notes=[])
+    with pytest.warns(UserWarning, match="trials overlap the next"):
+        photic.measure("memory", mne.make_fixed_length_epochs(raw, 3, overlap=0.5, preload=True))
+    photic.measure("memory", mne.make_fixed_length_epochs(raw, 3, preload=True))
+
+
+def test_current_source_density_keeps_its_unit():
+    epochs = noise_epochs(CAP, trials=2).set_montage("spherical_1005")
+    density = mne.preprocessing.compute_current_source_density(epochs)
+    assert photic.measure("memory", density).attrs["signal_unit"] == "V/m2"
+    with pytest.raises(ValueError, match="holds the Laplacian already"):
+        photic.measure("memory", density, preprocess={"laplacian": True})
+
+
+def test_times_in_single_precision_give_the_same_numbers():
+    times = np.arange(1200) / 600 - 0.35
+    double, single = (
+        photic.measure("spectrum", xr.DataArray(noise(1200), {"time": times.astype(kind)}))
+        for kind in ("f8", "f4")
+    )
+    xr.testing.assert_equal(double, single)
 
 
 def test_the_docstrings_worked_value_is_true():

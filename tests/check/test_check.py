@@ -61,7 +61,7 @@ def test_json_keeps_its_public_keys(here, capsys):
     record = json.loads(capsys.readouterr().out)
     (subject,) = record["subjects"]
     (file,) = subject["files"]
-    assert " ".join(record) == "ok faults warnings claims pending subjects"
+    assert " ".join(record) == "ok faults warnings claims hypotheses pending subjects"
     assert " ".join(subject) == (
         "subject group files epoch rate trials dropped lacking lost_to_pprs guesses faults"
     )
@@ -234,6 +234,21 @@ def test_a_group_of_one_that_resembles_another_gets_a_warning(tmp_path):
     rows = [{"subject": k, "group": g, "file": f"{k}.edf"} for k, g in enumerate(groups)]
     (warning,) = load_study(write_study(tmp_path, rows)).warnings()
     assert "'control' and 'ctrl'" in warning
+
+
+def test_slips_in_a_study_with_covariates_are_told(tmp_path):
+    def study(groups, sites):
+        rows = [
+            {"subject": k, "group": group, "site": site, "file": make_raw(seed=k)}
+            for k, (group, site) in enumerate(zip(groups.split(), sites.split(), strict=True))
+        ]
+        return write_study(tmp_path, rows, statistics={"covariates": ["site"]})
+
+    groups = "control control control patient patient patient"
+    said = warnings_of(study(groups, "Oslo Bergen Oslo Osl Bergen Oslo"))
+    assert "'site' has 'osl' and 'oslo' as two categories" in said
+    said = refusal(study("control control contrl patient patient patient", "a a b a a a"))
+    assert said.index("'control' and 'contrl'") < said.index("site")
 
 
 def test_options_that_are_empty_text_or_lists_have_their_defaults(tmp_path):

@@ -259,3 +259,63 @@ def test_housekeeping_in_other_languages_makes_no_condition(here, init):
     notes = [(at + k / 2, 0, label) for at in (2, 10, 18) for k, label in enumerate(labels)]
     saved(make_raw(notes=notes), here / "in" / "a_raw.fif")
     assert list(init()[0].conditions) == ["go"]
+
+
+TRAINS = [(3, 6, "IPS 9 Hz"), (15, 6, "IPS 21 Hz")]
+
+
+@pytest.mark.parametrize(
+    ("files", "notes", "compared"),
+    [
+        ("HC/a1 HC/a2 JME/a3 patients/a4", TRAINS, {"groups": ["patients", "HC"]}),
+        ("young/a1 young/a2 old/a3", [], {"groups": ["old", "young"]}),
+        ("a1 a2", TRAINS, {"conditions": ["9Hz", "21Hz"]}),
+        ("a1", None, {"conditions": ["1", "2"]}),
+    ],
+)
+def test_the_example_hypothesis_fits_the_data_once_uncommented(here, init, files, notes, compared):
+    for seed, name in enumerate(files.split()):
+        saved(make_raw(seed=seed, notes=notes), here / "in" / f"{name}_raw.fif")
+    assert not init()[0].options.hypotheses
+    above, start, example = Path("study.yaml").read_text().partition("# hypotheses:")
+    lines = [line.removeprefix("# ") for line in (start + example).splitlines()]
+    Path("study.yaml").write_text(above + "\n".join(lines))
+    assert main(["check", "study.yaml"]) == 0
+    (stated,) = load_study("study.yaml").options.hypotheses.values()
+    assert stated.model_dump(include=set(compared)) == compared
+    assert stated.where["sensor"] == ["O1", "O2"]
+
+
+@pytest.mark.parametrize(
+    ("files", "advice"),
+    [
+        ("p1_open p1_shut p2_open p2_shut", "open, shut"),
+        ("p1_8Hz p1_12Hz p2_8Hz p2_12Hz", "12Hz, 8Hz"),
+    ],
+)
+def test_files_that_name_states_are_not_pooled_in_silence(here, init, files, advice):
+    for seed, name in enumerate(files.split()):
+        saved(make_raw(seed=seed, seconds=6, notes=[]), here / "in" / f"{name}_raw.fif")
+    said = init()[1]
+    assert all(word in said for word in advice.split(", "))
+    assert "a column `condition`" in said
+
+
+def test_sessions_are_offered_as_conditions(here, init):
+    for seed, session in enumerate(["drug", "placebo"]):
+        path = here / f"in/sub-1/ses-{session}/eeg/sub-1_ses-{session}_task-rest_eeg.fif"
+        saved(make_raw(seed=seed, seconds=6, notes=[]), path)
+    (here / "in/dataset_description.json").write_text("{}")
+    assert "The sessions drug, placebo are pooled" in init()[1]
+    study = here / "study.yaml"
+    study.write_text(study.read_text().replace("# conditions_from", "conditions_from"))
+    assert trials(load_study(study)) == {"1": {"drug": 3, "placebo": 3}}
+
+
+def test_very_many_unusable_files_take_a_few_lines(here, init):
+    saved(make_raw(), here / "in/a_raw.fif")
+    for number in range(400):
+        (here / f"in/scan{number}.x{number % 40}").write_bytes(b"\1\2\3")
+    said = init()[1]
+    assert len(said) < 2000
+    assert "390 more" in said

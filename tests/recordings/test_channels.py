@@ -21,7 +21,7 @@ from support import (
 
 from photic import measures
 from photic.measures.run import take_measure
-from photic.options.preparation import Preparation
+from photic.options.preparation import Channels, Preparation
 from photic.recordings.channels.inspection import inspect_samples
 from photic.recordings.channels.montage import choose_channels
 from photic.recordings.channels.names import standard_names
@@ -141,6 +141,8 @@ def test_implausible_amplitudes_warn_until_they_are_scaled(tmp_path):
     scaled = prepared(tmp_path, raw, channels={"scale": 1e-6})
     assert log_of(scaled, "notes") == []
     assert scaled["signal"].std() == pytest.approx(2e-5, rel=0.05)
+    unknown = prepared(tmp_path, raw, channels={"calibrated": False})
+    assert (log_of(unknown, "notes"), unknown.attrs["signal_unit"]) == ([], "1")
 
 
 def test_a_sensor_that_nobody_has_is_refused(tmp_path):
@@ -174,7 +176,9 @@ def montage_of(names, kinds="eeg", sidecar=None, data=None, **options):
     recording = from_mne(Path("a.fif"), raw)
     montage = choose_channels(recording, Preparation(**options), sidecar)
     warnings = [
-        g.text for g in montage.guesses + inspect_samples(recording, montage, 1)[1] if g.warning
+        g.text
+        for g in montage.guesses + inspect_samples(recording, montage, Channels())[1]
+        if g.warning
     ]
     return montage, warnings
 

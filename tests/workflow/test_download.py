@@ -1,7 +1,10 @@
 import contextlib
+import gzip
 import hashlib
 import os
 import threading
+import time
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import unquote
 
@@ -27,18 +30,23 @@ def served(here, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setattr("photic.workflow.download.PAUSES_SECONDS", (0, 0, 0))
     content, faults = saved(make_raw(), here / "copy" / NAME).read_bytes(), []
+    packed = gzip.compress(content, 1, mtime=0)
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             fault = faults.pop() if faults else None
             status = 200 if unquote(self.path) == f"/v1/{NAME}" else 404
-            self.send_response({"absent": 404, "busy": 503}.get(fault, status))
-            self.send_header("Content-Length", str(len(content)))
+            kind, _, wait = (fault or "").partition(" for ")
+            body = {"corrupt": content[::-1], "packed": packed}.get(kind, content)
+            self.send_response({"absent": 404, "busy": 503, "limited": 429}.get(kind, status))
+            self.send_header("Content-Length", str(len(body)))
+            if wait:
+                self.send_header("Retry-After", wait)
+            if kind == "packed":
+                self.send_header("Content-Encoding", "gzip")
             self.end_headers()
             with contextlib.suppress(ConnectionError):
-                self.wfile.write(
-                    {"corrupt": content[::-1], "interrupted": content[:5000]}.get(fault, content)
-                )
+                self.wfile.write(body[:5000] if kind == "interrupted" else body)
 
         def log_message(self, *arguments):
             pass
@@ -57,6 +65,7 @@ def served(here, monkeypatch):
         (["corrupt"] * 4, "checksum differs, in 4 attempts"),
         (["interrupted"] * 4, "download failed .* in 4 attempts"),
         (["absent"], r"download failed \(HTTP 404\)\. Run"),
+        (["limited for 7200"], "the host asks to wait 120 minutes"),
     ],
 )
 def test_a_failed_transfer_leaves_nothing_and_the_next_succeeds(here, served, faults, message):
@@ -84,6 +93,27 @@ def test_a_transfer_is_retried_and_gets_the_usual_permissions(here, served):
     assert len(list((here / "got" / NAME).parent.iterdir())) == 1
 
 
+def test_a_host_that_asks_for_a_wait_gets_it(here, served, monkeypatch):
+    study, faults = served
+    faults += [f"busy for {formatdate(time.time() + 90, usegmt=True)}", "limited for 45"]
+    waits = []
+    monkeypatch.setattr("photic.workflow.download.time.sleep", waits.append)
+    fetch(download_list(load_study(study))["a"], here / "got", None)
+    assert waits == [45, pytest.approx(90, abs=20)]
+    assert (here / "got" / NAME).is_file()
+
+
+@pytest.mark.parametrize("stored_packed", [True, False])
+def test_a_file_sent_as_gzip_is_kept_as_the_host_stores_it(here, served, stored_packed):
+    study, faults = served
+    faults.append("packed")
+    ((name, url, _),) = download_list(load_study(study))["a"]
+    stored = (here / "copy" / NAME).read_bytes()
+    stored = gzip.compress(stored, 1, mtime=0) if stored_packed else stored
+    fetch([(name, url, hashlib.sha256(stored).hexdigest())], here / "got", None)
+    assert (here / "got" / NAME).read_bytes() == stored
+
+
 @pytest.mark.parametrize(
     ("file", "companions", "others"),
     [
@@ -99,6 +129,11 @@ def test_a_transfer_is_retried_and_gets_the_usual_permissions(here, served):
             "sub-1_run-1_eeg.set sub-1_run-1_eeg.fdt sub-1_run-1_eeg.json sub-1_run-1_events.tsv "
             "sub-1_channels.tsv",
             "sub-1_run-2_events.tsv sub-10_channels.tsv",
+        ),
+        (
+            "sub-1/eeg/sub-1_task-a_eeg.edf",
+            "sub-1/eeg/sub-1_task-a_eeg.edf task-a_eeg.json sub-1/sub-1_channels.tsv",
+            "task-b_eeg.json sub-2/sub-2_channels.tsv",
         ),
     ],
 )

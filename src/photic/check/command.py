@@ -15,7 +15,7 @@ from photic.study.load import load_study
 def _as_json(findings: Findings, claims: dict[str, str], asked: dict[str, str]) -> str:
     subjects = [asdict(reading) for reading in findings.readings]
     for subject in subjects:
-        del subject["positions"]
+        del subject["positions"], subject["unmeasurable"]
         for file in subject["files"]:
             del file["fingerprint"]
     record = {

@@ -28,6 +28,13 @@ from photic.study.loaded import role_key
 
 _SLOW = ("adaptive_entropy",)
 _MOST_SENSORS = 70  # of a larger cap, only the first few are named
+_OCCIPITAL = ("O1", "Oz", "O2")
+# By measure, a variable and its labels. The first that the study takes is the example hypothesis.
+_EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
+    "spectrum": ("band_power", {"band": "alpha"}),
+    "sample_entropy": ("sample_entropy", {}),
+    "memory": ("relaxation", {"order": 1}),
+}
 
 
 def as_yaml(value: Any) -> str:
@@ -99,12 +106,13 @@ def _roles(probes: list[FileProbe]) -> Iterator[str]:
         yield "# roles: {controls: healthy, patients: photosensitive}"
 
 
-def _measures(probes: list[FileProbe], proposal: Proposal) -> Iterator[str]:
+def _measures(probes: list[FileProbe], proposal: Proposal) -> tuple[list[str], list[str]]:
+    """The lines, and the measures among them that are not commented out."""
     rate, epoch = min(probe.rate for probe in probes), proposal.epoch
     seconds = epoch["stop"] - epoch["start"] if epoch else min(probe.seconds for probe in probes)
     sensors = {sensor for probe in probes for sensor in probe.sensors}
     flickers = sorted({c["flicker_hz"] for c in proposal.conditions.values() if "flicker_hz" in c})
-    yield "measures:"
+    lines, taken = ["measures:"], []
     for name in measures.TITLES:
         model, given, remark = measures.get(name).options, dict[str, Any](), ""
         needs_span = proposal.trains and model.whole_epoch
@@ -117,7 +125,41 @@ def _measures(probes: list[FileProbe], proposal: Proposal) -> Iterator[str]:
         lacks_flicker = name == "phase_clustering" and not flickers
         unfit = probes[0].kind != "array" and any(options.problems(rate, round(seconds * rate)))
         off = name in _SLOW or needs_span or lacks_sensor or lacks_flicker or unfit
-        yield f"  {'# ' if off else ''}{name}: {as_yaml(given)}{remark}"
+        lines.append(f"  {'# ' if off else ''}{name}: {as_yaml(given)}{remark}")
+        if not off:
+            taken.append(name)
+    return lines, taken
+
+
+def _comparison(probes: list[FileProbe], proposal: Proposal) -> dict[str, list[str]]:
+    """Two groups, the patients first, or else two conditions. Empty if there are neither."""
+    groups = list(dict.fromkeys(_group_cell(probe.row) for probe in probes))
+    roles = guess_roles(groups)
+    groups.sort(key=lambda name: (name != roles.get("patients"), name != roles.get("controls")))
+    if len(groups) > 1:
+        return {"groups": groups[:2]}
+    conditions = list(proposal.conditions)
+    return {"conditions": conditions[:2]} if len(conditions) > 1 else {}
+
+
+def _hypothesis(probes: list[FileProbe], proposal: Proposal, taken: list[str]) -> Iterator[str]:
+    """An example to uncomment."""
+    measure = next((name for name in _EXAMPLES if name in taken), "spectrum")
+    variable, labels = _EXAMPLES[measure]
+    where: dict[str, Any] = dict(labels)
+    if occipital := [name for name in _OCCIPITAL if all(name in p.sensors for p in probes)]:
+        where["sensor"] = occipital
+    if proposal.segments:
+        where["segment"] = "onset"
+    if comparison := _comparison(probes, proposal):
+        yield "# State your own question before you look at the results. For example:"
+    else:
+        yield "# Once the study has two groups or two conditions, state your own question:"
+        comparison = {"groups": ["patient", "control"]}
+    entry = {"value": f"{measure}.{variable}", "where": where, **comparison}
+    yield from ("# hypotheses:", "#   my_question:")
+    yield from (f"#     {key}: {as_yaml(value)}" for key, value in entry.items())
+    yield "#     expect: different  # or higher, or lower: the first against the second"
 
 
 def study_text(name: str, source: list[str], probes: list[FileProbe], proposal: Proposal) -> str:
@@ -125,9 +167,10 @@ def study_text(name: str, source: list[str], probes: list[FileProbe], proposal: 
     lines += [*source, "jobs: subject"]
     if probes[0].kind == "array":
         lines += _arrays(probes)
-    for part in (_trials(probes, proposal), _signal(probes), _roles(probes)):
+    measure_lines, taken = _measures(probes, proposal)
+    for part in (_trials(probes, proposal), _signal(probes), _roles(probes), measure_lines):
         lines += ["", *part]
-    return "\n".join([*lines, "", *_measures(probes, proposal)]) + "\n"
+    return "\n".join([*lines, "", *_hypothesis(probes, proposal, taken)]) + "\n"
 
 
 def relative_path(path: Path, into: Path) -> str:
@@ -138,6 +181,10 @@ def relative_path(path: Path, into: Path) -> str:
 def _no_formula(cell: str) -> str:
     """A spreadsheet would run a cell that starts like a formula."""
     return cell if re.fullmatch(r"[-+]?[\d.,]+", cell) else cell.lstrip("=+@-")
+
+
+def _group_cell(row: SheetRow) -> str:
+    return _no_formula(row.group) or "group"
 
 
 def sheet_text(rows: list[SheetRow], into: Path) -> str:
@@ -154,7 +201,7 @@ def sheet_text(rows: list[SheetRow], into: Path) -> str:
     writer.writerow(map(_no_formula, columns + others))
     for row in rows:
         file = re.sub(r"^(?=[=+@~-])", "./", relative_path(row.file, into))
-        subject, group = _no_formula(row.subject) or "subject", _no_formula(row.group) or "group"
+        subject, group = _no_formula(row.subject) or "subject", _group_cell(row)
         other_cells = [_no_formula(row.columns.get(name, "")) for name in others]
         writer.writerow([subject, group, file, row.session][: len(columns)] + other_cells)
     return text.getvalue()

@@ -50,7 +50,7 @@ def _probe_with(row: SheetRow, options: Preparation) -> FileProbe:
     montage = choose_channels(recording, options, channels_file(row))
     timeline = read_timeline(recording, options.events, events_file(row))
     sampled = recording.at_rate(montage.rate)
-    fingerprint, guesses = inspect_samples(sampled, montage, 1.0)
+    fingerprint, guesses = inspect_samples(sampled, montage, options.channels)
     if not fingerprint and is_flat_throughout(sampled, montage):
         raise InputError("has no usable sensor; each is flat or NaN.")
     if options.arrays and not recording.continuous:  # its one event is not the file's own

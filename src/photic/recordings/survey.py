@@ -102,7 +102,7 @@ def _survey_file(row: SheetRow, plan: SubjectPlan, opened: Recording) -> Surveye
     faults.raise_any()
     if max(piece.samples for piece in sampled.pieces) < 2:
         raise InputError(f"{row.file}: holds a single sample, and so no signal. Leave it out.")
-    fingerprint, of_samples = inspect_samples(sampled, montage, plan.channels.scale)
+    fingerprint, of_samples = inspect_samples(sampled, montage, plan.channels)
     # A subject may lack the few sensors that a study asks for, and the study goes on.
     if not fingerprint and not plan.channels.include and is_flat_throughout(sampled, montage):
         raise InputError(f"{row.file}: has no usable sensor; each is flat or NaN. Leave it out.")

@@ -6,6 +6,7 @@ from itertools import compress
 import numpy as np
 
 from photic.errors import listing
+from photic.options.preparation import Channels
 from photic.recordings.channels.montage import Montage
 from photic.recordings.formats.recording import BLOCK_VALUES, Guess, Recording
 from photic.sensors import electrode
@@ -103,7 +104,7 @@ def nan_warnings(recording: Recording, montage: Montage) -> list[Guess]:
 
 
 def inspect_samples(
-    recording: Recording, montage: Montage, scale: float
+    recording: Recording, montage: Montage, options: Channels
 ) -> tuple[str | None, list[Guess]]:
     """A fingerprint of a few seconds of samples, and warnings if they are implausible."""
     rows = montage.picks[: len(montage.names)]
@@ -118,13 +119,13 @@ def inspect_samples(
     guesses += _counter_channels(montage, data) + _bridges(montage, data, recording.rate)
     if flat.all():
         return None, guesses
-    spread = np.median(data.std(1)[~flat]) * scale
+    spread = np.median(data.std(1)[~flat]) * options.scale
     low, high = _PLAUSIBLE.get(montage.kind, (0, np.inf))
-    if not low <= spread <= high:
+    if options.calibrated and not low <= spread <= high:  # or else no unit is claimed
         text = (
             f"amplitudes of about {spread:.2g} {UNITS.get(montage.kind, 'V')} are "
-            "implausible. If the unit is wrong, set `channels: {scale: ...}`; only amplitude "
-            "limits and absolute powers depend on it."
+            "implausible. If the unit is wrong, set `channels: {scale: ...}`, or if it is unknown, "
+            "`calibrated: false`. Only amplitude limits and absolute powers depend on it."
         )
         guesses.append(Guess(text, "channels.scale", warning=True))
     return hashlib.sha256(data.astype(np.float32).tobytes()).hexdigest(), guesses

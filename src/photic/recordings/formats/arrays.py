@@ -89,7 +89,7 @@ def _as_table(
     if len(pieces) < 2 and (not has_events or whole.pieces[0].start):
         if any(condition.event for condition in options.conditions.values()):
             text = "it has no column of markers, so the whole array is one trial, named 1."
-            whole.guesses.append(Guess(text, "events.stim_channel"))
+            whole.guesses.append(Guess(text, "events.stim_channel", warning=True))
         return whole
     # A column that stays empty is no rival to the one that holds the codes.
     used = [n for n in markers if n in names and np.ptp(np.nan_to_num(values[names.index(n)]))]

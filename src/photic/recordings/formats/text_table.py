@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from dataclasses import dataclass
+from itertools import compress, count
 from pathlib import Path
 
 import numpy as np
@@ -31,10 +32,11 @@ def _separator(path: Path, lines: list[_Line]) -> str | None:
     """Commas separate cells unless something else does, and then they are decimal commas.
     None stands for spaces."""
     last = lines[-1][1].strip()
-    for separator in ("\t", ";"):
-        if separator in last:
-            return separator
-    if re.search(r'\d"?\s+[-+\d]', last):
+    if "\t" in last or ("\t" in lines[-1][1] and "\t" in lines[0][1].strip()):
+        return "\t"
+    if ";" in last:
+        return ";"
+    if re.search(r'\d"?\s+(?!\d+:)[-+\d]', last):  # but for the space before a time of day
         return None
     has_header = re.fullmatch(r"[^,]*,[^,]*[a-df-z][^,]*", lines[0][1], re.I)
     doubtful = (re.fullmatch(r"-?\d+,\d+(e[-+]?\d+)?", t.strip(), re.I) for _, t in lines[-50:])
@@ -54,15 +56,37 @@ def _value(cell: str) -> float:
     return np.nan if cell.lower() in _MISSING else number(cell)
 
 
-def _is_data(cells: list[str]) -> bool:
-    """A row with a decimal fraction is data even if another of its cells is broken."""
-    if any(re.fullmatch(r"[-+]?\d*[.,]\d+", cell) for cell in cells):
-        return True
+def _is_number(cell: str) -> bool:
     try:
-        [_value(cell) for cell in cells]
+        _value(cell)
     except ValueError:
         return False
     return True
+
+
+def _has_fraction(cells: list[str]) -> bool:
+    return any(re.fullmatch(r"[-+]?\d*[.,]\d+", cell) for cell in cells)
+
+
+def _is_data(cells: list[str], last: list[str]) -> bool:
+    """A row with a decimal fraction is data even if another of its cells is broken. In a table
+    of whole numbers, a row of data has text where the `last` row has, such as a date."""
+    numbers = [_is_number(cell) for cell in cells]
+    if _has_fraction(cells) or all(numbers):
+        return True
+    like_the_last = numbers == [_is_number(cell) for cell in last]
+    return like_the_last and not _has_fraction(last) and 2 * sum(numbers) >= len(cells)
+
+
+def _spare_columns(above: list[list[str]], lines: list[_Line], separator: str | None) -> int:
+    """How many of the last columns have neither a name nor a value, as when each row ends with
+    a separator."""
+    last = _cells(lines[-1][1], separator)
+    if not separator or last[-1]:
+        return 0
+    texts = [text for _, text in lines]
+    texts += [separator.join(cells) for cells in above if len(cells) == len(last)]
+    return min(text[len(text.rstrip(f" {separator}")) :].count(separator) for text in texts)
 
 
 def _numbers_its_columns(cells: list[str], below: list[str]) -> bool:
@@ -123,14 +147,16 @@ def read_numbers(path: Path) -> TextTable:
     if not any(re.match(r'\s*[-+"]?[\d.]', text) for _, text in lines):
         raise InputError(f"{path}: holds no row of numbers.")
     separator = _separator(path, lines)
-    if all(text.rstrip().endswith((",", ";")) or text.endswith("\t") for _, text in lines[-50:]):
-        lines = [(n, text.rstrip(" \t,;")) for n, text in lines]
     if separator == "\t" and lines[-1][1].startswith("\t"):
         lines = [(n, text.lstrip()) for n, text in lines]
-    first = next((k for k, (_, t) in enumerate(lines) if _is_data(_cells(t, separator))), None)
-    if first is None:
+    last = _cells(lines[-1][1], separator)
+    is_data = (_is_data(_cells(text, separator), last) for _, text in lines)
+    if (first := next(compress(count(), is_data), None)) is None:
         raise InputError(f"{path}, line {lines[-1][0]}: a cell is not a number. Mend it.")
     above = [_cells(text, separator) for _, text in lines[:first]]
+    if spare := _spare_columns(above, lines[first:], separator):
+        lines = [(n, text.rsplit(separator, spare)[0]) for n, text in lines]
+        above = [cells[: len(last) - spare] for cells in above if len(cells) <= len(last)]
     top, last = _cells(lines[first][1], separator), _cells(lines[-1][1], separator)
     if not first and len(lines) > 1 and _numbers_its_columns(top, last):
         first, above = 1, [[cell and f"sensor {int(cell) + 1}" for cell in top]]

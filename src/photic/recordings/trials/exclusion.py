@@ -8,6 +8,7 @@ from photic.recordings.trials.choice import Trial, segments_of
 
 # A time that misses a limit by no more than this has only been rounded to a sample.
 ROUNDING_SAMPLES = 0.51
+_ROUNDING_SECONDS = 1e-6  # by which a bad span that only abuts a trial may seem to enter it
 _TRAIN_SHORTFALL = 0.05  # seconds by which a segment may outlast its train
 _PPR = "includes a PPR"
 
@@ -59,7 +60,8 @@ def _why_dropped(recording: Recording, trial: Trial, epoch: Span, bad: list[Even
     if trial.train and not trial.train.onset_seen:
         return "its train began before the file"
     start, stop = trial.onset + epoch.start, trial.onset + epoch.stop
-    if any(e.onset < stop and (e.onset >= start or e.onset + e.duration > start) for e in bad):
+    begun = [e for e in bad if e.onset < stop - _ROUNDING_SECONDS]
+    if any(e.onset >= start or e.onset + e.duration > start + _ROUNDING_SECONDS for e in begun):
         return "includes a span marked bad"
     return None
 
