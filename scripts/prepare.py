@@ -1,11 +1,13 @@
-"""Turn one subject's recordings into a prepared signal."""
+"""Turn one subject's recordings into a prepared signal, and what its case page needs of them."""
 
 import json
 from pathlib import Path
 
 from photic.options.preparation import SubjectPlan
 from photic.provenance import provenance
-from photic.recordings.prepare import prepare
+from photic.recordings.prepare import prepare_surveyed
+from photic.recordings.review.subject import review_files
+from photic.recordings.survey import survey_subject
 from photic.store import save
 from photic.workflow.job import Job, run_logged
 
@@ -13,7 +15,12 @@ from photic.workflow.job import Job, run_logged
 def main(job: Job) -> None:
     plan = SubjectPlan.model_validate_json(job.params.plan).under(*job.input.folder)
     counts = [json.loads(Path(file).read_text()) for file in job.input.counts]
-    save(prepare(plan, cohort=counts), job.output[0], provenance(job.params.code))
+    survey, made_by = survey_subject(plan), provenance(job.params.code)
+    prepared = prepare_surveyed(plan, survey, counts)
+    excerpts, trains = review_files(plan, survey, prepared)
+    save(prepared, job.output.signal, made_by)
+    save(excerpts, job.output.excerpts, made_by)
+    save(trains, job.output.trains, made_by)
 
 
 if __name__ == "__main__":

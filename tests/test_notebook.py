@@ -40,7 +40,8 @@ def by_workflow(folder, file, name, of_measure, **options):
     options = {"epoch": None, "conditions": None} | options
     study = load_study(write_study(folder, {"data": file}, measures={name: of_measure}, **options))
     signal = folder / "signal.nc"
-    script("prepare", {}, signal, plan=study.subject_plan("data").model_dump_json())
+    outputs = {name: folder / f"{name}.nc" for name in ("signal", "excerpts", "trains")}
+    script("prepare", {}, outputs, plan=study.subject_plan("data").model_dump_json())
     chosen = {"options": study.measures[name].model_dump_json(), "files": '{"a.nc": null}'}
     inputs = {"signal": signal, "function": []}
     script("measure", {"measure": name}, folder / "measured", inputs, **chosen)

@@ -12,7 +12,10 @@ from photic.check.findings import check
 from photic.errors import InputError
 from photic.measures.collect import collect
 from photic.measures.run import take_measure
-from photic.recordings.prepare import count_trials, prepare
+from photic.measures.train_response import train_responses
+from photic.recordings.prepare import count_trials, prepare_surveyed
+from photic.recordings.review.subject import review_files
+from photic.recordings.survey import survey_subject
 from photic.study.load import load_study
 
 NAMES = ["O1", "O2", "Cz", "Pz", "Fz", "C3"]
@@ -64,6 +67,11 @@ MEASURES = [
     {"phase_clustering": {}},
     {"coherence": {"pairs": [["O1", "O2"]], "order": 4, "surrogates": 19, "resolution": 4}},
 ]
+TRAINS = [
+    [],
+    [(2.5, 2, "IPS 10 Hz"), (6.5, 0, "IPS 70 Hz"), (7, 0, "PPR?")],
+    [(0, 5, "IPS 3 Hz"), (8.9, 0, "IPS 10 Hz"), (8.95, 0, "spikes")],
+]
 
 
 def mostly_first(draw, values):
@@ -77,6 +85,7 @@ def recording(draw, path, kind, rate):
     data[spoilt] = draw.choice([0, np.nan])
     notes = [(0.5, 0, "1"), (2.5, 0, "2"), (4.5, 0, "1"), (6.5, 0, "2")]
     notes += mostly_first(draw, [[], [(2.9, 0, "PPR")], [(3, 0, "boundary")], [(0, 9, "BAD")]])
+    notes += draw.choice(TRAINS)
     raw = make_raw(names, data=data, rate=rate, notes=notes)
     raw.info["bads"] = mostly_first(draw, [[], names[:1], names[1:2], names])
     if kind == "raw":
@@ -109,7 +118,11 @@ def take_all_measures(study):
     """What the jobs do, up to each measure's result."""
     plans = [study.subject_plan(subject) for subject in study.rows_of]
     counts = list(map(count_trials, plans)) if study.options.preprocess.equalise_trials else []
-    signals = {plan.subject: prepare(plan, cohort=counts) for plan in plans}
+    signals = {}
+    for plan in plans:
+        survey = survey_subject(plan)
+        signals[plan.subject] = prepare_surveyed(plan, survey, counts)
+        train_responses(review_files(plan, survey, signals[plan.subject])[1])
     for name, options in study.measures.items():
         measure = measures.get(name)
         outputs = {s: [take_measure(measure, signal, options)] for s, signal in signals.items()}

@@ -99,7 +99,9 @@ rule prepare:
         folder=plan.source_folder,
         counts=plan.counts,
     output:
-        "results/{study}/subjects/{subject}/signal.nc",
+        signal="results/{study}/subjects/{subject}/signal.nc",
+        excerpts="results/{study}/subjects/{subject}/excerpts.nc",
+        trains="results/{study}/subjects/{subject}/trains.nc",
     log:
         "results/{study}/logs/prepare/{subject}.log",
     conda:

@@ -35,6 +35,8 @@ rule case_page:
         plan.signals,
         tables=plan.tables,
         cases="results/{study}/cases.tsv",
+        excerpts=plan.excerpts,
+        trains=plan.trains,
     output:
         directory("reports/{study}/cases"),
     log:

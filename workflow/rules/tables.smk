@@ -92,12 +92,15 @@ rule hypotheses:
 
 
 rule photosensitivity:
-    """Find the lowest and highest frequency at which each subject has a marked PPR."""
+    """List each subject's marked PPRs, their range of frequencies, and its response to trains."""
     input:
         plan.results,
         plan.signals,
+        trains=plan.trains,
     output:
-        "results/{study}/tables/photosensitivity.tsv",
+        ranges="results/{study}/tables/photosensitivity.tsv",
+        pprs="results/{study}/tables/pprs.tsv",
+        driving="results/{study}/tables/train_driving.tsv",
     log:
         "results/{study}/logs/photosensitivity.log",
     conda:

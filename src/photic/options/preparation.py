@@ -84,7 +84,10 @@ class Events(Options):
     """The seconds by which the screen lags its trigger. Events and trains move later by it;
     PPRs, bad spans and gaps stay."""
     ppr: Names = ["PPR", "photoparoxysmal"]
-    """Annotations that contain one of these words mark a photoparoxysmal response (PPR)."""
+    """Annotations that contain one of these words mark a photoparoxysmal response (PPR), unless
+    they deny or doubt it. Add a whole note, such as `r/o PPR`, to make it one."""
+    not_ppr: Names = []
+    """Whole notes that mark no PPR. They are no longer quoted, and cost no trial."""
 
 
 class Band(Options):

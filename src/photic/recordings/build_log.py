@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from functools import partial
 
 from photic.errors import grouped
 from photic.files import sha256
@@ -43,7 +42,7 @@ def _lost_channels(files: list[SurveyedFile]) -> list[log.LostChannel]:
     return [log.LostChannel(*key, count) for key, count in counts.items()]
 
 
-def _in_file(recording: Recording, time: float, event: float) -> float:
+def in_file(recording: Recording, time: float, event: float) -> float:
     """The seconds in the file of a time that belongs to the event at `event`."""
     if not recording.continuous:
         piece = recording.piece_at(event + _LATEST_START)
@@ -54,23 +53,22 @@ def _in_file(recording: Recording, time: float, event: float) -> float:
 def _outliers(file: SurveyedFile) -> Iterator[log.Outlier]:
     for trial in file.trials:
         if trial.size_ratio > FAR_OUT or trial.dropped == FAR_OUT_REASON:
-            onset, outcome = _in_file(file.recording, trial.onset, trial.onset), trial.dropped
+            onset, outcome = in_file(file.recording, trial.onset, trial.onset), trial.dropped
             ratio = round(trial.size_ratio, 2)
             yield log.Outlier(trial.condition, onset, ratio, file.path.name, outcome or log.KEPT)
 
 
-def _timeline(file: SurveyedFile, epoch: Span) -> log.FileTimeline:
+def _timeline(file: SurveyedFile, epoch: Span, row: int) -> log.FileTimeline:
     recording, timeline = file.recording, file.timeline
-    in_file = partial(_in_file, recording)
 
     def span(start: float, stop: float, event: float) -> tuple[float, float]:
-        return in_file(start, event), in_file(stop, event)
+        return in_file(recording, start, event), in_file(recording, stop, event)
 
     def spans(events: list[Event]) -> list[tuple[float, float]]:
         return [span(e.onset, e.onset + e.duration, e.onset) for e in events]
 
-    onsets = grouped((e.labels[0], in_file(e.onset, e.onset)) for e in timeline.stimuli)
-    seconds = in_file(recording.end, recording.pieces[-1].start)
+    onsets = grouped((e.labels[0], in_file(recording, e.onset, e.onset)) for e in timeline.stimuli)
+    seconds = in_file(recording, recording.end, recording.pieces[-1].start)
     return log.FileTimeline(
         file=file.path.name,
         kind=recording.kind,
@@ -92,6 +90,9 @@ def _timeline(file: SurveyedFile, epoch: Span) -> log.FileTimeline:
             )
             for trial in file.trials
         ],
+        notes=[log.LoggedNote(*spans([n.mark])[0], n.text, n.kind) for n in timeline.notes],
+        unlit=[round(t.onset, 3) for t in timeline.trains if t.fault and t.source == "label"],
+        row=row,
     )
 
 
@@ -99,6 +100,7 @@ def build_log(survey: Survey, noise: log.NoiseLevels) -> log.PreparationLog:
     inputs = dict.fromkeys(path for file in survey.files for path in files_read(file.row))
     guesses = [log.LoggedGuess("", **vars(guess)) for guess in survey.subject_guesses]
     guesses += [log.LoggedGuess(f.path.name, **vars(g)) for f in survey.files for g in f.guesses]
+    paths = [file.path for file in survey.files]
     return log.PreparationLog(
         trials=_trial_counts(survey.trials),
         segments=_lost_segments(survey.trials),
@@ -106,7 +108,7 @@ def build_log(survey: Survey, noise: log.NoiseLevels) -> log.PreparationLog:
         notes=[log.Note(f"{g.file}: {g.text}" if g.file else g.text) for g in guesses if g.warning],
         inputs=[log.InputFile(path.name, sha256(path)) for path in inputs],
         guesses=guesses,
-        timeline=[_timeline(file, survey.epoch) for file in survey.files],
+        timeline=[_timeline(file, survey.epoch, paths.index(file.path)) for file in survey.files],
         acquisition=[
             log.FileAcquisition(file=f.path.name, rate=f.recording.rate, **vars(f.acquisition))
             for f in survey.files

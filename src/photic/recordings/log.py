@@ -14,6 +14,9 @@ from photic.errors import counted
 
 KEPT = "kept"
 USUAL_TRAIN_SECONDS = 10.0  # how long a train is taken to last, if nothing marks its end
+LATE_MARK = 1.0  # seconds after a train's end within which a note still counts as that train's
+# The kinds of note, and of other stretches that a case's page shows.
+PPR, DOUBTFUL, REMARK, UNMARKED, EXAMPLE = "PPR", "doubtful", "remark", "unmarked", "example"
 # The start and the end of two reasons, which have tables of their own.
 TOO_FEW_TRIALS, INTERPOLATED = "too few trials", "; interpolated"
 
@@ -94,6 +97,13 @@ class LoggedTrain(NamedTuple):
     hertz: float
 
 
+class LoggedNote(NamedTuple):
+    start: float
+    stop: float  # the same, if nothing marks its end
+    text: str
+    kind: str  # `PPR`, `DOUBTFUL` or `REMARK`
+
+
 class LoggedTrial(NamedTuple):
     start: float
     stop: float
@@ -115,6 +125,9 @@ class FileTimeline:
     bad: list[tuple[float, float]] = field(default_factory=list)
     gaps: list[tuple[float, float]] = field(default_factory=list)
     trials: list[LoggedTrial] = field(default_factory=list)
+    notes: list[LoggedNote] = field(default_factory=list)
+    unlit: list[float] = field(default_factory=list)  # onsets of the trains that have no flashes
+    row: int = 0  # the first of the subject's rows that names this file
 
 
 @dataclass(frozen=True, kw_only=True)

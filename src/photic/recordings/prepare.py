@@ -205,7 +205,12 @@ def prepare(
 ) -> xr.Dataset:
     """`opener` supplies recordings that exist only in memory. `cohort` is `count_trials` of every
     subject, for `equalise_trials: true`."""
-    survey = survey_subject(plan, opener)
+    return prepare_surveyed(plan, survey_subject(plan, opener), cohort)
+
+
+def prepare_surveyed(
+    plan: SubjectPlan, survey: Survey, cohort: Iterable[Mapping[str, int]]
+) -> xr.Dataset:
     wanted = plan.preprocess.equalise_trials
     if wanted or plan.preprocess.reject.relative:  # these depend on all of the subject's trials
         fewest = counts.smallest([_count_after_cleaning(plan, survey), *cohort])

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from photic.analysis.cohort import Cohort
 from photic.analysis.quantity import by_subject
@@ -13,9 +14,11 @@ from photic.figures.style import group_style, subject_colour
 from photic.files import slug
 from photic.options.quantity import Quantity
 from photic.report import case_pictures
+from photic.report.case_pictures import Response
+from photic.report.eeg_pages import eeg_pages
 from photic.report.html import write_page
 from photic.tables.cases import cases_with_pages
-from photic.tables.photosensitivity import Stimulation, read_stimulation
+from photic.tables.photosensitivity import BySubject, stimulation_of
 from photic.tables.table import SavedTables
 
 LIST_OF_CASES = "_all.html"  # no subject's file starts with an underscore
@@ -47,45 +50,76 @@ def _marker_rows(
                 yield row | case_pictures.among_controls(float(row["value"]), others)
 
 
-def _driving(
+def _driving_by_condition(
     cohort: Cohort, values: Values, case: np.ndarray, controls: np.ndarray
 ) -> dict[str, Any] | None:
+    """For a recording that marks no trains, from the measure `phase_clustering`."""
     flickers = {name: hz for name in cohort.by_frequency if (hz := cohort.design.flicker_hz[name])}
-    if "phase_clustering" not in cohort.design.measures or not flickers:
+    if "phase_clustering" not in cohort.design.measures:
         return None
-    by_hertz = len(set(flickers.values())) == len(flickers)
-    labels = [f"{hertz:g}" if by_hertz else name for name, hertz in flickers.items()]
-    driven = np.column_stack([values[_DRIVEN, name] for name in flickers])
-    chance = np.array([by_subject(cohort, _CHANCE, name).values[case][0] for name in flickers])
-    picture = case_pictures.driving(labels, driven[case][0], driven[controls], chance)
-    return picture and picture | {"axis": "Flash frequency (Hz)" if by_hertz else "Condition"}
+    by_hertz, responses = len(set(flickers.values())) == len(flickers), []
+    for name, hertz in flickers.items():
+        driven, chance = values[_DRIVEN, name], by_subject(cohort, _CHANCE, name).values
+        label = f"{hertz:g}" if by_hertz else name
+        responses.append(Response(label, "", driven[case][0], chance[case][0], driven[controls]))
+    picture = case_pictures.driving(responses)
+    axis = "Flash frequency (Hz)" if by_hertz else "Condition"
+    return picture and picture | {"axis": axis, "rows": {}}
 
 
-def _stimulation(cohort: Cohort, case: str) -> dict[str, Any]:
-    with cohort.signal(case) as prepared:
-        stimulation = read_stimulation(prepared, cohort.design.flicker_hz)
-        traces = case_pictures.traces(cohort, prepared, stimulation.trains)
-    strip = case_pictures.strip(stimulation.trains)
-    return {"stimulation": stimulation, "strip": strip, "traces": traces}
+def _driving_by_train(table: pd.DataFrame, case: str, controls: str) -> dict[str, Any] | None:
+    """`table` is `train_driving.tsv`."""
+    others = table[(table["group"] == controls) & (table["subject"] != case)]
+    responses, rows = [], dict[str, dict[str, Any]]()
+    for row in table[table["subject"] == case].to_dict("records"):
+        hertz, side = row["flicker_hz"], row["side"]
+        alike = others[(others["flicker_hz"] == hertz) & (others["side"] == side)]
+        of_controls = alike["driven_power"].to_numpy(float)
+        power, chance = float(row["driven_power"]), float(row["driven_power_chance"])
+        responses.append(Response(hertz, side, power, chance, of_controls, float(row["driving_p"])))
+        rows.setdefault(hertz, {})[side] = row | {"controls": sorted(of_controls.tolist())}
+    picture = case_pictures.driving(responses)
+    return picture and picture | {"axis": "Flash frequency (Hz)", "rows": rows}
+
+
+def _stimulation(
+    cohort: Cohort, case: str, excerpts: xr.Dataset, trains: xr.Dataset
+) -> dict[str, Any]:
+    stimulation = stimulation_of(cohort, case)
+    return {
+        "stimulation": stimulation,
+        "strip": case_pictures.strip(stimulation),
+        "pprs": eeg_pages(excerpts, stimulation),
+        "others": eeg_pages(trains, stimulation),
+        "to_review": trains.attrs["to_review"],
+    }
 
 
 def write_case_pages(
-    cohort: Cohort, tables: SavedTables, compared: pd.DataFrame, folder: Path
+    cohort: Cohort,
+    tables: SavedTables,
+    compared: pd.DataFrame,
+    excerpts_of: BySubject,
+    trains_of: BySubject,
+    folder: Path,
 ) -> None:
-    """`compared` is `cases.tsv`."""
+    """`compared` is `cases.tsv`. The two functions give `excerpts.nc` and `trains.nc`."""
     folder.mkdir()
     ranges = tables.read("photosensitivity")
     cases, stimulated = cases_with_pages(cohort, ranges), set(ranges["subject"])
     if not cases:
         return
-    values = _marker_values(cohort, tables)
+    values, driven = _marker_values(cohort, tables), tables.read("train_driving")
     rows_of = {case: rows.to_dict("records") for case, rows in compared.groupby("case")}
     shared = {"study": cohort.design.name, "simulated": cohort.simulated, "links": _BACK_TO_STUDY}
-    unstimulated = {"stimulation": Stimulation(), "strip": []}
     subjects, is_control = np.array(cohort.subjects), cohort.is_in(cohort.controls)
     for case in cases:
         group, is_case = cohort.design.groups[case], subjects == case
         controls = is_control & ~is_case
+        stimulation: dict[str, Any] = {"stimulation": None}
+        if case in stimulated:
+            stimulation = _stimulation(cohort, case, excerpts_of(case), trains_of(case))
+        driving = _driving_by_train(driven, case, cohort.controls)
         write_page(
             folder / f"{slug(case)}.html",
             "case.html",
@@ -96,8 +130,8 @@ def write_case_pages(
             control_count=int(controls.sum()),
             case_colour=subject_colour(cohort, case),
             control_colour=group_style(cohort, cohort.controls)["color"],
-            **(_stimulation(cohort, case) if case in stimulated else unstimulated),
-            driving=_driving(cohort, values, is_case, controls),
+            **stimulation,
+            driving=driving or _driving_by_condition(cohort, values, is_case, controls),
             main_condition=cohort.main_condition,
             rows=list(_marker_rows(cohort, rows_of.get(case, []), values, controls)),
             covariates=cohort.design.statistics.covariates,

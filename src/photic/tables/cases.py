@@ -20,9 +20,11 @@ _COLUMNS = [
 
 
 def cases_with_pages(cohort: Cohort, photosensitivity: pd.DataFrame) -> list[str]:
-    """The cases, anyone else with a PPR, and in a study of one group anyone who had flashes."""
-    with_ppr = (photosensitivity[["trains_with_ppr", "pprs_outside_trains"]] != "0").any(axis=1)
-    others = photosensitivity if len(cohort.groups) == 1 else photosensitivity[with_ppr]
+    """The cases, anyone else with a PPR or something to review, and in a study of one group
+    anyone who had flashes."""
+    counts = photosensitivity[["trains_with_ppr", "pprs_outside_trains", "to_review"]]
+    has_findings = (counts != "0").any(axis=1)
+    others = photosensitivity if len(cohort.groups) == 1 else photosensitivity[has_findings]
     return list(dict.fromkeys([*cohort.cases, *others["subject"]]))
 
 

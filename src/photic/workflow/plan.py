@@ -192,6 +192,12 @@ class Plan:
     def signals(self, w: Any) -> list[str]:
         return self.studies[w.study].for_each_subject("signal.nc")
 
+    def excerpts(self, w: Any) -> list[str]:
+        return self.studies[w.study].for_each_subject("excerpts.nc")
+
+    def trains(self, w: Any) -> list[str]:
+        return self.studies[w.study].for_each_subject("trains.nc")
+
     def results(self, w: Any) -> list[str]:
         names = self.studies[w.study].measures_of(w.get("topic"))
         return [f"results/{w.study}/{name}.nc" for name in names]
@@ -228,7 +234,8 @@ class Plan:
         return options.model_dump_json(include=set(Preparation.model_fields))
 
     def tables(self, w: Any) -> list[str]:
-        return self.studies[w.study].tables()
+        of_trains = [f"results/{w.study}/tables/{name}.tsv" for name in ("pprs", "train_driving")]
+        return self.studies[w.study].tables() + of_trains
 
     def answers(self, w: Any) -> list[str]:
         return self.studies[w.study].answers()

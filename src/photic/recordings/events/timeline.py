@@ -12,9 +12,11 @@ from photic.options.preparation import Events
 from photic.recordings.events import photodiode, trains, wording
 from photic.recordings.events.event_files import from_file
 from photic.recordings.events.marks import has_label, label_key, near_misses, tally, unescaped
+from photic.recordings.events.notes import Note, note_warnings, ppr_notes, remarks
 from photic.recordings.events.trains import Train
 from photic.recordings.events.triggers import trigger_onsets
 from photic.recordings.formats.recording import PHOTIC, Event, Guess, Recording
+from photic.recordings.log import PPR
 
 _COMBINED_TRIGGERS = ("STI101", "STI 101", "STI 014", "STI014", "Status", "UPPT001")
 # No code is this small, unless it was stored in µV and has been read in volts.
@@ -27,7 +29,7 @@ class Timeline:
 
     events: list[Event]
     trains: list[Train]
-    pprs: list[Event]
+    notes: list[Note]
     bad: list[Event]
     # Where no trial or filter may cross. A pause of unknown length starts where it stops.
     gaps: list[tuple[float, float]]
@@ -38,6 +40,11 @@ class Timeline:
     # Where the events came from, in words, such as `annotations` or `channel STI 014`.
     sources: list[str] = field(default_factory=list)
     guesses: list[Guess] = field(default_factory=list)
+    flashes: list[float] = field(default_factory=list)  # those that were recorded
+
+    @property
+    def pprs(self) -> list[Event]:
+        return [note.mark for note in self.notes if note.kind == PPR]
 
     @property
     def stimuli(self) -> list[Event]:
@@ -63,6 +70,7 @@ class _Reader:
     wanted: Sequence[str]
     sources: list[str] = field(default_factory=list)
     guesses: list[Guess] = field(default_factory=list)
+    flashes: list[float] = field(default_factory=list)
 
     def channel(self, name: str) -> tuple[np.ndarray, Recording]:
         """A channel's samples at its own rate, and the recording that counts them."""
@@ -142,6 +150,7 @@ class _Reader:
 
     def trains(self, events: list[Event], flashes: list[Event]) -> list[Train]:
         flashed, times = self.flashed_trains(flashes)
+        self.flashes = times.tolist()
         labelled, unread = trains.from_labels(events, self.options, self.guesses)
         if unread := [event for event in unread if not has_label(event, self.wanted)]:
             settings = all(wording.SETTING.search(wording.plain(e.labels[0])) for e in unread)
@@ -152,22 +161,6 @@ class _Reader:
             text = "a train whose end is not marked is taken to be long enough."
             self.guesses.append(Guess(text, "events.train_end"))
         return combined
-
-    def pprs(self, marks: list[Event]) -> list[Event]:
-        """Each PPR, with its duration if it has one or an end mark."""
-        words, pprs, doubtful = tuple(self.options.ppr), list[Event](), []
-        for mark in sorted(marks, key=lambda mark: mark.onset):
-            kinds = {wording.ppr_mark(label, words) for label in mark.labels}
-            if "start" in kinds:
-                pprs.append(mark)
-            elif "end" in kinds and pprs and not pprs[-1].duration:
-                pprs[-1] = replace(pprs[-1], duration=mark.onset - pprs[-1].onset)
-            elif "end" not in kinds and any(map(wording.may_mean_ppr, mark.labels)):
-                doubtful.append(mark)
-        if doubtful and words:
-            text = f"these labels are not taken for PPRs: {tally(doubtful)}."
-            self.guesses.append(Guess(text, "events.ppr", warning=True))
-        return pprs
 
 
 def _after_gap(train: Train, gaps: list[tuple[float, float]]) -> Train:
@@ -205,18 +198,23 @@ def read_timeline(
         reader.guesses.append(Guess(text, "conditions", warning=True))
     # These were marked on the EEG itself, so no screen delays them.
     marks = list(dict.fromkeys([*events, *annotations]))
-    pprs, bad = reader.pprs(marks), [mark for mark in marks if is_bad(mark)]
+    notes, bad = ppr_notes(marks, options), [mark for mark in marks if is_bad(mark)]
     if delay:
-        fixed = {*bad, *(ppr for ppr in pprs if continuous)}
+        fixed = {*bad, *(note.mark for note in notes if continuous)}
         events = [e if e in fixed else replace(e, onset=e.onset + delay) for e in events]
     if not continuous:
-        return Timeline(events, [], pprs, bad, [], sources=reader.sources, guesses=reader.guesses)
+        notes += remarks(annotations, [], options, wanted)
+        guesses = [*reader.guesses, *note_warnings(notes)]
+        return Timeline(events, [], notes, bad, [], sources=reader.sources, guesses=guesses)
     events = sorted(events, key=lambda event: event.onset)
     gaps = [(recording.end_of(a), b.start) for a, b in pairwise(recording.split_at(pauses).pieces)]
     labels = reader.flash_labels(events)
     photic = reader.trains(events, [event for event in events if event.labels in labels])
     photic = [_after_gap(train, gaps) if train.source == "flashes" else train for train in photic]
+    notes += remarks([m for m in marks if m.labels not in labels], photic, options, wanted)
     # A label that never comes as a train is an event like any other.
     labels = labels if any(train.source != "label" for train in photic) else frozenset()
-    guesses = list(dict.fromkeys(reader.guesses))
-    return Timeline(events, photic, pprs, bad, gaps, pauses, labels, reader.sources, guesses)
+    guesses = list(dict.fromkeys([*reader.guesses, *note_warnings(notes)]))
+    return Timeline(
+        events, photic, notes, bad, gaps, pauses, labels, reader.sources, guesses, reader.flashes
+    )

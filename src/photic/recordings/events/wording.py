@@ -49,7 +49,7 @@ _RUN_ON = re.compile(
 # What a reader notes of the EEG, often with the frequency of the flicker or of the discharge.
 _REMARK = _words(
     "ppr rpp sw gsw",
-    "parox paross пароксизм driving drive spike pointe punta myo respons antwort repons "
+    "parox convuls paross пароксизм driving drive spike pointe punta myo respons antwort repons "
     "respuesta risposta resposta entrain arrastre trascin усвоен реакц 反应 反応 驱动 駆動 突発",
 )
 SETTING = _words(
@@ -63,8 +63,7 @@ _RANGE = re.compile(rf"(?<![\w.,]){_NUMBER}(?:[-–~]| to | bis | a ){_NUMBER} ?
 _OF_A_DEVICE = re.compile(
     rf"(?:{SETTING.pattern}|screen|monitor)[a-z]*[ :=]*{_NUMBER} ?hz|{_NUMBER} ?hz (screen|monitor)"
 )
-_DENIED = r"no|not|non|without|kein\w*|ohne|pas d[e']|sans|sin|sem|senza|nessun\w*|нет|без|无|無"
-_ABSENT = r"none|absent\w*|negativ\w*|neg|no|nein|nicht|нет|なし|無し|阴性|陰性|\(-\)"
+DENIED = r"no|not|non|without|kein\w*|ohne|pas d[e']|sans|sin|sem|senza|nessun\w*|нет|без|无|無"
 _FLASH = re.compile(
     r"(comment/|stimulus/)?((phot|foto)\S*[ _]?(mark|stim|flash|pulse|trig\w*)?|flash|strobe"
     r"|blitz|eclair|destello|вспышка|闪光|閃光|フラッシュ)"
@@ -131,30 +130,16 @@ def meaning(
     alone = any(b and _HERTZ.search(t) for b, t in zip(bare, texts, strict=True))
     starts = len(hertz) == 1 and not ends and (in_study_words if train_words else photic or alone)
     # `Photic off, no response` ends a train, and `End of photic driving` does not.
-    clauses = re.split(rf"[,;(]| - |\b(?:{_DENIED})\b", text)
+    clauses = re.split(rf"[,;(]| - |\b(?:{DENIED})\b", text)
     ends &= not any(_END.search(clause) and _REMARK.search(clause) for clause in clauses)
     return Meaning(hertz, starts, ends, remark, wording)
 
 
 def is_flash(label: str) -> bool:
-    return bool(_FLASH.fullmatch(plain(label))) and not _END.search(plain(label))
-
-
-@lru_cache(4096)
-def ppr_mark(label: str, words: tuple[str, ...]) -> str | None:
-    """`start` or `end` if the label marks that of a PPR."""
     text = plain(label)
-    for word in (re.escape(plain(word)) for word in words):
-        denied = rf"(?<![a-zа-я])({_DENIED})[ _-]*{word}|{word}( response)?[ _:=-]*({_ABSENT})\W*$"
-        if re.search(rf"(?<![a-z]){word}s?(?![a-z])", text) and not re.search(denied, text):
-            # `PPR at the end of the train` is no end mark.
-            rest = _FILLER.sub("", re.sub(rf"{word}|response|\b(of|de|del|der|da)\b", "", text))
-            ends = _END.fullmatch(rest) or re.search(rf"{word}[ _](end|off|stop)", text)
-            return "end" if ends else "start"
-    return None
+    return bool(_FLASH.fullmatch(text)) and not (_END.search(text) or _REMARK.search(text))
 
 
-def may_mean_ppr(label: str) -> bool:
-    return bool(
-        re.search(r"(ph|f)oto.?(paro|convuls)|фотопарокс|光突発|光阵发|\brpp\b", plain(label))
-    )
+def is_bare_end(text: str) -> bool:
+    """Whether plain text says no more than `end`, in any language."""
+    return bool(_END.fullmatch(_FILLER.sub("", text)))

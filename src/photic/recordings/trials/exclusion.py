@@ -4,6 +4,7 @@ from photic.options import Span
 from photic.options.preparation import SubjectPlan
 from photic.recordings.events.timeline import Timeline
 from photic.recordings.formats.recording import Event, Recording
+from photic.recordings.log import DOUBTFUL
 from photic.recordings.trials.choice import Trial, segments_of
 
 # A time that misses a limit by no more than this has only been rounded to a sample.
@@ -17,11 +18,14 @@ def mark_exclusions(
     recording: Recording, timeline: Timeline, trials: list[Trial], epoch: Span, options: SubjectPlan
 ) -> None:
     """Fill in each trial's segments, and why it is dropped if it is."""
+    doubtful = [note.mark for note in timeline.notes if note.kind == DOUBTFUL]
     for trial in trials:
-        trial.pprs = _ppr_spans(timeline, trial, epoch)
+        trial.pprs = _spans(timeline.pprs, timeline, trial, epoch)
         trial.ppr_onset = min((start for start, _ in trial.pprs if start >= 0), default=None)
         _place_segments(trial, timeline, epoch, options, ROUNDING_SAMPLES / recording.rate)
         trial.dropped = trial.dropped or _why_dropped(recording, trial, epoch, timeline.bad)
+        if any(start < epoch.stop for start, _ in _spans(doubtful, timeline, trial, epoch)):
+            trial.dropped = trial.dropped or "has a note that may mark a PPR"
         lost = list(trial.lacking.values())
         if options.keep_ppr and options.signal == "trials":
             lost = [why for why in lost if why != _PPR]
@@ -29,10 +33,12 @@ def mark_exclusions(
             trial.dropped = trial.dropped or lost[0]
 
 
-def _ppr_spans(timeline: Timeline, trial: Trial, epoch: Span) -> list[tuple[float, float]]:
+def _spans(
+    pprs: list[Event], timeline: Timeline, trial: Trial, epoch: Span
+) -> list[tuple[float, float]]:
     """A PPR without a duration may last to the end of its trial, or else of its train."""
     end, spans = max(epoch.stop, (trial.train and trial.train.seconds) or 0), []
-    for ppr in timeline.pprs:
+    for ppr in pprs:
         start = ppr.onset - trial.onset
         if ppr.duration:
             stop = start + ppr.duration
