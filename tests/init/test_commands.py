@@ -24,6 +24,9 @@ def test_init_check_run_takes_a_clinical_folder_to_a_report(here, capsys):
     assert re.search(
         r"3Hz +5Hz +10Hz +14Hz +20Hz +40Hz\ncontrol01 +control( +1){6}\n", capsys.readouterr().out
     )
+    study = here / "study.yaml"  # two sensors and few surrogates, to save time
+    quick = study.read_text().replace("min_order: 16", "min_order: 16, surrogates: 19")
+    study.write_text(quick + "channels: {include: [O1, O2]}\n")
     run_here("study.yaml")
     claims = table(here, "eeg", "claims").set_index("claim")
     assert (claims.loc["C1":, "verdict"] != "not testable").all()

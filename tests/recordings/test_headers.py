@@ -147,10 +147,8 @@ def test_an_empty_column_of_markers_gives_no_event(tmp_path, nothing):
 
 def test_a_table_without_markers_warns_a_study_that_names_events(tmp_path):
     table(tmp_path)
-    assert (
-        "no column of markers"
-        in check(load_study(write_study(tmp_path, {"a": "a.csv"}, **TABLE))).warnings[0]
-    )
+    study = load_study(write_study(tmp_path, {"a": "a.csv"}, **TABLE))
+    assert "no column of markers" in check(study).warnings[0]
 
 
 @pytest.mark.parametrize(
