@@ -185,7 +185,7 @@ def entropy(size, animals=1, variance=0.75, sample=0.42):
         for measure in ("sample_entropy", "adaptive_entropy")
     }
     conditions = dict.fromkeys(["visible", "invisible"])
-    return cohort_of(groups, conditions, results, conditions, lambda m, s: [each[s][m]])
+    return cohort_of(groups, conditions, results, list(conditions), lambda m, s: [each[s][m]])
 
 
 def _hill(hertz, width=0.8):

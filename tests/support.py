@@ -213,7 +213,8 @@ def run_here(study, figures=True):
         if planned.loaded.options.simulate:
             run("simulate", plan.source_folder(w), [], w, subject=plan.simulation)
         inputs = {"folder": plan.source_folder(w), "counts": []}
-        run("prepare", signal, inputs, w, plan=plan.subject_plan)
+        made = {n: Path(signal).with_name(f"{n}.nc") for n in ("signal", "excerpts", "trains")}
+        run("prepare", made, inputs, w, plan=plan.subject_plan)
     for measure in planned.measures:
         outputs, w = planned.for_each_subject(measure), wildcards(measure=measure)
         for output in map(Path, outputs):
@@ -234,9 +235,12 @@ def run_here(study, figures=True):
     answers |= {"columns": f"{results}/tables/subjects.json", "figures": f"{reports}/hypotheses"}
     summarise("hypotheses", answers)
     ranges, cases = f"{results}/tables/photosensitivity.tsv", f"{results}/cases.tsv"
-    summarise("photosensitivity", ranges)
+    of_trains = {"ranges": ranges, "pprs": f"{results}/tables/pprs.tsv"}
+    of_trains["driving"] = f"{results}/tables/train_driving.tsv"
+    recorded = {"excerpts": plan.excerpts(wildcards()), "trains": plan.trains(wildcards())}
+    summarise("photosensitivity", of_trains, **recorded)
     summarise("cases", cases, photosensitivity=ranges)
-    summarise("case_page", f"{reports}/cases", tables=planned.tables(), cases=cases)
+    summarise("case_page", f"{reports}/cases", tables=planned.tables(), cases=cases, **recorded)
     if figures:
         for figure in figures_for(planned.design):
             w = wildcards(paper=figure.paper, number=figure.number)

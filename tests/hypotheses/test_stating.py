@@ -1,10 +1,12 @@
 """What `check` says of a hypothesis, before any job."""
 
 import pytest
-from support import make_raw, marks, refusal, saved, write_study
+from support import make_raw, marks, saved, write_study
 
+from photic.check.command import check_command
 from photic.check.findings import check
 from photic.check.hypotheses import in_words
+from photic.errors import InputError
 from photic.study.load import load_study
 
 SOUND = {"value": "wavelet.entropy", "where": {"kind": "SE"}, "expect": "lower"}
@@ -38,9 +40,9 @@ def rows(tmp_path_factory):
     ],
 )
 def test_a_vague_or_misspelt_one_is_refused_with_the_choices(tmp_path, rows, change, says):
-    message = refusal(write_study(tmp_path, rows, hypotheses={"mine": SOUND | change}))
-    assert says in message
-    assert "mine" in message
+    with pytest.raises(InputError, match="mine") as caught:
+        check_command(str(write_study(tmp_path, rows, hypotheses={"mine": SOUND | change})))
+    assert says in str(caught.value)
 
 
 def test_it_says_the_test_and_counts_only_those_who_can_take_part(tmp_path, rows):

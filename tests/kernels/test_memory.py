@@ -79,9 +79,9 @@ def test_an_unusable_signal_gives_nan_with_its_reason(x, reason):
 def test_hollowness_follows_the_closed_form_of_a_noisy_ring(size):
     """A tone in narrow-band noise of its own frequency has a Rice distribution of radii."""
     t, rng = np.arange(400_000), np.random.default_rng(0)
-    band = np.exp(-0.5 * ((np.fft.rfftfreq(t.size) - 0.02) / 0.001) ** 2)
+    band = np.exp(-0.5 * ((np.fft.rfftfreq(t.size) - 0.1) / 0.008) ** 2)
     rhythm = np.fft.irfft(np.fft.rfft(rng.standard_normal(t.size)) * band)
-    x = size * np.sin(2 * np.pi * 0.02 * t) + rhythm / rhythm.std()
+    x = size * np.sin(2 * np.pi * 0.1 * t) + rhythm / rhythm.std()
     core = stats.chi2.ppf(0.25, 2) * (1 + size**2 / 2)
     expected = 1 - stats.ncx2.cdf(core, 2, size**2 + 1e-9) / 0.25
-    assert memory_functions(x, 1, 2).hollowness[0] == pytest.approx(expected, abs=0.06)
+    assert memory_functions(x, 1, 2).hollowness[0] == pytest.approx(expected, abs=0.04)

@@ -56,8 +56,10 @@ def test_driving_p_is_fishers_method_over_f_tests_of_the_fourier_bins(tmp_path):
 def test_noise_gives_a_uniform_p_the_stated_chance_levels_and_no_response(tmp_path):
     result = result_of(tmp_path, 0, 11, sensors=200).isel(segment=0)
     assert stats.kstest(result["driving_p"].values.ravel(), "uniform").pvalue > 0.01
-    assert result["driven_power"].mean() == pytest.approx(result["driven_power_chance"], abs=0.25)
-    assert result["pci"].sel(harmonic=1).mean() == pytest.approx(result["pci_chance"], rel=0.05)
+    assert result["driven_power"].mean() == pytest.approx(
+        result["driven_power_chance"].item(), abs=0.25
+    )
+    assert result["pci"].sel(harmonic=1).mean() == pytest.approx(result["pci_chance"].item(), 0.05)
     assert result["response_hz_reason"] == Reason.NO_PEAK
 
 

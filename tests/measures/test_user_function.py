@@ -29,7 +29,7 @@ def test_it_gets_each_trial_its_options_and_the_rate_and_cannot_change_the_signa
     x *= sampling_rate
     return abs(x[lag:] - x[:-lag]).mean()"""
     result = taken(study_with(tmp_path, source, options={"lag": 3}))
-    x = 256 * expected_trials(make_raw().get_data())
+    x = 256 * expected_trials(make_raw().get_data(result["sensor"].values))
     assert result.values == pytest.approx(np.abs(x[..., 3:] - x[..., :-3]).mean(-1))
     assert result.attrs["units"] == "V/s"
 
@@ -47,7 +47,7 @@ def test_a_failure_names_the_function_and_the_trial(tmp_path, body, says):
     with pytest.raises(InputError) as caught:
         taken(study_with(tmp_path, f"def slope(x):\n    {body}"))
     assert str(caught.value).startswith(f"mine.py:slope {says}")
-    assert "of condition rest of subject a, at sensor O1" in str(caught.value)
+    assert "of condition rest of subject a, at sensor Cz" in str(caught.value)
 
 
 @pytest.mark.parametrize(

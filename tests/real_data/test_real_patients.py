@@ -1,16 +1,21 @@
 """The study epilepsy-rest, against values that were computed from its files without photic."""
 
 import contextlib
+import re
+import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
 import statsmodels.api as sm
-from support import DATA, by_specparam, needs_data
+import statsmodels.formula.api as smf
+from support import DATA, ROOT, by_specparam, needs_data, run_here, table
 
 from photic.analysis.beyond_spectrum import spectral_covariates
 from photic.analysis.markers import compare_markers
 from photic.analysis.quantity import by_subject, markers_of
-from photic.recordings.prepare import prepare
+from photic.cli import main
+from photic.store import load_result
 from photic.study.downloads import download_list
 from photic.study.load import load_study
 from photic.validation.in_memory import measured_cohort
@@ -19,19 +24,52 @@ from photic.workflow.download import fetch
 pytestmark = needs_data
 QUICK = ("spectrum", "wavelet", "memory", "sample_entropy")
 ENTROPY = "Shannon wavelet entropy (bits)"
+TUTORIAL = (ROOT / "docs/first-question.md").read_text()
 
 
 @pytest.fixture(scope="module")
-def cohort(tmp_path_factory):
-    """Each subject is measured once, by the workflow's code, but without the two slow measures."""
-    with contextlib.chdir(tmp_path_factory.mktemp("rest")):
-        study, signals = load_study("epilepsy-rest"), {}
+def tutorial(tmp_path_factory):
+    """The folder in which the tutorial has been followed, with the workflow's own scripts."""
+    folder, blocks = (
+        tmp_path_factory.mktemp("rest"),
+        re.findall(r"```\w+\n(.*?)```", TUTORIAL, re.S),
+    )
+    copying, function, questions, commands = blocks
+    (folder / "config").symlink_to(ROOT / "config")
+    subprocess.run(copying, shell=True, check=True, cwd=folder)
+    with contextlib.chdir(folder / "mine"):
+        Path("mine.py").write_text(function)
+        checking, running = (line.split() for line in commands.splitlines())
+        file = Path(running[-1])
+        file.write_text(file.read_text().partition("\nmeasures:")[0] + "\n" + questions)
+        assert main(checking[1:]) == 0
+        study = load_study(file)
         for subject, entries in download_list(study).items():
             fetch(entries, study.source_folder(subject), DATA / "epilepsy-rest")
-            signals[subject] = prepare(study.subject_plan(subject))
+        run_here(file, figures=False)
+    return folder / "mine"
+
+
+@pytest.fixture(scope="module")
+def cohort(tutorial):
+    """The tutorial's prepared signals are the built-in study's. Its slow measures are left out."""
+    study, subjects = load_study("epilepsy-rest"), tutorial / "results/epilepsy-rest/subjects"
+    signals = {name: load_result(subjects / name / "signal.nc") for name in study.groups}
     chosen = {name: study.design.measures[name] for name in QUICK}
     design = study.design.model_copy(update={"measures": chosen})
     return measured_cohort(design, study.measures, signals.__getitem__)
+
+
+def test_the_tutorial_quotes_its_answers_and_statsmodels_repeats_them(tutorial):
+    answers = table(tutorial, "epilepsy-rest", "hypotheses").set_index("hypothesis")
+    assert answers["sentence"].tolist() == re.findall(r"^> (.*)", TUTORIAL, re.M)
+    assert set(answers["verdict"]) == {"supported"}
+    assert f"(p = {answers['p_given_spectrum']['shorter_lines']:.2f})" in TUTORIAL
+    subjects = table(tutorial, "epilepsy-rest", "subjects")
+    for name, p in answers["p"].items():
+        fit = smf.ols(f"{name} ~ group + eyes_closed", subjects).fit(cov_type="HC3", use_t=True)
+        assert fit.pvalues["group[T.epilepsy]"] == pytest.approx(p, 1e-4)
+    assert "Line length" in table(tutorial, "epilepsy-rest", "markers/reliability")["marker"].values
 
 
 def test_ninety_subjects_keep_enough_trials(cohort):

@@ -12,7 +12,7 @@ from photic.validation.relabelling import relabel
 
 
 @pytest.mark.parametrize(
-    ("model", "claim"), [("chromatic", "W3"), ("restless", "M4"), ("clinical", "C5")]
+    ("model", "claim"), [("chromatic", "W3"), ("restless", "M4"), ("clinical", "C3")]
 )
 def test_an_effect_planted_in_signals_is_found_and_its_reverse_is_not(model, claim):
     found, reverse = (

@@ -7,7 +7,7 @@ import numpy as np
 
 from photic.analysis.cohort import Cohort
 from photic.options.quantity import Quantity
-from photic.stats.estimates import moments
+from photic.stats.estimates import moments, ratio
 
 
 class Sample(NamedTuple):
@@ -37,7 +37,7 @@ def standardised(
     centre = moments(samples[-1].values).mean
     names = [_what_differs(*quantities), _what_differs(*reversed(quantities))]
     return [
-        sample._replace(values=(sample.values[:, k] - centre[k]) / spread[k], quantity=name)
+        sample._replace(values=ratio(sample.values[:, k] - centre[k], spread[k]), quantity=name)
         for k, name in enumerate(names)
         for sample in samples
     ]

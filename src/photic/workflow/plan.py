@@ -243,8 +243,7 @@ class Plan:
         return options.model_dump_json(include=set(Preparation.model_fields))
 
     def tables(self, w: Any) -> list[str]:
-        of_trains = [f"results/{w.study}/tables/{name}.tsv" for name in ("pprs", "train_driving")]
-        return self.studies[w.study].tables() + of_trains
+        return self.studies[w.study].tables()
 
     def answers(self, w: Any) -> list[str]:
         return self.studies[w.study].answers()
