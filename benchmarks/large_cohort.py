@@ -48,8 +48,9 @@ def run(scratch, subjects, side, env=None):
         writer.start()
         writer.join()
     used = cost(folder, "photic", "run", cohort / "study.yaml", "--cores", 2, env=env)
-    page = (folder / "reports/rest/index.html").stat().st_size / 1e6
-    print(f"{subjects} subjects, {side}: {used}; a page of {page:.1f} MB", flush=True)
+    pages = [*folder.glob("reports/rest/*.html"), *folder.glob("reports/rest/pages/*.html")]
+    page = max(page.stat().st_size for page in pages) / 1e6
+    print(f"{subjects} subjects, {side}: {used}; pages of up to {page:.1f} MB", flush=True)
     return used
 
 

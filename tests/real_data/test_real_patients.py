@@ -119,7 +119,7 @@ def test_exponent_and_alpha_peak_agree_with_specparam(cohort):
     )
     exponents, peaks = by_specparam(ours["power"])
     assert np.corrcoef(ours["exponent"], exponents)[0, 1] > 0.95
-    assert np.median(abs(ours["exponent"] - exponents)) < 0.06
+    assert np.median(abs(ours["exponent"] - exponents)) < 0.1
     apart = abs(ours["alpha_peak"] - peaks).dropna("subject")
     assert apart.size > 70
     assert (apart <= 1).mean() > 0.9

@@ -93,7 +93,7 @@ def test_led_has_no_patients_to_test_claims_on(led):
     claims = table(led, "led-ssvep", "claims").set_index("claim")
     assert set(claims["verdict"]) == {"not testable"}
     assert "patients" in claims.loc["W3", "why"]
-    assert table(led, "led-ssvep", "quality/notes")["note"].str.contains("implausible").any()
+    assert table(led, "led-ssvep", "quality/notes").empty  # it says that it is not in volts
 
 
 def test_the_repeated_led_recording_is_refused(here):

@@ -166,7 +166,7 @@ def test_a_figures_numbers_are_those_of_the_result(awkward):
         result = load_result(awkward[0] / "results" / FOLDER / f"{measure}.nc")
         return result.sel(subject=SUBJECTS[5:])
 
-    first, second = CONDITIONS
+    second, first = CONDITIONS  # the one that is named like red/blue comes first
     shown = numbers("bhagat/figure4").query("group == 'patient' and kind == 'RE3'")
     entropy = patients("wavelet")["entropy"].sel(kind="RE3", condition=second).mean("sensor")
     assert shown["mean"].tolist() == pytest.approx(entropy.mean("subject").values, 1e-5)

@@ -1,0 +1,72 @@
+"""A new hypothesis in a finished study of 100 subjects, and a cluster search against MNE's.
+
+Run with `python benchmarks/hypotheses.py`. The signals are noise.
+"""
+
+import tempfile
+import timeit
+from pathlib import Path
+
+import mne
+import numpy as np
+import yaml
+from large_cohort import STUDY, write_cohort
+from scipy import stats
+from threadpoolctl import threadpool_limits
+from timing import cost
+
+from photic.hypotheses.search import find_clusters
+from photic.stats.regression import RobustT
+
+ASKED = {
+    "value": "wavelet.entropy",
+    "where": {"kind": "SE", "region": "occipital"},
+    "groups": ["patient", "control"],
+    "expect": "lower",
+}
+SUBJECTS, SHAPE, PERMUTATIONS = 40, (8, 8, 15), 2000  # a grid of 64 sensors, in 15 windows
+
+
+def new_hypothesis(folder):
+    write_cohort(folder, 100)
+    command = (folder, "photic", "run", "study.yaml", "--cores", 2)
+    whole = cost(*command)
+    measured = {file: file.stat().st_mtime_ns for file in folder.rglob("*.nc")}
+    (folder / "study.yaml").write_text(yaml.safe_dump(STUDY | {"hypotheses": {"new": ASKED}}))
+    again = cost(*command)
+    assert measured == {file: file.stat().st_mtime_ns for file in measured}
+    assert "hypothesis-new" in (folder / "reports/rest/index.html").read_text()
+    print(f"a new hypothesis: {again.wall:.1f} s, after a first run of {whole.wall:.0f} s")
+
+
+def search():
+    x = np.random.default_rng(0).standard_normal((SUBJECTS, np.prod(SHAPE)))
+    adjacency, is_first = mne.stats.combine_adjacency(*SHAPE), np.arange(SUBJECTS) < SUBJECTS / 2
+    options = {"adjacency": adjacency, "n_permutations": PERMUTATIONS + 1, "verbose": "error"}
+    options |= {"threshold": stats.t.isf(0.025, SUBJECTS - 2), "rng": 0, "buffer_size": None}
+    designs = {
+        "two conditions": (
+            RobustT.of_mean(SUBJECTS),
+            lambda: mne.stats.permutation_cluster_1samp_test(x, **options),
+        ),
+        "two groups": (
+            RobustT.of_term(is_first, np.empty((SUBJECTS, 0))),
+            lambda: mne.stats.permutation_cluster_test(
+                np.split(x, 2), stat_fun=mne.stats.ttest_ind_no_p, **options
+            ),
+        ),
+    }
+    for name, (t_of, by_mne) in designs.items():
+
+        def by_photic(t_of=t_of):
+            find_clusters(x, t_of, adjacency, PERMUTATIONS, 0)
+
+        ours, theirs = (min(timeit.repeat(f, number=1, repeat=3)) for f in (by_photic, by_mne))
+        print(f"search of {name}: {ours:.2f} s, {ours / theirs:.2f} times MNE's own call")
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        search()
+    with tempfile.TemporaryDirectory() as scratch:
+        new_hypothesis(Path(scratch, "study"))
