@@ -118,6 +118,15 @@ def open_result(path: Path | str) -> xr.Dataset:
     return dataset
 
 
+def read_attributes(path: Path | str) -> dict[str, Any]:
+    """Without the values, which take several times as long."""
+    try:
+        with netCDF4.Dataset(path) as file:
+            return vars(file)
+    except OSError:
+        return load_result(path).attrs  # which says what is wrong
+
+
 def load_result(path: Path | str) -> xr.Dataset:
     with open_result(path) as dataset:
         return dataset.load()

@@ -30,6 +30,7 @@ rule collect:
         "results/{study}/{measure}.nc",
     log:
         "results/{study}/logs/collect/{measure}.log",
+    priority: 1  # it is long, and every table waits for it
     conda:
         "../../envs/jobs.yaml"
     resources:

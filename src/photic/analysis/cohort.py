@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
+from typing import Any
 
 import dask
 import numpy as np
@@ -14,7 +15,7 @@ from photic.files import slug
 from photic.options.preparation import Preparation
 from photic.recordings.log import PreparationLog, read_log
 from photic.stats.regression import coded
-from photic.store import load_result, open_result
+from photic.store import load_result, open_result, read_attributes
 from photic.study.design import Design
 
 # Larger results stay on disk, and are reduced a few subjects at a time.
@@ -37,7 +38,8 @@ class Cohort:
     """Three functions supply its data, from files or from memory.
 
     `collected(measure)` gives the study's result, `job_outputs(measure, subject)` one subject's
-    values for each trial, and `signal(subject)` its prepared signal.
+    values for each trial, and `signal(subject)` its prepared signal. A fourth may give that
+    signal's attributes more quickly.
     """
 
     def __init__(
@@ -46,8 +48,10 @@ class Cohort:
         collected: Callable[[str], xr.Dataset],
         job_outputs: Callable[[str, str], list[xr.Dataset]],
         signal: Callable[[str], xr.Dataset],
+        attributes: Callable[[str], dict[str, Any]] | None = None,
     ) -> None:
         self.design, self.job_outputs, self.signal = design, job_outputs, signal
+        self._attributes = attributes or (lambda subject: signal(subject).attrs)
         self._collected = cache(collected)
         self.shared_windows = cache(self._shared_windows)
         self.trials = lru_cache(maxsize=2)(self._trials)
@@ -74,6 +78,7 @@ class Cohort:
             lambda measure: _read_collected(collected[measure]),
             job_outputs,
             lambda subject: open_result(of_subjects[slug(subject), "signal"]),
+            lambda subject: read_attributes(of_subjects[slug(subject), "signal"]),
         )
 
     def regrouped(self, design: Design) -> "Cohort":
@@ -106,11 +111,7 @@ class Cohort:
     @cached_property
     def _signal_headers(self) -> dict[str, xr.Dataset]:
         """Each prepared signal's attributes, without its samples."""
-        headers = {}
-        for subject in self.subjects:
-            with self.signal(subject) as prepared:
-                headers[subject] = xr.Dataset(attrs=prepared.attrs)
-        return headers
+        return {subject: xr.Dataset(attrs=self._attributes(subject)) for subject in self.subjects}
 
     @cached_property
     def logs(self) -> dict[str, PreparationLog]:

@@ -84,6 +84,22 @@ def _whole_peaks(residuals: np.ndarray, height: np.ndarray) -> np.ndarray:
     return ~valleys & is_peak[hill]
 
 
+def _residuals(x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    slope, intercept = _line(x, y, weights)
+    return y - intercept[..., None] - slope[..., None] * x
+
+
+def _scatter(residuals: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    count = chosen.sum(-1)
+    return np.sqrt((chosen * residuals**2).sum(-1) / np.where(count > 2, count - 2, np.nan))
+
+
+def _outside_peaks(residuals: np.ndarray, usable: np.ndarray) -> np.ndarray:
+    # Only the frequencies under the line are sure to be free of peaks.
+    height = np.maximum(_PEAK * _scatter(residuals, usable & (residuals <= 0)), _LOWEST_PEAK)
+    return usable & ~_whole_peaks(np.where(usable, residuals, np.nan), height)
+
+
 def aperiodic_fit(
     frequencies: np.ndarray, power: np.ndarray, usable: np.ndarray, seconds: float
 ) -> Aperiodic:
@@ -95,33 +111,27 @@ def aperiodic_fit(
     x, y = np.log10(frequencies), log_power(power)
     usable = usable & np.isfinite(y)
     y = np.where(usable, y, 0)
-
-    def residuals_of(weights: np.ndarray) -> np.ndarray:
-        slope, intercept = _line(x, y, weights)
-        return y - intercept[..., None] - slope[..., None] * x
-
-    def scatter_of(residuals: np.ndarray, chosen: np.ndarray) -> np.ndarray:
-        count = chosen.sum(-1)
-        return np.sqrt((chosen * residuals**2).sum(-1) / np.where(count > 2, count - 2, np.nan))
-
-    residuals = residuals_of(usable)
+    residuals = _residuals(x, y, usable)
     for _ in range(_ROUNDS):  # quantile regression, by reweighting
         side = np.where(residuals > 0, _START_QUANTILE, 1 - _START_QUANTILE)
-        residuals = residuals_of(usable * side / np.maximum(np.abs(residuals), 0.01))
-    for _ in range(_ROUNDS):
-        # Only the frequencies under the line are sure to be free of peaks.
-        height = _PEAK * scatter_of(residuals, usable & (residuals <= 0))
-        height = np.maximum(height, _LOWEST_PEAK)
-        kept = usable & ~_whole_peaks(np.where(usable, residuals, np.nan), height)
-        residuals = residuals_of(kept)
+        residuals = _residuals(x, y, usable * side / np.maximum(np.abs(residuals), 0.01))
+    kept, moving = np.zeros_like(usable), np.ones(y.shape[:-1], bool)
+    for _ in range(_ROUNDS):  # most spectra settle in two or three
+        chosen = _outside_peaks(residuals[moving], usable[moving])
+        changed = (chosen != kept[moving]).any(-1)
+        kept[moving] = chosen
+        moving[moving.copy()] = changed
+        if not moving.any():
+            break
+        residuals[moving] = _residuals(x, y[moving], kept[moving])
     slope, intercept = _line(x, y, kept)
     span = np.where(kept, x, -np.inf).max(-1) - np.where(kept, x, np.inf).min(-1)
     enough = np.where((kept.sum(-1) >= FEWEST_FITTED) & (span >= np.log10(2)), 1, np.nan)
     # Steps between independent frequencies show the noise without the spectrum's own bends.
     apart = round(_MAIN_LOBE / seconds / (frequencies[1] - frequencies[0]))
     steps = residuals[..., apart:] - residuals[..., :-apart]
-    noise = scatter_of(steps, kept[..., apart:] & kept[..., :-apart]) / np.sqrt(2)
-    noise = np.fmin(noise, scatter_of(residuals, kept))
+    noise = _scatter(steps, kept[..., apart:] & kept[..., :-apart]) / np.sqrt(2)
+    noise = np.fmin(noise, _scatter(residuals, kept))
     return Aperiodic(-slope * enough, intercept * enough, noise * enough)
 
 

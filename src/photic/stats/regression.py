@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from statsmodels.regression.linear_model import OLS
@@ -126,8 +127,19 @@ class RobustT:
 
     def __call__(self, *samples: np.ndarray) -> np.ndarray:
         """For (unit, feature), which may come in parts. A constant feature has a t of 0."""
-        x = np.concatenate(samples)
-        fitted = self.design.T @ x
-        x -= self.design @ fitted
-        error = np.sqrt(self.weights @ (x * x))
-        return np.divide(fitted[0], error, out=np.zeros_like(error), where=error > 0)
+        ends = np.cumsum([len(x) for x in samples])
+        parts = [(slice(end - len(x), end), x) for end, x in zip(ends, samples, strict=True)]
+        sums = np.sum([self._rows[:, units] @ x for units, x in parts], 0)
+        total = np.sum([self.weights[units] @ (x * x) for units, x in parts], 0)
+        fitted, weighted = sums.reshape(2, -1, len(total))
+        # The weighted sum of (x - design @ fitted)², multiplied out so that no residual is stored.
+        squares = total + (fitted * (self._products @ fitted - 2 * weighted)).sum(0)
+        return fitted[0] / np.sqrt(np.where(squares > 1e-12 * total, squares, np.inf))
+
+    @cached_property
+    def _rows(self) -> np.ndarray:
+        return np.vstack([self.design.T, self.design.T * self.weights])
+
+    @cached_property
+    def _products(self) -> np.ndarray:
+        return (self.design.T * self.weights) @ self.design
