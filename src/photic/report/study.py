@@ -115,7 +115,7 @@ def _data(cohort: Cohort, files: ReportFiles) -> Row:
     }
     ranges = ranges.sort_values("ppr_hz", key=lambda hertz: hertz == "", kind="stable")
     pages = {path.stem for path in files.cases.glob("*.html")}
-    cases = [subject for subject in cohort.subjects if slug(subject) in pages]
+    cases = [s for s in dict.fromkeys([*cohort.cases, *cohort.subjects]) if slug(s) in pages]
     return {
         "facts": _facts(cohort),
         "balance": table_view(balance.drop(columns="says")) | imbalance,
@@ -201,6 +201,7 @@ def write_report(
     }
     with atomic_write(files.pages) as folder:
         _write_pages(folder, report)
-    links = ALL_STUDIES | dict(_OPTIONAL_PAGES[page.name] for page in files.optional_pages)
+    links = {"#pages": "Contents"} | ALL_STUDIES
+    links |= dict(_OPTIONAL_PAGES[page.name] for page in files.optional_pages)
     write_page(files.page, "study.html", **report, links=links)
     write_text(files.summary, json.dumps(_card(report), ensure_ascii=False, indent=1))

@@ -97,7 +97,8 @@ class _SubjectModel:
     def spike_waves(self, t: np.ndarray) -> np.ndarray:
         cycle = t % (1 / 3)
         complexes = -150 * bump(cycle, 0.04, 0.01) + 90 * bump(cycle, 0.18, 0.05)
-        return (0.5 + 0.5 * self.near("Pz", 0.8)) * np.where(t >= 0, complexes, 0)
+        field = 0.2 + self.near("Pz", 0.7) + 0.6 * self.near("Fz", 0.6)  # widespread, and uneven
+        return field * np.where(t >= 0, complexes, 0)
 
 
 def _amplified(data: np.ndarray) -> np.ndarray:

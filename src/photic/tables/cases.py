@@ -20,12 +20,8 @@ _COLUMNS = [
 
 
 def cases_with_pages(cohort: Cohort, photosensitivity: pd.DataFrame) -> list[str]:
-    """The cases, anyone else with a PPR or something to review, and in a study of one group
-    anyone who had flashes."""
-    counts = photosensitivity[["trains_with_ppr", "pprs_outside_trains", "to_review"]]
-    has_findings = (counts != "0").any(axis=1)
-    others = photosensitivity if len(cohort.groups) == 1 else photosensitivity[has_findings]
-    return list(dict.fromkeys([*cohort.cases, *others["subject"]]))
+    """The cases, and anyone else who had flash trains or a PPR."""
+    return list(dict.fromkeys([*cohort.cases, *photosensitivity["subject"]]))
 
 
 def case_markers(cohort: Cohort, cases: list[str]) -> pd.DataFrame:

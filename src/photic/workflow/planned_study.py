@@ -109,6 +109,7 @@ class PlannedStudy:
             if f"reports/{self.folder}/{target}.html" not in current_pages:
                 patterns += [target + ending for ending in endings]
         paths = {path for top in (results, reports) for p in patterns for path in top.glob(p)}
+        paths -= set(reports.glob("tables/*"))  # copies, which each report makes afresh
         drawn = {reports / figure.stem for figure in figures_for(self.design)}
         for ending in ("pdf", "png", "tsv", "json"):
             figures = reports.glob(f"papers/*/figure[0-9]*.{ending}")
