@@ -111,9 +111,9 @@ def test_the_range_counts_every_train_and_no_ppr_outside_one(clinic):
     assert ranges.loc["none", ["lowest_hz", "highest_hz"]].isna().all()
 
 
-def test_a_control_with_a_ppr_has_a_page_and_each_page_says_what_it_shows(clinic):
+def test_everyone_who_had_flashes_has_a_page_that_says_what_it_shows(clinic):
     pages = {page.stem: page.read_text() for page in (clinic / "reports/test/cases").glob("[!_]*")}
-    assert set(pages) == {"wide", "none", "c3"}
+    assert set(pages) == {"wide", "none", "c1", "c2", "c3"}
     assert all("not a diagnosis" in page for page in pages.values())
     assert "Photosensitivity range: 9 to 25 Hz" in pages["wide"]
     assert "No PPR is marked in any of the 48 trains" in pages["none"]

@@ -23,8 +23,12 @@ def markers_of(measure: str) -> Mapping[str, Quantity]:
     return measures.get(measure).markers
 
 
-def unit_of(values: xr.DataArray) -> str:
-    """As a reader writes it; empty for a plain number, and where it depends on the label."""
+def unit_of(cohort: Cohort, quantity: Quantity) -> str:
+    """As a reader writes it; empty for a plain number, and for a mean over several units."""
+    for label in map(str, quantity.select.values()):
+        if unit := measures.get(quantity.measure).label_units.get((quantity.variable, label)):
+            return unit
+    values = cohort.result(quantity.measure)[quantity.variable]
     unit = re.sub(r"\((\w+)\)2", r"\1²", values.attrs.get("units", "1")).replace(")2", ")²")
     if unit == "1" or " or " in unit:
         return ""
@@ -36,10 +40,9 @@ def variable_name(variable: str) -> str:
     return " ".join(_SPELLED.get(word, word) for word in variable.split("_"))
 
 
-def value_label(values: xr.DataArray) -> str:
-    name = variable_name(str(values.name))
-    name = name[0].upper() + name[1:]
-    return f"{name} ({unit_of(values)})" if unit_of(values) else name
+def value_label(cohort: Cohort, quantity: Quantity) -> str:
+    name, unit = variable_name(quantity.variable), unit_of(cohort, quantity)
+    return name[0].upper() + name[1:] + (f" ({unit})" if unit else "")
 
 
 def transform_of(cohort: Cohort, quantity: Quantity) -> Transform | None:

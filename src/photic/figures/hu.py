@@ -1,6 +1,6 @@
 """The four figures of Hu and Liang (2012).
 
-They compare conditions over the trials of a study's only subject, or else over the controls. A
+They compare two conditions over the trials of a study's only subject, or else over the controls. A
 study of one condition compares its groups.
 """
 
@@ -49,7 +49,7 @@ def _samples(cohort: Cohort, measure: str) -> tuple[dict[str, xr.DataArray], str
 
 
 def _tests(cohort: Cohort, measure: str) -> pd.DataFrame:
-    """Of one sample against another, as in the measure's tables."""
+    """Of the main sample against one other, as in the measure's tables."""
     if len(cohort.subjects) == 1:
         table = trial_tests(cohort, measure, cohort.subjects[0])
     elif len(cohort.conditions) == 1:
@@ -63,7 +63,8 @@ def _tests(cohort: Cohort, measure: str) -> pd.DataFrame:
     if table.empty:
         raise NotPossibleError("the controls are too few")
     pairs = table[["condition", "against"]]
-    return table[(pairs == pairs.iloc[0]).all(axis=1)].rename(columns={"condition": "sample"})
+    main = pairs.iloc[(pairs["condition"] == cohort.main_condition).argmax()]
+    return table[(pairs == main).all(axis=1)].rename(columns={"condition": "sample"})
 
 
 def _comparison(cohort: Cohort, measure: str) -> _Comparison:
@@ -82,11 +83,12 @@ def _comparison(cohort: Cohort, measure: str) -> _Comparison:
     with suppress(NotPossibleError):
         tests, keys = _tests(cohort, measure), [*labels.names, "sample"]
         rows = rows.drop(columns="p").merge(tests[[*keys, "against", "p"]], "left", keys)
-        pair = " against ".join(tests[["sample", "against"]].iloc[0])
-        caption += f" A star marks p < 0.05 for {pair}: uncorrected, as in the paper."
+        pair = tests[["sample", "against"]].iloc[0].tolist()
+        rows = rows[rows["sample"].isin(pair)]  # any other would seem to have no star
+        caption += f" A star marks p < 0.05 for {' against '.join(pair)}, uncorrected."
     of_groups = len(cohort.conditions) == 1 and len(cohort.subjects) > 1
     appearance = style.group_style if of_groups else style.condition_style
-    return _Comparison(rows, {name: appearance(cohort, name) for name in samples}, caption)
+    return _Comparison(rows, {name: appearance(cohort, name) for name in rows["sample"]}, caption)
 
 
 def _star(ax: Axes, x: float) -> None:

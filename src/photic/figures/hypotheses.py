@@ -80,14 +80,16 @@ def _t_by_cell(ax: Axes, search: Search) -> str:
         marks.head_outline(ax)
         _zoom_to(ax, t["x"].values, t["y"].values)
         edges = np.where(best.values, INK, PALE)
-        size = min(170, 4000 / t.size)
+        size = min(210, 4000 / t.size)
         dots = ax.scatter(
-            t["x"], t["y"], size, t, cmap="RdBu_r", norm=CenteredNorm(), ec=edges, lw=1.5
+            t["x"], t["y"], size, t, cmap="RdBu_r", norm=CenteredNorm(), ec=edges, lw=1.2
         )
         ax.figure.colorbar(dots, ax=ax, label="t", shrink=0.7)
         if t.size <= _MOST_NAMED:
-            for name, x, y in zip(t["sensor"].values, t["x"].values, t["y"].values, strict=True):
-                ax.annotate(name, (x, y), (0, 8), textcoords="offset points", size=5.5, ha="center")
+            for cell in t:
+                ink = "white" if abs(cell) > 0.6 * abs(t).max() else INK
+                name, place = cell["sensor"].item(), (cell["x"].item(), cell["y"].item())
+                ax.annotate(name, place, size=4.5, ha="center", va="center", color=ink)
         return "the sensors of the best cluster are ringed"
     *rows, across = sorted(map(str, t.dims), key=lambda dim: dim != "sensor")
     places = np.arange(t.sizes[across]) if across == "sensor" else t[across].values
@@ -176,7 +178,7 @@ def _chart(cohort: Cohort, name: str, outcome: Outcome) -> Chart:
     result = cohort.result(subclaim.value.measure)
     figure, (axes,) = style.grid(1, 2 if search else 1, height=2.1)
     caption, keyed = _draw_values(axes[-1], cohort, outcome)
-    label = value_label(result[subclaim.value.variable])
+    label = value_label(cohort, subclaim.value)
     if subclaim.score and subclaim.conditions:
         label += f", {' less '.join(subclaim.conditions)}"
     axes[-1].set_ylabel(wrapped(label, 32))

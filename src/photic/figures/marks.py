@@ -104,6 +104,7 @@ def group_bars(ax: Axes, cohort: Cohort, rows: pd.DataFrame, along: str, error: 
         ax.bar(x, shown["mean"], width, color=colour["color"], linewidth=0)
         ax.vlines(x, shown["mean"] - shown[error], shown["mean"] + shown[error], INK, lw=0.8)
     ax.set_xticks(range(len(labels)), [wrapped(label, 12) for label in labels])
+    ax.set_xlim(-0.7, len(labels) - 0.3)
     if len(labels) > _MOST_UPRIGHT:
         ax.tick_params(axis="x", labelrotation=90)
 

@@ -4,8 +4,13 @@ from photic.analysis.cohort import Cohort
 from photic.analysis.quantity import value_label
 from photic.figures import marks, style
 from photic.figures.style import Chart, Charts, wrapped
+from photic.options.quantity import Quantity
 from photic.tables.captioned import titled
 from photic.tables.user_function import over_sensors
+
+
+def _label(cohort: Cohort, measure: str) -> str:
+    return value_label(cohort, Quantity(measure=measure, variable=measure))
 
 
 @titled("Values by group")
@@ -13,7 +18,7 @@ def by_group(cohort: Cohort, measure: str) -> Charts:
     values = marks.shown_conditions(cohort, over_sensors(cohort, measure))
     figure, ((ax,),) = style.grid(1, 1, height=2.2)
     marks.group_dots(ax, cohort, values, "condition")
-    ax.set_ylabel(wrapped(value_label(cohort.result(measure)[measure]), 34))
+    ax.set_ylabel(wrapped(_label(cohort, measure), 34))
     style.group_legend(figure, cohort)
     caption = "Each subject's mean over sensors, with the groups' means and standard errors."
     yield Chart("by_group", figure, caption)
@@ -23,5 +28,5 @@ def by_group(cohort: Cohort, measure: str) -> Charts:
 def maps(cohort: Cohort, measure: str) -> Charts:
     values = marks.shown_conditions(cohort, cohort.result(measure)[measure].compute())
     titles = values["condition"].values.tolist()
-    figure = marks.topographies(cohort, values, "condition", titles, value_label(values))
+    figure = marks.topographies(cohort, values, "condition", titles, _label(cohort, measure))
     yield Chart("maps", figure, "Each group's mean, by condition. The nose is at the top.")

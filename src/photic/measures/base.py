@@ -118,6 +118,8 @@ class Measure(Generic[Chosen]):
     transforms: Mapping[str, Transform | Callable[[xr.Dataset, Mapping[str, Any]], Transform]] = (
         field(default_factory=dict)
     )
+    # By variable and label, where the unit depends on the label.
+    label_units: Mapping[tuple[str, str], str] = field(default_factory=dict)
     # Whether all of a subject's conditions must be computed together.
     joint: bool = False
     # Options that the paper leaves open, with the values for `robustness`: its own first.

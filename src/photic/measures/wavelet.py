@@ -156,5 +156,6 @@ MEASURE = Measure(
         )
     },
     transforms={"entropy": _entropy_scale, "relative_energy": SHARE},
+    label_units={("entropy", kind): "bits" for kind in ("SE", "RE2", "RE3")},
     choices=choices,
 )

@@ -55,7 +55,7 @@ def _cells(cohort: Cohort, judgement: Judgement, aspects: Sequence[Aspect], othe
     if not judgement.outcomes:
         return cells | {"why": judgement.lacks[0], "caution": judgement.lacks[0]}
     outcome, spectrum = judgement.deciding, given_spectrum(cohort, judgement.deciding)
-    unit = "" if stated.correlate else unit_of(cohort.result(stated.measure)[stated.variable])
+    unit = "" if stated.correlate else unit_of(cohort, outcome.subclaim.value)
     corrected = min(judgement.corrected_p_holds, judgement.corrected_p_fails)
     quoted_p, covariates = corrected if others else np.nan, list(cohort.design.covariates)
     sentence = plain_words.finding(stated, outcome, unit, quoted_p, covariates)

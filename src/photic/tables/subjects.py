@@ -44,12 +44,11 @@ def _of_sheet(cohort: Cohort, cells: SheetCells) -> Iterator[Column]:
 
 def _of_markers(cohort: Cohort) -> Iterator[Column]:
     for measure in cohort.design.measures:
-        result, values = cohort.result(measure), headline_values(cohort, measure)
+        values = headline_values(cohort, measure)
         for label, quantity in markers_of(measure).items():
-            variable = result[quantity.variable]
             description = f"The marker “{label}”, from {measure}.{quantity.variable}."
             x = values.sel(marker=label).transpose("subject", "condition").values.ravel()
-            yield Column(_plain_name(label), description, unit_of(variable), x)
+            yield Column(_plain_name(label), description, unit_of(cohort, quantity), x)
 
 
 def _tested_values(cohort: Cohort, outcome: Outcome) -> np.ndarray:
@@ -80,7 +79,7 @@ def _of_hypotheses(cohort: Cohort, judgements: Sequence[Judgement]) -> Iterator[
             description += ", in its best cluster, which was selected on these data"
         if not stated.conditions and len(cohort.conditions) > 1:
             description += ". Its test takes each subject's mean over the rows that have a value"
-        units = unit_of(cohort.result(stated.measure)[stated.variable])
+        units = unit_of(cohort, outcome.subclaim.value)
         yield Column(name, f"{description}.", units, _tested_values(cohort, outcome).ravel())
 
 
