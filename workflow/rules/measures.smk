@@ -7,6 +7,7 @@ rule measure:
         directory("results/{study}/subjects/{subject}/{measure}"),
     log:
         "results/{study}/logs/{measure}/{subject}.log",
+    priority: 2  # before the quality figures, for which nothing but the page waits
     conda:
         "../../envs/jobs.yaml"
     threads: 1  # for dask; raise it with --set-threads measure=4

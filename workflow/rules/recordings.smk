@@ -48,7 +48,7 @@ rule check:
         touch("results/{study}/checked"),
     log:
         "results/{study}/logs/check.log",
-    priority: 1
+    priority: 3  # a fault should show before other jobs have run
     localrule: True
     conda:
         "../../envs/jobs.yaml"
