@@ -48,9 +48,10 @@ def test_coarse_steps_are_no_clipping_but_a_rail_among_them_is(tmp_path):
     assert (lost.channel, lost.why, lost.trials) == ("O1", "clipped", 1)
 
 
-def test_the_recordings_own_reference_enters_the_average_as_zero(tmp_path):
+@pytest.mark.parametrize("reference", ["Cz", "Pz"])
+def test_the_recordings_own_reference_enters_the_average_as_zero(tmp_path, reference):
     data = noise(len(CAP), SAMPLES)
-    data[CAP.index("Cz")] = 0
+    data[CAP.index(reference)] = 0
     steps = {"interpolate": True, "reference": "average"}
     signal = prepared(tmp_path, make_raw(CAP, data=data), preprocess=steps)
     expected = expected_trials(data - data.mean(0))

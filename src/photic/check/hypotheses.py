@@ -11,8 +11,8 @@ from photic.hypotheses import plain_words
 from photic.sensors import as_named
 from photic.stats.naming import name_of_test
 from photic.study.hypotheses import StatedHypothesis
-from photic.study.hypothesis_faults import as_number
 from photic.study.loaded import LoadedStudy
+from photic.study.text import as_number
 
 
 def _taking_part(study: LoadedStudy, stated: StatedHypothesis, findings: Findings) -> Counter[str]:
@@ -36,7 +36,8 @@ def _taking_part(study: LoadedStudy, stated: StatedHypothesis, findings: Finding
 
 
 def _test(study: LoadedStudy, stated: StatedHypothesis, sizes: Counter[str]) -> str:
-    covariates = study.options.statistics.covariates
+    score = (stated.correlate or "").casefold()
+    covariates = [name for name in study.options.statistics.covariates if name.casefold() != score]
     given = f", given {listing(covariates)}" if covariates else ""
     if stated.correlate:
         return f"Spearman's correlation{' within groups' if len(sizes) > 1 else ''}{given}"

@@ -21,6 +21,7 @@ from photic.hypotheses.search import Search, search
 from photic.hypotheses.values import (
     by_condition,
     held_equal,
+    other_covariates,
     scores,
     subject_values,
     taking_part,
@@ -140,9 +141,13 @@ def _correlation(cohort: Cohort, subclaim: Subclaim, x: np.ndarray) -> Evidence:
         raise NotPossibleError(f"too few subjects have both a value and their {subclaim.score}")
     covariates = covariates[kept]
     estimate = partial_spearman(x[kept], scores(cohort, subclaim)[kept], covariates)
-    partial = "partial " if np.ptp(covariates, axis=0).any() else ""
+    test = "Spearman's correlation"
+    if len(set(np.array(list(cohort.design.groups.values()))[kept])) > 1:
+        test += " within groups"
+    if other_covariates(cohort, subclaim):
+        test += ", with covariates"
     samples = [of_group(cohort, None, np.where(kept, x, np.nan))]
-    return Evidence(estimate, f"Spearman's {partial}correlation", (int(kept.sum()),), samples)
+    return Evidence(estimate, test, (int(kept.sum()),), samples)
 
 
 def _in_best_cluster(
@@ -261,7 +266,10 @@ def anova_of(cohort: Cohort, subclaim: Subclaim) -> AnovaEvidence:
         test = "repeated-measures ANOVA, Greenhouse-Geisser"
     elif subclaim.conditions:
         result, test = anova.interaction(x[kept], groups, covariates[kept])
+        test += ", with covariates" if cohort.design.covariates else ""
     else:
+        if constant := [name for name in subclaim.among if not np.ptp(x[kept][groups == name])]:
+            raise NotPossibleError(f"every subject of '{constant[0]}' has the same value")
         result, test = anova.between_groups(x[kept, 0], groups, covariates[kept])
     if not np.isfinite(result.p):
         raise NotPossibleError("too few subjects, or no variation among them")

@@ -76,9 +76,15 @@ def scores(cohort: Cohort, subclaim: Subclaim) -> np.ndarray:
     return np.array([known.get(subject, np.nan) for subject in cohort.subjects])
 
 
+def other_covariates(cohort: Cohort, subclaim: Subclaim) -> list[str]:
+    """The study's covariates, less the score that a correlation is with."""
+    score = (subclaim.score or "").casefold()
+    return [name for name in cohort.design.covariates if name.casefold() != score]
+
+
 def held_equal(cohort: Cohort, subclaim: Subclaim) -> np.ndarray:
-    """(subject, term) for a correlation: group, and every covariate but the score itself."""
-    score, design = (subclaim.score or "").casefold(), cohort.design
-    others = [column for name, column in design.covariates.items() if name.casefold() != score]
+    """(subject, term) for a correlation: group, and the other covariates."""
+    design = cohort.design
+    others = [design.covariates[name] for name in other_covariates(cohort, subclaim)]
     columns = [[column[s] for s in cohort.subjects] for column in (design.groups, *others)]
     return coded(columns, len(cohort.subjects))

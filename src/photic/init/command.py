@@ -140,7 +140,7 @@ def _advice_on_names(probes: list[FileProbe]) -> Iterator[str]:
             f"If {listing((file.name for file in channels), 4)} are channels of one recording, "
             "join them into one table, with a column for each sensor."
         )
-    elif states := dict.fromkeys(word for own in paths.values() for word in naming.states(own)):
+    elif states := dict.fromkeys(word for files in paths.values() for word in naming.states(files)):
         yield (
             f"Each subject's files are pooled, though their names differ in {listing(states, 8)}. "
             "To compare those, give the sheet a column `condition`."

@@ -106,7 +106,9 @@ def _could_be_groups(folders: Sequence[str], subjects: Sequence[str]) -> bool:
 def states(paths: Sequence[PurePath]) -> list[str]:
     """The words that tell one subject's files apart, such as EC and EO, unless they only count."""
     words = [re.split(r"[/_ ]|-(?!\d)", path.as_posix()) for path in paths]
-    differing = [word for own in words for word in own if not all(word in other for other in words)]
+    differing = [
+        word for path in words for word in path if not all(word in other for other in words)
+    ]
     return [
         word for word in differing if re.search(r"[^\W\d]", word) and not _REPEAT.fullmatch(word)
     ]

@@ -38,7 +38,7 @@ def clean_frequencies(prepared: xr.Dataset, samples: int) -> Callable[[np.ndarra
     return is_clean
 
 
-def _in_alpha(hertz: Any) -> Any:
+def is_in_alpha(hertz: Any) -> Any:
     return (hertz >= ALPHA_PEAK_RANGE[0]) & (hertz <= ALPHA_PEAK_RANGE[1])
 
 
@@ -53,7 +53,7 @@ def allowing_for_alpha(lines: xr.Dataset, prepared: xr.Dataset) -> xr.DataArray:
     a harmonic there must also exceed its own power before the event, if a segment holds that."""
     is_before = is_before_event(prepared)
     before = lines["power"].where(is_before).mean("segment")
-    in_alpha = _in_alpha(lines["fundamental"] * lines["harmonic"])
+    in_alpha = is_in_alpha(lines["fundamental"] * lines["harmonic"])
     doubtful = in_alpha & (prepared["segment_length"] < SHORT_SECONDS) & ~is_before & (before > 0)
     # The ratio of two Fourier bins of one spectrum follows F(2, 2).
     against_before = -xr.ufuncs.log1p(lines["power"] / before.where(before > 0))
@@ -74,7 +74,7 @@ def find_response(
 
     def is_clean(frequencies: np.ndarray) -> np.ndarray:
         """In a short segment, the search would find the subject's alpha rhythm."""
-        return off_mains(frequencies) & ~(is_short & _in_alpha(frequencies * rate))
+        return off_mains(frequencies) & ~(is_short & is_in_alpha(frequencies * rate))
 
     def kernel(x: np.ndarray) -> tuple[np.ndarray, ...]:
         x = np.where(screen_components(x)[..., None, None], np.nan, x)

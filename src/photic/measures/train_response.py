@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from photic.frequencies import ALPHA_PEAK_RANGE
 from photic.kernels import phase
-from photic.measures.driving import SHORT_SECONDS, clean_frequencies
+from photic.measures.driving import SHORT_SECONDS, clean_frequencies, is_in_alpha
 
 _HARMONICS = 3  # as in `driven_power` by default
 _LABELS = {"flicker_hz": "train_hz", "side": "side", "sensor": "read_at"}  # and their coordinates
@@ -17,8 +16,7 @@ def _allowing_for_alpha(
     lines: phase.Lines, before: np.ndarray, hertz: float, rate: float
 ) -> np.ndarray:
     """Each harmonic's ln p, by the rule of `driving.allowing_for_alpha`."""
-    harmonics = hertz * np.arange(1, _HARMONICS + 1)
-    in_alpha = (harmonics >= ALPHA_PEAK_RANGE[0]) & (harmonics <= ALPHA_PEAK_RANGE[1])
+    in_alpha = is_in_alpha(hertz * np.arange(1, _HARMONICS + 1))
     usual = phase.harmonic_lines(before, hertz / rate, _HARMONICS).power
     against_before = -np.log1p(lines.power / np.where(usual > 0, usual, np.nan))
     return np.where(in_alpha & (against_before > lines.log_p), against_before, lines.log_p)

@@ -134,10 +134,10 @@ def read_stimulation(log: PreparationLog, flicker_hz: Flicker, epoch_start: floa
     notes: list[tuple[int, str, LoggedNote]] = []
     for timeline in log.timeline:
         first, last = timeline.span
-        own = list(_marked_trains(timeline, flicker_hz))
+        of_file = list(_marked_trains(timeline, flicker_hz))
         if not timeline.trains and (timeline.kind == "continuous" or timeline.pprs):
-            own = _trials_as_trains(timeline, flicker_hz, epoch_start)
-        for train in own:
+            of_file = _trials_as_trains(timeline, flicker_hz, epoch_start)
+        for train in of_file:
             if train.stop > first and train.onset < last:
                 trains.setdefault((train.row, train.file, train.onset), train)
         # Earlier releases logged no more than the times of PPRs.

@@ -45,7 +45,10 @@ def cautions(
     if aspects := list(dict.fromkeys(balance.loc[balance["differs"] == "True", "aspect"])):
         touched = [claim["claim"] for claim in claims if claim["caution"]]
         effect = f" That could explain the verdict on {listed(touched, 20)}." if touched else ""
-        yield f"The groups also differ in {listed(aspects, 8)}.{effect}", "data.html#balance"
+        yield (
+            f"The groups' recordings differ in {listed(aspects, 8)}.{effect}",
+            "data.html#balance",
+        )
     if len(notes):
         subjects = counted(notes["subject"].nunique(), "subject")
         yield (
@@ -69,7 +72,7 @@ def marker_findings(cohort: Cohort, markers: pd.DataFrame) -> Iterator[str]:
     comparison = markers["comparison"].iloc[0]
     differing = markers[markers["p_holm"].astype(float) < SIGNIFICANCE_LEVEL]
     total = counted(len(markers), "marker")
-    says = f"{len(differing)} of {total} differ after correction ({comparison})"
+    says = f"After correction, a difference shows in {len(differing)} of {total} ({comparison})"
     if len(differing):
         best = differing.loc[differing["p"].astype(float).idxmin()]
         effect = with_interval(best, "effect")

@@ -13,7 +13,7 @@ from photic.errors import Faults, InputError, grouped, listing, suggestion
 from photic.options.preparation import EVERYTHING, SheetRow
 from photic.study.sidecars import DATATYPES, entities, nearest_sidecar
 from photic.study.sources import Bids
-from photic.study.table_file import read_table
+from photic.study.table_file import headings, read_table
 
 # The file that stands for a recording. A 4D/BTi recording is a folder, bare or named `.pdf`.
 _EXTENSIONS = [".fif", ".fif.gz", ".edf", ".bdf", ".gdf", ".vhdr", ".ahdr", ".set", ".ds"]
@@ -124,6 +124,11 @@ def participants(root: Path) -> dict[str, dict[str, str]]:
     return _cells_by(root / "participants.tsv", "participant_id", "sub-")
 
 
+def participant_headings(root: Path) -> dict[str, str]:
+    sheet = root / "participants.tsv"
+    return headings(sheet, ["participant_id"]) if sheet.is_file() else {}
+
+
 def _columns(
     root: Path, file: BidsFile, of_subject: dict[str, str], notes: list[str]
 ) -> dict[str, str]:
@@ -155,7 +160,7 @@ def pooled_states(paths: list[Path], conditions_from: str | None) -> dict[str, l
         for same in conditions.values():
             of_subjects = grouped((name["sub"], name.get(key, "none")) for name in same)
             stated = {name[key] for name in same if key in name}
-            if len(stated) > 1 or any(len(set(own)) > 1 for own in of_subjects.values()):
+            if len(stated) > 1 or any(len(set(states)) > 1 for states in of_subjects.values()):
                 labels.update(*of_subjects.values())
         if labels:
             pooled[key] = sorted(labels)

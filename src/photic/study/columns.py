@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from photic.errors import grouped, listing, suggestion
 from photic.options.preparation import SheetRow
-from photic.study.hypothesis_faults import as_number
+from photic.study.text import NO_VALUE, as_number
 
-NO_VALUE = ("", "n/a", "na", "nan", "#n/a", "null", "?", "-", ".")
 Rows = Mapping[str, list[SheetRow]]  # by subject
 
 
@@ -17,9 +16,9 @@ def _distinct_cells(rows: Iterable[SheetRow]) -> dict[str, list[str]]:
 
 
 def cells_by_condition(
-    rows_of: Rows, conditions: Iterable[str]
+    rows_of: Rows, conditions: Iterable[str], headings: Mapping[str, str]
 ) -> dict[str, dict[str, dict[str, str]]]:
-    """By subject, condition and column. Rows that disagree give all their values."""
+    """By subject, condition and column as typed. Rows that disagree give all their values."""
     table: dict[str, dict[str, dict[str, str]]] = {}
     names = dict.fromkeys(name for rows in rows_of.values() for row in rows for name in row.columns)
     for subject, rows in rows_of.items():
@@ -32,7 +31,9 @@ def cells_by_condition(
             cells = of_subject | _distinct_cells(
                 r for r in rows if r.condition in (None, condition)
             )
-            table[subject][condition] = {name: "; ".join(cells.get(name, [])) for name in names}
+            table[subject][condition] = {
+                headings.get(name, name): "; ".join(cells.get(name, [])) for name in names
+            }
     return table
 
 

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from photic.errors import grouped, listing, suggestion
+from photic.study.text import NO_VALUE
 
 Column = dict[str, float] | dict[str, str]  # by subject
-_MISSING = ("", "n/a", "na", "nan", "#n/a", "null", "?", "-", ".")
 # BIDS allows each of these words, or its first letter.
 _SHORTENED = ({"male", "female", "other"}, {"left", "right", "ambidextrous"}, {"yes", "no"})
 
@@ -36,7 +36,7 @@ def _numbers_or_categories(texts: Mapping[str, str]) -> Column:
 
 
 def _unreadable(texts: Mapping[str, str]) -> Iterator[str]:
-    if missing := [s for s, text in texts.items() if text.casefold() in _MISSING]:
+    if missing := [s for s, text in texts.items() if text.casefold() in NO_VALUE]:
         yield f"has no value for {listing(missing)}. Fill it in, or leave those subjects out."
         return
     words = {s: text for s, text in texts.items() if _number(text) is None}

@@ -9,19 +9,12 @@ from photic.errors import listing, suggestion
 from photic.measures.base import MeasureOptions
 from photic.sensors import REGIONS, regions_named
 from photic.study.hypotheses import Choice, StatedHypothesis
-from photic.study.text import number
+from photic.study.text import as_number
 
 # A mean over these is nobody's question.
 _MUST_BE_NAMED = ("kind", "band", "order", "direction", "plane", "rank")
 _OF_NUMBERS = ("window", "frequency", "scale", "order", "lag", "fundamental", "harmonic", "rank")
 _ROUNDING = 1e-6
-
-
-def as_number(label: str) -> float:
-    try:
-        return number(label)
-    except ValueError:
-        return math.nan
 
 
 def chosen_labels(dim: str, choice: Choice, labels: Sequence[Any]) -> tuple[list[Any], list[str]]:

@@ -8,10 +8,11 @@ from photic.errors import Faults, InputError, suggestion
 from photic.files import slug
 from photic.options import validated
 from photic.options.preparation import SheetRow
-from photic.study.bids import read_bids
+from photic.study.bids import participant_headings, read_bids
 from photic.study.loaded import LoadedStudy
 from photic.study.model import Study
-from photic.study.sheet import read_sheet, resolve
+from photic.study.sheet import REQUIRED, read_sheet, resolve
+from photic.study.table_file import headings
 from photic.study.typos import mistyped
 from photic.study.yaml_file import read_yaml
 
@@ -38,8 +39,10 @@ def from_options(path: Path, options: Study) -> LoadedStudy:
             ]
         elif (source := resolve(path.parent, options.recordings)).is_dir():
             study.rows = read_bids(source, options.bids, study.notes)
+            study.headings = participant_headings(source)
         else:
             study.rows = read_sheet(source, faults, study.notes)
+            study.headings = headings(source, REQUIRED)
         if not faults and (contradictions := study.contradictions()):
             # A misspelt group may well be their cause, so it comes first.
             slips = mistyped("group", Counter(study.groups.values()), "subjects")

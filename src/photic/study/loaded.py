@@ -45,6 +45,8 @@ class LoadedStudy:
     rows: list[SheetRow]
     # Warnings from reading the sheet or the BIDS data set.
     notes: list[str] = field(default_factory=list)
+    # The columns of the sheet or of `participants.tsv` as typed, by their names in lower case.
+    headings: dict[str, str] = field(default_factory=dict)
     # Where the workflow has put the subjects' `source_folder`s, if not in the usual place.
     sources: Path | None = None
 
@@ -165,7 +167,7 @@ class LoadedStudy:
         )
 
     def cells_by_condition(self) -> dict[str, dict[str, dict[str, str]]]:
-        return columns.cells_by_condition(self.rows_of, self.conditions)
+        return columns.cells_by_condition(self.rows_of, self.conditions, self.headings)
 
     def _own_faults(self) -> Iterator[str]:
         """Of the study's own measures and hypotheses."""

@@ -59,11 +59,8 @@ def _split_by_each_delimiter(path: Path) -> Iterator[Lines]:
                 break
 
 
-def read_table(path: Path, required: Sequence[str]) -> list[tuple[int, dict[str, str]]]:
-    """Each row's line number and its cells by lower-case column name.
-
-    The header is the first row that has the required columns. Empty rows are skipped.
-    """
+def _header_and_rows(path: Path, required: Sequence[str]) -> tuple[list[str], Lines]:
+    """The header is the first row that has the required columns. Empty rows are skipped."""
     read = _worksheets if path.suffix.lower() in (".xlsx", ".xlsm") else _split_by_each_delimiter
     likeliest: list[str] = []  # of the rows that might have been meant as the header
     for table in read(path):
@@ -71,7 +68,7 @@ def read_table(path: Path, required: Sequence[str]) -> list[tuple[int, dict[str,
         for index, (_, cells) in enumerate(lines[:_MOST_TITLE_ROWS]):
             header = [cell.casefold() for cell in cells]
             if set(required) <= set(header):
-                return _records(path, header, lines[index + 1 :])
+                return cells, lines[index + 1 :]
             likeliest = max(likeliest, header, key=lambda h: (len({*h} & {*required}), len(h)))
     missing = next(name for name in required if name not in likeliest)
     misspelt = nearest_name(missing, likeliest)
@@ -79,7 +76,15 @@ def read_table(path: Path, required: Sequence[str]) -> list[tuple[int, dict[str,
     raise InputError(f"{path}: the header has no column '{missing}'. {hint}")
 
 
-def _records(path: Path, header: list[str], lines: Lines) -> list[tuple[int, dict[str, str]]]:
+def headings(path: Path, required: Sequence[str]) -> dict[str, str]:
+    """Each column's name as it was typed, by the name that `read_table` gives it."""
+    return {name.casefold(): name for name in _header_and_rows(path, required)[0]}
+
+
+def read_table(path: Path, required: Sequence[str]) -> list[tuple[int, dict[str, str]]]:
+    """Each row's line number and its cells by lower-case column name."""
+    typed, lines = _header_and_rows(path, required)
+    header = [name.casefold() for name in typed]
     if twice := sorted({name for name in header if name and header.count(name) > 1}):
         raise InputError(f"{path}: the column '{twice[0]}' is there twice. Keep one.")
     if long := [n for n, cells in lines if any(cells[len(header) :])]:

@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import math
 import re
 import unicodedata
 from pathlib import Path
@@ -9,6 +10,8 @@ from typing import Any
 
 from photic.errors import InputError
 
+# What people type in a cell that has no value, in lower case.
+NO_VALUE = ("", "n/a", "na", "nan", "#n/a", "null", "?", "-", ".")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -75,3 +78,11 @@ def number(text: str) -> float:
     if grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped["mark"] or grouped["space"], "")
     return float(text.replace(",", "."))
+
+
+def as_number(text: str) -> float:
+    """NaN if the text is no number."""
+    try:
+        return number(text)
+    except ValueError:
+        return math.nan

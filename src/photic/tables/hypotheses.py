@@ -11,6 +11,7 @@ from photic.analysis.quantity import unit_of
 from photic.hypotheses import plain_words, wording
 from photic.hypotheses.cautions import caution
 from photic.hypotheses.stated import given_spectrum
+from photic.hypotheses.values import other_covariates
 from photic.hypotheses.verdict import Judgement
 from photic.tables.captioned import ONE_CASE
 from photic.tables.claims import Cells, subclaim_cells
@@ -57,7 +58,8 @@ def _cells(cohort: Cohort, judgement: Judgement, aspects: Sequence[Aspect], othe
     outcome, spectrum = judgement.deciding, given_spectrum(cohort, judgement.deciding)
     unit = "" if stated.correlate else unit_of(cohort, outcome.subclaim.value)
     corrected = min(judgement.corrected_p_holds, judgement.corrected_p_fails)
-    quoted_p, covariates = corrected if others else np.nan, list(cohort.design.covariates)
+    quoted_p = corrected if others else np.nan
+    covariates = other_covariates(cohort, outcome.subclaim)
     sentence = plain_words.finding(stated, outcome, unit, quoted_p, covariates)
     cells |= subclaim_cells(outcome) | {"t": outcome.t, "df": outcome.df}
     if anova := outcome.anova:

@@ -46,7 +46,7 @@ def stimulated(cohort: Cohort) -> dict[str, Stimulation]:
     if not any(timeline.trains or timeline.pprs or timeline.notes for timeline in timelines):
         return {}
     every = {subject: stimulation_of(cohort, subject) for subject in cohort.subjects}
-    return {subject: own for subject, own in every.items() if own.trains or own.pprs}
+    return {subject: had for subject, had in every.items() if had.trains or had.pprs}
 
 
 def range_table(

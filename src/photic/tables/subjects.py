@@ -13,7 +13,7 @@ from photic.hypotheses import plain_words
 from photic.hypotheses.outcome import Outcome
 from photic.hypotheses.values import in_condition
 from photic.hypotheses.verdict import Judgement
-from photic.study.hypothesis_faults import as_number
+from photic.study.text import as_number
 from photic.tables.headline import headline_values
 
 SheetCells = Mapping[str, Mapping[str, Mapping[str, str]]]  # by subject, condition and column
@@ -35,7 +35,10 @@ def _plain_name(label: str) -> str:
 
 def _of_sheet(cohort: Cohort, cells: SheetCells) -> Iterator[Column]:
     rows = pd.DataFrame([cells[s][c] for s in cohort.subjects for c in cohort.conditions])
+    groups = np.repeat(list(cohort.design.groups.values()), len(cohort.conditions))
     for name, texts in rows.items():
+        if str(name).casefold() == "group" and (texts == groups).all():  # from participants.tsv
+            continue
         numbers = texts.map(as_number)
         # A code such as 007 stays as it was typed.
         is_numeric = (numbers.notna() | (texts == "")).all() and not texts.str.match(r"0\d").any()
@@ -104,9 +107,11 @@ def subject_table(
         *_of_markers(cohort),
     ]
     table, described = {}, {}
+    taken = {"data"}  # which the writer adds
     for name, description, units, values in columns:
-        while name in table or name == "data":  # which the writer adds
+        while name.casefold() in taken:  # SPSS does not tell names apart by their case
             name += "_2"
+        taken.add(name.casefold())
         table[name] = values
         described[name] = {"Description": description} | ({"Units": units} if units else {})
     described["data"] = {"Description": "Whether the signals were simulated or recorded."}

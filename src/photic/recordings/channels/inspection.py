@@ -56,6 +56,7 @@ def _counter_channels(montage: Montage, data: np.ndarray) -> list[Guess]:
 def _bridges(montage: Montage, data: np.ndarray, rate: float) -> list[Guess]:
     """A warning of electrodes whose difference holds next to no signal, as when gel joins them."""
     good = [k for k in np.flatnonzero(np.ptp(data, axis=1)) if k not in montage.bad_rows]
+    good.sort(key=lambda k: montage.picks[k])  # as the file, and so its viewer, lists them
     hertz = np.fft.rfftfreq(data.shape[1], 1 / rate)
     in_band = (hertz >= _EEG_HZ[0]) & (hertz <= _EEG_HZ[1])
     if montage.kind != "eeg" or len(good) < 2 or in_band.sum() < _FEWEST_FREQUENCIES:

@@ -10,8 +10,8 @@ from photic.recordings.channels.table import ChannelTable
 from photic.recordings.formats.recording import Guess, Recording
 
 _NEARLY_ZERO = 0.02  # of a channel's usual standard deviation
-# A flat channel of another name is more likely broken.
-_USUAL = re.compile(r"Cz|FCz|CPz|Fz|[AM][12]|TP9|TP10|V?REF\w*|Vertex.*", re.I)
+# The midline down to Pz, the ears and the mastoids. Any other flat channel is more likely broken.
+_USUAL = re.compile(r"(Fp|AF|F|FC|C|CP|P)z|[AM][12]|TP9|TP10|V?REF\w*|Vertex.*", re.I)
 
 
 def _by_samples(recording: Recording, table: ChannelTable, good: list[int]) -> str | None:

@@ -169,7 +169,7 @@ class Recording:
             annotations=[
                 Event(e.onset * second, e.labels, e.duration * second) for e in self.annotations
             ],
-            channel_rates=[float(f"{own / second:.12g}") for own in self.channel_rates],
+            channel_rates=[float(f"{rate / second:.12g}") for rate in self.channel_rates],
             header_second=self.header_second * second,
         )
 

@@ -1,0 +1,77 @@
+"""The tables of a study's own hypotheses, and the one table for other programs."""
+
+import json
+from contextlib import chdir
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.formula.api as smf
+import xarray as xr
+from support import make_raw, run_here, write_bids, write_study
+
+from photic.study.load import load_study
+
+GROUPS = ["well"] * 4 + ["ill"] * 4 + ["treated"] * 4
+ALPHA = {"value": "spectrum.band_power", "where": {"band": "alpha"}, "expect": "different"}
+ASKED = {
+    "change": ALPHA | {"groups": ["ill", "well"], "conditions": ["flicker", "rest"]},
+    "mixed": ALPHA | {"groups": ["ill", "well", "treated"], "conditions": ["flicker", "rest"]},
+    "score": ALPHA | {"correlate": "MoCA"},
+    "ageing": ALPHA | {"correlate": "age", "groups": "well"},
+    "constant": {"value": "spectrum.at_line", "groups": ["ill", "well", "treated"]}
+    | {"expect": "different"},
+}
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    folder, rng = tmp_path_factory.mktemp("answers"), np.random.default_rng(0)
+    rows = [
+        {"subject": f"s{k:02}", "group": group, "file": make_raw(["O1", "O2"], k), "Site": "007"}
+        | {"Age": rng.integers(20, 70), "MoCA": rng.integers(10, 30) if k else "n/a"}
+        for k, group in enumerate(GROUPS)
+    ]
+    options = {"measures": ["spectrum"], "statistics": {"covariates": ["Age"]}, "jobs": "subject"}
+    with chdir(folder):
+        run_here(write_study(folder, rows, hypotheses=ASKED, **options), figures=False)
+    return folder / "results/test"
+
+
+def read(results, name, **options):
+    return pd.read_csv(results / "tables" / name, sep="\t", **options)
+
+
+def test_the_table_of_subjects_keeps_the_sheets_columns_as_typed_and_describes_each(results):
+    subjects = read(results, "subjects.tsv", dtype={"Site": str})
+    assert list(subjects)[:7] == ["subject", "group", "condition", "trials", "Site", "Age", "MoCA"]
+    assert set(subjects["Site"]) == {"007"}
+    assert subjects.loc[subjects["MoCA"].isna(), "subject"].tolist() == ["s00"] * 2
+    assert list(json.loads((results / "tables/subjects.json").read_text())) == list(subjects)
+    alpha = xr.load_dataset(results / "spectrum.nc")["band_power"].sel(band="alpha").mean("sensor")
+    assert subjects["alpha_power"].tolist() == pytest.approx(alpha.values.ravel().tolist())
+
+
+def test_another_program_gets_the_same_answer_from_that_table(results):
+    rows = read(results, "subjects.tsv").query("group != 'treated'")
+    wide = rows.pivot(index=["subject", "group", "Age"], columns="condition", values="change")
+    fit = smf.ols("I(rest - flicker) ~ group + Age", wide.reset_index())
+    fit = fit.fit(cov_type="HC3", use_t=True)
+    answer = read(results, "hypotheses.tsv", index_col=0).loc["change"]
+    expected = fit.params.iloc[1], fit.pvalues.iloc[1]
+    assert (answer["estimate"], answer["p"]) == pytest.approx(expected, rel=1e-4)
+
+
+def test_each_sentence_names_what_its_test_held_equal(results):
+    answers = read(results, "hypotheses.tsv", index_col=0)
+    assert "HC3 errors, given Age, t(5)" in answers["sentence"]["change"]
+    assert "Greenhouse-Geisser, given Age, n = 4 + 4 + 4" in answers["sentence"]["mixed"]
+    assert "correlation within groups, given Age, t(6)" in answers["sentence"]["score"]
+    assert "Spearman's correlation, t(2)" in answers["sentence"]["ageing"]
+    assert answers["why"]["constant"] == "every subject of 'ill' has the same value"
+
+
+def test_the_columns_of_participants_keep_their_spelling_too(tmp_path):
+    write_bids(tmp_path / "set", {"a": "ill", "b": "well"})
+    study = load_study(write_study(tmp_path, [], recordings="set"))
+    assert study.cells_by_condition()["a"]["rest"] == {"Group": "ill"}
