@@ -46,7 +46,7 @@ def search():
     options |= {"threshold": stats.t.isf(0.025, SUBJECTS - 2), "rng": 0, "buffer_size": None}
     designs = {
         "two conditions": (
-            RobustT.of_mean(SUBJECTS),
+            None,
             lambda: mne.stats.permutation_cluster_1samp_test(x, **options),
         ),
         "two groups": (

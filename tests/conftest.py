@@ -5,6 +5,11 @@ from threadpoolctl import threadpool_limits
 mne.set_log_level("error")
 
 
+def pytest_collection_modifyitems(items):
+    """The slow folders come first, so that no core idles at the end."""
+    items.sort(key=lambda item: item.path.parent.name not in ("workflow", "real_data", "report"))
+
+
 @pytest.fixture(autouse=True, scope="session")
 def _one_thread():
     """As in the workflow's jobs. Test workers would otherwise compete for the cores."""

@@ -189,8 +189,11 @@ def cohort_here(design):
     return Cohort.from_files(design.model_dump_json(), result_files(design, Path.cwd()))
 
 
-def run_here(study, figures=True):
-    """The default target's scripts in order, writing under the current folder."""
+def run_here(study, figures=True, topics=None):
+    """The default target's scripts in order, writing under the current folder.
+
+    With `topics`, it makes only their tables and the verdicts.
+    """
     plan = Plan({"study": str(study)})
     ((name, planned),) = plan.studies.items()
     results, reports = f"results/{name}", f"reports/{name}"
@@ -223,7 +226,7 @@ def run_here(study, figures=True):
             run("measure", output, inputs, w, **chosen)
         given = {"design": plan.design_for_collection, "preparation": plan.preparation}
         run("collect", f"{results}/{measure}.nc", outputs, wildcards(measure=measure), **given)
-    for topic in planned.topics:
+    for topic in topics or planned.topics:
         summarise("tables", f"{results}/tables/{topic}", topic)
         if figures:
             markers = f"{results}/tables/markers"
@@ -234,6 +237,8 @@ def run_here(study, figures=True):
     answers = dict(zip(("hypotheses", "clusters", "subjects"), planned.answers(), strict=True))
     answers |= {"columns": f"{results}/tables/subjects.json", "figures": f"{reports}/hypotheses"}
     summarise("hypotheses", answers)
+    if topics:
+        return planned.design
     ranges, cases = f"{results}/tables/photosensitivity.tsv", f"{results}/cases.tsv"
     of_trains = {"ranges": ranges, "pprs": f"{results}/tables/pprs.tsv"}
     of_trains["driving"] = f"{results}/tables/train_driving.tsv"

@@ -174,6 +174,16 @@ def test_a_search_finds_the_planted_sensors_as_mne_does_with_its_own_t():
     assert between.values == pytest.approx(welch.statistic)
 
 
+@pytest.mark.parametrize("values", [np.nan, [1.0, 0.0, 0.0]])
+def test_a_sensor_that_is_missing_or_constant_joins_no_cluster(values):
+    x = drawn(2)
+    x[:, 0, [0, 1, 3]] += 2
+    x[:, :, 4] = values
+    search = outcome(x, conditions=["a", "b"], search="sensor").search
+    assert search.t.sel(sensor="S4") == 0
+    assert np.flatnonzero(search.clusters[0].cells).tolist() == [0, 1, 3]
+
+
 DESIGNS = {
     "two groups": {"groups": TWO},
     "one case": {"groups": ["case", "controls"], "where": {"condition": "a"}},

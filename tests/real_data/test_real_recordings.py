@@ -30,7 +30,7 @@ def led(tmp_path_factory):
         study = load_study("led.yaml")
         for subject, entries in download_list(study).items():
             fetch(entries, study.source_folder(subject), LED)
-        run_here("led.yaml", figures=False)
+        run_here("led.yaml", figures=False, topics=["coherence", "quality"])
     return folder
 
 

@@ -34,7 +34,11 @@ def results(tmp_path_factory):
     ]
     options = {"measures": ["spectrum"], "statistics": {"covariates": ["Age"]}, "jobs": "subject"}
     with chdir(folder):
-        run_here(write_study(folder, rows, hypotheses=ASKED, **options), figures=False)
+        run_here(
+            write_study(folder, rows, hypotheses=ASKED, **options),
+            figures=False,
+            topics=["spectrum"],
+        )
     return folder / "results/test"
 
 

@@ -11,7 +11,7 @@ from support import ROOT, make_raw, photic, saved, write_study
 
 from photic.workflow.plan import Plan
 
-QUICK = {"jobs": "subject", "figures": {"dpi": 50}, "measures": ["memory"]}
+QUICK = {"jobs": "subject", "figures": {"dpi": 50}, "measures": ["spectrum"]}
 MODULE = f"""
 module eeg:
     snakefile: "{ROOT / "workflow/Snakefile"}"
@@ -41,10 +41,10 @@ def test_a_module_with_renamed_rules_writes_only_under_its_prefix(here):
 
 def test_a_module_refuses_what_the_check_refuses(here):
     write_study(here, {"a": make_raw(), "b": make_raw()}, **QUICK)
-    status, output = as_module(here, "below/here/results/test/memory.nc")
+    status, output = as_module(here, "below/here/results/test/spectrum.nc")
     assert status != 0
     assert "same samples" in output
-    assert not list(here.rglob("memory.nc"))
+    assert not list(here.rglob("spectrum.nc"))
 
 
 def test_simulated_recordings_pass_through_a_storage_plugin(here):
@@ -70,14 +70,17 @@ def test_a_page_of_earlier_groups_is_not_linked_and_leftovers_are_named_and_prun
 
     for seed, subject in enumerate("abcd"):
         make_raw(seed=seed).save(here / f"{subject}_raw.fif")
-    write({"a": "control", "b": "control", "c": "patient", "d": "control"}, ["memory", "spectrum"])
+    write(
+        {"a": "control", "b": "control", "c": "patient", "d": "control"},
+        ["phase_clustering", "spectrum"],
+    )
     photic(here, "run", "study.yaml", "all", "robustness")
     assert linked()
     assert "Nothing to be done" in photic(here, "run", "study.yaml")
 
     mine = here / "results/test/mine.nc"
     mine.touch()
-    write({"a": "patient", "b": "control", "c": "control"}, ["memory"])
+    write({"a": "patient", "b": "control", "c": "control"}, ["phase_clustering"])
     assert "no longer part of the study" in photic(here, "run", "study.yaml")
     assert not linked()
     leftovers = json.loads((here / "results/test/manifest.json").read_text())["leftovers"]
@@ -107,7 +110,7 @@ def test_a_folder_that_holds_the_studys_recordings_is_no_leftover(here):
         ({"figures": {"dpi": 99}}, False),
         ({"statistics": {"seed": 1}}, True),
         ({"preprocess": {"notch": 50}}, True),
-        ({"measures": {"memory": {"max_lag": 0.1}}}, True),
+        ({"measures": {"spectrum": {"window": 1}}}, True),
         ("recording", True),
     ],
 )

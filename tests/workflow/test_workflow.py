@@ -124,6 +124,11 @@ def test_a_crash_stays_in_its_job_and_the_run_ends_on_it(finished, fresh):
     assert [path.parts[-3] for path in fresh.glob("results/test/subjects/*/*/*.nc")] == ["b", "b"]
 
 
+def have_ended(processes):
+    """An orphan stays a zombie if nothing reaps it, as in a container."""
+    return all(p.status() == psutil.STATUS_ZOMBIE for p in psutil.wait_procs(processes, 0.1)[1])
+
+
 @pytest.mark.parametrize("how", ["Ctrl-C", "kill"])
 def test_a_stopped_run_leaves_no_process(finished, fresh, how):
     command = [sys.executable, "-m", "photic", "run", "study.yaml", "-c2"]
@@ -143,7 +148,7 @@ def test_a_stopped_run_leaves_no_process(finished, fresh, how):
             top.kill()
         said = top.communicate(timeout=60)[1]  # the workers hold this pipe open too
     assert len(family) == 2
-    assert all(p.status() == psutil.STATUS_ZOMBIE for p in psutil.wait_procs(family, 10)[1])
+    assert any(have_ended(family) for _ in range(100))
     assert top.returncode != 0
     assert said.endswith("goes on from here.\n") == (how == "Ctrl-C"), said
 

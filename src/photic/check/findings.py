@@ -102,7 +102,7 @@ def _nothing_left(study: LoadedStudy, cohort: CohortReading) -> Iterator[str]:
 
 def _losses(study: LoadedStudy, cohort: CohortReading) -> Iterator[str]:
     for why, counts in cohort.tally(lambda reading: reading.dropped).items():
-        yield f"{cohort.who(counts)}: {counts.total()} dropped: {why}."
+        yield f"{cohort.who(counts)}: {counted(counts.total(), 'trial')} dropped: {why}."
     lost = cohort.tally(lambda reading: reading.lost_to_pprs)
     for measure in study.measures:
         if measure in lost:

@@ -52,19 +52,21 @@ def sensor_neighbours(result: xr.Dataset, sensors: list[str]) -> sparse.coo_arra
 
 
 def find_clusters(
-    x: np.ndarray, t_of: RobustT, adjacency: sparse.coo_array, permutations: int, seed: int
+    x: np.ndarray, t_of: RobustT | None, adjacency: sparse.coo_array, permutations: int, seed: int
 ) -> tuple[np.ndarray, list[Cluster]]:
-    """For (unit, cell). Units change their sign in a test of their mean, and else their places."""
+    """For (unit, cell). Units change places, or without `t_of` their signs, to test their mean."""
+    df = t_of.df if t_of else len(x) - 1
     options = {
-        "threshold": stats.t.isf(SIGNIFICANCE_LEVEL / 2, t_of.df),
+        "threshold": stats.t.isf(SIGNIFICANCE_LEVEL / 2, df),
         "n_permutations": permutations + 1,  # MNE counts the true labelling too
         "adjacency": adjacency,
         "buffer_size": None,
         "rng": seed,
         "verbose": "error",
     }
-    if t_of.is_of_mean:
-        found = mne.stats.permutation_cluster_1samp_test(x, stat_fun=t_of, **options)
+    if t_of is None:
+        with np.errstate(invalid="ignore"):  # a cell of zeros has no t
+            found = mne.stats.permutation_cluster_1samp_test(x, **options)
     else:  # MNE shuffles the units between two samples, which `t_of` puts end to end again
         found = mne.stats.permutation_cluster_test(np.array_split(x, 2), stat_fun=t_of, **options)
     t, members, p_values, _ = found
@@ -72,11 +74,13 @@ def find_clusters(
     clusters = [
         Cluster(m, float(t[m].sum()), float(p)) for m, p in zip(masks, p_values, strict=True)
     ]
-    return t, sorted(clusters, key=lambda cluster: (cluster.p, -abs(cluster.mass)))
+    return np.nan_to_num(t), sorted(clusters, key=lambda cluster: (cluster.p, -abs(cluster.mass)))
 
 
-def _prepared(cohort: Cohort, subclaim: Subclaim, values: np.ndarray) -> tuple[np.ndarray, RobustT]:
-    """(unit, cell) as it is permuted, and its t. A missing value is set to show no effect."""
+def _prepared(
+    cohort: Cohort, subclaim: Subclaim, values: np.ndarray
+) -> tuple[np.ndarray, RobustT | None]:
+    """(unit, cell) as it is permuted, and its t. Missing and constant values show no effect."""
     kept = taking_part(cohort, subclaim) & np.isfinite(values).any(1)
     x, is_first = values[kept], cohort.is_in(subclaim.group or "")[kept]
     samples = [x[is_first], x[~is_first]] if subclaim.test == "groups" else [x]
@@ -85,9 +89,9 @@ def _prepared(cohort: Cohort, subclaim: Subclaim, values: np.ndarray) -> tuple[n
         each = " in each group" if subclaim.test == "groups" else ""
         raise NotPossibleError(f"a search needs {FEWEST_FOR_OWN_SPREAD} or more subjects{each}")
     centre = 0 if subclaim.test == "conditions" else moments(x).mean
-    x = np.where(enough & np.isfinite(x), x - centre, 0)
+    x = np.where(enough & (moments(x).squares > 0) & np.isfinite(x), x - centre, 0)
     if subclaim.test == "conditions":
-        return x, RobustT.of_mean(len(x))
+        return x, None
     if subclaim.test == "groups":
         t_of = RobustT.of_term(is_first, cohort.covariates(cohort.subjects)[kept])
         return t_of.residuals(x), t_of
@@ -99,7 +103,7 @@ def _prepared(cohort: Cohort, subclaim: Subclaim, values: np.ndarray) -> tuple[n
 def search(cohort: Cohort, subclaim: Subclaim) -> Search:
     values = subject_values(cohort, subclaim, subclaim.value)
     x, t_of = _prepared(cohort, subclaim, values.reshape(len(values), -1))
-    if not t_of.df >= 1:
+    if t_of and not t_of.df >= 1:
         raise NotPossibleError("too few subjects, or the covariates leave nothing to test")
     condition = subclaim.conditions[0] if subclaim.conditions else None
     cells = by_subject(cohort, subclaim.value, condition, keep=subclaim.search).isel(

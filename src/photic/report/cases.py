@@ -67,9 +67,9 @@ def _driving_by_condition(
     return picture and picture | {"axis": axis, "rows": {}}
 
 
-def _driving_by_train(table: pd.DataFrame, case: str, controls: str) -> dict[str, Any] | None:
+def _driving_by_train(cohort: Cohort, table: pd.DataFrame, case: str) -> dict[str, Any] | None:
     """`table` is `train_driving.tsv`."""
-    others = table[(table["group"] == controls) & (table["subject"] != case)]
+    others = table[(table["group"] == cohort.controls) & (table["subject"] != case)]
     responses, rows = [], dict[str, dict[str, Any]]()
     for row in table[table["subject"] == case].to_dict("records"):
         hertz, side = row["flicker_hz"], row["side"]
@@ -78,8 +78,10 @@ def _driving_by_train(table: pd.DataFrame, case: str, controls: str) -> dict[str
         power, chance = float(row["driven_power"]), float(row["driven_power_chance"])
         responses.append(Response(hertz, side, power, chance, of_controls, float(row["driving_p"])))
         rows.setdefault(hertz, {})[side] = row | {"controls": sorted(of_controls.tolist())}
-    picture = case_pictures.driving(responses)
-    return picture and picture | {"axis": "Flash frequency (Hz)", "rows": rows}
+    if not (picture := case_pictures.driving(responses)):
+        return None
+    unread = [hz for hz in stimulation_of(cohort, case).tested_hertz if f"{hz:g}" not in rows]
+    return picture | {"axis": "Flash frequency (Hz)", "rows": rows, "unread": unread}
 
 
 def _stimulation(
@@ -119,7 +121,7 @@ def write_case_pages(
         stimulation: dict[str, Any] = {"stimulation": None}
         if case in stimulated:
             stimulation = _stimulation(cohort, case, excerpts_of(case), trains_of(case))
-        driving = _driving_by_train(driven, case, cohort.controls)
+        driving = _driving_by_train(cohort, driven, case)
         write_page(
             folder / f"{slug(case)}.html",
             "case.html",

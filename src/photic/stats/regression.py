@@ -95,17 +95,12 @@ def adjusted_change(changes: np.ndarray, covariates: np.ndarray) -> Estimate:
 class RobustT:
     """The t of one term for many features, quickly enough to permute them.
 
-    Errors are HC2. Without covariates that is Welch's t for two groups, and Student's for a mean.
+    Errors are HC2. Without covariates that is Welch's t for two groups.
     """
 
     # Orthonormal columns that span the design. The first is what the term adds to the others.
     design: np.ndarray
     weights: np.ndarray  # of each unit's squared residual in the error
-    is_of_mean: bool = False
-
-    @classmethod
-    def of_mean(cls, units: int) -> "RobustT":
-        return cls(np.full((units, 1), units**-0.5), np.full(units, 1 / (units - 1)), True)
 
     @classmethod
     def of_term(cls, term: np.ndarray, covariates: np.ndarray) -> "RobustT":
