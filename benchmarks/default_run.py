@@ -1,7 +1,7 @@
 """The default run, and the three studies that it shares with the last release, against that.
 
 Run with `python benchmarks/default_run.py`, in a clone. Both sides find their bytecode and their
-kernels already compiled.
+kernels already compiled. They take turns, since a machine's speed drifts by more than they differ.
 """
 
 import tempfile
@@ -9,15 +9,23 @@ from pathlib import Path
 
 from timing import RELEASE, cost, released
 
+ROUNDS = 3
+
 
 def main(folder):
-    command = ("photic", "run", "--cores", 2)
-    theirs = cost(folder / "then", *command, env=released(folder / "release"))
-    print(f"at {RELEASE}: {theirs}", flush=True)
-    three = ("--config", "study=[chromatic,suppression,clinical]")
-    for name, options in {"its three studies": three, "the default run": ()}.items():
-        ours = cost(folder / name, *command, *options)
-        print(f"{name}: {ours}; {theirs.wall / ours.wall:.2f} times as fast", flush=True)
+    sides = {
+        RELEASE: ((), released(folder / "release")),
+        "its three studies": (("--config", "study=[chromatic,suppression,clinical]"), None),
+        "the default run": ((), None),
+    }
+    seconds = dict.fromkeys(sides, 0)
+    for turn in range(ROUNDS):
+        for name, (options, env) in sides.items():
+            used = cost(folder / name / str(turn), "photic", "run", "-c2", *options, env=env)
+            seconds[name] += used.wall / ROUNDS
+            print(f"{name}: {used}", flush=True)
+    for name, mean in seconds.items():
+        print(f"{name}: a mean of {mean:.1f} s, {seconds[RELEASE] / mean:.2f} times as fast")
 
 
 if __name__ == "__main__":

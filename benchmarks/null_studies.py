@@ -19,7 +19,7 @@ STUDIES = ("chromatic", "clinical")
 DIFFERENCES = [
     claim.name
     for claim in published_claims()
-    if any(part.test == "groups" and part.expect != "same" for part in claim.parts)
+    if any(part.test == "groups" and part.expect != "same" for part in claim.subclaims)
 ]
 
 
