@@ -32,11 +32,12 @@ def new_hypothesis(folder):
     command = (folder, "photic", "run", "study.yaml", "--cores", 2)
     whole = cost(*command)
     measured = {file: file.stat().st_mtime_ns for file in folder.rglob("*.nc")}
-    (folder / "study.yaml").write_text(yaml.safe_dump(STUDY | {"hypotheses": {"new": ASKED}}))
-    again = cost(*command)
-    assert measured == {file: file.stat().st_mtime_ns for file in measured}
-    assert "hypothesis-new" in (folder / "reports/rest/index.html").read_text()
-    print(f"a new hypothesis: {again.wall:.1f} s, after a first run of {whole.wall:.0f} s")
+    for name in ("one", "two", "three"):
+        (folder / "study.yaml").write_text(yaml.safe_dump(STUDY | {"hypotheses": {name: ASKED}}))
+        again = cost(*command)
+        assert measured == {file: file.stat().st_mtime_ns for file in measured}
+        assert f"hypothesis-{name}" in (folder / "reports/rest/index.html").read_text()
+        print(f"a new hypothesis: {again.wall:.1f} s, after a first run of {whole.wall:.0f} s")
 
 
 def search():

@@ -1,6 +1,7 @@
 """Resting EDFs to a report: 200 against the last release, and 2,000 against 200.
 
 Run with `python benchmarks/large_cohort.py [200] [2000]`, in a clone. The signals are noise.
+The two sides take turns, since a machine's speed drifts.
 """
 
 import sys
@@ -16,7 +17,7 @@ from timing import RELEASE, cost, released
 
 CAP = ["Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz"]
 CAP += ["C4", "T8", "P7", "P3", "Pz", "P4", "P8", "O1", "O2"]
-SECONDS, RATE = 40, 256
+SECONDS, RATE, ROUNDS = 40, 256, 2
 STUDY = {
     "name": "rest",
     "recordings": "sheet.tsv",
@@ -41,7 +42,7 @@ def write_cohort(folder, subjects):
 
 
 def run(scratch, subjects, side, env=None):
-    cohort, folder = scratch / f"cohort{subjects}", scratch / f"{side}{subjects}"
+    cohort, folder = scratch / f"cohort{subjects}", Path(tempfile.mkdtemp(dir=scratch))
     if not cohort.exists():
         # In a process of its own, whose memory the measured ones then cannot inherit.
         writer = Process(target=write_cohort, args=[cohort, subjects])
@@ -51,18 +52,19 @@ def run(scratch, subjects, side, env=None):
     pages = [*folder.glob("reports/rest/*.html"), *folder.glob("reports/rest/pages/*.html")]
     page = max(page.stat().st_size for page in pages) / 1e6
     print(f"{subjects} subjects, {side}: {used}; pages of up to {page:.1f} MB", flush=True)
-    return used
+    return used.wall
 
 
 def main(scratch, sizes):
-    ours = run(scratch, 200, "now")
     if "200" in sizes:
-        theirs = run(scratch, 200, RELEASE, released(scratch / "release"))
-        print(
-            f"{theirs.wall / ours.wall:.2f} times faster, {theirs.cpu / ours.cpu:.2f} in CPU time"
-        )
+        env, ours, theirs = released(scratch / "release"), 0, 0
+        for _ in range(ROUNDS):
+            ours += run(scratch, 200, "now")
+            theirs += run(scratch, 200, RELEASE, env)
+        print(f"{theirs / ours:.2f} times faster")
     if "2000" in sizes:
-        print(f"2,000 take {run(scratch, 2000, 'now').wall / ours.wall:.1f} times as long as 200")
+        few = run(scratch, 200, "now")
+        print(f"2,000 take {run(scratch, 2000, 'now') / few:.1f} times as long as 200")
 
 
 if __name__ == "__main__":

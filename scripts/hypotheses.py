@@ -10,7 +10,7 @@ from photic.hypotheses.verdict import judge_two_sided
 from photic.tables.captioned import write_items
 from photic.tables.hypotheses import cluster_table, hypothesis_table
 from photic.tables.subjects import DIGITS, subject_table
-from photic.tables.table import write_tsv
+from photic.tables.table import read_tsv, write_tsv
 from photic.workflow.job import WARNING, Job, run_logged
 
 
@@ -18,7 +18,8 @@ def main(job: Job) -> None:
     cohort = Cohort.from_files(job.params.design, job.input)
     family = [hypothesis_for(cohort, name) for name in cohort.design.hypotheses]
     judgements = judge_two_sided(cohort, family)
-    write_tsv(hypothesis_table(cohort, judgements), job.output.hypotheses, cohort.simulated)
+    answers = hypothesis_table(cohort, judgements, read_tsv(job.input.balance))
+    write_tsv(answers, job.output.hypotheses, cohort.simulated)
     write_tsv(cluster_table(cohort, judgements), job.output.clusters, cohort.simulated)
     subjects, columns = subject_table(cohort, json.loads(job.params.cells), judgements)
     write_tsv(subjects, job.output.subjects, cohort.simulated, DIGITS)

@@ -236,7 +236,7 @@ def run_here(study, figures=True, topics=None):
     summarise("claims", {key: f"{results}/tables/{file}.tsv" for key, file in tables.items()})
     answers = dict(zip(("hypotheses", "clusters", "subjects"), planned.answers(), strict=True))
     answers |= {"columns": f"{results}/tables/subjects.json", "figures": f"{reports}/hypotheses"}
-    summarise("hypotheses", answers)
+    summarise("hypotheses", answers, balance=f"{results}/tables/balance.tsv")
     if topics:
         return planned.design
     ranges, cases = f"{results}/tables/photosensitivity.tsv", f"{results}/cases.tsv"

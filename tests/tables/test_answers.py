@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 import xarray as xr
-from support import make_raw, run_here, write_bids, write_study
+from support import make_raw, marks, run_here, write_bids, write_study
 
 from photic.study.load import load_study
 
@@ -32,6 +32,8 @@ def results(tmp_path_factory):
         | {"Age": rng.integers(20, 70), "MoCA": rng.integers(10, 30) if k else "n/a"}
         for k, group in enumerate(GROUPS)
     ]
+    for k in (8, 9, 10, 11):  # the treated have fewer trials
+        rows[k]["file"] = make_raw(["O1", "O2"], k, notes=marks({"1": [2], "2": [6]}))
     options = {"measures": ["spectrum"], "statistics": {"covariates": ["Age"]}, "jobs": "subject"}
     with chdir(folder):
         run_here(
@@ -73,6 +75,12 @@ def test_each_sentence_names_what_its_test_held_equal(results):
     assert "correlation within groups, given Age, t(6)" in answers["sentence"]["score"]
     assert "Spearman's correlation, t(2)" in answers["sentence"]["ageing"]
     assert answers["why"]["constant"] == "every subject of 'ill' has the same value"
+
+
+def test_only_a_hypothesis_about_the_unevenly_recorded_group_gets_its_caution(results):
+    cautions = read(results, "hypotheses.tsv", index_col=0)["caution"].fillna("")
+    assert "equalise_trials" in cautions["mixed"]
+    assert "equalise_trials" not in cautions["change"]
 
 
 def test_the_columns_of_participants_keep_their_spelling_too(tmp_path):

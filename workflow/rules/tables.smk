@@ -63,7 +63,7 @@ rule hypotheses:
     input:
         plan.results,
         plan.trials_asked_of,
-        plan.signals,
+        balance="results/{study}/tables/balance.tsv",
     output:
         figures=report(
             directory("reports/{study}/hypotheses"),

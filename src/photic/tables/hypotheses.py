@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from photic.analysis.balance import Aspect, balance
+from photic.analysis.balance import Aspect
 from photic.analysis.cohort import Cohort
 from photic.analysis.quantity import unit_of
 from photic.hypotheses import plain_words, wording
@@ -86,8 +86,13 @@ def _cells(cohort: Cohort, judgement: Judgement, aspects: Sequence[Aspect], othe
     }
 
 
-def hypothesis_table(cohort: Cohort, judgements: Sequence[Judgement]) -> pd.DataFrame:
-    aspects = balance(cohort) if judgements else []
+def hypothesis_table(
+    cohort: Cohort, judgements: Sequence[Judgement], balance: pd.DataFrame
+) -> pd.DataFrame:
+    """`balance` is `balance.tsv`, from which the cautions come."""
+    differing = balance.loc[balance["differs"] == "True", list(Aspect._fields)]
+    differing = differing.assign(differs=True, p=pd.to_numeric(differing["p"]))
+    aspects = [Aspect(*row) for row in differing.itertuples(index=False)]
     others = sum(bool(judgement.outcomes) for judgement in judgements) > 1
     rows = [_cells(cohort, judgement, aspects, others) for judgement in judgements]
     return pd.DataFrame(rows, columns=_COLUMNS)
