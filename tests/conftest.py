@@ -5,8 +5,16 @@ from threadpoolctl import threadpool_limits
 mne.set_log_level("error")
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "cohorts: analyses a whole real cohort, or 200 null ones")
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """The slow folders come first, so that no core idles at the end."""
+    for item in items:
+        if {"led", "tutorial"} & set(item.fixturenames):  # each takes a minute
+            item.add_marker("cohorts")
     items.sort(key=lambda item: item.path.parent.name not in ("workflow", "real_data", "report"))
 
 

@@ -198,6 +198,7 @@ DESIGNS = {
 }
 
 
+@pytest.mark.cohorts
 @pytest.mark.parametrize("given_age", [False, True])
 def test_each_design_holds_its_level_with_unequal_spreads_and_missing_cells(given_age):
     """The smallest group varies 2.5 times as much. `pytest -s` prints the counts."""
