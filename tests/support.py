@@ -16,7 +16,7 @@ import pytest
 import yaml
 from snakemake.iocontainers import Namedlist
 
-from photic import layout
+from photic import layout, measures
 from photic.analysis.cohort import Cohort
 from photic.check.findings import check
 from photic.errors import InputError
@@ -33,6 +33,7 @@ needs_data = pytest.mark.skipif(
 )
 
 PREPARED = ("signal", "excerpts", "trains", "quality")
+OF_TRIALS = [name for name in measures.TITLES if measures.get(name).reads_trials]
 RATE = 256.0
 CAP = ["Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz"]
 CAP += ["C4", "T8", "P7", "P3", "Pz", "P4", "P8", "O1", "O2"]

@@ -14,6 +14,7 @@ from support import (
     BASIC,
     CAP,
     DATA,
+    OF_TRIALS,
     PREPARED,
     ROOT,
     make_raw,
@@ -25,7 +26,7 @@ from support import (
 )
 
 import photic
-from photic import measures, notebook
+from photic import notebook
 from photic.cli import main
 from photic.store import load_result
 from photic.study.load import load_study
@@ -66,7 +67,7 @@ def epochs_of(raw):
 
 @needs_data
 @pytest.mark.filterwarnings("ignore:.*(data|Epochs)")
-@pytest.mark.parametrize("name", measures.TITLES)
+@pytest.mark.parametrize("name", OF_TRIALS)
 def test_it_equals_the_workflow_on_real_epochs(name, tmp_path):
     file, of_measure = DATA / "face-ssvep/example-epo.fif", QUICK.get(name, {})
     options = {"epoch": {"start": 1, "stop": 3}, "channels": {"include": ["O1", "Oz", "O2"]}}

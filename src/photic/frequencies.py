@@ -23,3 +23,8 @@ def narrowest(bands: Iterable[Iterable[float]]) -> tuple[float, float]:
     """The frequencies that all of these pass bands let through."""
     lows, highs = zip(*bands, strict=True)
     return float(max(lows)), float(min(highs))
+
+
+def same_frequency(a: float, b: float) -> bool:
+    """As far as a lamp keeps to its nominal frequency."""
+    return abs(a - b) <= max(0.1, 0.02 * b)

@@ -8,7 +8,7 @@ import antropy
 import numpy as np
 import pytest
 import xarray as xr
-from support import ROOT, make_raw, noise, prepared
+from support import OF_TRIALS, ROOT, make_raw, noise, prepared
 
 from photic import measures
 from photic.kernels import memd
@@ -23,7 +23,7 @@ QUICK = {
     "phase_clustering": {"fundamentals": [10, 14]},
     "steady_state": {"fundamentals": [10, 14]},
 }
-every_measure = pytest.mark.parametrize("name", measures.TITLES)
+every_measure = pytest.mark.parametrize("name", OF_TRIALS)
 
 
 def measured(name, signal, options=None, **how):

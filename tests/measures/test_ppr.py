@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from support import RATE, make_raw, marks, noise, prepared
+from support import OF_TRIALS, RATE, make_raw, marks, noise, prepared
 
 from photic import measures
 from photic.errors import InputError
@@ -45,7 +45,7 @@ def measured(name, signal, **options):
     return take_measure(measure, signal, measure.options(**QUICK.get(name, {}) | options))
 
 
-@pytest.mark.parametrize("name", measures.TITLES)
+@pytest.mark.parametrize("name", OF_TRIALS)
 def test_a_discharge_changes_nothing_and_is_counted(name, signals):
     quiet, struck = (measured(name, signal) for signal in signals)
     xr.testing.assert_equal(quiet, struck)

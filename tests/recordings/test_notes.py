@@ -55,8 +55,8 @@ def test_a_studys_own_word_can_be_denied_and_its_code_is_no_word():
     assert [ppr.onset for ppr in timeline(notes, ppr=["GSW", "12"]).pprs] == [3, 7]
 
 
-def test_a_remark_outside_the_trains_is_not_quoted():
-    assert kinds(timeline([(15, 0, "polyspikes")])) == []
+def test_far_from_the_trains_only_a_note_of_a_discharge_is_quoted():
+    assert kinds(timeline([(22, 0, "polyspikes"), (23, 0, "feels odd")])) == ["remark"]
 
 
 @pytest.mark.parametrize(("text", "trials"), [("PPR maybe", 1), ("polyspikes", 2), ("no PPR", 2)])

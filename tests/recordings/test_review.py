@@ -144,3 +144,57 @@ def test_only_large_stretches_in_a_train_with_no_note_are_pointed_out(tmp_path):
     stretch = trains.isel(excerpt=1)
     assert (stretch["onset"], stretch["duration"], stretch["flicker_hz"]) == (15, 6, 18)
     assert stretch["size_ratio"].item() == pytest.approx(6, rel=0.25)
+
+
+def test_files_of_one_flicker_each_are_one_visit_and_other_conditions_are_not():
+    slow, fast = {"trains": [[10, 5, 5]]}, {"trains": [[10, 5, 14]], "row": 1}
+    log = [
+        {"file": "a", "kind": "continuous", "seconds": 99, "span": [0, 99]} | x
+        for x in (slow, fast)
+    ]
+    log = [line | {"condition": name} for line, name in zip(log, "ab", strict=True)]
+    log = read_log(xr.Dataset(attrs={"log": json.dumps({"timeline": log})}))
+    assert list(read_stimulation(log, {"a": 5, "b": 14}, 0).visits) == [""]
+    assert list(read_stimulation(log, {"a": 14, "b": 14}, 0).visits) == ["a", "b"]
+    assert list(read_stimulation(log, {"a": None, "b": None}, 0).visits) == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("notes", "seconds", "remarks"),
+    [
+        ([(4, "PPR"), (5, "GSW"), (12, "PPR end")], 8, {"GSW": np.nan}),
+        ([(4, "PPR"), (16, "GSW"), (19, "PPR end")], np.nan, {"GSW": 3}),
+        ([(4, "PPR"), (19, "PPR end")], np.nan, {"PPR end": np.nan}),
+        ([(30, "PPR"), (38, "spikes"), (39, "PPR end")], np.nan, {"spikes": 1}),
+    ],
+)
+def test_an_end_belongs_to_its_own_discharge(tmp_path, notes, seconds, remarks):
+    raw = make_raw(seconds=50, notes=[*TRAINS, *((at, 0, text) for at, text in notes)])
+    pprs, others = reviewed(tmp_path, raw)
+    assert pprs["duration"].item() == pytest.approx(seconds, nan_ok=True)
+    found = dict(zip(others["note"].values, others["duration"].values, strict=True))
+    assert found == pytest.approx(remarks, nan_ok=True)
+
+
+def test_a_note_of_a_discharge_is_shown_wherever_it_is_and_any_other_soon_after_a_train(tmp_path):
+    notes = [(0.5, "spikes"), (1, "tired"), (39, "staring"), (41, "cough"), (55, "asleep")]
+    notes = [*TRAINS, *((at, 0, text) for at, text in [*notes, (58, "Anfall")])]
+    _, others = reviewed(tmp_path, make_raw(seconds=60, notes=notes))
+    assert others["note"].values.tolist() == ["spikes", "staring", "Anfall", ""]
+
+
+def test_discharges_that_fill_every_train_stand_out_from_the_pauses(tmp_path):
+    data = noise(2, TIME.size)
+    for onset, seconds, _ in TRAINS:
+        data[:, onset * 256 : (onset + seconds) * 256] *= 5
+    _, others = reviewed(tmp_path, make_raw(["O1", "O2"], data=data, notes=TRAINS))
+    assert others.attrs["to_review"] == 3
+
+
+def test_a_bipolar_file_is_read_at_the_back_and_an_assumed_length_is_marked(tmp_path):
+    names = ["Fp1-F7", "F7-T3", "T3-T5", "T5-O1", "C3-P3", "Fp2-F4", "F4-C4", "C4-P4", "P4-O2"]
+    raw = make_raw(names, seconds=40, notes=[(2, 8, "IPS 7 Hz"), (14, 0, "IPS 7 Hz")])
+    found = train_responses(reviewed(tmp_path, raw)[1])
+    assert found["sensor"].tolist() == ["P7-O1", "P4-O2"] * 2
+    assert found["is_occipital"].all()
+    assert found["has_end"].tolist() == [1, 1, 0, 0]

@@ -144,7 +144,10 @@ def test_the_driving_response_stands_beside_the_range_of_the_other_controls(clin
     low, high = sorted(rows.loc[["c1", "c2"], "driven_power"])
     page = (clinic / "reports/test/cases/c3.html").read_text()
     assert f"{low:.1f} to {high:.1f} (2)" in page.replace("−", "-")
-    assert "Not measured: 50, 60 Hz." in page  # each of their harmonics may be the mains
+    unread = re.findall(
+        r"<td>(\d+)</td>\s*<td[^>]*>Not measured: every harmonic is on the mains", page
+    )
+    assert unread == ["50", "60"]
 
 
 def test_a_whole_cap_is_drawn_bipolar_with_negative_up_and_true_to_its_scale_bar(lone):

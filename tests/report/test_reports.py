@@ -17,6 +17,7 @@ from browser import faults_of, needs_browser
 from scipy import stats
 from support import (
     CAP,
+    OF_TRIALS,
     cohort_here,
     make_raw,
     marks,
@@ -28,7 +29,7 @@ from support import (
     write_study,
 )
 
-from photic import layout, measures
+from photic import layout
 from photic.analysis import cohort as cohort_module
 from photic.errors import InputError
 from photic.report.references import REFERENCES
@@ -41,7 +42,7 @@ from photic.tables.table import read_tsv, write_tsv
 from photic.validation.calibration import run_cohorts
 
 QUICK = {
-    **dict.fromkeys(measures.TITLES),
+    **dict.fromkeys(OF_TRIALS),
     "coherence": {"order": 6, "surrogates": 19, "resolution": 1},
     "adaptive_entropy": {"sensors": "O1", "projections": 8, "scales": 3},
 }
@@ -101,7 +102,7 @@ def test_names_are_unchanged_in_results_and_stay_inside_their_folders(awkward):
 
 def test_results_say_how_they_were_made_and_not_where(awkward):
     folder, design = awkward
-    for name in measures.TITLES:
+    for name in OF_TRIALS:
         attributes = load_result(folder / layout.results(design.name) / f"{name}.nc").attrs
         assert (attributes["format_version"], attributes["simulated"]) == (1, 0)
         assert json.loads(attributes["parameters"]) == design.measures[name]

@@ -147,19 +147,22 @@ def _by_setting(sides: _Sides, aspect: How, a: list[str], b: list[str]) -> Aspec
 def _compared(sides: _Sides, a: list[Recorded], b: list[Recorded], *ways: How) -> Iterator[Aspect]:
     for how in ways if a and b else ():
         if how == How.SENSORS:
-            yield _by_sensors(sides, a, b)
+            if any(subject.sensors for subject in a):
+                yield _by_sensors(sides, a, b)
         elif how in _RATIOS | _COUNTS:
             levels = ([s.levels[how] for s in side if how in s.levels] for side in (a, b))
             yield from _by_level(sides, how, *levels)
         else:
-            yield _by_setting(sides, how, *([s.settings[how] for s in side] for side in (a, b)))
+            first, second = ([s.settings.get(how, "") for s in side] for side in (a, b))
+            if any(first + second):
+                yield _by_setting(sides, how, first, second)
 
 
 def _by_columns(cohort: Cohort, sides: _Sides, *cells: list[Mapping[str, str]]) -> Iterator[Aspect]:
     """Each column of the sheet that has values on both sides, and that no test holds equal."""
     known = {"group", *(() if sides.paired else map(str.casefold, cohort.design.covariates))}
     for column in next(iter(cells[0]), {}):
-        a, b = ([row[column] for row in side if row[column]] for side in cells)
+        a, b = ([row[column] for row in side if row.get(column)] for side in cells)
         if column.casefold() not in known and min(len(a), len(b)) >= FEWEST_FOR_OWN_SPREAD:
             is_first = np.arange(len(a + b)) < len(a)
             coincides = separation(a + b, np.array(as_ordered(a + b)), is_first) >= _COINCIDES
@@ -206,7 +209,7 @@ def balance(cohort: Cohort, cells: SheetCells) -> Iterator[Aspect]:
             yield from _compared(sides._replace(condition=name), a, b, *ways)
         yield from _after_pprs(cohort, sides)
         # A subject's row is that of one of its conditions.
-        rows = ([cells[s][max(each[s])] for s in having(side, "")] for side in sides.names)
+        rows = ([cells[s].get(max(each[s]), {}) for s in having(side, "")] for side in sides.names)
         yield from _by_columns(cohort, sides, *rows)
     ways = [How.TRIALS, *of_files, *[How.SESSION] * cohort.design.has_sessions]
     for pair, group in product(combinations(cohort.conditions, 2), cohort.groups):

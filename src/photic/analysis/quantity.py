@@ -87,6 +87,9 @@ def _labels(cohort: Cohort, quantity: Quantity, values: xr.DataArray) -> dict[st
     if "segment" in values.dims and "segment" not in labels and quantity.segments != "all":
         default = [] if "segment" in quantity.keep else [onset_segment(cohort, quantity.measure)]
         labels["segment"] = quantity.segments or default or values["segment"].values.tolist()
+    for dim, axis in measures.get(quantity.measure).axes.items():
+        if axis.default and dim in values.dims and dim not in quantity.keep:
+            labels.setdefault(dim, [axis.default])
     if quantity.condition:
         labels["condition"] = [quantity.condition]
     for dim, chosen in labels.items():

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from photic import measures
 from photic.check.grouping import CohortReading
 from photic.check.readings import FileReading
 from photic.errors import listing
@@ -92,7 +93,7 @@ def _depends_on_epoch(study: LoadedStudy, measure: str) -> bool:
     options = study.measures[measure]
     if options.whole_epoch:  # the wavelet's windows have one length in any epoch
         return measure != "wavelet" and not (options.wanted_span() or options.wanted_segment())
-    return not study.options.segments
+    return measures.get(measure).reads_trials and not study.options.segments
 
 
 def _epochs(cohort: CohortReading, study: LoadedStudy) -> Iterator[str]:
@@ -119,7 +120,7 @@ def _filtered_ends(cohort: CohortReading, steps: Preprocess) -> Iterator[str]:
 
 def differences(cohort: CohortReading, study: LoadedStudy) -> Iterator[str]:
     """A warning for each that the study's own steps do not remove."""
-    if not cohort.files:
+    if not cohort.files or not study.needs_trials:
         return
     if any(file.is_meg for file in cohort.files):
         yield from _meg_cleaning(cohort)

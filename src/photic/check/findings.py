@@ -82,7 +82,16 @@ def _unknown_channels(study: LoadedStudy, cohort: CohortReading) -> Iterator[str
 
 
 def _missing_trials(study: LoadedStudy, cohort: CohortReading) -> Iterator[str]:
-    matched = {name for file in cohort.files for name in file.conditions}
+    visits = {name for reading in cohort.readings for name in reading.visits}
+    if study.needs_trains and not visits:
+        events = events_in_words(Counter(cohort.files[0].events))
+        yield (
+            f"measures.photosensitivity: no recording has a flash train. The first has {events}. "
+            "Give your word for a train in `events.train`."
+        )
+    if not study.needs_trials:
+        return
+    matched = {name for file in cohort.files for name in file.conditions} | visits
     for name in study.conditions:
         if name not in matched:
             events = events_in_words(Counter(cohort.files[0].events))

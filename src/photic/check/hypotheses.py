@@ -17,11 +17,11 @@ from photic.study.text import as_number
 
 def _taking_part(study: LoadedStudy, stated: StatedHypothesis, findings: Findings) -> Counter[str]:
     """By group. A subject whose recordings are yet to be fetched is taken to have every trial."""
-    trials = {reading.subject: reading.trials for reading in findings.readings}
+    readings = {reading.subject: reading for reading in findings.readings}
 
     def has(subject: str, condition: str) -> bool:
-        kept = trials[subject].get(condition, 0) if subject in trials else study.options.min_trials
-        return kept >= study.options.min_trials
+        reading = readings.get(subject)
+        return not reading or reading.units(study, stated.measure, condition) > 0
 
     sizes = Counter(dict.fromkeys(stated.groups, 0))
     for subject, group in study.groups.items():
@@ -65,7 +65,7 @@ def _require_reach(study: LoadedStudy, stated: StatedHypothesis, findings: Findi
     elif subject:
         for reading in findings.readings:
             if reading.subject == subject and stated.expect != "same":
-                trials = [reading.trials.get(name, 0) for name in stated.compared]
+                trials = [reading.units(study, stated.measure, name) for name in stated.compared]
                 averages = study.options.signal == "evoked"  # then each file gives one at most
                 most = len(reading.files) if averages else max(trials)
                 require_reach("a permutation", "trial", *(min(count, most) for count in trials))
@@ -91,6 +91,7 @@ def _averaged(study: LoadedStudy, stated: StatedHypothesis) -> list[str]:
     labels: dict[str, Sized] = {"condition": study.conditions, "segment": study.options.segments}
     labels |= measure.labels(study.measures[stated.measure])
     named = {*stated.where, *stated.search, "fundamental"}
+    named |= {dim for dim, axis in measure.axes.items() if axis.default}
     named |= {"sensor"} if "region" in named else set()
     named |= {"condition"} if stated.compared else set()
     dims = ["condition", *measure.dimensions[stated.variable]]

@@ -7,9 +7,11 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from photic import measures
 from photic.errors import InputError, grouped
 from photic.measures.labelled import samples_in
 from photic.options.preparation import SubjectPlan
+from photic.recordings.build_log import stimulation_in
 from photic.recordings.events.trains import Train
 from photic.recordings.formats.recording import Acquisition, Guess
 from photic.recordings.survey import Opener, Survey, SurveyedFile, sensors_with_data, survey_subject
@@ -69,6 +71,15 @@ class SubjectReading:
     faults: list[str] = field(default_factory=list)
     # The measures for which it has no trial with usable samples on their sensors.
     unmeasurable: list[str] = field(default_factory=list)
+    # The conditions that have a photosensitivity range, if the study takes that measure.
+    visits: list[str] = field(default_factory=list)
+
+    def units(self, study: LoadedStudy, measure: str, condition: str) -> int:
+        """The trials, or the one visit, of which a measure will have values."""
+        if not measures.get(measure).reads_trials:
+            return int(condition in self.visits)
+        trials = self.trials.get(condition, 0)
+        return trials if trials >= study.options.min_trials else 0
 
 
 def _file_reading(file: SurveyedFile) -> FileReading:
@@ -132,6 +143,7 @@ def _unmeasurable(study: LoadedStudy, plan: SubjectPlan, survey: Survey) -> list
         name: {as_named(sensor, survey.sensors) for sensor in options.wanted_sensors()}
         or set(survey.sensors)
         for name, options in study.measures.items()
+        if measures.get(name).reads_trials
     }
     absent = [name for name, wanted in waiting.items() if wanted.isdisjoint(survey.sensors)]
     for usable in sensors_with_data(plan, survey):
@@ -150,6 +162,7 @@ def read_subject(study: LoadedStudy, subject: str, opener: Opener | None = None)
     except InputError as error:
         return SubjectReading(subject, study.groups[subject], faults=error.faults)
     lacking = grouped(lack for trial in kept(survey.trials) for lack in trial.lacking.items())
+    visits = stimulation_in(plan, survey).visits.values() if plan.needs_trains else ()
     return SubjectReading(
         subject,
         study.groups[subject],
@@ -164,4 +177,5 @@ def read_subject(study: LoadedStudy, subject: str, opener: Opener | None = None)
         guesses=survey.subject_guesses,
         faults=[f"{study.path}: {text}" for text in _measure_faults(study, survey)],
         unmeasurable=unmeasurable,
+        visits=[name for visit in visits if visit.trains for name in visit.conditions],
     )

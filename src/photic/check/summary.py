@@ -137,6 +137,11 @@ def _trains(cohort: CohortReading) -> Iterator[str]:
     yield "; ".join(parts + _total(cohort, "PPR", lambda file: file.pprs))
 
 
+def _visits(cohort: CohortReading) -> list[str]:
+    visits = cohort.by_subject(lambda reading: [listing(sorted(reading.visits))])
+    return _with_subjects(cohort, visits) if any(r.visits for r in cohort.readings) else []
+
+
 def _epoch(cohort: CohortReading) -> Iterator[str]:
     spans = cohort.by_subject(lambda reading: ["{:.4g} to {:.4g} s".format(*reading.epoch)])
     yield from _with_subjects(cohort, spans)
@@ -216,6 +221,7 @@ def _section(heading: str, lines: Iterable[str]) -> Iterator[str]:
 def summary(study: LoadedStudy, findings: Findings, claims: dict[str, str]) -> Iterator[str]:
     """`claims` holds what each claim lacks, or nothing if it can be tested."""
     cohort = CohortReading(findings.readings)
+    has_trials = any(file.conditions for file in cohort.files)
     yield from _section("Study", [f"{study.options.name}, with {subjects_in_words(study.groups)}"])
     if findings.pending:
         how = "simulates" if study.options.simulate else "fetches"
@@ -229,7 +235,8 @@ def summary(study: LoadedStudy, findings: Findings, claims: dict[str, str]) -> I
         yield from _section("Steps", _steps(study))
         yield from _section("Events", _events(cohort))
         yield from _section("Trains", _trains(cohort))
-        yield from _section("Epoch", _epoch(cohort))
+        yield from _section("Visits", _visits(cohort))
+        yield from _section("Epoch", _epoch(cohort) if has_trials else ["none is needed"])
         yield from _section("Guesses", cohort.guesses(warning=False))
     decided = [f"{name}: {own.in_words()}" for name, own in study.options.decisions.items()]
     more = len(decided) - _MOST_LINES
@@ -240,5 +247,5 @@ def summary(study: LoadedStudy, findings: Findings, claims: dict[str, str]) -> I
         "Hypotheses", [f"{n}: {text}" for n, text in in_words(study, findings).items()]
     )
     yield from _section("Claims", _claims(claims))
-    if cohort.files:
+    if has_trials:
         yield from ("", *_trials(study, cohort))

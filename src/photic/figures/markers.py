@@ -7,7 +7,7 @@ from photic.analysis.quantity import markers_of
 from photic.errors import NotPossibleError
 from photic.figures import style
 from photic.figures.style import GREY, Chart, Charts, wrapped
-from photic.hypotheses.markers import BASELINES, CHOSEN, comparisons, label_of
+from photic.hypotheses.markers import BASELINES, comparisons, label_of
 from photic.tables.captioned import titled
 
 _MOST_PANELS = 12
@@ -16,9 +16,9 @@ _EFFECT = ["effect", "effect_low", "effect_high"]
 
 @titled("Markers compared")
 def effect_sizes(cohort: Cohort, markers: pd.DataFrame) -> Charts:
-    if markers.empty:
+    table = markers if markers.empty else markers[markers["effect"] != ""]
+    if table.empty:
         raise NotPossibleError("it needs two groups or two conditions, with some variation")
-    table = markers[markers["marker"] != CHOSEN]
     table[_EFFECT] = table[_EFFECT].replace("", "nan").astype(float)
     baselines = markers_of(*BASELINES)
     names, order = list(dict.fromkeys(table["marker"])), cohort.by_frequency

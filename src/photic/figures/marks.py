@@ -156,7 +156,9 @@ def sensor_positions(values: xr.DataArray | xr.Dataset) -> tuple[np.ndarray, np.
     """The flat positions, and a mask of the sensors that have one."""
     positions = np.column_stack([values["x"].values, values["y"].values])
     known = np.isfinite(positions).all(1)
-    if len(np.unique(positions[known], axis=0)) < _FEWEST_FOR_MAP:
+    # A map has one value at a place, which T7-P7 and P7-T7 share.
+    known &= np.isin(np.arange(len(known)), np.unique(positions, axis=0, return_index=True)[1])
+    if known.sum() < _FEWEST_FOR_MAP:
         raise NotPossibleError(f"it needs {_FEWEST_FOR_MAP} or more sensors with known positions")
     return positions, known
 

@@ -39,6 +39,9 @@ def _depends_on_length(cohort: Cohort, measure: str) -> bool:
 
 def _could_explain(cohort: Cohort, aspect: Aspect, evidence: Evidence, of_groups: bool) -> bool:
     question, conditions = evidence.question, evidence.values[0].labels["condition"]
+    of_signals = aspect.aspect in set(How) - {How.SESSION}
+    if of_signals and not measures.get(question.value.measure).reads_trials:
+        return False
     if aspect.against:
         is_compared = {aspect.condition, aspect.against} <= set(question.conditions)
         return is_compared and aspect.group in (question.groups or cohort.groups)

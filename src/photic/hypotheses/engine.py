@@ -1,11 +1,13 @@
 """From values to a test. Every p of a verdict, a table or a calibration comes from `answer`."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import cast
 
 import numpy as np
 
+from photic import measures
 from photic.analysis.cohort import Cohort
 from photic.analysis.quantity import transform_of
 from photic.analysis.values import Values, alike_values
@@ -56,10 +58,14 @@ def _scale(
 def _test(question: Question, x: np.ndarray, subjects: Subjects) -> designs.Tested:
     if isinstance(question, Anova):
         return designs.among_several(x, subjects)
+    step = measures.get(question.value.measure).steps.get(question.value.variable)
+    if step and question.conditions:  # each value is rounded by itself
+        step *= math.hypot(*question.weights)
     if isinstance(question, Difference):
-        return designs.between_groups(question.contrast(x), subjects, question.step)
+        return designs.between_groups(question.contrast(x), subjects, question.step or step)
     if isinstance(question, Mean):
-        return designs.against_zero(question.contrast(x), subjects, len(question.conditions) == 2)
+        is_paired = len(question.conditions) == 2
+        return designs.against_zero(question.contrast(x), subjects, is_paired, step)
     return designs.with_scores(question.contrast(x), subjects)
 
 

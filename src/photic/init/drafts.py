@@ -27,7 +27,7 @@ from photic.sensors import as_named, electrode, natural_order
 from photic.study import sheet
 from photic.study.loaded import role_key
 
-_SLOW = ("adaptive_entropy",)
+_ON_REQUEST = ("adaptive_entropy", "photosensitivity")  # one is slow, and one is for drug trials
 _MOST_SENSORS = 70  # of a larger cap, only the first few are named
 _OCCIPITAL = ("O1", "Oz", "O2")
 # By measure, a variable and its labels. The first that the study takes is the example hypothesis.
@@ -129,7 +129,7 @@ def _measures(probes: list[FileProbe], proposal: Proposal) -> tuple[list[str], l
         lacks_sensor = any(as_named(s, sensors) not in sensors for s in options.wanted_sensors())
         lacks_flicker = isinstance(options, FlickerOptions) and not flickers
         unfit = probes[0].kind != "array" and any(options.problems(rate, round(seconds * rate)))
-        off = name in _SLOW or needs_span or lacks_sensor or lacks_flicker or unfit
+        off = name in _ON_REQUEST or needs_span or lacks_sensor or lacks_flicker or unfit
         lines.append(f"  {'# ' if off else ''}{name}: {as_yaml(given)}{remark}")
         if not off:
             taken.append(name)

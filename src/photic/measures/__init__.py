@@ -18,6 +18,7 @@ TITLES = {
     "phase_clustering": "Phase clustering and driven power",
     "steady_state": "Steady-state response",
     "spectrum": "Power spectrum",
+    "photosensitivity": "Photosensitivity range",
 }
 
 

@@ -91,6 +91,8 @@ class Dimension(NamedTuple):
     unit: str = ""
     # False if a mean over all its labels would mean nothing.
     averages: bool = True
+    # The label that is taken if none is named.
+    default: str | None = None
 
 
 NUMBERS, SECONDS, HERTZ = Dimension(True), Dimension(True, "s"), Dimension(True, "Hz")
@@ -155,6 +157,8 @@ class Measure(Generic[Chosen]):
     transforms: Mapping[str, Transform | Callable[[xr.Dataset, Mapping[str, Any]], Transform]] = (
         field(default_factory=dict)
     )
+    # By variable that moves in steps, their size. A spread under that means nothing.
+    steps: Mapping[str, float] = field(default_factory=dict)
     # By variable and label, where the unit depends on the label.
     label_units: Mapping[tuple[str, str], str] = field(default_factory=dict)
     # Whether it adds the powers of a pair of gradiometers. If not, it takes their vector sum.
@@ -163,6 +167,8 @@ class Measure(Generic[Chosen]):
     spelled: Mapping[str, str] = field(default_factory=dict)
     # Whether all of a subject's conditions must be computed together.
     joint: bool = False
+    # False if it reads a recording's trains and notes, whichever trials were cut or kept.
+    reads_trials: bool = True
     # Options that the paper leaves open, with the values for `robustness`: its own first.
     choices: Callable[[Chosen, xr.Dataset], Mapping[str, Sequence[Any]]] | None = None
     # Other measures that its figures show too, if the study takes them.

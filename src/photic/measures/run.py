@@ -77,6 +77,11 @@ def take_measure(
     attributes["parameters"] = as_attribute(options.model_dump(mode="json"))
     attributes["preparation"] = prepared.attrs["parameters"]
     attributes["pass_band"] = np.array(pass_band(prepared))
+    if not measure.reads_trials:
+        result = measure.compute(prepared, options)
+        none = xr.Variable("trial", np.zeros(result.sizes["trial"], bool))
+        explained = _explained(result, measure, options, "", none) if none.size else xr.Dataset()
+        return explained.assign_attrs(attributes)
     prepared, left_out = selected(prepared, options, condition)
     if not prepared["signal"].size:
         return xr.Dataset(attrs=attributes)

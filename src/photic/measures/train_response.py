@@ -8,7 +8,9 @@ from photic.kernels import phase
 from photic.measures.driving import SHORT_SECONDS, clean_frequencies, is_in_alpha
 
 _HARMONICS = 3  # as in `driven_power` by default
-_LABELS = {"flicker_hz": "train_hz", "side": "side", "sensor": "read_at"}  # and their coordinates
+# Columns, and their coordinates.
+_LABELS = {"flicker_hz": "train_hz", "side": "side", "sensor": "read_at"}
+_LABELS |= {"condition": "train_visit", "has_end": "has_end", "is_occipital": "is_occipital"}
 _COLUMNS = [*_LABELS, "seconds", "driven_power", "driven_power_chance", "chi2", "df"]
 
 
@@ -22,11 +24,20 @@ def _allowing_for_alpha(
     return np.where(in_alpha & (against_before > lines.log_p), against_before, lines.log_p)
 
 
-def _response(train: xr.Dataset) -> dict[str, float] | None:
-    """None if it is too short, or if no harmonic is off the mains and in the pass band."""
+def why_unreadable(train: xr.Dataset) -> str:
+    """Empty if its samples will do."""
     rate, hertz, length = (train[name].item() for name in ("rate", "flashed_hz", "length"))
     if phase.whole_cycles(length, hertz / rate) < phase.FEWEST_CYCLES:
+        return f"under {phase.FEWEST_CYCLES} flashes"
+    is_usable = np.isfinite(train["during"].values[:, :length]).all()
+    return "" if is_usable else f"{train['read_at'].item()} is flat, clipped or bad"
+
+
+def _response(train: xr.Dataset) -> dict[str, float] | None:
+    """None if it is unreadable, or if no harmonic is off the mains and in the pass band."""
+    if why_unreadable(train):
         return None
+    rate, hertz, length = (train[name].item() for name in ("rate", "flashed_hz", "length"))
     x = train["during"].values[:, :length]
     is_clean = clean_frequencies(train.assign_attrs(sampling_rate=rate), length)
     lines = phase.harmonic_lines(x, hertz / rate, _HARMONICS, is_clean)

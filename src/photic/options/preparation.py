@@ -266,6 +266,9 @@ class SubjectPlan(Preparation):
     rows: list[SheetRow]
     # A measure asks for PPRs, so a single trial is not dropped for holding one.
     keep_ppr: bool = False
+    # Whether any measure reads trials, and whether any reads the flash trains and their notes.
+    needs_trials: bool = True
+    needs_trains: bool = False
 
     def under(self, folder: Path | str = "") -> "SubjectPlan":
         """The same plan, with the recordings' paths taken from this folder."""
@@ -283,5 +286,6 @@ class SubjectPlan(Preparation):
             for row in self.rows
         ]
         shared = {"subject", "epoch", "conditions", "channels", "events", "arrays"}
+        shared |= {"needs_trials", "needs_trains"}
         kept = {name: getattr(self, name) for name in shared}
         return SubjectPlan(**kept, rows=rows, preprocess=Preprocess(**steps, ica=Ica()))

@@ -8,9 +8,11 @@ import numpy as np
 from photic.errors import grouped
 from photic.files import sha256
 from photic.options import Span
+from photic.options.preparation import SubjectPlan
 from photic.recordings import log
 from photic.recordings.formats.files import files_read
 from photic.recordings.formats.recording import Event, in_file
+from photic.recordings.stimulation import Stimulation, read_stimulation
 from photic.recordings.survey import Survey, SurveyedFile
 from photic.recordings.suspects import as_suspect, concerns_of
 from photic.recordings.trials.choice import Trial, row_span
@@ -87,7 +89,21 @@ def _timeline(file: SurveyedFile, epoch: Span, row: int) -> log.FileTimeline:
         notes=[log.LoggedNote(*spans([n.mark])[0], n.text, n.kind) for n in timeline.notes],
         unlit=[round(t.onset, 3) for t in timeline.trains if t.fault and t.source == "label"],
         row=row,
+        condition=file.row.condition or "",
+        session=file.row.session or "",
+        eyes=[(round(time, 3), state) for time, state in timeline.eyes],
     )
+
+
+def _timelines(survey: Survey) -> list[log.FileTimeline]:
+    paths = [file.path for file in survey.files]
+    return [_timeline(file, survey.epoch, paths.index(file.path)) for file in survey.files]
+
+
+def stimulation_in(plan: SubjectPlan, survey: Survey) -> Stimulation:
+    flicker_hz = {name: condition.flicker_hz for name, condition in plan.conditions.items()}
+    timelines = log.PreparationLog(timeline=_timelines(survey))
+    return read_stimulation(timelines, flicker_hz, survey.epoch.start)
 
 
 def _ica(survey: Survey) -> Iterator[tuple[list[log.LoggedComponent], log.IcaEffect]]:
@@ -109,7 +125,6 @@ def build_log(survey: Survey, noise: log.NoiseLevels) -> log.PreparationLog:
     inputs = dict.fromkeys(path for file in survey.files for path in files_read(file.row))
     guesses = [log.LoggedGuess("", **vars(guess)) for guess in survey.subject_guesses]
     guesses += [log.LoggedGuess(f.path.name, **vars(g)) for f in survey.files for g in f.guesses]
-    paths = [file.path for file in survey.files]
     ica = list(_ica(survey))
     effects = {effect.row: effect for _, effect in ica}
     return log.PreparationLog(
@@ -119,7 +134,7 @@ def build_log(survey: Survey, noise: log.NoiseLevels) -> log.PreparationLog:
         notes=[log.Note(f"{g.file}: {g.text}" if g.file else g.text) for g in guesses if g.warning],
         inputs=[log.InputFile(path.name, sha256(path)) for path in inputs],
         guesses=guesses,
-        timeline=[_timeline(file, survey.epoch, paths.index(file.path)) for file in survey.files],
+        timeline=_timelines(survey),
         acquisition=[
             log.FileAcquisition(file=f.path.name, rate=f.recording.rate, **vars(f.acquisition))
             for f in survey.files

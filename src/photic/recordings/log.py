@@ -189,6 +189,9 @@ class FileTimeline:
     notes: list[LoggedNote] = field(default_factory=list)
     unlit: list[float] = field(default_factory=list)  # onsets of the trains that have no flashes
     row: int = 0  # the first of the subject's rows that names this file
+    condition: str = ""  # and the session, as the row names them
+    session: str = ""
+    eyes: list[tuple[float, str]] = field(default_factory=list)  # each state, from when
 
 
 @dataclass(frozen=True, kw_only=True)

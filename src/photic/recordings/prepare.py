@@ -13,6 +13,7 @@ import xarray as xr
 from photic import frequencies
 from photic.options.preparation import SubjectPlan
 from photic.recordings.build_log import build_log
+from photic.recordings.review.subject import listed_visits
 from photic.recordings.survey import Opener, Survey, survey_subject
 from photic.recordings.trials import counts, outliers
 from photic.recordings.trials.choice import Trial, segments_of
@@ -262,4 +263,6 @@ def prepare_surveyed(
             "log": build_log(survey, noise.levels()).as_json(),
         },
     )
+    if plan.needs_trains:
+        prepared.attrs["visits"] = as_attribute(listed_visits(plan, survey))
     return prepared if signal.shape[2] == 2 else prepared.squeeze("component")

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from photic.errors import grouped
 from photic.measures.selection import preparation_of
 from photic.options.preparation import Preprocess
-from photic.recordings.log import KEPT, FileAcquisition, read_log
+from photic.recordings.log import KEPT, FileAcquisition, PreparationLog, read_log
 from photic.sensors import natural_order
 
 
@@ -56,10 +57,25 @@ def _reference(file: FileAcquisition, steps: Preprocess) -> str:
     )
 
 
+def _of_visits(log: PreparationLog) -> dict[str, Recorded]:
+    sessions = sorted({row.session for row in log.timeline}, key=natural_order)
+    numbers = grouped((row.condition, sessions.index(row.session) + 1) for row in log.timeline)
+    return {"": Recorded({}, {}, {})} | {
+        name: Recorded({}, {}, {How.SESSION: _in_sessions(sorted(set(own)))})
+        for name, own in numbers.items()
+    }
+
+
+def _in_sessions(numbers: list[int]) -> str:
+    return "session " + " and ".join(map(str, numbers))
+
+
 def recorded(prepared: xr.Dataset) -> dict[str, Recorded]:
     """By condition, and for all of them under the empty name."""
     log, steps = read_log(prepared), preparation_of(prepared).preprocess
     conditions, sessions = prepared["condition"].values, prepared["session"].values
+    if not log.trials:  # none was cut, as for the photosensitivity range
+        return _of_visits(log)
     kept = [(f.file, t.condition) for f in log.timeline for t in f.trials if t.outcome == KEPT]
     in_file, in_order = Counter(file for file, _ in kept), sorted(set(sessions), key=natural_order)
     found = {}
@@ -79,7 +95,7 @@ def recorded(prepared: xr.Dataset) -> dict[str, Recorded]:
             counts = prepared["averaged"].values[conditions == name]
             levels = {How.TRIALS: counts.mean() if counts.max() > 1 else counts.size}
             numbers = [k for k, s in enumerate(in_order, 1) if s in sessions[conditions == name]]
-            settings[How.SESSION] = "session " + " and ".join(map(str, numbers))
+            settings[How.SESSION] = _in_sessions(numbers)
         else:
             noise = {How.MUSCLE: log.noise.muscle_power, How.MAINS: log.noise.mains_noise}
             levels = {How.LENGTH: prepared.sizes["time"] / prepared.attrs["sampling_rate"]}

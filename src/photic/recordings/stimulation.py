@@ -5,8 +5,11 @@ Times are seconds in a file.
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
+from photic.frequencies import same_frequency
+from photic.options.preparation import EVERYTHING
 from photic.recordings.log import (
     LATE_MARK,
     PPR,
@@ -18,6 +21,7 @@ from photic.recordings.log import (
 
 _SAME_FREQUENCY = 0.02  # as a share of it
 _ROUNDING = 0.002  # seconds; the log rounds its times
+_LATE_LABEL = 0.5  # seconds by which a note of the eyes may follow its train's first flash
 Flicker = Mapping[str, float | None]  # Hz by condition
 
 
@@ -29,6 +33,9 @@ class FlashTrain:
     stop: float
     hertz: float
     has_end: bool  # false if `stop` is only assumed
+    eyes: str = ""  # `open`, `closed` or `closure`, if a note tells
+    lit: bool = True  # false if it has a label, but the lamp did not fire
+    visit: str = ""  # empty for a subject's one visit
 
 
 @dataclass(frozen=True)
@@ -42,6 +49,7 @@ class Finding:
     text: str
     kind: str
     train: FlashTrain | None
+    visit: str = ""
 
     @property
     def flicker_hz(self) -> float:
@@ -68,6 +76,27 @@ class Finding:
 class Stimulation:
     trains: list[FlashTrain] = field(default_factory=list)
     notes: list[Finding] = field(default_factory=list)
+    unlit: list[FlashTrain] = field(default_factory=list)  # these tested nothing
+    # By visit, the study's conditions that stand for it.
+    conditions_of: dict[str, list[str]] = field(default_factory=dict)
+
+    @cached_property
+    def visits(self) -> dict[str, "Stimulation"]:
+        """Those that have a train or a note, each by itself."""
+        visits = {
+            name: Stimulation(
+                [train for train in self.trains if train.visit == name],
+                [note for note in self.notes if note.visit == name],
+                [train for train in self.unlit if train.visit == name],
+                {name: conditions},
+            )
+            for name, conditions in self.conditions_of.items()
+        }
+        return {name: own for name, own in visits.items() if own.trains or own.notes}
+
+    @property
+    def conditions(self) -> list[str]:
+        return [name for names in self.conditions_of.values() for name in names]
 
     @property
     def pprs(self) -> list[Finding]:
@@ -81,6 +110,11 @@ class Stimulation:
     @property
     def with_ppr(self) -> set[FlashTrain]:
         return {ppr.train for ppr in self.pprs if ppr.train}
+
+    def unsettled(self, waiting: list[Finding]) -> int:
+        """How many of these findings, and of the PPRs outside trains, could widen the range."""
+        provoking = self.with_ppr
+        return sum(finding.train not in provoking for finding in waiting + self.outside)
 
     @property
     def ppr_hertz(self) -> list[float]:
@@ -97,13 +131,12 @@ def _marked_trains(timeline: FileTimeline, flicker_hz: Flicker) -> Iterator[Flas
     for (onset, seconds, hertz), following in zip(timeline.trains, next_onsets, strict=False):
         stop = onset + seconds if seconds else min(onset + USUAL_TRAIN_SECONDS, following)
         # If the lamp did not fire, nothing was tested, unless a PPR says otherwise.
-        if onset in timeline.unlit and not any(onset <= at <= stop for at, _ in timeline.pprs):
-            continue
+        lit = onset not in timeline.unlit or any(onset <= at <= stop for at, _ in timeline.pprs)
         during = [t for t in timeline.trials if onset <= (t.start + t.stop) / 2 <= stop]
         nominal = [flicker_hz.get(trial.condition) or math.inf for trial in during]
         close = [known for known in nominal if abs(known - hertz) <= _SAME_FREQUENCY * hertz]
         hertz = close[0] if close else round(hertz, 1)
-        yield FlashTrain(timeline.row, timeline.file, onset, stop, hertz, bool(seconds))
+        yield FlashTrain(timeline.row, timeline.file, onset, stop, hertz, bool(seconds), lit=lit)
 
 
 def _trials_as_trains(
@@ -128,23 +161,61 @@ def _train_at(trains: list[FlashTrain], time: float) -> FlashTrain | None:
     return latest if latest and time <= latest.stop + LATE_MARK else None
 
 
+def _eyes_at(timeline: FileTimeline, onset: float) -> str:
+    noted = [state for time, state in timeline.eyes if time <= onset + _LATE_LABEL]
+    return noted[-1] if noted else ""
+
+
+def _trains_of(timeline: FileTimeline, flicker_hz: Flicker, epoch_start: float) -> list[FlashTrain]:
+    """Those that reach into the row's part of its file."""
+    trains = list(_marked_trains(timeline, flicker_hz))
+    if not timeline.trains and (timeline.kind == "continuous" or timeline.pprs):
+        trains = _trials_as_trains(timeline, flicker_hz, epoch_start)
+    first, last = timeline.span
+    inside = (train for train in trains if train.stop > first and train.onset < last)
+    return [replace(train, eyes=_eyes_at(timeline, train.onset)) for train in inside]
+
+
+def _visit_of(
+    timeline: FileTimeline, trains: list[FlashTrain], log: PreparationLog, flicker_hz: Flicker
+) -> str:
+    """The row's condition, unless that names a stimulus within a visit: one that other conditions
+    share a stretch of the file with, or a flicker that has these trains to itself."""
+    first, last = timeline.span
+    others = [
+        t for t in log.timeline if t.row == timeline.row and t.condition != timeline.condition
+    ]
+    if any(other.span[0] < last and first < other.span[1] for other in others):
+        return ""
+    hertz, flickers = flicker_hz.get(timeline.condition), list(filter(None, flicker_hz.values()))
+    is_one_of_several = hertz and flickers.count(hertz) == 1 and len(flickers) > 1
+    if hertz and is_one_of_several and all(same_frequency(t.hertz, hertz) for t in trains):
+        return ""
+    return timeline.condition
+
+
 def read_stimulation(log: PreparationLog, flicker_hz: Flicker, epoch_start: float) -> Stimulation:
     """A file may be in several rows of the sheet. Its trains and notes then count once."""
     trains: dict[tuple[int, str, float], FlashTrain] = {}
-    notes: list[tuple[int, str, LoggedNote]] = []
+    notes: dict[tuple[int, str, LoggedNote], str] = {}  # with the visit of each
+    conditions: dict[str, list[str]] = {}
     for timeline in log.timeline:
-        first, last = timeline.span
-        of_file = list(_marked_trains(timeline, flicker_hz))
-        if not timeline.trains and (timeline.kind == "continuous" or timeline.pprs):
-            of_file = _trials_as_trains(timeline, flicker_hz, epoch_start)
-        for train in of_file:
-            if train.stop > first and train.onset < last:
-                trains.setdefault((train.row, train.file, train.onset), train)
+        own, (first, last) = _trains_of(timeline, flicker_hz, epoch_start), timeline.span
+        visit = _visit_of(timeline, own, log, flicker_hz)
+        for train in own:
+            key = train.row, train.file, train.onset
+            if key not in trains or first <= train.onset:  # it goes with the row that it starts in
+                trains[key] = replace(train, visit=visit)
         # Earlier releases logged no more than the times of PPRs.
-        logged = timeline.notes or [LoggedNote(*span, "", PPR) for span in timeline.pprs]
-        notes += [(timeline.row, timeline.file, n) for n in logged if first <= n.start < last]
-    findings = []
-    for row, file, note in dict.fromkeys(notes):
-        in_file = [train for train in trains.values() if (train.row, train.file) == (row, file)]
-        findings.append(Finding(row, file, *note, _train_at(in_file, note.start)))
-    return Stimulation(list(trains.values()), findings)
+        for note in timeline.notes or [LoggedNote(*span, "", PPR) for span in timeline.pprs]:
+            if first <= note.start < last:
+                notes[timeline.row, timeline.file, note] = visit
+        named = [timeline.condition] if timeline.condition else list(flicker_hz) or [EVERYTHING]
+        conditions[visit] = list(dict.fromkeys([*conditions.get(visit, []), *named]))
+    if "" in conditions:
+        conditions[""] = [name for name in conditions[""] if name not in conditions]
+    lit, findings = [train for train in trains.values() if train.lit], []
+    for (row, file, note), visit in notes.items():
+        during = _train_at([t for t in lit if (t.row, t.file) == (row, file)], note.start)
+        findings.append(Finding(row, file, *note, during, during.visit if during else visit))
+    return Stimulation(lit, findings, [t for t in trains.values() if not t.lit], conditions)

@@ -173,9 +173,12 @@ def _survey_file(row: SheetRow, plan: SubjectPlan, opened: Recording) -> Surveye
         raise InputError(f"{row.file}: has no usable sensor; each is flat or NaN. Leave it out.")
     if not opened.continuous:
         guesses += nan_warnings(sampled, montage)
-    if trials[0].condition == EVERYTHING and len({e.labels for e in recording.stored}) > 1:
+    if len({e.labels for e in recording.stored}) > 1 and trials[0].condition == EVERYTHING:
         text = "its trials have different labels, but no `conditions` part them."
         guesses.append(Guess(text, "conditions", warning=True))
+    if plan.needs_trains and not (timeline.trains or trials):
+        text = "no flash train is found, so it has no photosensitivity range."
+        guesses.append(Guess(text, "events.train", warning=True))
     guesses = [*recording.guesses, *montage.guesses, *timeline.guesses, *guesses, *of_samples]
     guesses += needs.ica_warnings(montage, plan.preprocess)
     spans = [row_span(sampled, other) for other in plan.rows if other.file == row.file]
@@ -214,6 +217,8 @@ def _available_span(file: SurveyedFile, trial: Trial) -> tuple[float, float]:
 
 def _shared_span(files: list[SurveyedFile], guesses: list[Guess]) -> Span:
     spans = {_available_span(file, trial) for file in files for trial in file.trials}
+    if not spans:  # no measure needs a trial
+        return Span(start=0, stop=1)
     start, stop = max(span[0] for span in spans), min(span[1] for span in spans)
     if stop <= start:
         raise InputError(f"{listing(f.path for f in files)}: their trials share no time span.")
@@ -333,8 +338,23 @@ def survey_files(plan: SubjectPlan, opener: Opener | None = None) -> list[Survey
     return files
 
 
+def _pooled_visits(plan: SubjectPlan, files: list[SurveyedFile]) -> Iterator[Guess]:
+    """Only its condition tells a visit. Files of one named session are surely one."""
+    if not (plan.needs_trains or any(file.timeline.pprs for file in files)):
+        return
+    flashed = ((f.row.condition, f.row.session or f.path) for f in files if f.timeline.trains)
+    if any(len(set(sessions)) > 1 for sessions in grouped(flashed).values()):
+        text = (
+            "the trains of several sessions or files are pooled into one photosensitivity range. "
+            "If those are separate visits, give each its own `condition` in the sheet; if not, "
+            "give them one `session`."
+        )
+        yield Guess(text, "condition", warning=True)
+
+
 def survey_subject(plan: SubjectPlan, opener: Opener | None = None) -> Survey:
     files, guesses = survey_files(plan, opener), list[Guess]()
+    guesses += _pooled_visits(plan, files)
     spelt = Spellings()
     for file in files:
         sensors = {spelt(name): rows for name, rows in file.montage.sensors.items()}

@@ -97,7 +97,8 @@ def concerns_of(
     """Each suspect recording's first row, with its concerns, the gravest first."""
     left = {trial.condition for trial in kept(survey.trials)}
     for row, file in survey.recordings.items():
-        trials = survey.trials_of(file)
+        if not (trials := survey.trials_of(file)):
+            continue
         concerns = [
             *_scarcity(trials, left),
             *_rejections(trials, len(file.montage.sensors)),

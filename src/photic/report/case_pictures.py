@@ -7,10 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from photic.recordings.stimulation import Stimulation
+from photic.recordings.log import PPR
+from photic.recordings.stimulation import Finding, Stimulation
 from photic.stats.estimates import SIGNIFICANCE_LEVEL
 
 _MOST_DOTS = 60
+_AFTER_A_TRAIN = 3  # seconds that its picture goes on for
+_THINNEST_MARK = 6  # so that one without a duration shows
 _LEAST_TOP_DB = 5  # so that noise does not fill the picture
 _SHIFTS = {"left": -0.6, "right": 0.6}  # from the middle of their column, in widths of a box
 
@@ -33,16 +36,30 @@ def _ticks(most: int, low: float, high: float) -> dict[str, float]:
     return {f"{tick:g}".replace("-", "−"): tick for tick in ticks}
 
 
-def strip(stimulation: Stimulation) -> list[dict[str, Any]]:
-    """For each train, the place and width of its PPRs. One without a duration is just visible."""
-    cells = []
-    for number, train in enumerate(stimulation.trains, 1):
+def strip(visit: Stimulation, waiting: Sequence[Finding], longest: float) -> list[dict[str, Any]]:
+    """Each train in order, with the marks that follow its onset, on one scale of time."""
+    every = sorted([*visit.trains, *visit.unlit], key=lambda train: (train.row, train.onset))
+    cells, shown = [], longest + _AFTER_A_TRAIN
+    for train, following in zip(every, [*every[1:], None], strict=True):
+        end = train.stop + _AFTER_A_TRAIN
+        end = min(end, following.onset) if following and following.row == train.row else end
         marks = []
-        for ppr in (ppr for ppr in stimulation.pprs if ppr.train == train):
-            ends = np.clip([ppr.start, ppr.stop], train.onset, train.stop)
-            left, right = _percent(ends, train.onset, train.stop)
-            marks.append((min(left, 95), round(max(right - left, 5), 2)))
-        cells.append({"number": number, "train": train, "marks": marks})
+        for finding in (*waiting, *visit.pprs):
+            if finding.row == train.row and train.onset <= finding.start < end:
+                left, right = _percent(
+                    np.array([finding.start, finding.stop]) - train.onset, 0, shown
+                )
+                counts = finding.kind == PPR and bool(finding.train)
+                width = max(min(right, 100) - left, _THINNEST_MARK)
+                marks.append((min(left, 100 - _THINNEST_MARK), round(width, 2), counts))
+        cells.append(
+            {
+                "train": train,
+                "width": _percent(train.stop - train.onset, 0, shown),
+                "marks": marks,
+                "has_ppr": any(counts for *_, counts in marks),
+            }
+        )
     return cells
 
 
@@ -57,10 +74,13 @@ class Response(NamedTuple):
     p: float = np.nan
 
 
-def driving(responses: Sequence[Response]) -> dict[str, Any] | None:
+def driving(
+    responses: Sequence[Response], beside: Sequence[Response] = ()
+) -> dict[str, Any] | None:
+    """Its axis has room for the responses that are shown `beside` it too."""
     if not any(np.isfinite(response.case) for response in responses):
         return None
-    every = np.hstack([[r.case, r.chance, *r.controls] for r in responses])
+    every = np.hstack([[r.case, r.chance, *r.controls] for r in (*responses, *beside)])
     ticks = _ticks(5, min(np.nanmin(every), 0), max(np.nanmax(every), _LEAST_TOP_DB))
     labels = list(dict.fromkeys(response.column for response in responses))
     columns = {label: round(100 * (k + 0.5) / len(labels), 2) for k, label in enumerate(labels)}
@@ -85,4 +105,10 @@ def driving(responses: Sequence[Response]) -> dict[str, Any] | None:
             }
         )
     axis = {label: height(tick) for label, tick in ticks.items()}
-    return {"columns": columns, "marks": marks, "ticks": axis, "width": round(width, 2)}
+    return {
+        "columns": columns,
+        "marks": marks,
+        "ticks": axis,
+        "width": round(width, 2),
+        "controls": max(np.isfinite(r.controls).sum() for r in responses),
+    }

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
+from unicodedata import east_asian_width
 
 import numpy as np
 
@@ -17,13 +18,14 @@ _SHARE_OF_HUM = 0.4  # of the power of a trace's slope, which is what takes the 
 _DRAWN_RATE = 250  # a faster recording is thinned, to no less than this
 # Lengths on a page that is 1000 wide.
 _WIDTH, _ROW_HEIGHT, _CHAIN_GAP, _LEAST_HEIGHT = 1000, 23, 8, 180
+_LETTER_WIDTH, _MOST_LETTERS = 8, 60  # of a note
 _STEPS_A_ROW = 100  # to which a trace is rounded
 
 
 class Row(NamedTuple):
     name: str
     values: np.ndarray
-    style: str  # its side, or `bad`
+    style: str  # its side, `bad`, or `ecg`
 
 
 def _hum(rows: list[Row], rate: float, flicker_hz: float) -> float | None:
@@ -57,6 +59,7 @@ def display_filtered(x: np.ndarray, rate: float, notch: float | None = None) -> 
 
 def _row_scale(rows: list[Row]) -> float:
     """A round amplitude for one row's height, at which the largest waves just reach the next."""
+    rows = [row for row in rows if row.style != "ecg"]
     good = [row.values for row in rows if row.style != "bad"] or [row.values for row in rows]
     sizes = [np.percentile(np.abs(x[np.isfinite(x)]), 99.5) for x in good if np.isfinite(x).any()]
     # One loose electrode should not flatten the others, nor a focal discharge cover them.
@@ -105,6 +108,21 @@ def mark(start: float, stop: float, text: str, kind: str) -> dict[str, Any]:
     return {"left": place(start), "width": width, "text": text, "kind": kind}
 
 
+def in_lines(marks: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Each mark with a place for its text, on the lowest line in which that meets no other."""
+    ends: list[float] = []  # of each line's last text
+    placed = []
+    for own in sorted(marks, key=lambda own: own["left"]):
+        text = own["text"][:_MOST_LETTERS] + "…" * (len(own["text"]) > _MOST_LETTERS)
+        width = _LETTER_WIDTH * sum(2 if east_asian_width(c) == "W" else 1 for c in text)
+        x = min(own["left"], _WIDTH - width)
+        line = next((k for k, end in enumerate(ends) if end + _LETTER_WIDTH <= x), len(ends))
+        if text:
+            ends[line : line + 1] = [x + width]
+        placed.append(own | {"text": text, "x": round(x, 1), "line": line if text else 0})
+    return placed
+
+
 @dataclass(frozen=True)
 class Traces:
     rows: list[Row]
@@ -137,7 +155,10 @@ class Traces:
 
         def drawn(row: Row, y: float, own: np.ndarray) -> dict[str, Any]:
             # SVG's y runs downwards, which puts negative up.
-            path = _path(row.values[own[::thinning]] * factor / scale * _STEPS_A_ROW)
+            heights = row.values[own[::thinning]] * factor / scale
+            if row.style == "ecg":  # on a scale of its own, since only its timing is read
+                heights = row.values[own[::thinning]] / np.nanmax(np.abs(row.values[shown]))
+            path = _path(heights * _STEPS_A_ROW)
             return {"name": row.name, "style": row.style, "y": round(y, 1), "path": path}
 
         placed = list(zip(self.rows, places, strict=False))

@@ -9,6 +9,7 @@ from photic.analysis.cohort import Cohort
 from photic.errors import counted, joined
 from photic.figures.style import analysed
 from photic.hypotheses import given_spectrum
+from photic.measures.words import capitalised
 from photic.report.markers import with_interval
 from photic.stats.estimates import SIGNIFICANCE_LEVEL
 
@@ -27,6 +28,8 @@ def cohort_line(cohort: Cohort) -> str:
     names = joined(cohort.by_frequency, _MOST_NAMED)
     conditions = f"{counted(len(cohort.conditions), 'condition')} ({names})"
     signals = counted(sensors, "sensor") if sensors else "sensor pairs"
+    if not sensors and not any("pair" in result.dims for result in results):
+        return f"{who}; {conditions}."
     return f"{who}; {conditions}; {signals} at {results[0].attrs['sampling_rate']:g} Hz."
 
 
@@ -90,15 +93,25 @@ def marker_findings(cohort: Cohort, markers: pd.DataFrame) -> Iterator[str]:
         yield "Whether any adds to the plain spectrum could not be tested."
 
 
-def ppr_finding(ranges: pd.DataFrame) -> str:
-    """From the table of photosensitivity."""
-    if ranges.empty:
-        return ""
+def _visit_finding(ranges: pd.DataFrame, is_first: bool) -> str:
     positive = ranges[ranges["lowest_hz"] != ""]
     tested = f"{counted(len(ranges), 'subject')} who had flashes"
     if positive.empty:
-        return f"No PPR is marked during a train, in {tested}."
+        return f"no PPR is marked during a train, in {tested}."
     ends = positive["lowest_hz"].astype(float).min(), positive["highest_hz"].astype(float).max()
     hertz = " to ".join(f"{end:g}" for end in dict.fromkeys(ends))
     share = f" in {len(positive)} of {tested}," if len(ranges) > 1 else ""
-    return f"A photoparoxysmal response (PPR) is marked{share} at {hertz} Hz."
+    ppr = "photoparoxysmal response (PPR)" if is_first else "PPR"
+    return f"a {ppr} is marked{share} at {hertz} Hz."
+
+
+def ppr_finding(ranges: pd.DataFrame) -> str:
+    """From the table of photosensitivity."""
+    visits = ranges[ranges["trains"] != "0"].groupby("condition", sort=False)
+    says = [
+        capitalised(f"{f'for {name}, ' if name else ''}{_visit_finding(rows, not number)}")
+        for number, (name, rows) in enumerate(visits)
+    ]
+    if waiting := ranges[["to_review", "pprs_outside_trains"]].astype(int).to_numpy().sum():
+        says.append(f"Not counted, and waiting for review: {counted(waiting, 'finding')}.")
+    return " ".join(says)

@@ -32,6 +32,12 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.globals["ONE_CASE"] = ONE_CASE
+_TEMPLATES.globals["EYES"] = {
+    "open": "eyes open",
+    "closed": "eyes closed",
+    "closure": "eye closure",
+    "": "eyes not noted",
+}
 _TEMPLATES.filters["number"] = short_number
 _TEMPLATES.filters["percent"] = "{:.2%}".format
 _TEMPLATES.filters["sentence"] = lambda text: f"{text[:1].upper()}{text[1:].rstrip('.')}."

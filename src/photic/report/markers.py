@@ -24,7 +24,7 @@ def with_interval(row: Any, name: str) -> str:
     """The ends are the columns `NAME_low` and `NAME_high`, or else `low` and `high`."""
     prefix = f"{name}_" if f"{name}_low" in row else ""
     value, low, high = (short_number(row[key]) for key in (name, f"{prefix}low", f"{prefix}high"))
-    return f"{value} ({low} to {high})" if low else value
+    return f"{value} ({low} to {high})" if low and value else value
 
 
 def overview(

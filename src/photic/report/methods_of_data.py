@@ -81,7 +81,8 @@ def data(cohort: Cohort, cite: Citations) -> Iterator[str]:
         yield f"Those numbers are after we had left out {joined(excluded, len(excluded))}."
     yield from (f"In {name}, {own.in_words()}." for name, own in decisions if not own.exclude)
     yield from _stretches(files)
-    yield from _trials(cohort, {file.kind for file in files})
+    if any(file.trials for file in files):
+        yield from _trials(cohort, {file.kind for file in files})
     if len(usable) < len(cohort.subjects):
         yield f"That left {who(usable)}."
 
@@ -161,6 +162,8 @@ def _ica(cohort: Cohort, ica: Ica, cite: Citations) -> Iterator[str]:
 
 
 def preparation(cohort: Cohort, options: Preparation, cite: Citations) -> Iterator[str]:
+    if not any(file.trials for file in _files(cohort)):
+        return
     recorded = cohort.result(next(iter(cohort.design.measures))).attrs
     if (epoch := options.epoch) and epoch.every:
         yield f"An epoch of {epoch.stop - epoch.start:g} s was cut every {epoch.every:g} s."

@@ -14,7 +14,7 @@ from photic.analysis.cohort import Cohort
 from photic.errors import counted, grouped, joined
 from photic.files import slug
 from photic.recordings.log import KEPT, WORST_STRETCH, FileTimeline, PreparationLog, Suspect
-from photic.report.eeg_traces import PAGE_SECONDS, Row, Traces, mark, ticks
+from photic.report.eeg_traces import PAGE_SECONDS, Row, Traces, in_lines, mark, ticks
 from photic.report.html import write_page
 from photic.study.decisions import Decision
 from photic.tables.photosensitivity import BySubject
@@ -115,7 +115,7 @@ def _worst_stretch(recording: _Recording, suspect: Suspect, quality: xr.Dataset)
     start, trials = traces["start"].values[0], recording.timeline.trials
     outcome = next((t.outcome for t in trials if t.stop == suspect.stop), "")
     text = "this trial was kept" if outcome == KEPT else "this trial was dropped" if outcome else ""
-    marks = [mark(suspect.start - start, suspect.stop - start, text, "trial")]
+    marks = in_lines([mark(suspect.start - start, suspect.stop - start, text, "trial")])
     return _drawn(traces, styles.tolist(), filtered=False) | {"marks": marks}
 
 

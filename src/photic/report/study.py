@@ -92,6 +92,7 @@ def _facts(cohort: Cohort) -> dict[str, str]:
     design = cohort.design
     results = [cohort.result(name) for name in design.measures]
     sensors = max(result.sizes.get("sensor", 0) for result in results)
+    has_pairs = any("pair" in result.dims for result in results)
     roles = [(role, getattr(design.roles, role)) for kind in ROLE_KINDS.values() for role in kind]
     conditions = []
     for name in cohort.by_frequency:
@@ -102,7 +103,7 @@ def _facts(cohort: Cohort) -> dict[str, str]:
         "Groups": ", ".join(f"{group} ({len(cohort.members(group))})" for group in cohort.groups),
         "Conditions": ", ".join(conditions),
         "Sampling rate": f"{results[0].attrs['sampling_rate']:g} Hz",
-        "Sensors measured": str(sensors or "pairs only"),
+        "Sensors measured": str(sensors or ("pairs only" if has_pairs else "none")),
         "Roles in the papers": "; ".join(f"{role}: {name}" for role, name in roles if name)
         or "none",
     }
@@ -122,13 +123,16 @@ def _data(cohort: Cohort, files: ReportFiles) -> Row:
         "differences": balance.loc[balance["differs"] == "True", "says"].unique().tolist(),
         "aspects": ", ".join(balance["aspect"].unique()),
     }
-    ranges = ranges.sort_values("ppr_hz", key=lambda hertz: hertz == "", kind="stable")
+    finding, sensitive = first_screen.ppr_finding(ranges), ranges["subject"][ranges["ppr_hz"] != ""]
+    ranges = ranges.sort_values("subject", key=lambda name: ~name.isin(sensitive), kind="stable")
+    if (ranges["condition"] != "").any():
+        ranges.insert(1, "visit", ranges["condition"])
     pages = {path.stem for path in files.cases.glob("*.html")}
     cases = [s for s in dict.fromkeys([*cohort.cases, *cohort.subjects]) if slug(s) in pages]
     return {
         "facts": _facts(cohort),
         "balance": table_view(balance.drop(columns="says")) | imbalance,
-        "photosensitivity": table_view(ranges) | {"says": first_screen.ppr_finding(ranges)},
+        "photosensitivity": table_view(ranges.drop(columns="condition")) | {"says": finding},
         "cases": {name: slug(name) for name in cases[:_MOST_CASES]},
         "more_cases": len(cases[_MOST_CASES:]),
         "list_of_cases": LIST_OF_CASES,
@@ -219,6 +223,7 @@ def write_report(
         "verdicts": Counter(claim["verdict"] for claim in claims),
         "findings": list(first_screen.marker_findings(cohort, compared)),
         "opening": {} if hypotheses else _opening(tables, markers, len(tested), in_units),
+        "ranges": [f for t in topics if t["name"] == "photosensitivity" for f in t["figures"]][:1],
         "topics": topics,
         "papers": list(filter(None, pages)),
         "methods": methods_text(cohort, options, compared, hypotheses, tested),

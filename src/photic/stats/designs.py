@@ -46,6 +46,21 @@ def _borrows_spread(x: np.ndarray, subjects: Subjects) -> np.ndarray:
     return (largest < FEWEST_FOR_OWN_SPREAD) & (moments(x[subjects.lenders]).n > 1)
 
 
+def _beyond_rounding(
+    estimate: Estimate, plain: Estimate, samples: list[np.ndarray], step: float
+) -> Estimate:
+    """Where no sample spreads more than rounding to `step` would, the plain t test takes that
+    spread. Else six patients who all lost the same seven steps could not be tested."""
+    rounding = step / np.sqrt(12)
+    is_narrow = np.fmax.reduce([standard_deviation(x) for x in samples]) < rounding
+    if not np.any(is_narrow):
+        return estimate
+    error = rounding * np.sqrt(sum(estimates.ratio(1, moments(x).n) for x in samples))
+    widened = {"value": plain.value, "error": error, "df": plain.df, "spread": rounding}
+    chosen = {k: np.where(is_narrow, x, getattr(estimate, k))[()] for k, x in widened.items()}
+    return replace(plain if np.all(is_narrow) else estimate, **chosen)
+
+
 def between_groups(x: np.ndarray, subjects: Subjects, step: float | None = None) -> Tested:
     """`step` is that between possible values, under which a spread means nothing."""
     masks = [*subjects.sides, subjects.lenders]
@@ -56,20 +71,20 @@ def between_groups(x: np.ndarray, subjects: Subjects, step: float | None = None)
     estimate = group_difference(a, b, covariates[0], covariates[1], subjects.errors)
     sizes = moments(a).n, moments(b).n
     if step:
-        rounding = step / np.sqrt(12)  # the standard deviation of a rounding error
-        if np.fmax(standard_deviation(a), standard_deviation(b)) < rounding:
-            error = rounding * np.sqrt(estimates.ratio(1, sizes).sum())
-            estimate = replace(estimates.student_t(a, b), error=error, spread=rounding)
+        estimate = _beyond_rounding(estimate, estimates.student_t(a, b), [a, b], step)
     return estimate, np.vectorize(name_of_test)(np.minimum(*sizes), adjusted)
 
 
-def against_zero(x: np.ndarray, subjects: Subjects, paired: bool) -> Tested:
+def against_zero(x: np.ndarray, subjects: Subjects, paired: bool, step: float | None) -> Tested:
     (side,), test = subjects.sides, "paired t" if paired else "one-sample t"
     if subjects.covariates.shape[1]:
         return adjusted_change(x[side], subjects.covariates[side], subjects.errors), test
     borrows = _borrows_spread(x, subjects)
     controls = np.where(borrows, x[subjects.lenders], np.nan)
-    return estimates.one_sample_t(x[side], controls), np.where(borrows, test + _BORROWED, test)
+    estimate = estimates.one_sample_t(x[side], controls)
+    if step and not borrows.any():
+        estimate = _beyond_rounding(estimate, estimate, [x[side]], step)
+    return estimate, np.where(borrows, test + _BORROWED, test)
 
 
 def with_scores(x: np.ndarray, subjects: Subjects) -> Tested:

@@ -68,7 +68,8 @@ def _dimension_faults(
                 faults = _choice_faults(dim, choice, labels.get(dim), measure.axis(dim).numeric)
                 yield from (f"{key}: {text}" for text in faults)
     for dim in dims:
-        if not measure.axis(dim).averages and dim not in stated.where:
+        axis = measure.axis(dim)
+        if not (axis.averages or axis.default or dim in stated.where):
             choices = f" Choose from: {listing(labels[dim])}." if dim in labels else ""
             cure = f"Name one in `where: {{{dim}: …}}`.{choices}"
             yield f"a mean over every {dim} means nothing. {cure}"
@@ -84,7 +85,7 @@ def hypothesis_faults(
     taken: Mapping[str, MeasureOptions],
     names: Mapping[str, Sequence[str]],
 ) -> Iterator[str]:
-    """`names` holds the study's groups, conditions, segments and regions, by kind."""
+    """`names` holds the study's groups, conditions, segments, regions and visits, by kind."""
     for kind, used in (("group", stated.groups), ("condition", stated.conditions)):
         yield from (f"{kind}s: {text}" for text in _choice_faults(kind, used, names[kind]))
     yield from (
@@ -102,6 +103,11 @@ def hypothesis_faults(
     measure = measures.get(stated.measure)
     if why := measure.untestable.get(stated.variable):
         yield f"value: {stated.value} cannot be tested: {why}."
+    if not measure.reads_trials and (others := set(stated.compared) - set(names["visit"])):
+        yield (
+            f"{stated.value} has one value for each visit, and {listing(sorted(others))} is none. "
+            "A visit is named in the sheet's column `condition`."
+        )
     labels = {
         "condition": names["condition"],
         "segment": names["segment"] or ["whole"],

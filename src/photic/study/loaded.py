@@ -71,6 +71,14 @@ class LoadedStudy:
         return chosen | self.functions
 
     @cached_property
+    def needs_trials(self) -> bool:
+        return any(measures.get(name).reads_trials for name in self.measures)
+
+    @cached_property
+    def needs_trains(self) -> bool:
+        return not all(measures.get(name).reads_trials for name in self.measures)
+
+    @cached_property
     def functions(self) -> dict[str, FunctionOptions]:
         """The study's own measures."""
         return {
@@ -113,6 +121,7 @@ class LoadedStudy:
             for name, segment in self.options.segments.items()
         }
         keep_ppr = any(options.sees_ppr() for options in self.measures.values())
+        shared |= {"needs_trials": self.needs_trials, "needs_trains": self.needs_trains}
         return SubjectPlan(**shared, subject=subject, rows=rows, keep_ppr=keep_ppr)
 
     def _segment_for(self, group: str, segment: Segment) -> Segment:
@@ -186,6 +195,7 @@ class LoadedStudy:
         for name, options in self.functions.items():
             yield from (f"measures.{name}: {text}" for text in options.source_faults())
         names = self._names_by_kind() | {"region": list(self.options.regions)}
+        names["visit"] = [row.condition for row in self.rows if row.condition]
         for name, stated in self.options.hypotheses.items():
             for text in hypothesis_faults(stated, self.measures, names):
                 yield f"hypotheses.{name}: {text}"

@@ -26,9 +26,10 @@ _IN_HERTZ = {name: f"{name}_hz" for name in ("rate", "highpass", "lowpass")}
 
 def _warnings(cohort: Cohort, table: str) -> Iterator[str]:
     outcomes = {s: {row.outcome for row in own.trials} for s, own in cohort.logs.items()}
-    if table == "trials" and (lost := [s for s in outcomes if log.KEPT not in outcomes[s]]):
+    lost = [subject for subject, own in outcomes.items() if own and log.KEPT not in own]
+    if table == "trials" and lost:
         why = listing(sorted({outcome for subject in lost for outcome in outcomes[subject]}), 3)
-        yield f"No trial is left of {listing(lost, 10)} ({why}), so no result has them."
+        yield f"No trial is left of {listing(lost, 10)} ({why}), so no measure of trials has them."
     changes = {
         s: text for s, own in cohort.logs.items() for e in own.ica if (text := e.changes(True))
     }

@@ -40,10 +40,10 @@ class SavedTables:
     """Tables by their names under `tables/`, such as `claims` or `markers/reliability`."""
 
     def __init__(self, files_and_folders: Iterable[Path | str]) -> None:
-        self.paths = {Path(path).stem: Path(path) for path in files_and_folders}
+        self.paths = {Path(path).name: Path(path) for path in files_and_folders}
 
     def read(self, name: str, columns: Sequence[str] = ()) -> pd.DataFrame:
         """One that had to be left out has these columns, and no rows."""
         topic, _, table = name.partition("/")
-        path = self.paths[topic] / f"{table}.tsv" if table else self.paths[topic]
+        path = self.paths[topic] / f"{table}.tsv" if table else self.paths[f"{topic}.tsv"]
         return read_tsv(path) if path.is_file() else pd.DataFrame(columns=list(columns))

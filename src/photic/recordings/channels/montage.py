@@ -207,6 +207,8 @@ def choose_channels(recording: Recording, options: Preparation, sidecar: Path | 
     named = [*channels.bad, *channels.scalp]
 
     def place(name: str) -> np.ndarray:
+        if table.kind == "eeg" and is_bipolar(name):
+            return positions.between(name.split("-"))
         site = re.fullmatch(r"site (\d+)", name)
         return positions.neuromag_122()[int(site[1]) - 1] if site else flat[good[name][0]]
 

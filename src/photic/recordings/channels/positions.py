@@ -58,6 +58,12 @@ def flatten(directions: np.ndarray, standard: bool) -> np.ndarray:
     return np.round(radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)]), 6)
 
 
+def between(electrodes: Sequence[str]) -> np.ndarray:
+    """The flat position of a bipolar derivation: halfway between its electrodes."""
+    ends = flatten(on_sphere(electrodes, np.empty(0), standard=True), standard=True)
+    return np.asarray(ends.mean(0).round(6))
+
+
 @cache
 def neuromag_122() -> np.ndarray:
     """(61, 2): the flat position of each site, from MNE's layout."""

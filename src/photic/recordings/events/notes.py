@@ -4,6 +4,7 @@ Free text has no end. So a note is a PPR, or a denial of one, only if each of it
 here. Any other note that names a PPR is doubtful, and is quoted for the user to settle.
 """
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -11,12 +12,16 @@ from functools import lru_cache
 
 from photic.options.preparation import Events
 from photic.recordings.events import wording
+from photic.recordings.events.eyes import eye_state
 from photic.recordings.events.marks import has_label, keys_of, label_key, tally
 from photic.recordings.events.trains import Train
 from photic.recordings.formats.recording import Event, Guess
 from photic.recordings.log import DOUBTFUL, LATE_MARK, PPR, REMARK, USUAL_TRAIN_SECONDS
 
 _END, _DENIAL = "end", "denial"
+_KEPT_KINDS = (PPR, DOUBTFUL, _END)
+# For so many seconds after a train, any note may tell of what the train set off.
+_AFTERMATH = 10.0
 _NAME = "§"  # stands for the study's word for a PPR
 
 
@@ -50,6 +55,7 @@ _SIGN_OF_DOUBT = re.compile(r"[?¿±~]|\+ ?/? ?-|-\s*$|\bno\.? ?\d")
 _OTHER_NAME = re.compile(r"(ph|f)oto.?(paro|convuls)|фотопарокс|光突発|光阵发|\brpp\b")
 _DISCHARGE = re.compile(
     r"spike|\bg?p?swd?\b|sharp|discharg|parox|epilep|seiz|myoclon|jerk|absence|pointe|punta|spitze"
+    r"|convuls|ictal|\bsz\b|anfall|\bcris[ie]|ausencia|assenza|приступ|разряд|発作|发作|棘"
 )
 # What is noted in any session, and says nothing of a discharge.
 _ROUTINE = re.compile(
@@ -63,7 +69,7 @@ _ROUTINE = re.compile(
 class Note:
     mark: Event
     text: str  # as typed
-    kind: str  # `PPR`, `DOUBTFUL`, or another `REMARK` during a train
+    kind: str  # `PPR`, `DOUBTFUL`, or another `REMARK` that may tell of one
 
 
 @lru_cache(64)
@@ -117,20 +123,54 @@ def _sorted_mark(mark: Event, options: Events) -> tuple[str | None, str]:
 
 
 def ppr_notes(marks: Sequence[Event], options: Events) -> list[Note]:
-    """The PPRs and the doubtful notes, each with its duration if it has one or an end mark."""
-    notes: list[Note] = []
-    for mark in sorted(marks, key=lambda mark: mark.onset):
-        kind, text = _sorted_mark(mark, options)
-        if kind in (PPR, DOUBTFUL):
-            notes.append(Note(mark, text, kind))
-        elif kind == _END and notes and not notes[-1].mark.duration:
-            start = notes[-1].mark
-            notes[-1] = replace(notes[-1], mark=replace(start, duration=mark.onset - start.onset))
-    return notes
+    """The PPRs, the doubtful notes and the marks of their ends, which `with_ends` takes up."""
+    sorted_marks = ((mark, *_sorted_mark(mark, options)) for mark in marks)
+    return [Note(mark, text, kind) for mark, kind, text in sorted_marks if kind in _KEPT_KINDS]
 
 
-def _is_during(mark: Event, train: Train) -> bool:
-    return 0 <= mark.onset - train.onset <= (train.seconds or USUAL_TRAIN_SECONDS) + LATE_MARK
+def _is_during(mark: Event, train: Train, after: float = LATE_MARK) -> bool:
+    return 0 <= mark.onset - train.onset <= (train.seconds or USUAL_TRAIN_SECONDS) + after
+
+
+def _is_of_discharge(label: str) -> bool:
+    return bool(_DISCHARGE.search(wording.plain(label)))
+
+
+def with_ends(
+    notes: Sequence[Note], trains: Sequence[Train], onsets: Sequence[float], guesses: list[Guess]
+) -> list[Note]:
+    """Each mark of an end gives a duration to the note of its own discharge. That is the latest
+    PPR or doubtful note since the last of the stimuli's `onsets`, unless another discharge was
+    noted once its train was over. An end without such a note is kept as a remark."""
+    joined, strays = list[Note](), []
+    for note in sorted(notes, key=lambda note: (note.mark.onset, note.kind == _END)):
+        if note.kind != _END:
+            joined.append(note)
+            continue
+        # One that is marked as the next stimulus starts still ends the one before.
+        since = max((at for at in onsets if at < note.mark.onset), default=-math.inf)
+        start: int | None = None
+        for k, earlier in enumerate(joined):
+            if earlier.mark.onset < since:
+                continue
+            is_apart = not any(_is_during(earlier.mark, train) for train in trains)
+            begins_another = start is None or (is_apart and bool(trains))
+            if earlier.kind != REMARK or (begins_another and _is_of_discharge(earlier.text)):
+                start = k
+        if start is None or joined[start].kind == REMARK:
+            strays.append(note.mark)
+        if start is None:
+            joined.append(replace(note, kind=REMARK))
+        elif not (mark := joined[start].mark).duration:
+            lasting = replace(mark, duration=note.mark.onset - mark.onset)
+            joined[start] = replace(joined[start], mark=lasting)
+    if strays:
+        text = (
+            f"these marks of an end follow no PPR in their own train: {tally(strays)}. They are "
+            "not joined to an earlier one. Mark each PPR's start."
+        )
+        guesses.append(Guess(text, "events.ppr", warning=True))
+    return joined
 
 
 def remarks(
@@ -143,11 +183,12 @@ def remarks(
             continue
         text = wording.plain(mark.labels[0])
         meaning = wording.meaning(mark.labels, tuple(options.train), tuple(options.train_end))
-        of_discharge = bool(_DISCHARGE.search(text))
-        is_routine = meaning.starts or meaning.ends or _ROUTINE.search(text)
+        of_discharge = _is_of_discharge(text)
+        is_routine = meaning.starts or meaning.ends or eye_state(text)
+        is_routine = is_routine or _ROUTINE.search(text) or wording.SETTING.search(text)
         if trains:
-            during = any(_is_during(mark, train) for train in trains)
-            is_quoted = during and (of_discharge or not is_routine)
+            is_near = any(_is_during(mark, train, _AFTERMATH) for train in trains)
+            is_quoted = of_discharge or (is_near and not is_routine)
         else:  # only the conditions' events can mark a flicker
             is_quoted = of_discharge and bool(wanted)
         if is_quoted or _OTHER_NAME.search(text):

@@ -11,8 +11,9 @@ from photic.errors import InputError, suggestion
 from photic.options.preparation import Events
 from photic.recordings.events import photodiode, trains, wording
 from photic.recordings.events.event_files import from_file
+from photic.recordings.events.eyes import eye_states
 from photic.recordings.events.marks import has_label, label_key, near_misses, tally, unescaped
-from photic.recordings.events.notes import Note, note_warnings, ppr_notes, remarks
+from photic.recordings.events.notes import Note, note_warnings, ppr_notes, remarks, with_ends
 from photic.recordings.events.trains import Train
 from photic.recordings.events.triggers import trigger_onsets
 from photic.recordings.formats.recording import PHOTIC, Event, Guess, Recording
@@ -42,6 +43,7 @@ class Timeline:
     sources: list[str] = field(default_factory=list)
     guesses: list[Guess] = field(default_factory=list)
     flashes: list[float] = field(default_factory=list)  # those that were recorded
+    eyes: list[tuple[float, str]] = field(default_factory=list)  # each state, from when
 
     @property
     def pprs(self) -> list[Event]:
@@ -218,6 +220,7 @@ def read_timeline(
     if not continuous:
         notes += remarks(annotations, [], options, wanted)
         guesses = [*reader.guesses, *note_warnings(notes)]
+        notes = with_ends(notes, [], [piece.start for piece in recording.pieces], guesses)
         return Timeline(events, [], notes, bad, [], sources=reader.sources, guesses=guesses)
     events = sorted(events, key=lambda event: event.onset)
     gaps = [(recording.end_of(a), b.start) for a, b in pairwise(recording.split_at(pauses).pieces)]
@@ -228,6 +231,11 @@ def read_timeline(
     # A label that never comes as a train is an event like any other.
     labels = labels if any(train.source != "label" for train in photic) else frozenset()
     guesses = list(dict.fromkeys([*reader.guesses, *note_warnings(notes)]))
+    onsets = [train.onset for train in photic] or [e.onset for e in events if has_label(e, wanted)]
+    notes = with_ends(notes, photic, onsets, guesses)
+    noted = {(note.mark.onset, note.mark.labels) for note in notes}  # as `PPR on eye closure` is
+    eyes = eye_states(mark for mark in marks if (mark.onset, mark.labels) not in noted)
+    sources, flashes = reader.sources, reader.flashes
     return Timeline(
-        events, photic, notes, bad, gaps, pauses, labels, reader.sources, guesses, reader.flashes
+        events, photic, notes, bad, gaps, pauses, labels, sources, guesses, flashes, eyes
     )

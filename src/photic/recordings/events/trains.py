@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from photic.errors import listing
-from photic.frequencies import MAINS
+from photic.frequencies import MAINS, same_frequency
 from photic.options.preparation import Events
 from photic.recordings.events.flashes import Series, find_series
 from photic.recordings.events.wording import Meaning, meaning
@@ -37,11 +37,6 @@ class Train:
     @property
     def end(self) -> float:
         return self.onset + (self.seconds or 0)
-
-
-def same_frequency(a: float, b: float) -> bool:
-    """As far as a lamp keeps to its nominal frequency."""
-    return abs(a - b) <= max(0.1, 0.02 * b)
 
 
 def true_frequency(train: Train, nominal: float, rate: float) -> float | None:

@@ -17,9 +17,16 @@ class AsRecorded:
     channels: dict[str, int]  # by name, in the file's order
     bad: set[str]
     scale: float
+    ecg: int | None  # the file's number of that channel
 
     def only(self, names: list[str]) -> "AsRecorded":
         return replace(self, channels={name: self.channels[name] for name in names})
+
+    def heart(self) -> "AsRecorded | None":
+        if self.ecg is None:
+            return None
+        recording = self.recording.at_rate(self.recording.rate_of(self.ecg))
+        return replace(self, recording=recording, channels={"ECG": self.ecg})
 
     def around(self, time: float, offsets: np.ndarray) -> np.ndarray:
         """(channel, time) at these seconds from a time on the recording's clock. It is NaN past a
@@ -48,4 +55,5 @@ def as_recorded(file: SurveyedFile, options: Preparation) -> AsRecorded:
         if table.names[k] not in channels or k not in marked:  # of two for one electrode, the good
             channels[table.names[k]] = k
     bad = {name for name, k in channels.items() if k in marked}
-    return AsRecorded(file.recording, channels, bad, options.channels.scale)
+    ecg = next((k for k in table.ecg if k not in marked), None)
+    return AsRecorded(file.recording, channels, bad, options.channels.scale, ecg)

@@ -21,6 +21,7 @@ _COORDINATES = {
     "kind": ("kind", str, "why it is shown", "1"),
     "row": ("row", int, "which of the subject's rows first names its file, from 0", "1"),
     "file": ("file", str, "name of its file", "1"),
+    "visit": ("visit", str, "its visit's condition; empty for a subject's one visit", "1"),
     "onset": ("start", float, "time of its mark in its file", "s"),
     "duration": ("duration", float, "length, if its end is marked", "s"),
     "flicker_hz": ("flicker_hz", float, "frequency of its train", "Hz"),
@@ -67,12 +68,15 @@ def cut_excerpts(
     time = np.arange(-round(_BEFORE * rate), round(after * rate) if findings else 0) / rate
     signal = np.full((len(findings), len(sensors), time.size), np.nan)
     bad, flash = np.zeros(signal.shape[:2], np.int8), np.zeros((len(findings), time.size), np.int8)
+    ecg = np.full(flash.shape, np.nan, np.float32)
     for k, (finding, source) in enumerate(zip(findings, sources, strict=True)):
         file = files[finding.row]
         mark = _clock_time(file, finding)
         signal[k, [sensors.index(name) for name in source.channels]] = source.around(mark, time)
         bad[k] = [name in source.bad for name in sensors]
         flash[k] = _flashes(file, mark, time)
+        if heart := source.heart():
+            ecg[k] = heart.around(mark, time)[0]
     kind = files[0].montage.kind
     unit = UNITS.get(kind, "V") if calibrated else "1"
     coordinates: dict[str, Any] = {
@@ -85,6 +89,7 @@ def cut_excerpts(
             "signal": (("excerpt", "sensor", "time"), signal, described("as recorded", unit)),
             "bad": (("excerpt", "sensor"), bad, described("1 if the channel is marked bad")),
             "flash": (("excerpt", "time"), flash, described(flash_name)),
+            "ecg": (("excerpt", "time"), ecg, described("ECG as recorded, if there is one", "V")),
         },
         {
             "sensor": np.array(sensors, str),

@@ -16,6 +16,7 @@ from photic.recordings.stimulation import FlashTrain, Stimulation
 from photic.recordings.survey import Survey, SurveyedFile
 from photic.recordings.trials.choice import Trial
 from photic.recordings.trials.cleaning import Cleaner, DroppedTrialError
+from photic.sensors import default_regions
 from photic.store import described
 
 _SHORTEST_SECONDS = 1.0
@@ -29,6 +30,9 @@ _COORDINATES = {
     "length": (int, "number of samples before its end or its first PPR", "1"),
     "side": (str, "side of the head", "1"),
     "read_at": (str, "sensor", "1"),
+    "is_occipital": (int, "1 if that sensor is known to lie at the back of the head", "1"),
+    "train_visit": (str, "its visit's condition; empty for a subject's one visit", "1"),
+    "has_end": (int, "0 if the samples run to an end of the train that is only assumed", "1"),
 }
 
 
@@ -85,6 +89,7 @@ def train_samples(
     unfiltered = plan.model_copy(update={"preprocess": Preprocess(**spatial)})
     cleaners = [Cleaner(f.recording, f.montage, unfiltered, survey.epoch) for f in survey.files]
     labels, during, before = [], [], []
+    occipital = default_regions({n: xy.tolist() for n, xy in survey.sensors.items()})["occipital"]
     for train in trains:
         file, cleaner = survey.files[train.row], cleaners[train.row]
         rate, seconds = file.recording.rate, _clear_seconds(train, file, stimulation)
@@ -100,7 +105,9 @@ def train_samples(
         earlier = _samples(cleaner, marked.onset - seconds, seconds) if is_free else None
         for side, sensor in _sides(file.montage).items():
             rows = file.montage.sensors[sensor]
-            labels.append((train.hertz, hertz, rate, data.shape[1], side, sensor))
+            where = side, sensor, sensor in occipital
+            has_end = train.has_end or train.onset + seconds < train.stop - 1 / rate
+            labels.append((train.hertz, hertz, rate, data.shape[1], *where, train.visit, has_end))
             during.append(data[rows])
             before.append(
                 np.nan * data[rows] if earlier is None else earlier[rows, : data.shape[1]]

@@ -8,8 +8,17 @@ from itertools import pairwise
 import numpy as np
 
 from photic.errors import InputError, listing
+from photic.frequencies import same_frequency
 from photic.options import Span
-from photic.options.preparation import EVERYTHING, Condition, Epoch, Preparation, Segment, SheetRow
+from photic.options.preparation import (
+    EVERYTHING,
+    Condition,
+    Epoch,
+    Preparation,
+    Segment,
+    SheetRow,
+    SubjectPlan,
+)
 from photic.recordings.events.event_files import NAMELESS
 from photic.recordings.events.marks import has_label, tally
 from photic.recordings.events.timeline import Timeline, is_bad
@@ -17,7 +26,6 @@ from photic.recordings.events.trains import (
     LABEL_SECONDS,
     Train,
     at_frequency,
-    same_frequency,
     true_frequency,
 )
 from photic.recordings.formats.files import events_file
@@ -265,9 +273,11 @@ def find_trials(
     recording: Recording,
     timeline: Timeline,
     row: SheetRow,
-    options: Preparation,
+    options: SubjectPlan,
     guesses: list[Guess],
 ) -> list[Trial]:
+    if recording.continuous and not (options.needs_trials or options.epoch):
+        return []
     chooser, span = _Chooser(recording, timeline, row, options, guesses), row_span(recording, row)
     blocks = sorted(dict.fromkeys(chooser.blocks(*span)), key=lambda block: block.onset)
     if (epoch := options.epoch) and epoch.every:
@@ -278,7 +288,10 @@ def find_trials(
     else:
         trials = chooser.single_trials(blocks, span)
         guesses += _flash_warning(trials, options)
-    if not trials:
+    if not trials and options.needs_trains and timeline.trains:  # it has a range all the same
+        text = "no train matches the study's conditions, so it has no trial."
+        guesses.append(Guess(text, "conditions", warning=True))
+    elif not trials:
         where = f" from {span[0]:g} to {span[1]:g} s" if blocks else ""
         trains = listing(dict.fromkeys(f"{train.hertz:g} Hz" for train in timeline.trains))
         cure = "Mend `conditions`"
