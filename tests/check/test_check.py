@@ -63,7 +63,7 @@ def test_json_keeps_its_public_keys(here, capsys):
     (file,) = subject["files"]
     assert " ".join(record) == "ok faults warnings claims hypotheses pending subjects"
     assert " ".join(subject) == (
-        "subject group files epoch rate trials dropped lacking lost_to_pprs guesses faults"
+        "subject group files epoch rate trials dropped lacking lost_to_pprs guesses faults visits"
     )
     assert " ".join(file) == (
         "file from_s to_s kind seconds stored_seconds rate channel_type channels sensors left_out "

@@ -27,7 +27,7 @@ from photic.study.sources import Bids, Download
 
 # They name other files or variables of the results.
 _TAKEN = """balance checked claim_parts claims clusters condition group hypotheses markers number
-    prediction ppr_left_out quality reason sensor session signal subject subjects trial trials
+    ppr_left_out quality reason sensor session signal subject subjects trial trials
     x y averaged time excerpts pprs train_driving trains"""
 
 

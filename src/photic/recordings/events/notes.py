@@ -184,8 +184,8 @@ def remarks(
         text = wording.plain(mark.labels[0])
         meaning = wording.meaning(mark.labels, tuple(options.train), tuple(options.train_end))
         of_discharge = _is_of_discharge(text)
-        is_routine = meaning.starts or meaning.ends or eye_state(text)
-        is_routine = is_routine or _ROUTINE.search(text) or wording.SETTING.search(text)
+        is_familiar = eye_state(text) or _ROUTINE.search(text) or wording.SETTING.search(text)
+        is_routine = meaning.starts or meaning.ends or is_familiar
         if trains:
             is_near = any(_is_during(mark, train, _AFTERMATH) for train in trains)
             is_quoted = of_discharge or (is_near and not is_routine)
