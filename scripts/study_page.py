@@ -34,6 +34,7 @@ def main(job: Job) -> None:
         paper_figures={"/".join(file.parts[-3:]): file for file in map(Path, given.paper_figures)},
         claims=Path(given.claims),
         hypotheses=Path(given.hypotheses),
+        prediction=next(map(Path, given.prediction), None),
         cases=Path(given.cases),
         quality=by_subject_from(given.quality),
         names_in_decisions=json.loads(job.params.names_in_decisions),

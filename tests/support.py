@@ -239,9 +239,13 @@ def run_here(study, figures=True, topics=None):
     tables = {"claims": "claims", "subclaims": "claim_parts", "balance": "balance"}
     tables["tested_values"] = "claim_values"
     summarise("claims", {key: f"{results}/tables/{file}.tsv" for key, file in tables.items()})
-    answers = dict(zip(("hypotheses", "clusters", "subjects"), planned.answers(), strict=True))
+    answers = dict(zip(("hypotheses", "clusters", "subjects"), planned.answers(), strict=False))
     answers |= {"columns": f"{results}/tables/subjects.json", "figures": f"{reports}/hypotheses"}
     summarise("hypotheses", answers, balance=f"{results}/tables/balance.tsv")
+    if planned.design.prediction:
+        made = {"models": planned.answers()[-2], "scores": planned.answers()[-1]}
+        made["shown"] = f"{reports}/prediction"
+        summarise("prediction", made, balance=f"{results}/tables/balance.tsv")
     if topics:
         return planned.design
     ranges, cases = f"{results}/tables/photosensitivity.tsv", f"{results}/cases.tsv"
@@ -273,6 +277,7 @@ def run_here(study, figures=True, topics=None):
             cases=f"{reports}/cases",
             answers=planned.answers(),
             hypotheses=f"{reports}/hypotheses",
+            prediction=plan.prediction(wildcards()),
             quality=plan.quality(wildcards()),
             optional_pages=[],
             calibration=[],

@@ -36,6 +36,7 @@ measures:
   adaptive_entropy: {}
   # Few surrogates will do, since a subject's count of peaks is a mean over some 50 trials.
   coherence: {pairs: [[O1, O2]], min_order: 16, surrogates: 39}
+prediction: {groups: [epilepsy, control]}
 hypotheses:
   weaker_alpha:
     statement: Occipital alpha is weaker in epilepsy.

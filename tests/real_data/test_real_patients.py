@@ -9,6 +9,11 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from independent import robust_fit
+from sklearn.impute import SimpleImputer
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import RepeatedStratifiedKFold, cross_val_score
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 from support import DATA, ROOT, by_specparam, needs_data, run_here, table
 
 from photic.analysis.quantity import markers_of
@@ -17,8 +22,10 @@ from photic.cli import main
 from photic.hypotheses.engine import values_for
 from photic.hypotheses.given_spectrum import spectral_covariates
 from photic.hypotheses.markers import compare_markers
+from photic.hypotheses.prediction import predict
 from photic.hypotheses.questions import Mean
 from photic.store import load_result
+from photic.study.design import Prediction
 from photic.study.downloads import download_list
 from photic.study.load import load_study
 from photic.validation.in_memory import measured_cohort
@@ -127,3 +134,14 @@ def test_exponent_and_alpha_peak_agree_with_specparam(cohort):
     apart = abs(ours["alpha_peak"] - peaks).dropna("subject")
     assert apart.size > 70
     assert (apart <= 1).mean() > 0.9
+
+
+def test_the_spectrum_predicts_as_well_as_in_scikit_learns_logistic_regression(cohort):
+    found = predict(cohort, Prediction(groups=["epilepsy", "control"]))
+    x = np.column_stack(list(found.markers["spectrum"].values()))
+    model = make_pipeline(SimpleImputer(), StandardScaler(), LogisticRegression())
+    folds = RepeatedStratifiedKFold(n_repeats=10, random_state=0)
+    theirs = cross_val_score(model, x, found.is_case, scoring="roc_auc", cv=folds).mean()
+    assert found.models["spectrum"].area == pytest.approx(theirs, abs=0.02)
+    assert found.models["spectrum"].area == pytest.approx(0.76, abs=0.02)
+    assert not found.gaining

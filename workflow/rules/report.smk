@@ -129,6 +129,7 @@ rule study_page:
         paper_figures=plan.paper_figures,
         claims="reports/{study}/claims",
         hypotheses="reports/{study}/hypotheses",
+        prediction=plan.prediction,
         cases="reports/{study}/cases",
         quality=plan.quality,
         optional_pages=plan.optional_pages,

@@ -93,6 +93,36 @@ rule hypotheses:
         "../../scripts/hypotheses.py"
 
 
+rule prediction:
+    """Ask how well the measures tell two groups apart, in subjects that a model has not seen."""
+    input:
+        plan.results,
+        balance="results/{study}/tables/balance.tsv",
+    output:
+        shown=report(
+            directory("reports/{study}/prediction"),
+            patterns=["figures/{name}.png"],
+            caption="../report/figure.rst",
+            category="{study}",
+            subcategory="prediction",
+            labels={"kind": "figure", "name": "{name}"},
+        ),
+        models="results/{study}/tables/prediction.tsv",
+        scores="results/{study}/tables/prediction_scores.tsv",
+    log:
+        "results/{study}/logs/prediction.log",
+    conda:
+        "../../envs/jobs.yaml"
+    resources:
+        mem_mb=memory(3, most=1200),
+        runtime=runtime(1),
+    params:
+        design=plan.design_for_prediction,
+        code=plan.code("prediction"),
+    script:
+        "../../scripts/prediction.py"
+
+
 rule photosensitivity:
     """List each subject's marked PPRs, their range of frequencies, and its response to trains."""
     input:

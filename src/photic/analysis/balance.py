@@ -26,6 +26,7 @@ _RATIOS = {
         "Measure the same `span` in all; with a high-pass, store epochs of one length.",
     ),
     How.MUSCLE: (1.5, "It may be muscle, or a true difference; check the spectra."),
+    How.SLOW: (2.0, "It may be two high-pass filters, or drift; raise `preprocess.band.low`."),
     How.MAINS: (2.0, "Set `preprocess.notch`."),
 }
 # Likewise the difference, of counts that may be zero.
@@ -105,7 +106,7 @@ def _by_level(sides: _Sides, aspect: How, a: list[float], b: list[float]) -> Ite
     mean, other = (np.mean(x) if aspect in _COUNTS else np.exp(np.log(x).mean()) for x in (a, b))
     values, unit = (f"{mean:.3g}", f"{other:.3g}"), " s" if aspect == How.LENGTH else ""
     detail = f"{first} has {values[0]}{unit} and {second} {values[1]}{unit}"
-    if aspect in (How.MUSCLE, How.MAINS):
+    if aspect in (How.MUSCLE, How.SLOW, How.MAINS):
         detail = f"{first} has {mean / other:.3g} times the {aspect} of {second}"
     why = detail, "Give it a `span` before the PPRs." if sides.measure else remedy
     yield sides.row(aspect, values, sides.apart(scaled(a), scaled(b), scaled(least)), why)
@@ -205,7 +206,9 @@ def balance(cohort: Cohort, cells: SheetCells) -> Iterator[Aspect]:
         sides = _Sides(group, (group, cohort.controls))
         for name in (*cohort.conditions, ""):
             a, b = ([each[s][name] for s in having(side, name)] for side in sides.names)
-            ways = [How.TRIALS] if name else [How.LENGTH, How.MUSCLE, How.MAINS, *of_files]
+            ways = (
+                [How.TRIALS] if name else [How.LENGTH, How.MUSCLE, How.SLOW, How.MAINS, *of_files]
+            )
             yield from _compared(sides._replace(condition=name), a, b, *ways)
         yield from _after_pprs(cohort, sides)
         # A subject's row is that of one of its conditions.

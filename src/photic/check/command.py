@@ -6,13 +6,16 @@ from dataclasses import asdict
 
 from photic.check.findings import Findings, check
 from photic.check.hypotheses import in_words, out_of_reach, unknown_labels
+from photic.check.prediction import prediction_faults, prediction_in_words
 from photic.check.summary import summary
 from photic.errors import Faults, InputError, counted
 from photic.hypotheses.published import testability
 from photic.study.load import load_study
 
 
-def _as_json(findings: Findings, claims: dict[str, str], asked: dict[str, str]) -> str:
+def _as_json(
+    findings: Findings, claims: dict[str, str], asked: dict[str, str], predicted: str = ""
+) -> str:
     subjects = [asdict(reading) for reading in findings.readings]
     for subject in subjects:
         del subject["positions"], subject["unmeasurable"]
@@ -24,6 +27,7 @@ def _as_json(findings: Findings, claims: dict[str, str], asked: dict[str, str]) 
         "warnings": findings.warnings,
         "claims": {claim: {"testable": not why, "lacks": why} for claim, why in claims.items()},
         "hypotheses": asked,
+        "prediction": predicted,
         "pending": findings.pending,
         "subjects": subjects,
     }
@@ -39,12 +43,13 @@ def check_command(name: str, as_json: bool = False) -> None:
             print(_as_json(Findings(faults=Faults(error.faults)), {}, {}))
         raise
     findings = check(study)
-    findings.faults += unknown_labels(study, findings)
+    findings.faults += [*unknown_labels(study, findings), *prediction_faults(study, findings)]
     findings.warnings += out_of_reach(study, findings)
     positions = {n: xy for reading in findings.readings for n, xy in reading.positions.items()}
     claims = testability(study.design, positions or None)
     if as_json:
-        print(_as_json(findings, claims, in_words(study, findings)))
+        predicted = prediction_in_words(study, findings)
+        print(_as_json(findings, claims, in_words(study, findings), predicted))
     else:
         print("\n".join(summary(study, findings, claims)))
         for warning in findings.warnings:

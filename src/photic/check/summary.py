@@ -10,6 +10,7 @@ from photic.check.differences import UNSTATED, rounded_edge
 from photic.check.findings import Findings
 from photic.check.grouping import CohortReading, events_in_words, printable, subjects_in_words
 from photic.check.hypotheses import in_words
+from photic.check.prediction import prediction_in_words
 from photic.check.readings import FileReading, SubjectReading
 from photic.errors import counted, grouped, listing
 from photic.recordings.events.trains import nominal_frequencies
@@ -246,6 +247,7 @@ def summary(study: LoadedStudy, findings: Findings, claims: dict[str, str]) -> I
     yield from _section(
         "Hypotheses", [f"{n}: {text}" for n, text in in_words(study, findings).items()]
     )
+    yield from _section("Prediction", [prediction_in_words(study, findings)])
     yield from _section("Claims", _claims(claims))
     if has_trials:
         yield from ("", *_trials(study, cohort))

@@ -37,21 +37,33 @@ def _depends_on_length(cohort: Cohort, measure: str) -> bool:
     return bool(preparation.preprocess.band.low or not fixed_length)
 
 
+def _can_touch(aspect: Aspect, measure: str) -> bool:
+    of_signals = aspect.aspect in set(How) - {How.SESSION}
+    return measures.get(measure).reads_trials or not of_signals
+
+
+def could_differ_by(
+    cohort: Cohort, aspect: Aspect, measure: str, groups: Sequence[str], conditions: Sequence[str]
+) -> bool:
+    """Whether the aspect could make these groups differ in a measure, in these conditions."""
+    return (
+        not aspect.against
+        and _can_touch(aspect, measure)
+        and aspect.group in groups
+        and aspect.condition in ("", *conditions)
+        and aspect.measure in ("", measure)
+        and (aspect.aspect != How.LENGTH or _depends_on_length(cohort, measure))
+    )
+
+
 def _could_explain(cohort: Cohort, aspect: Aspect, evidence: Evidence, of_groups: bool) -> bool:
     question, conditions = evidence.question, evidence.values[0].labels["condition"]
-    of_signals = aspect.aspect in set(How) - {How.SESSION}
-    if of_signals and not measures.get(question.value.measure).reads_trials:
-        return False
+    measure = question.value.measure
     if aspect.against:
         is_compared = {aspect.condition, aspect.against} <= set(question.conditions)
-        return is_compared and aspect.group in (question.groups or cohort.groups)
-    return (
-        of_groups
-        and aspect.group in question.groups
-        and aspect.condition in ("", *conditions)
-        and aspect.measure in ("", question.value.measure)
-        and (aspect.aspect != How.LENGTH or _depends_on_length(cohort, question.value.measure))
-    )
+        is_in_group = aspect.group in (question.groups or cohort.groups)
+        return is_compared and is_in_group and _can_touch(aspect, measure)
+    return of_groups and could_differ_by(cohort, aspect, measure, question.groups, conditions)
 
 
 def _by_side(cohort: Cohort, evidence: Evidence, variable: str) -> Iterator[np.ndarray]:

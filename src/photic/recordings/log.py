@@ -211,10 +211,11 @@ class FileAcquisition:
 
 @dataclass(frozen=True)
 class NoiseLevels:
-    """Both are log10, and None where the trials are too short or too slow to tell."""
+    """All are log10, and None where the trials are too short or too slow to tell."""
 
     muscle_power: float | None = None
     mains_noise: float | None = None  # over the spectrum beside it
+    slow_power: float | None = None  # under 1 Hz
 
 
 @dataclass(frozen=True)

@@ -234,7 +234,7 @@ def prepare_surveyed(
     if wanted:
         counts.equalise(survey.trials, fewest if wanted is True else wanted)
     usable = survey.usable_trials().total()
-    noise = NoiseMeter(survey.rate, survey.samples, usable, plan.preprocess.band.high)
+    noise = NoiseMeter(survey.rate, survey.samples, usable, plan.preprocess.band)
     signal, sensors, outputs = _signal(plan, survey, noise)
     positions = survey.sensors
     x, y = np.reshape([positions[name] for name in sensors], (-1, 2)).T

@@ -22,6 +22,7 @@ class How(StrEnum):
     SENSORS = "sensors"
     SESSION = "session"
     MUSCLE = "muscle-band power"
+    SLOW = "power under 1 Hz"
     MAINS = "mains noise"
     REFERENCE = "reference"
     FILTERS = "filters"
@@ -98,6 +99,7 @@ def recorded(prepared: xr.Dataset) -> dict[str, Recorded]:
             settings[How.SESSION] = _in_sessions(numbers)
         else:
             noise = {How.MUSCLE: log.noise.muscle_power, How.MAINS: log.noise.mains_noise}
+            noise[How.SLOW] = log.noise.slow_power
             levels = {How.LENGTH: prepared.sizes["time"] / prepared.attrs["sampling_rate"]}
             levels |= {aspect: 10**value for aspect, value in noise.items() if value is not None}
         if removed := [effect.removed for effect in log.ica if effect.file in files]:

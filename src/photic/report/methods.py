@@ -185,6 +185,7 @@ def methods_text(
     markers: pd.DataFrame,
     hypotheses: Sequence[Row],
     claims: Sequence[Row],
+    prediction: str = "",
 ) -> Methods:
     """`markers` are those of the main comparison, and `claims` those that were tested."""
     cite, has_pairs = Citations(cohort.design.references), _has_pairs(cohort)
@@ -198,6 +199,7 @@ def methods_text(
         "Missing data": _MISSING if len(cohort.subjects) > 1 else (),
         "Statistics": [*_tests(cohort, cite), *_markers(markers)],
         "Hypotheses": _hypotheses(cohort, hypotheses, cite),
+        "Prediction": [prediction],
         "Published claims": _claims(cohort, claims, cite),
     }
     paragraphs = {heading: " ".join(paragraph) for heading, paragraph in sentences.items()}

@@ -21,6 +21,7 @@ from photic.report.html import cover_of, read_folder, write_page
 from photic.report.markers import main_rows, overview
 from photic.report.methods import methods_text, values_table
 from photic.report.papers import paper_page
+from photic.report.prediction import read_prediction
 from photic.report.quality import write_quality_pages
 from photic.report.tables import table_view
 from photic.study.design import ROLE_KINDS
@@ -46,6 +47,7 @@ class ReportFiles:
     paper_figures: dict[str, Path]  # by their paths from the report
     claims: Path  # the folder of their figures
     hypotheses: Path  # likewise
+    prediction: Path | None  # likewise, if the study asks for one
     cases: Path  # the folder of their pages
     quality: BySubject  # `quality.nc`
     names_in_decisions: dict[str, list[str]]  # of each subject's rows
@@ -160,6 +162,8 @@ def _write_pages(folder: Path, cohort: Cohort, files: ReportFiles, report: dict[
     report = report | {"links": {"../index.html": "Front page"}}
     for name in ("data", "methods"):
         write_page(folder / f"{name}.html", f"{name}.html", **report)
+    if report["prediction"] and report["prediction"]["figures"]:
+        write_page(folder / "prediction.html", "prediction.html", **report)
     *topics, quality = report["topics"]
     for topic in topics:
         write_page(folder / topic["page"], "topic.html", **report, topic=topic)
@@ -208,6 +212,7 @@ def write_report(
     pages = [
         paper_page(cohort, p, claims, files.paper_figures, planting) for p in papers().values()
     ]
+    predicted = read_prediction(cohort, tables, files.prediction) if files.prediction else {}
     report = _data(cohort, files) | {
         "study": design.name,
         "description": design.description,
@@ -217,16 +222,21 @@ def write_report(
         "cautions": _cautions(cohort, files, tested, topics),
         "decisions": [(name, own.in_words()) for name, own in design.decisions.items()],
         "hypotheses": hypotheses,
+        "prediction": predicted,
         "claims": claims,
         "tested": tested,
         "reproduced": sum(claim["reproduced"] == "yes" for claim in tested),
         "verdicts": Counter(claim["verdict"] for claim in claims),
         "findings": list(first_screen.marker_findings(cohort, compared)),
-        "opening": {} if hypotheses else _opening(tables, markers, len(tested), in_units),
+        "opening": {}
+        if hypotheses or predicted
+        else _opening(tables, markers, len(tested), in_units),
         "ranges": [f for t in topics if t["name"] == "photosensitivity" for f in t["figures"]][:1],
         "topics": topics,
         "papers": list(filter(None, pages)),
-        "methods": methods_text(cohort, options, compared, hypotheses, tested),
+        "methods": methods_text(
+            cohort, options, compared, hypotheses, tested, predicted.get("method", "")
+        ),
         "values": values_table(hypotheses, compared),
         "versions": versions(),
         "digests": {name: cohort.result(name).attrs["code_digest"] for name in design.measures},

@@ -3,28 +3,39 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import ndtri
+import scipy
 
 from photic.stats.estimates import SIGNIFICANCE_LEVEL, moments, ratio, student_t
 
 
-def roc_area(cases: np.ndarray, controls: np.ndarray) -> tuple[float, float, float]:
-    """The chance that a case exceeds a control, with Newcombe's (2006) score interval.
+def score_interval(
+    area: float, subjects: int, null_variance: float, alpha: float = SIGNIFICANCE_LEVEL
+) -> tuple[float, float]:
+    """Newcombe's (2006), for an ROC area that would have this variance if it were truly a half.
 
-    Unlike a bootstrap or DeLong's, the interval keeps a width when the classes do not overlap.
+    Unlike a bootstrap or DeLong's, it keeps a width when the classes do not overlap.
     """
-    area = float((np.sign(cases[:, None] - controls).mean() + 1) / 2)
-    others = (cases.size + controls.size) / 2 - 1
+
+    def shape(true: float) -> float:
+        others = subjects / 2 - 1
+        return true * (1 - true) * (1 + others * ((1 - true) / (2 - true) + true / (1 + true)))
 
     def excess(true: float) -> float:
-        shape = 1 + others * ((1 - true) / (2 - true) + true / (1 + true))
-        variance = true * (1 - true) * shape / (cases.size * controls.size)
-        return float((area - true) ** 2 - ndtri(1 - SIGNIFICANCE_LEVEL / 2) ** 2 * variance)
+        variance = null_variance * shape(true) / shape(0.5)
+        return float((area - true) ** 2 - scipy.special.ndtri(1 - alpha / 2) ** 2 * variance)
 
+    if not null_variance:  # every score is the same
+        return area, area
     inside = min(max(area, 1e-9), 1 - 1e-9)
-    low = brentq(excess, 0, inside) if area > 0 else 0.0
-    return area, low, brentq(excess, inside, 1) if area < 1 else 1.0
+    low = scipy.optimize.brentq(excess, 0, inside) if area > 0 else 0.0
+    return low, scipy.optimize.brentq(excess, inside, 1) if area < 1 else 1.0
+
+
+def roc_area(cases: np.ndarray, controls: np.ndarray) -> tuple[float, float, float]:
+    """The chance that a case exceeds a control, with its interval."""
+    area = float((np.sign(cases[:, None] - controls).mean() + 1) / 2)
+    subjects = cases.size + controls.size
+    return area, *score_interval(area, subjects, (subjects + 1) / (12 * cases.size * controls.size))
 
 
 def held_out_accuracy(values: np.ndarray, is_case: np.ndarray, subjects: np.ndarray) -> float:

@@ -30,6 +30,9 @@ def contradictions(
     main = study.main_comparison
     yield from unknown("main_comparison", "group", [main.group])
     yield from unknown("main_comparison", "condition", [main.condition, main.against])
+    if asked := study.prediction:
+        yield from unknown("prediction", "group", asked.groups)
+        yield from unknown("prediction", "condition", [asked.condition])
     for name, segment in study.segments.items():
         groups = [group for group in segment.fallback if group != "controls"]
         yield from unknown(f"segments.{name}.fallback", "group", groups)

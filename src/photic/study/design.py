@@ -103,6 +103,22 @@ class Comparison(Options):
         return self
 
 
+class Prediction(Options):
+    groups: Names
+    """The two groups to tell apart, the cases first."""
+    condition: Name | None = None
+    """The condition whose markers are used. By default, each subject's mean over conditions."""
+    hold_out: Name | None = None
+    """A column of the sheet, such as the site. Each of its levels is left out in turn, and the
+    groups are told apart within it."""
+
+    @model_validator(mode="after")
+    def _has_two_groups(self) -> Self:
+        if len(self.groups) != 2 or len(set(self.groups)) != 2:
+            raise ValueError("name two different `groups`, such as [patient, control]")
+        return self
+
+
 class Analysis(Options):
     name: Name
     """Names the folders under `results/` and `reports/`."""
@@ -122,6 +138,9 @@ class Analysis(Options):
     is left out goes to the one of the same name, ignoring case, punctuation and a final s."""
     hypotheses: dict[Name, StatedHypothesis] = {}
     """Your own questions, by name. Each gets a test, a verdict and a figure."""
+    prediction: Prediction | None = None
+    """Ask how well each measure tells two groups apart in new subjects, and whether it beats the
+    spectrum."""
     main_comparison: Comparison = Comparison()
     """What the report's first screen, its figures and `robustness` show. By default, patients
     against controls in the first condition that flickers, or else that condition against rest."""
@@ -145,6 +164,7 @@ class Design(Analysis):
     has_sessions: bool = False  # whether the sheet names them
     covariates: dict[str, dict[str, float] | dict[str, str]] = {}  # by column, then by subject
     scores: dict[str, dict[str, float]] = {}  # the columns that hypotheses correlate with, likewise
+    held_out: dict[str, str] = {}  # each subject's level of `prediction.hold_out`
 
     @property
     def controls(self) -> str:

@@ -9,8 +9,10 @@ from functools import cached_property
 from itertools import product
 from pathlib import Path
 
+import numpy as np
+
 from photic import layout, measures
-from photic.errors import grouped
+from photic.errors import NotPossibleError, grouped
 from photic.files import slug
 from photic.measures.base import MeasureOptions
 from photic.measures.user_function import FunctionOptions
@@ -22,6 +24,7 @@ from photic.options.preparation import (
     SheetRow,
     SubjectPlan,
 )
+from photic.stats.prediction import require_enough
 from photic.study import columns
 from photic.study.cells import Reading
 from photic.study.contradictions import contradictions
@@ -31,7 +34,7 @@ from photic.study.hypothesis_faults import hypothesis_faults
 from photic.study.model import Study
 from photic.study.sheet import resolve
 from photic.study.simulation import SimulatedSubject, simulated_subjects
-from photic.study.typos import missed_roles, mistyped
+from photic.study.typos import missed_roles, mistyped, mistyped_categories
 
 
 def role_key(name: str) -> str:
@@ -169,6 +172,39 @@ class LoadedStudy:
         return {n: columns.as_score(columns.by_subject(self.rows_of, n)) for n in names if n}
 
     @cached_property
+    def _held_out(self) -> Reading:
+        column = self.options.prediction and self.options.prediction.hold_out
+        return columns.by_subject(self.rows_of, column) if column else Reading({})
+
+    @cached_property
+    def predicted(self) -> list[str]:
+        """The subjects that the sheet gives to the prediction."""
+        if not (asked := self.options.prediction):
+            return []
+        members = (subject for subject, group in self.groups.items() if group in asked.groups)
+        return [s for s in members if not asked.hold_out or s in self._held_out.values]
+
+    def too_few_to_predict(self, subjects: list[str]) -> Iterator[str]:
+        if not (asked := self.options.prediction):
+            return
+        is_case = np.array([self.groups[subject] == asked.groups[0] for subject in subjects], bool)
+        levels = np.array([str(self._held_out.values.get(subject)) for subject in subjects])
+        try:
+            require_enough(is_case, levels if asked.hold_out else None, asked.groups)
+        except NotPossibleError as lack:
+            yield f"prediction: {lack}."
+
+    def _prediction_faults(self) -> Iterator[str]:
+        if not (asked := self.options.prediction):
+            return
+        for name in self.measures.keys() & {"all", "covariates"}:
+            yield f"prediction: a model is called '{name}'. Give your measure another name."
+        if self._held_out.fault:
+            yield f"prediction.hold_out: '{asked.hold_out}' {self._held_out.fault}"
+        elif set(asked.groups) <= set(self.groups.values()):
+            yield from self.too_few_to_predict(self.predicted)
+
+    @cached_property
     def design(self) -> Design:
         shared = {name: getattr(self.options, name) for name in Analysis.model_fields}
         shared["roles"] = self.roles
@@ -178,6 +214,7 @@ class LoadedStudy:
             has_sessions=any(row.session for row in self.rows),
             covariates={n: own.values for n, own in self._covariates.items() if not own.fault},
             scores={name: own.numbers for name, own in self._scores.items()},
+            held_out={subject: str(level) for subject, level in self._held_out.values.items()},
             decisions=self.options.decisions,
             flicker_hz={name: c.flicker_hz for name, c in self.conditions.items()},
             measures={name: o.model_dump(mode="json") for name, o in self.measures.items()},
@@ -217,19 +254,21 @@ class LoadedStudy:
         groups = Counter(self.groups.values())
         conditions = Counter(row.condition for row in self.rows if row.condition)
         roles = {role: getattr(self.roles, role) for role in ROLE_KINDS["group"]}
-        used = self._scores | self._covariates
+        used, asked = self._scores | self._covariates, self.options.prediction
+        levels = Counter(x for x in self._held_out.values.values() if isinstance(x, str))
         return [
             *self.notes,
             *(f"The column '{name}' {text}" for name, own in used.items() for text in own.warnings),
             *mistyped("group", groups, "subjects"),
             *missed_roles(groups, roles),
             *mistyped("condition", conditions, "rows"),
+            *(mistyped_categories(asked.hold_out, levels) if asked and asked.hold_out else ()),
         ]
 
     def contradictions(self) -> list[str]:
         """What the study file says that its sheet, or another of its options, rules out."""
         faults = list(contradictions(self.options, self.rows, self._names_by_kind()))
-        faults += self._own_faults()
+        faults += [*self._own_faults(), *self._prediction_faults()]
         if (group := self.options.main_comparison.group) == self.design.controls:
             faults.append(f"main_comparison: '{group}' are the controls. Name another group.")
         return [f"{self.path}: {text}" for text in faults]

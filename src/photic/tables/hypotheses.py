@@ -85,13 +85,18 @@ def _given_spectrum(cohort: Cohort, judgement: Judgement) -> GivenSpectrum:
     return given_spectrum(cohort, judgement.deciding.evidence)
 
 
+def differing_aspects(balance: pd.DataFrame) -> list[Aspect]:
+    """From `balance.tsv`."""
+    differing = balance.loc[balance["differs"] == "True", list(Aspect._fields)]
+    differing = differing.assign(differs=True, p=pd.to_numeric(differing["p"]))
+    return [Aspect(*row) for row in differing.itertuples(index=False)]
+
+
 def hypothesis_table(
     cohort: Cohort, judgements: Sequence[Judgement], balance: pd.DataFrame
 ) -> pd.DataFrame:
     """`balance` is `balance.tsv`, from which the cautions come."""
-    differing = balance.loc[balance["differs"] == "True", list(Aspect._fields)]
-    differing = differing.assign(differs=True, p=pd.to_numeric(differing["p"]))
-    aspects = [Aspect(*row) for row in differing.itertuples(index=False)]
+    aspects = differing_aspects(balance)
     given = {k: _given_spectrum(cohort, j) for k, j in enumerate(judgements) if j.outcomes}
     rows = [_cells(cohort, judgement, aspects, len(given) > 1) for judgement in judgements]
     for (k, own), says in zip(given.items(), conclusions([*given.values()])[1], strict=True):

@@ -27,7 +27,7 @@ from photic.study.model import Config
 from photic.study.sheet import resolve
 from photic.workflow.config_paths import located
 from photic.workflow.digests import rule_digest, text_digest
-from photic.workflow.planned_study import PRESENTATION, QUESTIONS, PlannedStudy
+from photic.workflow.planned_study import PREDICTION, PRESENTATION, QUESTIONS, PlannedStudy
 
 SIMULATED_CALIBRATION = "reports/calibration/rates.html"
 _FOR_COLLECTION = {"name", "groups", "flicker_hz", "measures", "split_by_condition"}
@@ -247,13 +247,19 @@ class Plan:
         return self._design(w, Design.model_fields.keys() - _FOR_COLLECTION)
 
     def design_for_tables(self, w: Any) -> str:
-        return self._design(w, PRESENTATION | QUESTIONS)
+        return self._design(w, PRESENTATION | QUESTIONS | PREDICTION)
 
     def design_for_figures(self, w: Any) -> str:
-        return self._design(w, (PRESENTATION | QUESTIONS) - {"figures"}, drawn=True)
+        return self._design(w, (PRESENTATION | QUESTIONS | PREDICTION) - {"figures"}, drawn=True)
 
     def design_for_hypotheses(self, w: Any) -> str:
-        return self._design(w, PRESENTATION - {"figures"})
+        return self._design(w, (PRESENTATION | PREDICTION) - {"figures"})
+
+    def design_for_prediction(self, w: Any) -> str:
+        return self._design(w, (PRESENTATION | QUESTIONS) - {"figures"})
+
+    def prediction(self, w: Any) -> list[str]:
+        return [f"reports/{w.study}/prediction"] if self.studies[w.study].design.prediction else []
 
     def design_for_pages(self, w: Any) -> str:
         return self._design(w, set())

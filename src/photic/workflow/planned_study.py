@@ -19,6 +19,8 @@ _OTHER_TABLES = (*_CLAIM_TABLES, "balance.tsv", *_OF_TRAINS)
 PRESENTATION = {"description", "cautions", "references", "decisions", "figures"}
 # Parts that only the answers to a study's own hypotheses depend on.
 QUESTIONS = {"hypotheses", "scores"}
+# Likewise for its prediction.
+PREDICTION = {"prediction", "held_out"}
 # What each optional target writes, under `results` and `reports`.
 _OPTIONAL = {"robustness": ("", ".html"), "calibration": (".tsv", ".html", ".png", ".pdf")}
 
@@ -75,8 +77,9 @@ class PlannedStudy:
         return [f"results/{self.folder}/tables/{name}" for name in (*self.topics, *_OTHER_TABLES)]
 
     def answers(self) -> list[str]:
-        """The tables that change with the study's own hypotheses."""
-        names = ("hypotheses", "clusters", "subjects")
+        """The tables that change with the study's own questions."""
+        names = ["hypotheses", "clusters", "subjects"]
+        names += ["prediction", "prediction_scores"] if self.design.prediction else []
         return [f"results/{self.folder}/tables/{name}.tsv" for name in names]
 
     @cached_property
@@ -94,7 +97,7 @@ class PlannedStudy:
         code = [rule_digest(rule, self.measures) for rule in rules]
         if simulation := self.loaded.options.simulate:
             code.append(rule_digest("simulate", model=simulation.model))
-        design = self.design.model_dump_json(exclude=PRESENTATION | QUESTIONS)
+        design = self.design.model_dump_json(exclude=PRESENTATION | QUESTIONS | PREDICTION)
         return text_digest([self.recordings_digest, design, *code, *self.measure_code.values()])
 
     def leftovers(self, root: Path, current_pages: list[str]) -> list[Path]:
@@ -110,6 +113,8 @@ class PlannedStudy:
             patterns += [f"{name}.nc", f"tables/{name}", f"figures/{name}", f"subjects/*/{name}"]
             patterns += [f"robustness/{name}", f"robustness/{name}.tsv"]
         patterns += [] if self.loaded.options.preprocess.ica else ["ica"]
+        if not self.design.prediction:
+            patterns += ["tables/prediction.tsv", "tables/prediction_scores.tsv", "prediction"]
         for target, endings in _OPTIONAL.items():
             if f"reports/{self.folder}/{target}.html" not in current_pages:
                 patterns += [target + ending for ending in endings]

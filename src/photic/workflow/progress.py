@@ -28,7 +28,16 @@ _STAGES = {
     "Measures": ("measure", "collect"),
     "Robustness": ("specifications",),
     "Calibration": ("calibrate", "relabel"),
-    "Tables": ("tables", "claims", "hypotheses", "photosensitivity", "cases", "manifest", "verify"),
+    "Tables": (
+        "tables",
+        "claims",
+        "hypotheses",
+        "prediction",
+        "photosensitivity",
+        "cases",
+        "manifest",
+        "verify",
+    ),
     "Figures and pages": (),
 }
 _MOST_WARNINGS = 12
