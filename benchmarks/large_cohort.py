@@ -26,11 +26,11 @@ STUDY = {
 }
 
 
-def write_cohort(folder, subjects):
+def write_cohort(folder, subjects, seconds=SECONDS, study=STUDY):
     folder.mkdir(parents=True)
     rows = ["subject\tgroup\tfile"]
     for number in range(subjects):
-        white = np.random.default_rng(number).normal(0, 5, (len(CAP), SECONDS * RATE))
+        white = np.random.default_rng(number).normal(0, 5, (len(CAP), seconds * RATE))
         signals = [
             edfio.EdfSignal(series, RATE, label=name, physical_dimension="uV")
             for name, series in zip(CAP, lfilter([1], [1, -0.9], white), strict=True)
@@ -38,16 +38,21 @@ def write_cohort(folder, subjects):
         edfio.Edf(signals).write(folder / f"{number}.edf")
         rows.append(f"s{number:04}\t{'patient' if number % 2 else 'control'}\t{number}.edf")
     (folder / "sheet.tsv").write_text("\n".join(rows) + "\n")
-    (folder / "study.yaml").write_text(yaml.safe_dump(STUDY))
+    (folder / "study.yaml").write_text(yaml.safe_dump(study))
+
+
+def written(cohort, *arguments):
+    """In a process of its own, whose memory the measured ones then cannot inherit."""
+    if not cohort.exists():
+        writer = Process(target=write_cohort, args=[cohort, *arguments])
+        writer.start()
+        writer.join()
+    return cohort
 
 
 def run(scratch, subjects, side, env=None):
-    cohort, folder = scratch / f"cohort{subjects}", Path(tempfile.mkdtemp(dir=scratch))
-    if not cohort.exists():
-        # In a process of its own, whose memory the measured ones then cannot inherit.
-        writer = Process(target=write_cohort, args=[cohort, subjects])
-        writer.start()
-        writer.join()
+    cohort = written(scratch / f"cohort{subjects}", subjects)
+    folder = Path(tempfile.mkdtemp(dir=scratch))
     used = cost(folder, "photic", "run", cohort / "study.yaml", "--cores", 2, env=env)
     pages = [*folder.glob("reports/rest/*.html"), *folder.glob("reports/rest/pages/*.html")]
     page = max(page.stat().st_size for page in pages) / 1e6

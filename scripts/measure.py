@@ -5,9 +5,9 @@ from pathlib import Path
 
 from photic import measures
 from photic.files import atomic_write
-from photic.measures.run import take_measure
+from photic.measures.run import save_measure
 from photic.provenance import provenance
-from photic.store import open_result, save
+from photic.store import open_result
 from photic.workflow.job import Job, run_logged
 
 
@@ -17,9 +17,8 @@ def main(job: Job) -> None:
     if job.params.function:
         options = options.found_at(Path(job.params.function))
     with open_result(job.input.signal) as prepared, atomic_write(job.output[0]) as folder:
-        for file, condition in json.loads(job.params.files).items():
-            result = take_measure(measure, prepared, options, condition, job.threads)
-            save(result, folder / file, provenance(job.params.code))
+        files = {folder / file: own for file, own in json.loads(job.params.files).items()}
+        save_measure(measure, prepared, options, files, job.threads, provenance(job.params.code))
 
 
 if __name__ == "__main__":

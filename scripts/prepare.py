@@ -16,9 +16,11 @@ def main(job: Job) -> None:
     counts = [json.loads(Path(file).read_text()) for file in job.input.counts]
     survey = ready_to_clean(plan, None, *map(Path, job.input.fits))
     made_by = provenance(job.params.code)
-    prepared = prepare_surveyed(plan, survey, counts)
+    # Beside the results, since a node's own temporary folder may be small, or be memory.
+    (folder := Path(job.output.signal).parent).mkdir(parents=True, exist_ok=True)
+    with prepare_surveyed(plan, survey, counts, str(folder)) as prepared:
+        save(prepared, job.output.signal, made_by)
     excerpts, trains, quality = review_files(plan, survey, prepared)
-    save(prepared, job.output.signal, made_by)
     save(excerpts, job.output.excerpts, made_by)
     save(trains, job.output.trains, made_by)
     save(quality, job.output.quality, made_by)

@@ -53,7 +53,7 @@ def tables(patients=3, options=(), **nuisance):
 
 def test_balanced_groups_carry_no_caution():
     balance, cautions = tables()
-    assert set(balance["aspect"]) == ASPECTS
+    assert set(balance["aspect"]) == {*ASPECTS, "power under 1 Hz"}
     assert not balance["differs"].any()
     assert set(cautions) == {""}
 

@@ -121,7 +121,8 @@ def take_all_measures(study):
     signals = {}
     for plan in plans:
         survey = survey_subject(plan)
-        signals[plan.subject] = prepare_surveyed(plan, survey, counts)
+        with prepare_surveyed(plan, survey, counts) as signal:
+            signals[plan.subject] = signal.load()
         train_responses(review_files(plan, survey, signals[plan.subject])[1])
     for name, options in study.measures.items():
         measure = measures.get(name)

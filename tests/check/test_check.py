@@ -61,7 +61,8 @@ def test_json_keeps_its_public_keys(here, capsys):
     record = json.loads(capsys.readouterr().out)
     (subject,) = record["subjects"]
     (file,) = subject["files"]
-    assert " ".join(record) == "ok faults warnings claims hypotheses prediction pending subjects"
+    keys = "ok faults warnings claims hypotheses prediction needs pending subjects"
+    assert " ".join(record) == keys
     assert " ".join(subject) == (
         "subject group files epoch rate trials dropped lacking lost_to_pprs guesses faults visits"
     )

@@ -117,7 +117,7 @@ def test_an_exact_lamp_gets_no_warning_from_one_short_noisy_trial(tmp_path, hert
     data = noise(60, TIME.size) + lines(hertz, 8e-6)
     raw = make_raw([f"S{k}" for k in range(60)], data=data, notes=[(3, 0, "1")])
     signal, chosen = prepared(tmp_path, raw, **options), PHASE.options(fundamentals=[hertz])
-    each = [PHASE.compute(signal.isel(sensor=[k]), chosen) for k in range(60)]
+    each = [PHASE.of_condition([signal.isel(sensor=[k])], chosen) for k in range(60)]
     losses = np.array([result["response_loss"].item() for result in each])
     assert np.isfinite(losses).mean() > 0.8
     assert np.nanmax(losses) < 3

@@ -46,10 +46,8 @@ def signal(tmp_path_factory):
 def test_dask_equals_in_memory(name, signal):
     one, three = (measured(name, signal, chunk_bytes=9000, threads=n) for n in (1, 3))
     xr.testing.assert_identical(one, three)
-    measure = measures.get(name)
-    in_memory = measure.compute(signal, measure.options(**QUICK.get(name, {})))
-    for variable in set(measure.variables) & set(one.data_vars):
-        xr.testing.assert_allclose(one[variable], in_memory[variable], rtol=1e-12, atol=1e-13)
+    in_one_chunk = measured(name, signal, chunk_bytes=10**9)
+    xr.testing.assert_allclose(one, in_one_chunk, rtol=1e-12, atol=1e-13)
 
 
 @every_measure

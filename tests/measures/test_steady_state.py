@@ -158,7 +158,7 @@ def test_a_pair_of_gradiometers_gives_the_same_however_it_is_turned():
     rng = np.random.default_rng(0)
     f = rng.normal(size=(8, 5, 2)) + 1j * rng.normal(size=(8, 5, 2)) + [1, 0.5j]
     turned = f @ np.array([[0.6, 0.8], [-0.8, 0.6]])
-    plain, other = (kernel.over_trials(own, np.ones((1, 8))) for own in (f, turned))
+    plain, other = (kernel.locked(kernel.terms(own).sum(0)) for own in (f, turned))
     for name in ("amplitude", "itc", "log_p"):
         assert getattr(plain, name) == pytest.approx(getattr(other, name))
 

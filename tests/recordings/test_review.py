@@ -68,7 +68,8 @@ def reviewed(folder, recording, **options):
     options = {"conditions": {"a": {"flicker_hz": 7}}} | options
     plan = load_study(write_study(folder, {"a": recording}, **options)).subject_plan("a")
     survey = survey_subject(plan)
-    return review_files(plan, survey, prepare_surveyed(plan, survey, []))[:2]
+    with prepare_surveyed(plan, survey, []) as signal:
+        return review_files(plan, survey, signal)[:2]
 
 
 def test_an_excerpt_is_untouched_by_the_study_and_stops_at_a_gap(tmp_path):

@@ -9,9 +9,9 @@ rule measure:
     priority: 2  # before the quality figures, for which nothing but the page waits
     conda:
         "../../envs/jobs.yaml"
-    threads: 1  # for dask; raise it with --set-threads measure=4
+    threads: threads(workflow, plan.measure_jobs())  # for dask
     resources:
-        mem_mb=memory(4),
+        mem_mb=memory_for_trials(plan.in_blocks),
         runtime=runtime(),
     params:
         options=plan.measure_options,

@@ -16,7 +16,7 @@ from photic.options.preparation import Preparation
 from photic.recordings.log import PreparationLog, read_log
 from photic.sensors import Spellings
 from photic.stats.regression import coded
-from photic.store import load_result, open_result, read_attributes
+from photic.store import BLOCK_BYTES, open_result, read_attributes
 from photic.study.design import Design
 from photic.study.regions import positions_of, regions
 
@@ -24,15 +24,18 @@ from photic.study.regions import positions_of, regions
 IN_MEMORY_BYTES = 100_000_000
 
 
+def _chunked(result: xr.Dataset, dim: str, chunk_bytes: int) -> xr.Dataset:
+    dask.config.set(scheduler="synchronous")  # netCDF4 is not thread safe
+    chunked = result.chunk({dim: max(1, chunk_bytes * result.sizes[dim] // result.nbytes)})
+    return chunked.assign_coords(result.coords.to_dataset().load().coords)
+
+
 def _read_collected(path: Path) -> xr.Dataset:
     result = open_result(path)
     if result.nbytes <= IN_MEMORY_BYTES:
         with result:
             return result.load()
-    dask.config.set(scheduler="synchronous")  # netCDF4 is not thread safe
-    subject_bytes = result.nbytes // result.sizes["subject"]
-    chunked = result.chunk(subject=max(1, IN_MEMORY_BYTES // 2 // subject_bytes))
-    return chunked.assign_coords(result.coords.to_dataset().load().coords)
+    return _chunked(result, "subject", IN_MEMORY_BYTES // 2)
 
 
 class Cohort:
@@ -73,7 +76,7 @@ class Cohort:
 
         def job_outputs(measure: str, subject: str) -> list[xr.Dataset]:
             folder = of_subjects[slug(subject), measure]
-            return [load_result(folder / name) for name in design.job_outputs(measure)]
+            return [open_result(folder / name) for name in design.job_outputs(measure)]
 
         return cls(
             design,
@@ -95,15 +98,20 @@ class Cohort:
             raise NotPossibleError(f"the study does not take the measure `{measure}`")
         return self._collected(measure)
 
-    def _trials(self, measure: str, subject: str) -> xr.Dataset:
-        """One subject's single-trial values, in all conditions."""
+    def outputs(self, measure: str, subject: str) -> list[xr.Dataset]:
+        """One subject's single-trial values, as its jobs left them. Large ones stay on disk."""
         kept = (o.drop_dims("example", errors="ignore") for o in self.job_outputs(measure, subject))
         spelt = Spellings(self.result(measure).indexes.get("sensor", ()))
-        outputs = [respelt(output, spelt) for output in kept if output.data_vars]
-        if not outputs:
+        return [respelt(output, spelt) for output in kept if output.data_vars]
+
+    def _trials(self, measure: str, subject: str) -> xr.Dataset:
+        """The same for all conditions together."""
+        if not (outputs := self.outputs(measure, subject)):
             raise NotPossibleError(f"{subject} has no usable trial")
         if len(outputs) == 1:
             return outputs[0]
+        if sum(output.nbytes for output in outputs) > IN_MEMORY_BYTES:
+            outputs = [_chunked(output, "trial", BLOCK_BYTES) for output in outputs]
         return xr.concat(outputs, "trial", coords="minimal", compat="override", join="exact")
 
     def preparation(self, measure: str) -> Preparation:

@@ -22,26 +22,29 @@ FEWEST_SUBJECTS = 5
 HALVES, SESSIONS = "split-half", "between sessions"
 _BATCH_BYTES = 50_000_000
 # A subject's trials, divided in one of the two ways: (kind, subject, which half or session).
-Repeats = dict[tuple[str, str, str], xr.Dataset]
+Repeats = dict[tuple[str, str, str], list[xr.Dataset]]
 
 
 def _divided(cohort: Cohort, measure: str, subject: str) -> Repeats:
-    trials = cohort.trials(measure, subject)
-    sessions = trials["session"].values
-    masks = {(HALVES, str(k)): trials["number"].values % 2 == k for k in (0, 1)}
-    if len(names := np.unique(sessions)) > 1:
-        masks |= {(SESSIONS, str(name)): sessions == name for name in names}
-    return {(kind, subject, k): trials.isel(trial=m) for (kind, k), m in masks.items() if m.any()}
+    outputs, repeats = cohort.outputs(measure, subject), Repeats()
+    sessions = sorted({name for trials in outputs for name in trials["session"].values.tolist()})
+    for trials in outputs:
+        masks = {(HALVES, str(k)): trials["number"].values % 2 == k for k in (0, 1)}
+        if len(sessions) > 1:
+            masks |= {(SESSIONS, name): trials["session"].values == name for name in sessions}
+        for (kind, k), mask in masks.items():
+            if mask.any():
+                repeats.setdefault((kind, subject, k), []).append(trials.isel(trial=mask))
+    return dict(sorted(repeats.items()))
 
 
 def _batches(cohort: Cohort, measure: str) -> Iterator[Repeats]:
     batch: Repeats = {}
     size = 0
     for subject in cohort.subjects:
-        with suppress(NotPossibleError):
-            repeats = _divided(cohort, measure, subject)
-            batch |= repeats
-            size += sum(trials.nbytes for trials in repeats.values())
+        repeats = _divided(cohort, measure, subject)
+        batch |= repeats
+        size += sum(trials.nbytes for outputs in repeats.values() for trials in outputs)
         if batch and (size > _BATCH_BYTES or subject == cohort.subjects[-1]):
             yield batch
             batch, size = {}, 0
@@ -53,9 +56,7 @@ def _as_cohort(cohort: Cohort, name: str, repeats: Repeats) -> Cohort:
     wanted = {marker.variable for marker in markers_of(name).values()}
     measure = replace(measure, variables={v: measure.variables[v] for v in wanted})
     groups = dict.fromkeys(trials, cohort.controls)
-    result = collect(
-        measure, groups, cohort.conditions, lambda k: [trials[k]], errors=False
-    ).compute()
+    result = collect(measure, groups, cohort.conditions, trials.__getitem__, errors=False).compute()
     design = cohort.design.model_copy(update={"groups": groups})
     return Cohort(design, lambda _: result, cohort.job_outputs, cohort.signal)
 

@@ -6,6 +6,7 @@ from dataclasses import asdict
 
 from photic.check.findings import Findings, check
 from photic.check.hypotheses import in_words, out_of_reach, unknown_labels
+from photic.check.needs import Needs, lack_of_room, needs
 from photic.check.prediction import prediction_faults, prediction_in_words
 from photic.check.summary import summary
 from photic.errors import Faults, InputError, counted
@@ -14,7 +15,11 @@ from photic.study.load import load_study
 
 
 def _as_json(
-    findings: Findings, claims: dict[str, str], asked: dict[str, str], predicted: str = ""
+    findings: Findings,
+    claims: dict[str, str],
+    asked: dict[str, str],
+    predicted: str = "",
+    needed: Needs | None = None,
 ) -> str:
     subjects = [asdict(reading) for reading in findings.readings]
     for subject in subjects:
@@ -28,6 +33,7 @@ def _as_json(
         "claims": {claim: {"testable": not why, "lacks": why} for claim, why in claims.items()},
         "hypotheses": asked,
         "prediction": predicted,
+        "needs": needed and needed._asdict(),
         "pending": findings.pending,
         "subjects": subjects,
     }
@@ -44,12 +50,13 @@ def check_command(name: str, as_json: bool = False) -> None:
         raise
     findings = check(study)
     findings.faults += [*unknown_labels(study, findings), *prediction_faults(study, findings)]
-    findings.warnings += out_of_reach(study, findings)
+    needed = needs(study, findings.readings)
+    findings.warnings += [*out_of_reach(study, findings), *lack_of_room(study, needed)]
     positions = {n: xy for reading in findings.readings for n, xy in reading.positions.items()}
     claims = testability(study.design, positions or None)
     if as_json:
         predicted = prediction_in_words(study, findings)
-        print(_as_json(findings, claims, in_words(study, findings), predicted))
+        print(_as_json(findings, claims, in_words(study, findings), predicted, needed))
     else:
         print("\n".join(summary(study, findings, claims)))
         for warning in findings.warnings:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from photic.check.differences import differences
 from photic.check.grouping import CohortReading, events_in_words, merged_faults, printable
+from photic.check.needs import too_large
 from photic.check.parallel import parallel_map
 from photic.check.readings import FileReading, SubjectReading, read_subject
 from photic.errors import Faults, counted, listing, suggestion
@@ -172,6 +173,7 @@ def check(study: LoadedStudy, opener: Opener | None = None) -> Findings:
         *merged_faults((fault for reading in faulty for fault in reading.faults), files),
         *_duplicates(cohort),
         *_mixed_rates_or_types(cohort),
+        *too_large(study, cohort.readings),
     ]
     if faulty and cohort.readings:
         faults[-1] += _way_out(study, faulty)

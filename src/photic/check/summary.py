@@ -10,6 +10,7 @@ from photic.check.differences import UNSTATED, rounded_edge
 from photic.check.findings import Findings
 from photic.check.grouping import CohortReading, events_in_words, printable, subjects_in_words
 from photic.check.hypotheses import in_words
+from photic.check.needs import needs
 from photic.check.prediction import prediction_in_words
 from photic.check.readings import FileReading, SubjectReading
 from photic.errors import counted, grouped, listing
@@ -249,5 +250,7 @@ def summary(study: LoadedStudy, findings: Findings, claims: dict[str, str]) -> I
     )
     yield from _section("Prediction", [prediction_in_words(study, findings)])
     yield from _section("Claims", _claims(claims))
+    if cohort.files:
+        yield from _section("Needs", [needs(study, findings.readings).in_words()])
     if has_trials:
         yield from ("", *_trials(study, cohort))

@@ -4,7 +4,9 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
+from photic.kernels import memory_loops
 from photic.kernels.reasons import Reason, reason_or, screen
 
 ORDERS = 4
@@ -32,8 +34,20 @@ class Memory(NamedTuple):
     reason: np.ndarray
 
 
-def _mean_product(a: np.ndarray, b: np.ndarray, common: int) -> np.ndarray:
-    return (a[..., :common] * b[..., :common]).mean(-1)
+def _orthogonal(x: np.ndarray, step: float) -> np.ndarray:
+    """(series, order, time). The last few samples of the higher orders are not set."""
+    rows = np.where(screen(x)[..., None] == Reason.DEFINED, x, np.nan).reshape(-1, x.shape[-1])
+    w = np.empty((len(rows), ORDERS, x.shape[-1]))
+    memory_loops.orthogonalise(np.ascontiguousarray(rows, float), float(step), _PRECISION, w)
+    return w
+
+
+def _autocorrelation(w: np.ndarray, lags: int) -> np.ndarray:
+    size = scipy.fft.next_fast_len(w.shape[-1] + lags, real=True)
+    spectrum = scipy.fft.rfft(w, size)
+    spectrum *= spectrum.conj()
+    products = scipy.fft.irfft(spectrum, size, overwrite_x=True)[..., : lags + 1]
+    return np.asarray(products / products[..., :1])
 
 
 def orthogonal_variables(x: np.ndarray, step: float = 1.0) -> np.ndarray:
@@ -42,21 +56,7 @@ def orthogonal_variables(x: np.ndarray, step: float = 1.0) -> np.ndarray:
     Wn is the forward difference of W(n-1) over `step`, made orthogonal to the constant and to
     all earlier W on every sample but the last. A variable that vanishes is NaN.
     """
-    common = x.shape[-1] - ORDERS
-    x = np.where(screen(x)[..., None] == Reason.DEFINED, x, np.nan)
-    floor = _PRECISION * np.sqrt((x**2).mean(-1))
-    variables: list[np.ndarray] = []
-    w = x
-    for order in range(ORDERS):
-        for _ in range(2):  # one pass loses orthogonality on smooth signals
-            w = w - w[..., :common].mean(-1, keepdims=True)
-            for earlier in variables:
-                share = _mean_product(w, earlier, common) / _mean_product(earlier, earlier, common)
-                w = w - share[..., None] * earlier[..., : w.shape[-1]]
-        vanished = np.sqrt(_mean_product(w, w, common)) <= floor * (2 / step) ** order
-        variables.append(np.where(vanished[..., None], np.nan, w))
-        w = np.diff(variables[-1]) / step
-    return np.stack([v[..., : common + 1] for v in variables], axis=-2)
+    return _orthogonal(x, step).reshape(*x.shape[:-1], ORDERS, -1)[..., : 1 - ORDERS]
 
 
 def memory_functions(x: np.ndarray, step: float, lags: int) -> Memory:
@@ -72,27 +72,24 @@ def memory_functions(x: np.ndarray, step: float, lags: int) -> Memory:
     screened = screen(x, SHORTEST)
     if x.shape[-1] < SHORTEST:
         x = np.full((*x.shape[:-1], SHORTEST), np.nan)
-    extended = orthogonal_variables(x, step)
-    w, slope = extended[..., :-1], np.diff(extended) / step
-    power = (w**2).mean(-1)
-    size = 1 << (w.shape[-1] + lags).bit_length()
-    products = np.fft.irfft(np.abs(np.fft.rfft(w, size)) ** 2, size)[..., : lags + 1]
-    memory = products / products[..., :1]
-    i, j = np.transpose(PLANES)
+    rows, count = _orthogonal(x, step), x.shape[-1] - ORDERS
     # The W are uncorrelated, so the covariance of each plane is diagonal.
-    standard = w**2 / power[..., None]
-    squared_radius = standard[..., i, :] + standard[..., j, :]
-    kurtosis = (squared_radius**2).mean(-1)
-    in_core = (squared_radius < -2 * np.log(1 - _CORE_SHARE)).mean(-1)
+    clouds, core = np.empty((2, len(rows), len(PLANES))), -2 * np.log(1 - _CORE_SHARE)
+    memory_loops.clouds(rows, count, np.array(PLANES), core, clouds)
+    kurtosis, in_core = clouds.reshape(2, *x.shape[:-1], len(PLANES))
+    extended = rows.reshape(*x.shape[:-1], ORDERS, -1)[..., : count + 1]
+    w, change = extended[..., :-1], np.diff(extended)
+    power, memory = np.vecdot(w, w) / count, _autocorrelation(w, lags)
+    i, j = np.transpose(PLANES)
     vanished = np.where(np.isnan(power).any(-1), Reason.VANISHING_VARIABLE, Reason.DEFINED)
 
     def from_order_one(values: np.ndarray) -> np.ndarray:
         return np.insert(values / power[..., :-1], 0, np.nan, axis=-1)
 
     return Memory(
-        relaxation=from_order_one((w * slope).mean(-1)[..., :-1]),
+        relaxation=from_order_one(np.vecdot(w, change)[..., :-1] / (count * step)),
         norm_ratio=from_order_one(power[..., 1:]),
-        kinetic=from_order_one(-(w[..., :-1, :] * slope[..., 1:, :]).mean(-1)),
+        kinetic=from_order_one(-np.vecdot(w[..., :-1, :], change[..., 1:, :]) / (count * step)),
         amplitude=np.sqrt(power),
         memory=memory,
         memory_time=np.asarray(np.trapezoid(memory**2, dx=step)),

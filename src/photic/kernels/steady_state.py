@@ -58,18 +58,19 @@ class Locked(NamedTuple):
         return np.asarray(-(self.trials - 1) * np.log1p(ratio))
 
 
-def over_trials(f: np.ndarray, counts: np.ndarray) -> Locked:
-    """`f` is (trial, ..., component), and `counts` is how often each enters, as (draw, trial)."""
+def terms(f: np.ndarray) -> np.ndarray:
+    """From (trial, ..., component), what each trial adds to the sums that `locked` takes."""
     size = np.linalg.norm(f, axis=-1, keepdims=True)
     known = size > 0
-    trials = np.tensordot(counts, known, 1)
+    direction = f * (1 / np.where(known, size, 1))
+    return np.where(known, np.concatenate([known, size**2, f, direction], -1), 0)
 
-    def mean(x: np.ndarray) -> np.ndarray:
-        sums = np.tensordot(counts, np.where(known, x, 0), 1)
-        return np.asarray(sums * (1 / np.where(trials, trials, np.nan)))
 
-    centre, direction = mean(f), mean(f * (1 / np.where(known, size, 1)))
-    variance = mean(size**2)[..., 0] - np.linalg.norm(centre, axis=-1) ** 2
-    itc = np.linalg.norm(direction, axis=-1)
-    several = np.where(trials[..., 0] > 1, 1, np.nan)
-    return Locked(trials[..., 0], centre, itc * several, variance * several)
+def locked(sums: np.ndarray) -> Locked:
+    """From sums of `terms` over trials."""
+    trials = sums[..., 0].real
+    means = sums * (1 / np.where(trials, trials, np.nan))[..., None]
+    centre, direction = np.split(means[..., 2:], 2, -1)
+    variance = means[..., 1].real - np.linalg.norm(centre, axis=-1) ** 2
+    several = np.where(trials > 1, 1, np.nan)
+    return Locked(trials, centre, np.linalg.norm(direction, axis=-1) * several, variance * several)

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+_PICKS_AT_ONCE = 1_000_000
+
 
 def _weighted(entropy: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each segment's weighted entropy and its weight. Both are 0 if it is undefined."""
@@ -22,10 +24,14 @@ def bootstrap_error(entropy: np.ndarray, variance: np.ndarray, draws: int, seed:
     count = entropy.shape[-1]
     if count < 2:
         return np.full(entropy.shape[:-1], np.nan)
-    picks = np.random.default_rng(seed).integers(count, size=(draws, count))
-    times_picked = np.zeros((count, draws))
-    np.add.at(times_picked, (picks, np.arange(draws)[:, None]), 1)
-    terms, totals = (x @ times_picked for x in _weighted(entropy, variance))
-    values = terms / np.where(totals > 0, totals, np.nan)
+    rng, weighted, batches = np.random.default_rng(seed), _weighted(entropy, variance), []
+    step = max(1, _PICKS_AT_ONCE // count)
+    for first in range(0, draws, step):
+        picks = rng.integers(count, size=(min(step, draws - first), count))
+        picks += count * np.arange(len(picks))[:, None]
+        times_picked = np.bincount(picks.ravel(), minlength=picks.size).reshape(picks.shape)
+        terms, totals = (x @ times_picked.T for x in weighted)
+        batches.append(terms / np.where(totals > 0, totals, np.nan))
+    values = np.concatenate(batches, -1)
     spread = np.ma.masked_invalid(values).std(-1, ddof=1)
     return np.where(np.isfinite(entropy).sum(-1) > 1, np.ma.filled(spread, np.nan), np.nan)

@@ -114,7 +114,7 @@ Chosen = TypeVar("Chosen", bound=MeasureOptions)
 
 @dataclass(frozen=True)
 class Measure(Generic[Chosen]):
-    """`compute` turns a prepared dataset into variables that have a `trial` dimension.
+    """`compute` turns a block of prepared trials into variables that have a `trial` dimension.
 
     A NaN in variable V is explained by the variable `V_reason` if `compute` gives one, and else
     by `reason`. Only the variables in `dimensions` are collected.
@@ -131,13 +131,22 @@ class Measure(Generic[Chosen]):
     describe: Callable[[Chosen, xr.Dataset], str]
     # Headline values by label. The first is the main one.
     markers: Mapping[str, Quantity]
+    # From the blocks of one condition's trials, its values that `compute` needs. It sees one block
+    # at a time, and finds them among that block's variables, repeated in each trial.
+    of_condition: Callable[[Iterable[xr.Dataset], Chosen], xr.Dataset] | None = None
+    # Long curves, which a job's output holds to seven digits.
+    single_precision: Sequence[str] = ()
+    # About how long the dimensions without `labels` are, from the options, the sampling rate and
+    # the seconds measured. `photic check` foretells the size of the results by it.
+    lengths: Callable[[Chosen, float, float], Mapping[str, float]] = lambda *_: {}
     # The labels of those dimensions that the options alone decide.
     labels: Callable[[Chosen], Mapping[str, Sequence[Any]]] = lambda options: {}
     # The dimensions that are not of the default kind.
     axes: Mapping[str, Dimension] = field(default_factory=dict)
     # Values of a whole condition, other than means, from its trials. Each comes with its `_se`,
     # and with its `_n` and `_reason`, or else an attribute `source`: the variable that has those.
-    # Its second argument says whether the errors are wanted, which can cost far more.
+    # Its second argument says whether the errors are wanted, which can cost far more. The trials
+    # may still be on disk, so it reads a large variable `in_blocks`.
     summarise: Callable[[xr.Dataset, bool], xr.Dataset] | None = None
     # The same for each such variable, so that a permutation of trials tests the stored value.
     pooled: Mapping[str, Pooled] = field(default_factory=dict)
@@ -165,7 +174,7 @@ class Measure(Generic[Chosen]):
     adds_powers: Callable[[Chosen], bool] = lambda options: False
     # How a sentence names a variable or a label, where spaces for its underscores will not do.
     spelled: Mapping[str, str] = field(default_factory=dict)
-    # Whether all of a subject's conditions must be computed together.
+    # Whether all of a subject's trials must be computed together, and so be in memory.
     joint: bool = False
     # False if it reads a recording's trains and notes, whichever trials were cut or kept.
     reads_trials: bool = True

@@ -1,9 +1,10 @@
 """Joining per-job results into one dataset for a study, a few subjects at a time."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import reduce
 from typing import Any, NamedTuple
 
-import dask.array
+import dask
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -15,11 +16,12 @@ from photic.measures.base import Measure
 from photic.measures.labelled import respelt
 from photic.measures.run import SHARED_ATTRIBUTES, reason_attributes
 from photic.sensors import Spellings, natural_order
-from photic.store import described
+from photic.stats.estimates import joined_moments, moments
+from photic.store import described, in_blocks
 
-BLOCK_BYTES = 64_000_000
+SUBJECTS_BYTES = 64_000_000  # of a block of subjects
 # Subjects' summaries are kept up to so many blocks. The rest are made again when they are written.
-_BLOCKS_KEPT = 4
+BLOCKS_KEPT = 4
 _LEADING = ("subject", "condition")
 _SUFFIXES = ("", "_se", "_n", "_reason")
 _ABSENT = {"float64": np.nan, "int32": 0, "int8": Reason.NO_DATA}  # values, counts, reasons
@@ -35,13 +37,15 @@ class _Summary(NamedTuple):
 
 def _over_trials(trials: xr.Dataset, name: str) -> dict[str, xr.Variable]:
     """A variable's mean, standard error, count and reason, by suffix."""
-    each, reasons = (trials.variables[n].transpose("trial", ...) for n in (name, f"{name}_reason"))
-    count = np.isfinite(each.values).sum(0)
-    mean = np.nansum(each.values, 0) / np.where(count, count, np.nan)
-    squares = np.nansum((each.values - mean) ** 2, 0)
+    each = trials.variables[name]
+    dims = [dim for dim in each.dims if dim != "trial"]
+    count, mean, squares = reduce(joined_moments, (moments(x) for _, x in in_blocks(each)))
     error = np.sqrt(squares / np.where(count > 1, count * (count - 1), np.nan))
-    arrays = (mean, error, count, np.where(count, 0, reasons.values.max(0)))
-    return {s: xr.Variable(each.dims[1:], x) for s, x in zip(_SUFFIXES, arrays, strict=True)}
+    reason = np.zeros(count.shape, np.int8)
+    for _, codes in () if count.all() else in_blocks(trials.variables[f"{name}_reason"]):
+        reason = np.where(count, 0, np.maximum(reason, codes.max(0)))
+    arrays = (mean, error, count, reason)
+    return {suffix: xr.Variable(dims, x) for suffix, x in zip(_SUFFIXES, arrays, strict=True)}
 
 
 def _variables(trials: xr.Dataset, measure: Measure[Any], errors: bool) -> dict[str, xr.Variable]:
@@ -161,7 +165,7 @@ def collect(
     groups: Mapping[str, str],
     conditions: Sequence[str],
     job_outputs: Callable[[str], Sequence[xr.Dataset]],
-    block_bytes: int = BLOCK_BYTES,
+    block_bytes: int = SUBJECTS_BYTES,
     errors: bool = True,
 ) -> xr.Dataset:
     """Means over trials as (subject, condition, ...). It is lazy if it passes one block.
@@ -179,7 +183,7 @@ def collect(
         outputs = outputs_of(subject)
         for output in outputs:
             shared.add(subject, output)
-        if kept_bytes < _BLOCKS_KEPT * block_bytes:
+        if kept_bytes < BLOCKS_KEPT * block_bytes:
             kept[subject] = list(_summaries(outputs, measure, errors))
             kept_bytes += sum(v.nbytes for s in kept[subject] for v in s.variables.values())
     attributes, coords = shared.attributes(), shared.coords()
@@ -212,11 +216,13 @@ def collect(
     if len(subjects) <= size:
         data = block(subjects)
     else:
+        from dask import array  # which a small study can do without
+
         batches = [subjects[start : start + size] for start in range(0, len(subjects), size)]
         blocks = [(len(batch), dask.delayed(block)(batch)) for batch in batches]
         data = {
-            name: dask.array.concatenate(
-                [dask.array.from_delayed(b[name], (n, *shapes[name]), v.dtype) for n, b in blocks]
+            name: array.concatenate(
+                [array.from_delayed(b[name], (n, *shapes[name]), v.dtype) for n, b in blocks]
             )
             for name, v in template.items()
         }

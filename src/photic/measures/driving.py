@@ -60,14 +60,14 @@ def allowing_for_alpha(lines: xr.Dataset, prepared: xr.Dataset) -> xr.DataArray:
     return lines["log_p"].where(~doubtful, xr.ufuncs.maximum(lines["log_p"], against_before))
 
 
-def find_response(
+def searched(
     segment: xr.DataArray, prepared: xr.Dataset, stated: float, harmonics: int
-) -> tuple[float, float]:
-    """The frequency near `stated` at which these trials' harmonics stand out most, and the dB that
-    reading at `stated` loses. Both are NaN if none stands out, allowing for the search."""
+) -> xr.Dataset | None:
+    """How far these trials' harmonics stand out at each frequency near `stated`, as sums over the
+    trials. It is None if the segment is too short."""
     rate, samples = prepared.attrs["sampling_rate"], segment.sizes["time"]
     if phase.whole_cycles(samples, (1 - SEARCHED) * stated / rate) < phase.FEWEST_CYCLES:
-        return np.nan, np.nan
+        return None
     steps = int(SEARCHED * stated * harmonics * samples / rate * _STEPS_A_BIN) + 1
     candidates = stated * (1 + SEARCHED * np.arange(-steps, steps + 1) / steps)
     off_mains, is_short = clean_frequencies(prepared, samples), samples / rate < SHORT_SECONDS
@@ -90,13 +90,19 @@ def find_response(
     each = apply_kernel(
         kernel, with_components(segment), core=("component", "time"), outputs=outputs
     )
-    sums = each.sum("trial")
+    return each.sum("trial").assign_coords(hertz=("candidate", candidates))
+
+
+def find_response(sums: xr.Dataset) -> tuple[float, float]:
+    """The `searched` frequency that stands out most, and the dB that reading at the stated one
+    loses. Both are NaN if none stands out, allowing for the search."""
     # p itself is too small to rank strong responses by.
     best = sums.isel((sums["chi2"] - sums["df"]).where(sums["df"] > 0, -np.inf).argmax(...))
     if not fisher_p(best["chi2"], best["df"]) * (sums["df"] > 0).sum() < _STANDS_OUT:
         return np.nan, np.nan
     powers = sums["power"].sel(sensor=best["sensor"]).values
-    return candidates[powers.argmax()], 10 * np.log10(powers.max() / powers[steps])
+    at_stated = powers[powers.size // 2]
+    return sums["hertz"].values[powers.argmax()], 10 * np.log10(powers.max() / at_stated)
 
 
 def off_frequency_warnings(result: xr.Dataset) -> Iterator[str]:

@@ -91,11 +91,15 @@ def samples_in(span: Span, first_time: float, rate: float) -> slice:
     return slice(first, first + round((span.stop - span.start) * rate))
 
 
+def is_empty(signal: xr.DataArray) -> np.ndarray:
+    """For each trial, whether no sensor has data."""
+    return np.asarray(np.isnan(signal.variable[..., 0].values).reshape(len(signal), -1).all(1))
+
+
 def first_trials(signal: xr.DataArray) -> xr.DataArray:
     """Each condition's first trial that has data, along `example`, labelled by condition."""
     conditions = signal["condition"].values.astype(str)
-    empty = np.isnan(signal.variable[..., 0].values).reshape(len(conditions), -1).all(1)
-    order = np.argsort(empty, kind="stable")
+    order = np.argsort(is_empty(signal), kind="stable")
     names, firsts = np.unique(conditions[order], return_index=True)
     chosen = signal.isel(trial=order[firsts]).reset_coords(drop=True)
     chosen = chosen.drop_vars("trial", errors="ignore")

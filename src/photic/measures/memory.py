@@ -71,6 +71,8 @@ MEASURE = Measure(
     },
     dimensions={name: ("sensor", *dims) for name, dims in _OUTPUTS.items() if name != "reason"},
     labels=lambda options: _LABELS,
+    lengths=lambda options, rate, seconds: {"lag": min(options.max_lag, seconds / 2) * rate},
+    single_precision=("memory",),
     axes={"order": UNLIKE_NUMBERS, "lag": SECONDS, "plane": UNLIKE_NAMES},
     describe=describe,
     spelled={

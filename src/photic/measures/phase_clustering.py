@@ -1,6 +1,6 @@
 """Phase clustering (after Kalitzin and Parra), and plain driven power as its baseline."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import xarray as xr
@@ -10,7 +10,7 @@ from photic.kernels import phase
 from photic.kernels.reasons import Reason, reason_or, screen_components
 from photic.measures import driving, flicker
 from photic.measures.base import HERTZ, NUMBERS, Measure, Pooled
-from photic.measures.labelled import apply_kernel, by_segment, with_components
+from photic.measures.labelled import apply_kernel, by_segment, cut_segment, with_components
 from photic.measures.selection import flicker_frequencies, is_before_event
 from photic.options.quantity import Quantity
 from photic.stats.transforms import SHARE
@@ -89,20 +89,36 @@ def _by_harmonic(
     return result.assign(left_out=left_out, pci_chance=(("trial", "fundamental"), chance))
 
 
-def _response(segment: xr.DataArray, prepared: xr.Dataset, harmonics: int) -> xr.Dataset:
-    """One search for each condition, whose result stands in each of its trials."""
+def _flickers(prepared: xr.Dataset) -> np.ndarray:
+    """(trial, segment)."""
     nominal, _ = flicker_frequencies(prepared)
-    flickers = np.isfinite(nominal) & ~is_before_event(prepared).sel(segment=segment.name).values
-    conditions, found = prepared["condition"].values, np.full((len(nominal), 2), np.nan)
-    for name in set(conditions[flickers]):
-        trials = flickers & (conditions == name)
-        stated = nominal[trials][0]
-        found[trials] = driving.find_response(segment[trials], prepared, stated, harmonics)
-    if "train_hz" in prepared.coords:  # those trials are not read at the stated frequency
-        found[np.isfinite(prepared["train_hz"].values), 1] = np.nan
+    return np.asarray(np.isfinite(nominal)[:, None] & ~is_before_event(prepared).values)
+
+
+def of_condition(blocks: Iterable[xr.Dataset], options: PhaseOptions) -> xr.Dataset:
+    """One search for the response in each segment."""
+    sums: dict[int, xr.Dataset] = {}
+    for block in blocks:
+        stated, flickers = flicker_frequencies(block)[0][0], _flickers(block)
+        for k in np.flatnonzero(flickers.any(0)).tolist():
+            segment = cut_segment(block, block["segment"].values[k])[flickers[:, k]]
+            if own := driving.searched(segment, block, stated, options.driven_harmonics):
+                sums[k] = sums[k] + own if k in sums else own
+    found = np.full((2, block.sizes["segment"]), np.nan)
+    for k, own in sums.items():
+        found[:, k] = driving.find_response(own)
     return xr.Dataset(
-        {"response_hz": ("trial", found[:, 0]), "response_loss": ("trial", found[:, 1])}
+        {"response_hz": ("segment", found[0]), "response_loss": ("segment", found[1])}
     )
+
+
+def _response(prepared: xr.Dataset) -> dict[str, xr.Variable]:
+    """What its condition's search found stands in each trial that flickers."""
+    flickers = xr.Variable(("trial", "segment"), _flickers(prepared))
+    hertz, loss = (prepared.variables[n].where(flickers) for n in ("response_hz", "response_loss"))
+    if "train_hz" in prepared.coords:  # those trials are not read at the stated frequency
+        loss = loss.where(prepared.variables["train_hz"].isnull())
+    return {"response_hz": hertz, "response_loss": loss}
 
 
 def _decibels(ratio: xr.DataArray) -> xr.DataArray:
@@ -110,11 +126,8 @@ def _decibels(ratio: xr.DataArray) -> xr.DataArray:
 
 
 def compute(prepared: xr.Dataset, options: PhaseOptions) -> xr.Dataset:
-    def on_segment(segment: xr.DataArray) -> xr.Dataset:
-        response = _response(segment, prepared, options.driven_harmonics)
-        return _by_harmonic(segment, prepared, options.fundamentals).assign(response.data_vars)
-
-    lines = by_segment(prepared, on_segment)
+    lines = by_segment(prepared, lambda own: _by_harmonic(own, prepared, options.fundamentals))
+    lines = lines.assign(_response(prepared))
     lines["fundamental"] = flicker.fundamental_axis(options.fundamentals)
     usable, hertz = lines["left_out"] == 0, lines["fundamental"] * lines["harmonic"]
     # The fundamental's PCI is a marker, in which hum would pass unseen for a response.
@@ -183,6 +196,8 @@ MEASURE = Measure(
     variables={name: (long_name, units) for name, (_, long_name, units) in _VARIABLES.items()},
     dimensions={name: ("segment", *dims) for name, (dims, _, _) in _VARIABLES.items()},
     labels=lambda options: {"fundamental": options.fundamentals},
+    of_condition=of_condition,
+    lengths=lambda options, rate, _: {"harmonic": _harmonics(min(options.fundamentals), rate)},
     axes={"fundamental": HERTZ, "harmonic": NUMBERS},
     describe=describe,
     adds_powers=lambda options: True,

@@ -104,21 +104,21 @@ def lost_to_ppr(prepared: xr.Dataset) -> xr.DataArray:
     return lacking & lost
 
 
-def selected(
-    prepared: xr.Dataset, options: MeasureOptions, condition: str | None
-) -> tuple[xr.Dataset, xr.Variable]:
+def wanted(prepared: xr.Dataset, options: MeasureOptions, condition: str | None) -> xr.Dataset:
+    """The trials of one condition or of all, at the measure's sensors. No sample is read yet."""
+    if condition is not None:
+        prepared = prepared.isel(trial=prepared["condition"].values == condition)
+    if sensors := options.wanted_sensors():
+        prepared = prepared.isel(sensor=np.isin(prepared["sensor"].values, sensors))
+    return prepared
+
+
+def selected(prepared: xr.Dataset, options: MeasureOptions) -> tuple[xr.Dataset, xr.Variable]:
     """The signal to measure, in memory, and a mask of the trials or segments left out for a PPR.
 
     Those are NaN in the signal, so that no kernel, decomposition or example can draw on them.
     """
-    if condition is not None:
-        prepared = prepared.isel(trial=prepared["condition"].values == condition)
-    if wanted := options.wanted_sensors():
-        prepared = prepared.isel(sensor=np.isin(prepared["sensor"].values, wanted))
-    # Read here, on one thread, because netCDF4 is not thread safe.
     prepared = prepared.compute()
-    if not prepared["signal"].size:
-        return prepared, xr.Variable((), False)
     if not options.whole_epoch:
         return prepared, lost_to_ppr(prepared).variable
     if name := options.wanted_segment():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -17,9 +17,9 @@ from photic.measures.labelled import apply_kernel, by_segment, with_components
 from photic.measures.selection import flicker_frequencies, is_before_event, mains, pass_band
 from photic.options import Name, range_ends
 from photic.options.quantity import Quantity
-from photic.stats.estimates import counted_mean
+from photic.stats.estimates import counted_mean, ratio
 from photic.stats.transforms import POWER, SHARE
-from photic.store import described
+from photic.store import described, in_blocks
 
 _ALPHA_PEAK_TEXT = f"{ALPHA_PEAK_RANGE[0]} to {ALPHA_PEAK_RANGE[1]} Hz"
 _SHORTEST = 8
@@ -90,14 +90,13 @@ _FEATURE_DIMS = dict.fromkeys(_Features._fields, ()) | dict.fromkeys(
 
 def _features(
     power: np.ndarray,
-    at_line: np.ndarray,
+    at_line: np.ndarray | None,
     frequencies: np.ndarray,
     seconds: float,
     passing: tuple[float, float],
     options: SpectrumOptions,
-    bands_only: bool = False,
 ) -> _Features:
-    """Of spectra along the last axis, from windows of `seconds`."""
+    """Of spectra along the last axis, from windows of `seconds`. Without `at_line`, no fit."""
 
     def between(low: float, high: float) -> np.ndarray:
         return (frequencies >= max(low, passing[0])) & (frequencies <= min(high, passing[1]))
@@ -115,7 +114,7 @@ def _features(
     # Demeaning distorts the lowest two bins, and the one at the Nyquist frequency is halved.
     fitted = between(max(options.fit_from, 2 / seconds), options.fit_to)
     fitted[-1] = False
-    if bands_only or fitted.sum() < spectrum.FEWEST_FITTED:
+    if at_line is None or fitted.sum() < spectrum.FEWEST_FITTED:
         return _Features(bands, shares, *np.full((3, *power.shape[:-1]), np.nan))
     free = at_line == 0
     fit = spectrum.aperiodic_fit(
@@ -166,10 +165,8 @@ def compute(prepared: xr.Dataset, options: SpectrumOptions) -> xr.Dataset:
 
     def on_segment(segment: xr.DataArray) -> xr.Dataset:
         window = min(length, segment.sizes["time"]) / rate
-        masks = [
-            spectrum.near_harmonics(frequencies, lines, window)
-            for lines in _lines(prepared, str(segment.name), options)
-        ]
+        near = cache(partial(spectrum.near_harmonics, frequencies, seconds=window))
+        masks = [near(tuple(lines)) for lines in _lines(prepared, str(segment.name), options)]
         at_line = xr.DataArray(np.array(masks, float), dims=("trial", "frequency"))
         return apply_kernel(
             kernel,
@@ -188,61 +185,75 @@ def compute(prepared: xr.Dataset, options: SpectrumOptions) -> xr.Dataset:
     )
 
 
-def _of_draws(
-    trials: xr.Dataset, segment: int, counts: np.ndarray, bands_only: bool = False
-) -> _Features:
-    """Of the mean spectrum of each draw, in which a trial enters as often as (draw, trial) says."""
-    options = SpectrumOptions.model_validate_json(trials.attrs["parameters"])
-    power, frequencies = trials.variables["power"].values[:, segment], trials["frequency"].values
-    at_line = trials.variables["at_line"].values[:, segment][np.isfinite(power[..., 0]).any(1)]
-    highest = max(options.fit_to, _ALL_BANDS[1], *(high for _, high in options.bands.values()))
-    needed = frequencies.searchsorted(highest) + 2
-    return _features(
-        counted_mean(power[..., :needed], counts),
-        at_line.any(0)[:needed],
-        frequencies[:needed],
-        trials["window_length"].values[segment],
-        trials.attrs["pass_band"],
-        options,
-        bands_only,
-    )
+class _Spectra:
+    """One segment's single-trial spectra, as far up as a feature reaches."""
+
+    def __init__(self, trials: xr.Dataset, segment: int) -> None:
+        self.options = options = SpectrumOptions.model_validate_json(trials.attrs["parameters"])
+        highest = max(options.fit_to, _ALL_BANDS[1], *(high for _, high in options.bands.values()))
+        self.needed = slice(trials["frequency"].values.searchsorted(highest) + 2)
+        self.frequencies = trials["frequency"].values[self.needed]
+        self.seconds = trials["window_length"].values[segment]
+        self.passing = trials.attrs["pass_band"]
+        self.power, self.at_line, self.reasons = (
+            trials.variables[name].isel(segment=segment)
+            for name in ("power", "at_line", "power_reason")
+        )
+
+    def features(self, power: np.ndarray, at_line: np.ndarray | None = None) -> _Features:
+        return _features(power, at_line, self.frequencies, self.seconds, self.passing, self.options)
+
+    def of_draws(self, counts: np.ndarray) -> tuple[_Features, np.ndarray]:
+        """Of the mean spectrum of each draw, in which a trial enters as often as (draw, trial)
+        says. With them, how many trials each draw has at each sensor."""
+        sums, entering, at_line = 0, np.zeros(1), np.zeros(self.frequencies.size, bool)
+        for block, power in in_blocks(self.power):
+            power, present = power[..., self.needed], np.isfinite(power[..., 0])
+            power = power if present.all() else np.where(present[..., None], power, 0)
+            sums = sums + np.tensordot(counts[:, block], power, 1)
+            entering = entering + counts[:, block] @ present
+            at_line |= self.at_line[block].values[present.any(1), self.needed].any(0)
+        return self.features(ratio(sums, entering[..., None]), at_line), entering
+
+    def of_each(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each trial's band power and relative power."""
+        blocks = (self.features(power[..., self.needed])[:2] for _, power in in_blocks(self.power))
+        band_power, relative_power = map(np.concatenate, zip(*blocks, strict=True))
+        return band_power, relative_power
 
 
 def _pooled_fit(name: str, trials: xr.Dataset) -> Callable[[np.ndarray], np.ndarray]:
-    segments = range(trials.sizes["segment"])
-    return lambda counts: np.stack(
-        [getattr(_of_draws(trials, k, counts), name) for k in segments], 1
-    )
+    segments = [_Spectra(trials, k) for k in range(trials.sizes["segment"])]
+    return lambda counts: np.stack([getattr(s.of_draws(counts)[0], name) for s in segments], 1)
 
 
 def _pooled_bands(name: str, trials: xr.Dataset) -> Callable[[np.ndarray], np.ndarray]:
     """A band's power is a mean over trials too, so no draw needs its whole spectrum."""
-    bands = list(SpectrumOptions.model_validate_json(trials.attrs["parameters"]).all_bands)
-    chosen, singly = [bands.index(b) for b in trials["band"].values], np.eye(trials.sizes["trial"])
-    each = [_of_draws(trials, k, singly, bands_only=True) for k in range(trials.sizes["segment"])]
-    power = np.stack([10 ** own.band_power[..., chosen] for own in each], 1)
+    segments = [_Spectra(trials, k) for k in range(trials.sizes["segment"])]
+    chosen = [list(segments[0].options.all_bands).index(band) for band in trials["band"].values]
+    logs, shares = np.stack([spectra.of_each() for spectra in segments], 2)[..., chosen]
+    power = 10**logs
     if name == "band_power":
         return lambda counts: np.log10(counted_mean(power, counts))
-    whole = power / np.stack([own.relative_power[..., chosen] for own in each], 1)
+    whole = power / shares
     return lambda counts: counted_mean(power, counts) / counted_mean(whole, counts)
 
 
 def _segment_summary(trials: xr.Dataset, segment: int, with_errors: bool) -> dict[str, np.ndarray]:
     """`of_mean_spectrum` for one segment: each feature with its error, count and reason."""
-    power, reasons = (trials.variables[n].values[:, segment] for n in ("power", "power_reason"))
-    present = np.isfinite(power[..., 0])
+    spectra, count = _Spectra(trials, segment), trials.sizes["trial"]
     # How often each trial enters: first once each, then in bootstrap samples.
-    count, draws = len(power), _BOOTSTRAP_DRAWS if with_errors and len(power) > 1 else 0
+    draws = _BOOTSTRAP_DRAWS if with_errors and count > 1 else 0
     samples = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), draws)
-    features = _of_draws(trials, segment, np.vstack([np.ones(count), samples]))
-    whys = _reasons(
-        np.where(present.any(0), 0, reasons[..., 0].max(0)),
-        _Features(*(values[0] for values in features)),
-    )
+    features, (present, *_) = spectra.of_draws(np.vstack([np.ones(count), samples]))
+    reason = np.zeros(present.shape, np.int8)
+    if not present.all():
+        reason = np.where(present, reason, spectra.reasons[..., 0].values.max(0))
+    whys = _reasons(reason, _Features(*(values[0] for values in features)))
     arrays = {}
     for name, values, why in zip(_Features._fields, features, whys, strict=True):
         defined = np.isfinite(values[0])
-        counts = np.where(defined.T, present.sum(0), 0).T  # sensor is the first axis
+        counts = np.where(defined.T, present, 0).T  # sensor is the first axis
         spread = np.ma.masked_invalid(values[1:]).std(0, ddof=1) if draws else np.nan
         arrays[name], arrays[f"{name}_n"] = values[0], counts
         arrays[f"{name}_se"] = np.where(counts > 1, np.ma.filled(spread, np.nan), np.nan)
@@ -322,6 +333,8 @@ MEASURE = Measure(
     dimensions={name: ("segment", "sensor", *dims) for name, dims in _FEATURE_DIMS.items()}
     | {"power": ("segment", "sensor", "frequency"), "at_line": ("segment", "frequency")},
     labels=lambda options: {"band": list(options.all_bands)},
+    lengths=lambda options, rate, seconds: {"frequency": min(options.window, seconds) * rate / 2},
+    single_precision=("power", "at_line"),
     axes={"frequency": HERTZ, "band": UNLIKE_NAMES},
     describe=describe,
     warnings=_troughs,

@@ -1,7 +1,8 @@
 """The steady-state response: its size, its phase and its course in time."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -18,9 +19,9 @@ from photic.measures.labelled import apply_kernel, by_segment, with_components
 from photic.measures.selection import near_ppr
 from photic.options.preparation import Preparation
 from photic.options.quantity import Quantity
-from photic.stats.estimates import SIGNIFICANCE_LEVEL, moments
+from photic.stats.estimates import SIGNIFICANCE_LEVEL, joined_moments, moments
 from photic.stats.transforms import SHARE, SIZE
-from photic.store import described
+from photic.store import described, trial_blocks
 
 _FLICKER: tuple[str, ...] = ("segment", "sensor", "fundamental")
 _HARMONIC = (*_FLICKER, "harmonic")
@@ -45,6 +46,7 @@ _OF_TRIALS = {
 _OF_CONDITIONS = ("amplitude", "phase", "itc", "phase_locking", "locked_p")
 # A response is plain if this share of all sensors has it at this p.
 _MANY_SENSORS, _PLAINLY = 0.1, 0.001
+_TERMS_SIZE = 16  # about how many times the room of `real` a block's sums and values take
 
 
 class SteadyOptions(flicker.FlickerOptions):
@@ -133,13 +135,21 @@ def _time_course(prepared: xr.Dataset, options: SteadyOptions) -> xr.Dataset:
     return course.assign_coords(window=("window", centres, described("window centre", "s")))
 
 
-def _of_draws(trials: xr.Dataset, counts: np.ndarray) -> dict[str, np.ndarray]:
-    """From how often each trial enters, as (draw, trial), to each value as (draw, ...)."""
-    f = trials["real"] + 1j * trials["imaginary"]
-    found = steady_state.over_trials(f.transpose(..., "component").values, counts)
+def _terms(trials: xr.Dataset) -> np.ndarray:
+    f = trials.variables["real"] + 1j * trials.variables["imaginary"]
+    return steady_state.terms(f.transpose("trial", ..., "component").values)
+
+
+def _are_singles(trials: xr.Dataset) -> bool:
+    return bool((trials["averaged"] == 1).all())
+
+
+def _of_sums(sums: np.ndarray, are_singles: bool) -> dict[str, np.ndarray]:
+    """Each value of a condition, from sums of its trials' `_terms`."""
+    found = steady_state.locked(sums)
     # Averages hide how their trials differed, and a pair of gradiometers has no one phase.
-    of_singles = 1 if (trials["averaged"] == 1).all() else np.nan
-    angle = np.angle(found.mean[..., 0]) * (1 if f.sizes["component"] == 1 else np.nan)
+    of_singles = 1 if are_singles else np.nan
+    angle = np.angle(found.mean[..., 0]) * (1 if found.mean.shape[-1] == 1 else np.nan)
     with np.errstate(divide="ignore", invalid="ignore"):  # of one trial
         locking, log_p = found.pairwise_consistency, xr.DataArray(found.log_p * of_singles)
     harmonic = log_p.dims[-1:]
@@ -152,43 +162,57 @@ def _of_draws(trials: xr.Dataset, counts: np.ndarray) -> dict[str, np.ndarray]:
     }
 
 
-def _of_all(trials: xr.Dataset) -> dict[str, np.ndarray]:
-    return {k: x[0] for k, x in _of_draws(trials, np.ones((1, trials.sizes["trial"]))).items()}
+def _in_segments(prepared: xr.Dataset, options: SteadyOptions) -> xr.Dataset:
+    return by_segment(prepared, partial(_in_segment, prepared=prepared, options=options))
+
+
+def of_condition(blocks: Iterable[xr.Dataset], options: SteadyOptions) -> xr.Dataset:
+    sums, are_singles = np.zeros(1), True
+    for block in blocks:
+        sums = sums + _terms(_in_segments(block, options)).sum(0)
+        are_singles &= _are_singles(block)
+    values = _of_sums(sums, are_singles)
+    return xr.Dataset({name: (_COLLECTED[name][0], x) for name, x in values.items()})
 
 
 def compute(prepared: xr.Dataset, options: SteadyOptions) -> xr.Dataset:
     """A value of a whole condition stands in each of its trials that has a part in it."""
-    result = by_segment(prepared, partial(_in_segment, prepared=prepared, options=options))
-    result = result.assign(_time_course(prepared, options).data_vars).assign_coords(
+    result = _in_segments(prepared, options).assign(_time_course(prepared, options).data_vars)
+    has_part = result["real"].notnull().all("component").variable
+    for name in _OF_CONDITIONS:
+        values = prepared.variables[name]
+        own = has_part if "harmonic" in values.dims else has_part.any("harmonic")
+        result[name] = values.where(own)
+        result[f"{name}_reason"] = xr.where(own, Reason.NOT_APPLICABLE, result["reason"].variable)
+    return result.assign_coords(
         fundamental=flicker.fundamental_axis(options.fundamentals),
         harmonic=np.arange(1, options.harmonics + 1),
     )
-    names, places = np.unique(result["condition"].values, return_inverse=True)
-    each = [_of_all(result.isel(trial=places == k)) for k in range(len(names))]
-    has_part = result["real"].notnull().all("component")
-    for name in _OF_CONDITIONS:
-        dims = ("trial", *_COLLECTED[name][0])
-        own = has_part if "harmonic" in dims else has_part.any("harmonic")
-        result[name] = xr.DataArray(np.stack([x[name] for x in each])[places], dims=dims).where(own)
-        result[f"{name}_reason"] = xr.where(own, Reason.NOT_APPLICABLE, result["reason"])
-    return result
 
 
 def over_trials(trials: xr.Dataset, with_errors: bool) -> xr.Dataset:
     """With the jackknife's standard errors."""
-    values, summary = _of_all(trials), xr.Dataset()
-    size = trials.sizes["trial"]
-    others = _of_draws(trials, 1 - np.eye(size if with_errors else 1, size))  # each without one
+    cuts = trial_blocks(trials.sizes["trial"], _TERMS_SIZE * trials["real"].nbytes)
+    blocks, are_singles = [trials.isel(trial=cut) for cut in cuts], _are_singles(trials)
+    sums = sum((_terms(block).sum(0) for block in blocks), np.zeros(1))
+    values, gaps = _of_sums(sums, are_singles), defaultdict(list)
+    for block in blocks if with_errors else ():
+        for name, without_each in _of_sums(sums - _terms(block), are_singles).items():
+            gap = np.where(block[name].notnull(), without_each - values[name], np.nan)
+            gaps[name].append(moments(np.angle(np.exp(1j * gap)) if name == "phase" else gap))
+    summary = xr.Dataset()
     for name, x in values.items():
-        gaps = np.where(trials[name].notnull()[: len(others[name])], others[name] - x, np.nan)
-        n, _, squares = moments(np.angle(np.exp(1j * gaps)) if name == "phase" else gaps)
-        error = np.sqrt(squares * (n - 1) / np.where((n > 1) & (name != "locked_p"), n, np.nan))
+        error = np.full(x.shape, np.nan)
+        if with_errors and name != "locked_p":
+            n, _, squares = reduce(joined_moments, gaps[name])
+            error = np.sqrt(squares * (n - 1) / np.where(n > 1, n, np.nan))
         summary[name], summary[f"{name}_se"] = ((_COLLECTED[name][0], own) for own in (x, error))
     return summary
 
 
 def _pooled(name: str, trials: xr.Dataset) -> Callable[[np.ndarray], np.ndarray]:
-    return lambda counts: _of_draws(trials, counts)[name]
+    terms, are_singles = _terms(trials), _are_singles(trials)
+    return lambda counts: _of_sums(np.tensordot(counts, terms, 1), are_singles)[name]
 
 
 def _not_locked(result: xr.Dataset) -> Iterator[str]:
@@ -239,6 +263,10 @@ MEASURE = Measure(
     labels=lambda options: {
         "fundamental": options.fundamentals,
         "harmonic": range(1, options.harmonics + 1),
+    },
+    of_condition=of_condition,
+    lengths=lambda options, rate, seconds: {
+        "window": max(seconds - options.window, 0) / options.step + 1
     },
     axes={"fundamental": HERTZ, "harmonic": NUMBERS, "window": SECONDS},
     describe=describe,

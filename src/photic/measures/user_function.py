@@ -50,6 +50,8 @@ class FunctionOptions(EpochOptions):
     """Further arguments of the function, by name."""
     # Where the file is now. It is no option, so that results hold no path of this machine.
     _file: Path | None = PrivateAttr(default=None)
+    # The function, once a block has needed it. Each condition gets a new copy of the options.
+    _loaded: Callable[[np.ndarray], Any] | None = PrivateAttr(default=None)
 
     @field_validator("function")
     @classmethod
@@ -187,7 +189,7 @@ def _compute(name: str, prepared: xr.Dataset, options: FunctionOptions) -> xr.Da
 
 
 def _apply(name: str, prepared: xr.Dataset, options: FunctionOptions) -> xr.Dataset:
-    function = _load(options, prepared.attrs["sampling_rate"])
+    function = options._loaded = options._loaded or _load(options, prepared.attrs["sampling_rate"])
     signal = vector_sum(prepared["signal"]).transpose("trial", "sensor", "time")
     x, template = signal.values, signal.isel(time=0, drop=True)
     values, reason = np.full(template.shape, np.nan), screen(x)

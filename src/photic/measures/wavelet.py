@@ -149,6 +149,11 @@ MEASURE = Measure(
         "edge_share": ("window", "scale"),
     },
     labels=lambda options: {"kind": KINDS},
+    lengths=lambda options, rate, seconds: {
+        "window": 1 + (seconds - options.window) // options.step,
+        "scale": options.depth(rate),
+    },
+    single_precision=("relative_energy", "edge_share"),
     axes={"window": SECONDS, "scale": NUMBERS, "kind": UNLIKE_NAMES},
     describe=describe,
     adds_powers=lambda options: options.pairs == "energy",

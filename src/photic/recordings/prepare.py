@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import compress, count, product
 from pathlib import Path
-from typing import Any
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any
 
 import numpy as np
 import xarray as xr
@@ -20,8 +22,9 @@ from photic.recordings.trials.choice import Trial, segments_of
 from photic.recordings.trials.cleaning import Cleaner, DroppedTrialError
 from photic.recordings.trials.filtering import Filters
 from photic.recordings.trials.noise import NoiseMeter
+from photic.recordings.trials.spool import Spool
 from photic.sensors import natural_order
-from photic.store import as_attribute, described
+from photic.store import BLOCK_BYTES, as_attribute, described
 
 
 @dataclass
@@ -129,26 +132,25 @@ def count_trials(plan: SubjectPlan, fits: Path | None = None) -> dict[str, int]:
 
 
 def _signal(
-    plan: SubjectPlan, survey: Survey, noise: NoiseMeter
-) -> tuple[np.ndarray, list[str], list[_Output]]:
+    plan: SubjectPlan, survey: Survey, noise: NoiseMeter, scratch: IO[bytes]
+) -> tuple[Any, list[str], list[_Output]]:
     """(trial, sensor, component, time), its sensors and its trials."""
-    sensors, usable = sorted(survey.sensors, key=natural_order), survey.usable_trials()
-    cleaned, most_trials = _clean_trials(plan, survey, sensors, noise), usable.total()
+    sensors = sorted(survey.sensors, key=natural_order)
+    cleaned = _clean_trials(plan, survey, sensors, noise)
     if plan.signal == "evoked":
-        cleaned, most_trials = _session_averages(cleaned), len(survey.files) * len(usable)
+        cleaned = _session_averages(cleaned)
     components = 2 if survey.files[0].montage.kind == "grad" else 1
-    # The signal may be large, so it is filled in place and copied only to leave something out.
-    signal = np.empty((most_trials, len(sensors), components, survey.samples))
-    outputs: list[_Output] = []
+    spool = Spool(scratch, (len(sensors), components, survey.samples))
+    outputs, has_data = [], []
     for output, values in cleaned:
-        signal[len(outputs)] = values
+        spool.add(values)
         outputs.append(output)
+        has_data.append(np.isfinite(values[:, 0, 0]))
     counts.drop_scarce(survey.trials, plan.min_trials, "min_trials")
     kept = [k for k, output in enumerate(outputs) if not output.trial.dropped]
-    signal = signal[: len(outputs)] if len(kept) == len(outputs) else signal[kept]
-    present = np.isfinite(signal[:, :, 0, 0]).sum(0) > 0
-    signal = signal if present.all() else signal[:, present]
-    return signal, list(compress(sensors, present.tolist())), [outputs[k] for k in kept]
+    present = np.reshape(has_data, (len(outputs), len(sensors)))[kept].sum(0) > 0
+    names = list(compress(sensors, present.tolist()))
+    return spool.array(kept, present), names, [outputs[k] for k in kept]
 
 
 def _ppr_variable(plan: SubjectPlan, survey: Survey, outputs: list[_Output]) -> Any:
@@ -222,11 +224,24 @@ def prepare(
 ) -> xr.Dataset:
     """`opener` supplies recordings that exist only in memory. `cohort` is `count_trials` of every
     subject, for `equalise_trials: true`."""
-    return prepare_surveyed(plan, ready_to_clean(plan, opener), cohort)
+    with prepare_surveyed(plan, ready_to_clean(plan, opener), cohort) as prepared:
+        return prepared.load(scheduler="synchronous")
 
 
+@contextmanager
 def prepare_surveyed(
-    plan: SubjectPlan, survey: Survey, cohort: Iterable[Mapping[str, int]]
+    plan: SubjectPlan,
+    survey: Survey,
+    cohort: Iterable[Mapping[str, int]],
+    folder: str | None = None,
+) -> Iterator[xr.Dataset]:
+    """A large signal lies in a scratch file in `folder`, and can be read only inside this block."""
+    with SpooledTemporaryFile(BLOCK_BYTES, dir=folder) as scratch:
+        yield _prepared(plan, survey, cohort, scratch)
+
+
+def _prepared(
+    plan: SubjectPlan, survey: Survey, cohort: Iterable[Mapping[str, int]], scratch: IO[bytes]
 ) -> xr.Dataset:
     wanted = plan.preprocess.equalise_trials
     if wanted or plan.preprocess.reject.relative:  # these depend on all of the subject's trials
@@ -235,7 +250,7 @@ def prepare_surveyed(
         counts.equalise(survey.trials, fewest if wanted is True else wanted)
     usable = survey.usable_trials().total()
     noise = NoiseMeter(survey.rate, survey.samples, usable, plan.preprocess.band)
-    signal, sensors, outputs = _signal(plan, survey, noise)
+    signal, sensors, outputs = _signal(plan, survey, noise, scratch)
     positions = survey.sensors
     x, y = np.reshape([positions[name] for name in sensors], (-1, 2)).T
     dims = ("trial", "sensor", "component", "time")

@@ -38,7 +38,7 @@ from photic.recordings.trials.filtering import filter_seconds
 from photic.recordings.trials.overlap import overlap_warnings
 from photic.sensors import Spellings
 
-MOST_GIGABYTES = 2
+MOST_GIGABYTES = 2  # of samples that must be in memory together
 _LOWEST_HZ = 0.01
 Opener = Callable[[SheetRow], Recording]
 
@@ -284,10 +284,9 @@ def _faults(plan: SubjectPlan, survey: Survey) -> Iterator[str]:
     if min(lengths) * survey.rate < 2 - 1e-6:
         yield f"{files[0].path}: the epoch, baseline and segments each need two samples or more."
     channels = max(len(file.montage.picks) for file in files)
-    trials = len(files if plan.signal == "evoked" else survey.trials)
-    if (gigabytes := 8e-9 * (channels * trials) * survey.samples) > MOST_GIGABYTES:
+    if (gigabytes := 8e-9 * channels * survey.samples) > MOST_GIGABYTES:
         yield (
-            f"{files[0].path}: the epochs of {plan.subject} would need {gigabytes:.3g} GB, "
+            f"{files[0].path}: one trial of {plan.subject} would need {gigabytes:.3g} GB, "
             f"past the limit of {MOST_GIGABYTES} GB. Shorten `epoch`, resample or choose channels."
         )
 

@@ -26,11 +26,20 @@ def ratio(top: ArrayLike, bottom: ArrayLike) -> np.ndarray:
 
 
 def moments(x: np.ndarray) -> Moments:
-    count = np.isfinite(x).sum(0)
-    mean = ratio(np.nansum(x, 0), count)
-    squares = np.nansum((x - mean) ** 2, 0)
+    known = np.isfinite(x)
+    count = known.sum(0)
+    total = np.sum if known.all() else np.nansum  # which takes twice as long
+    mean = ratio(total(x, 0), count)
+    squares = total((x - mean) ** 2, 0)
     # Equal values leave rounding error, which must not pass for a tiny variance.
     return Moments(count, mean, np.where(squares > (1e-13 * mean) ** 2 * count, squares, 0))
+
+
+def joined_moments(a: Moments, b: Moments) -> Moments:
+    """Of two samples together (Chan, Golub and LeVeque 1979)."""
+    step, share = np.nan_to_num(b.mean - a.mean), b.n / np.maximum(a.n + b.n, 1)
+    mean = np.where(a.n, a.mean + step * share, b.mean)
+    return Moments(a.n + b.n, mean, a.squares + b.squares + step**2 * a.n * share)
 
 
 def standard_deviation(x: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Running a script's `main` as a job: on one thread, into its log, and with a plain cause if it
 fails."""
 
+import ctypes
 import os
 import sys
 import traceback
@@ -23,6 +24,7 @@ DONE, CAUSE = "done", "photic: "
 WARNING, NOTE = "warning: ", "note: "
 # Set by `photic run`, which reads those lines from the logs itself.
 QUIET = "PHOTIC_QUIET"
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # as in malloc.h
 
 
 def _use_one_thread() -> None:
@@ -36,6 +38,15 @@ def _use_one_thread() -> None:
 @cache
 def _limit_loaded_pools() -> None:
     threadpool_limits(1)
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """By default glibc hands each freed array back to the system, and the next one is faulted in
+    afresh, page by page. That takes as long as some kernels do."""
+    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "mallopt"):
+        library.mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
+        library.mallopt(_M_TRIM_THRESHOLD, 64 * 2**20)
 
 
 @contextmanager
@@ -71,6 +82,7 @@ def _failure(main: Callable[[Job], None], job: Job) -> str | None:
 
 def run_logged(main: Callable[[Job], None], job: Job) -> None:
     _use_one_thread()
+    _keep_freed_memory()
     log = Path(job.log[0])
     try:
         with _printing_to(log):

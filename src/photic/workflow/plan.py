@@ -132,6 +132,11 @@ class Plan:
         equalised = study.loaded.options.preprocess.equalise_trials is True
         return study.for_each_subject("trials.json") if equalised else []
 
+    def in_blocks(self, w: Any) -> bool:
+        """Whether a measure takes a few trials at a time. With no epoch, a recording is one."""
+        epoch = self.studies[w.study].loaded.options.epoch
+        return bool(epoch) and not measures.get(w.measure).joint
+
     def measure_options(self, w: Any) -> str:
         return self.studies[w.study].measures[w.measure]
 
@@ -356,6 +361,9 @@ class Plan:
         return [path.relative_to(self.root).as_posix() for path in paths]
 
     # All studies
+
+    def measure_jobs(self) -> int:
+        return sum(len(study.subjects) * len(study.measures) for study in self.studies.values())
 
     def for_each_study(self, pattern: str) -> list[str]:
         return [pattern.format(study=study) for study in self.studies]

@@ -1,5 +1,6 @@
-"""Memory and time for a job, from the size of its input. Each retry asks for twice as much."""
+"""Memory, time and threads for a job. Each retry asks for twice as much."""
 
+import math
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from photic import measures
 
 _BASE_MEGABYTES = 800
 _BASE_MINUTES = 10
+_BLOCKS_MEGABYTES = 400
 # A subject's measures are queued together with its preparation, before their input exists.
 _UNMADE_MEGABYTES = 50
 Resource = Callable[[Any, Any, int], int]
@@ -32,6 +34,23 @@ def memory(copies: float, most: int = 8000, base: int = _BASE_MEGABYTES) -> Reso
         return int(base + min(copies * _megabytes(input), most)) << attempt - 1
 
     return megabytes
+
+
+def memory_for_trials(in_blocks: Callable[[Any], bool]) -> Resource:
+    """For a job that holds a subject's samples whole, unless it can take them `in_blocks`."""
+
+    def megabytes(wildcards: Any, input: Any, attempt: int) -> int:
+        most = _BLOCKS_MEGABYTES if in_blocks(wildcards) else 8000
+        return memory(4, most)(wildcards, input, attempt)
+
+    return megabytes
+
+
+def threads(workflow: Any, jobs: int) -> int:
+    """Fewer jobs than this machine's cores share them out. On a cluster, each asks for one."""
+    if not (workflow.is_main_process and workflow.local_exec):
+        return 1
+    return math.ceil((workflow.resource_settings.cores or 1) / max(jobs, 1))
 
 
 def runtime(seconds_per_megabyte: float | None = None, minutes: int = _BASE_MINUTES) -> Resource:
