@@ -1,6 +1,7 @@
 """The `photic` command."""
 
 import argparse
+import atexit
 import gc
 import io
 import sys
@@ -42,9 +43,13 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
-    gc.set_threshold(50_000)  # imports make many objects and no garbage
+    gc.set_threshold(50_000, 50)  # imports make many objects and no garbage
+    atexit.register(gc.freeze)  # or Python would search them all once more as it ends
     if words[:1] == ["run"] and words[1:2] not in (["-h"], ["--help"]):
-        from photic.workflow.command import run  # only here, since the others need no Snakemake
+        from photic.workflow import workers  # only here, since the others need no Snakemake
+
+        workers.POOL.start_ahead()
+        from photic.workflow.command import run
 
         return run(words[1:])
     options = _parser().parse_args(words)

@@ -1,8 +1,8 @@
 """Which code and which packages made a result."""
 
-import ast
 import hashlib
 import json
+import re
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -22,6 +22,9 @@ _NUMERICAL = (
     "python-picard",
 )
 _OTHER = ("pandas", "statsmodels", "matplotlib", "seaborn", "snakemake")
+# Parsing each file in full would add half a second to every run.
+_IMPORT = re.compile(r"^ *from (photic[\w.]*) import (\([^)]*\)|[^#\n]*)", re.MULTILINE)
+_FOR_TYPES_ONLY = re.compile(r"^if TYPE_CHECKING:\n(?: .*\n|\n)*", re.MULTILINE)
 
 
 @cache
@@ -43,14 +46,9 @@ def module_file(module: str) -> Path | None:
 @cache
 def _imported(path: Path) -> frozenset[Path]:
     """The files of photic that this one imports when it runs."""
-    modules = []
-    pending: list[ast.AST] = [ast.parse(path.read_bytes())] if path.suffix == ".py" else []
-    while pending:
-        node = pending.pop()
-        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("photic"):
-            modules += [str(node.module), *(f"{node.module}.{n.name}" for n in node.names)]
-        elif not (isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING"):
-            pending += [c for c in ast.iter_child_nodes(node) if not isinstance(c, ast.expr)]
+    source, modules = path.read_text("utf-8") if path.suffix == ".py" else "", []
+    for module, names in _IMPORT.findall(_FOR_TYPES_ONLY.sub("", source)):
+        modules += [module, *(f"{module}.{name}" for name in re.findall(r"\w+", names))]
     return frozenset(filter(None, map(module_file, modules)))
 
 

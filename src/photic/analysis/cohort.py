@@ -108,10 +108,10 @@ class Cohort:
         """The same for all conditions together."""
         if not (outputs := self.outputs(measure, subject)):
             raise NotPossibleError(f"{subject} has no usable trial")
-        if len(outputs) == 1:
-            return outputs[0]
         if sum(output.nbytes for output in outputs) > IN_MEMORY_BYTES:
             outputs = [_chunked(output, "trial", BLOCK_BYTES) for output in outputs]
+        if len(outputs) == 1:
+            return outputs[0]
         return xr.concat(outputs, "trial", coords="minimal", compat="override", join="exact")
 
     def preparation(self, measure: str) -> Preparation:

@@ -12,6 +12,8 @@ from photic.analysis.values import Values
 from photic.errors import NotPossibleError
 from photic.stats.estimates import counted_mean, moments
 
+_BATCH = 256  # trials
+
 
 class TrialValues:
     """The trials behind a subject's `Values` in two conditions, and in just the same cells."""
@@ -27,11 +29,10 @@ class TrialValues:
         dims = [dim for dim in measure.dimensions[quantity.variable] if dim in values.asked]
         trials = trials.reindex({dim: values.asked[dim] for dim in dims})
         if values.read_at:
-            read = [
-                trials["fundamental"].isin(values.read_at[c]) for c in trials["condition"].values
-            ]
+            at = [trials["fundamental"].isin(values.read_at[name]) for name in conditions]
+            read = at[0].where(xr.DataArray(self.is_first, dims="trial"), at[1])
             own = [name for name in trials if "fundamental" in trials[name].dims]
-            trials = trials[own].where(xr.concat(read, "trial")).mean("fundamental")
+            trials = trials[own].where(read).mean("fundamental")
         # A study's values are taken within the pass band that all its subjects share.
         shared = cohort.result(quantity.measure).attrs.get("pass_band")
         self.trials = trials.transpose("trial", *dims, ...).assign_attrs(pass_band=shared)
@@ -59,16 +60,20 @@ class TrialValues:
 
     def singly(self) -> np.ndarray:
         """(trial, feature)."""
-        each = np.eye(len(self.is_first))
-        if self.pooled and self.pooled.shared:  # the jackknife's pseudo-values stand in
-            alike = self.is_first[:, None] == self.is_first
-            n = alike.sum(1, keepdims=True)
-            return np.asarray(
-                n * self.of_draws(1.0 * alike) - (n - 1) * self.of_draws(alike - each)
-            )
-        if self.variable in self.trials:
+        is_shared = bool(self.pooled and self.pooled.shared)
+        if self.variable in self.trials and not is_shared:
             return self._over_cells(self.trials[self.variable].values)
-        return self.of_draws(each)
+        trials, found = np.arange(len(self.is_first)), []
+        for some in np.split(trials, trials[_BATCH::_BATCH]):
+            alone = 1.0 * (some[:, None] == trials)
+            found.append(self._pseudo_values(some, alone) if is_shared else self.of_draws(alone))
+        return np.concatenate(found)
+
+    def _pseudo_values(self, some: np.ndarray, alone: np.ndarray) -> np.ndarray:
+        """The jackknife's, which stand in where a trial has no value of its own."""
+        alike = 1.0 * (self.is_first[some, None] == self.is_first)
+        n = alike.sum(1, keepdims=True)
+        return np.asarray(n * self.of_draws(alike) - (n - 1) * self.of_draws(alike - alone))
 
     def in_blocks(self) -> bool:
         """Whether the conditions took turns under half as often as they would by chance."""

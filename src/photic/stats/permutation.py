@@ -18,9 +18,9 @@ Pooling = Callable[[np.ndarray], np.ndarray]
 def _in_order(size: int, first: int, most: int, seed: int) -> np.ndarray:
     """The labellings of units whose first sample comes first."""
     if comb(size, first) > most + 1:
-        true = np.arange(size) < first
-        shuffled = np.random.default_rng(seed).permuted(np.tile(true, (most, 1)), axis=1)
-        return np.vstack([true, shuffled])
+        every = np.tile(np.arange(size) < first, (most + 1, 1))
+        np.random.default_rng(seed).permuted(every[1:], axis=1, out=every[1:])
+        return every
     every = np.zeros((comb(size, first), size), bool)
     np.put_along_axis(every, np.array([*combinations(range(size), first)], int), True, axis=1)
     return every

@@ -13,6 +13,7 @@ from pathlib import Path
 import snakemake.cli
 
 from photic import layout
+from photic.workflow import workers
 from photic.workflow.config_paths import ORIGIN
 from photic.workflow.job import QUIET
 from photic.workflow.progress import Progress
@@ -125,6 +126,7 @@ def run(words: Sequence[str]) -> int:
         return 2
     if any(getattr(options, name, None) for name in _OWN_OUTPUT.split()):
         return int(not _execute(parser, options))
+    workers.POOL.wants_second = options.executor in (None, "local") and options.cores != 1
     # A storage plugin takes the logs away, and the quiet terminal reads them.
     if verbose or options.quiet is not None or options.default_storage_provider:
         return int(not _check_and_execute(parser, options))

@@ -1,7 +1,7 @@
 """Runs photic's scripts in Python processes that are reused. The workflow is the same without it.
 
-A new Python spends about a second on imports, which is longer than most jobs take. A worker is
-started when one is first needed, and then runs one script after another.
+A new Python spends about a second on imports, which is longer than most jobs take. A worker runs
+one script after another. `photic run` starts the first two ahead, to import while Snakemake plans.
 
 A job must not be able to tell. So each gets the environment that Snakemake would give it, and one
 that runs a study's own code runs in a fork of the worker, which takes all its traces with it.
@@ -16,12 +16,14 @@ import inspect
 import json
 import os
 import runpy
+import select
 import signal
 import subprocess
 import sys
 import tempfile
 import threading
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +35,18 @@ _LARGEST_BYTES = 600 * 2**20  # a worker that has grown past this is replaced
 # A script with any of these needs a process of its own.
 _OWN_PROCESS = ("conda_env", "container_img", "env_modules", "shadow_dir", "bench_record")
 _POOLS = ("OMP_NUM", "GOTO_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM", "NUMEXPR_NUM")
+# What nearly every run needs, in that order.
+_AHEAD = ("numpy", "xarray", "photic.check.findings", "photic.recordings.prepare", "scipy.stats")
+
+
+def _are_wanted() -> bool:
+    return os.environ.get("PHOTIC_WORKERS") != "0" and os.name == "posix"
+
+
+def _started() -> "subprocess.Popen[str]":
+    command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
+    environment = os.environ | {f"{name}_THREADS": "1" for name in _POOLS}
+    return subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, env=environment)
 
 
 class _Pool:
@@ -42,20 +56,28 @@ class _Pool:
         on_linux = hasattr(os, "sched_getaffinity")
         processors = len(os.sched_getaffinity(0)) if on_linux else os.cpu_count()
         self._places = threading.Semaphore(processors or 1)
+        self._has_spare_processor = (processors or 1) > 1
+        self.wants_second = False  # as soon as the first has a job
         self._idle: list[subprocess.Popen[str]] = []
         self._lock = threading.Lock()
         self._interrupted = False
         atexit.register(self._close)
 
+    def start_ahead(self) -> None:
+        if _are_wanted() and self._has_spare_processor:
+            self._idle.insert(0, _started())
+
     def _worker(self) -> "subprocess.Popen[str]":
         with self._lock:
+            if self.wants_second:
+                self.wants_second = False
+                self.start_ahead()
             while self._idle:
                 worker = self._idle.pop()
                 if worker.poll() is None:
                     return worker
                 worker.communicate()  # it was killed while it waited
-        command = [sys.executable, "-P", "-m", __name__]
-        return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        return _started()
 
     def run(self, script: str, environment: dict[str, str], forked: bool) -> int:
         """Its exit status, which is negative for a signal."""
@@ -65,7 +87,8 @@ class _Pool:
             worker, succeeded = self._worker(), False
             assert worker.stdin and worker.stdout
             with suppress(BrokenPipeError):
-                print(json.dumps([script, environment, forked]), file=worker.stdin, flush=True)
+                order = [script, str(Path.cwd()), environment, forked]
+                print(json.dumps(order), file=worker.stdin, flush=True)
                 succeeded = bool(worker.stdout.readline())
             if succeeded and psutil.Process(worker.pid).memory_info().rss < _LARGEST_BYTES:
                 self._idle.append(worker)
@@ -76,7 +99,11 @@ class _Pool:
 
     def _close(self) -> None:
         for worker in self._idle:
+            worker.kill()  # it has no job, but may still be importing
             worker.communicate()
+
+
+POOL = _Pool()
 
 
 def _is_as_expected(script_class: Any) -> bool:
@@ -103,13 +130,11 @@ def install() -> bool:
     from snakemake.exceptions import WorkflowError
 
     script_class: Any = getattr(snakemake.script, "PythonScript", None)
-    wanted = os.environ.get("PHOTIC_WORKERS") != "0" and os.name == "posix"
-    if not wanted or not _is_as_expected(script_class):
+    if not _are_wanted() or not _is_as_expected(script_class):
         return False
     in_new_process = script_class.execute_script
     if in_new_process.__module__ == __name__:  # a workflow may take photic in twice
         return True
-    pool = _Pool()
 
     def execute_script(self: Any, fname: str, edit: bool = False) -> None:
         is_ours = job.__name__ in self.source
@@ -117,7 +142,7 @@ def install() -> bool:
         cannot_fork = forked and sys.platform != "linux"  # Apple's libraries do not survive one
         if not is_ours or cannot_fork or any(getattr(self, name) for name in _OWN_PROCESS):
             return in_new_process(self, fname, edit)
-        status = pool.run(fname, _environment(self), forked)
+        status = POOL.run(fname, _environment(self), forked)
         if status < 0:
             cause = f"`{self.rulename}` was ended by {signal.Signals(-status).name}"
             if status == -signal.SIGKILL:
@@ -169,8 +194,15 @@ def _serve() -> None:
     replies = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # so that nothing else passes for a reply
     search_path, modules = list(sys.path), 0
-    gc.set_threshold(50_000)  # imports make many objects and no garbage
-    for script, environment, forked in map(json.loads, sys.stdin):
+    gc.disable()  # imports make many objects and no garbage
+    for name in _AHEAD:
+        if not select.select([sys.stdin], [], [], 0)[0]:
+            import_module(name)
+    gc.freeze()
+    gc.set_threshold(50_000, 50)
+    gc.enable()
+    for script, folder, environment, forked in map(json.loads, sys.stdin):
+        os.chdir(folder)
         os.environ.clear()
         os.environ.update(environment)
         tempfile.tempdir = None
