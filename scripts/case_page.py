@@ -9,7 +9,7 @@ from photic.workflow.job import Job, run_logged
 
 
 def main(job: Job) -> None:
-    cohort = Cohort.from_files(job.params.design, job.input)
+    cohort = Cohort.from_inputs(job.params.design, job.input)
     tables, compared = SavedTables(job.input.tables), read_tsv(job.input.cases)
     excerpts_of, trains_of = by_subject_from(job.input.excerpts), by_subject_from(job.input.trains)
     with atomic_write(job.output[0]) as folder:

@@ -7,7 +7,7 @@ from photic.workflow.job import Job, run_logged
 
 
 def main(job: Job) -> None:
-    cohort = Cohort.from_files(job.params.design, job.input)
+    cohort = Cohort.from_inputs(job.params.design, job.input)
     cases = cases_with_pages(cohort, read_tsv(job.input.photosensitivity))
     write_tsv(case_markers(cohort, cases), job.output[0], cohort.simulated)
 

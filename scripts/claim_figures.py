@@ -8,7 +8,7 @@ from photic.workflow.job import Job, run_logged
 
 
 def main(job: Job) -> None:
-    cohort = Cohort.from_files(job.params.design, job.input)
+    cohort = Cohort.from_inputs(job.params.design, job.input)
     write_items(job.output[0], cohort, [tested_values], judgements=tested_claims(cohort))
 
 

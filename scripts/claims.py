@@ -9,7 +9,7 @@ from photic.workflow.job import Job, run_logged
 
 
 def main(job: Job) -> None:
-    cohort = Cohort.from_files(job.params.design, job.input)
+    cohort = Cohort.from_inputs(job.params.design, job.input)
     for name, table in verdict_tables(cohort, json.loads(job.params.cells)).items():
         write_tsv(table, job.output[name], cohort.simulated)
 

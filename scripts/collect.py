@@ -11,7 +11,7 @@ from photic.workflow.job import Job, run_logged
 
 
 def main(job: Job) -> None:
-    cohort, name = Cohort.from_files(job.params.design, job.input), job.wildcards.measure
+    cohort, name = Cohort.from_inputs(job.params.design, job.input), job.wildcards.measure
     outputs = partial(cohort.job_outputs, name)
     result = collect(measures.get(name), cohort.design.groups, cohort.conditions, outputs)
     result.attrs["preparation"] = job.params.preparation

@@ -10,7 +10,7 @@ def main(job: Job) -> None:
     topic, extras = job.wildcards.topic, {}
     if topic == "markers":
         extras["markers"] = SavedTables([job.input.markers]).read("markers/markers")
-    cohort = Cohort.from_files(job.params.design, job.input)
+    cohort = Cohort.from_inputs(job.params.design, job.input)
     write_items(job.output[0], cohort, makers_in("figures", topic), measure=topic, **extras)
 
 

@@ -15,7 +15,7 @@ from photic.workflow.job import WARNING, Job, run_logged
 
 
 def main(job: Job) -> None:
-    cohort = Cohort.from_files(job.params.design, job.input)
+    cohort = Cohort.from_inputs(job.params.design, job.input)
     family = [hypothesis_for(cohort, name) for name in cohort.design.hypotheses]
     judgements = judge_two_sided(cohort, family)
     answers = hypothesis_table(cohort, judgements, read_tsv(job.input.balance))

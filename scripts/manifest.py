@@ -12,7 +12,7 @@ from photic.workflow.job import WARNING, Job, run_logged
 
 
 def main(job: Job) -> None:
-    cohort = Cohort.from_files(job.params.design, job.input)
+    cohort = Cohort.from_inputs(job.params.design, job.input)
     root, files = Path(job.output[0]).parent, []
     for path in map(Path, job.input):
         files += sorted(path.glob("*.tsv")) if path.is_dir() else [path]

@@ -11,7 +11,7 @@ from photic.workflow.job import WARNING, Job, run_logged
 
 
 def main(job: Job) -> None:
-    cohort = Cohort.from_files(job.params.design, job.input)
+    cohort = Cohort.from_inputs(job.params.design, job.input)
     figure = paper_figure(job.wildcards.paper, job.wildcards.number)
     stem = Path(job.output.pdf).with_suffix("")
     try:

@@ -8,7 +8,7 @@ from photic.workflow.job import Job, run_logged
 
 
 def main(job: Job) -> None:
-    cohort = Cohort.from_files(job.params.design, job.input)
+    cohort = Cohort.from_inputs(job.params.design, job.input)
     trains_of = photosensitivity.by_subject_from(job.input.trains)
     stimulations = photosensitivity.stimulated(cohort)
     responses = {subject: train_responses(trains_of(subject)) for subject in stimulations}

@@ -17,7 +17,7 @@ from photic.workflow.job import WARNING, Job, run_logged
 
 
 def main(job: Job) -> None:
-    cohort = Cohort.from_files(job.params.design, job.input)
+    cohort = Cohort.from_inputs(job.params.design, job.input)
     assert cohort.design.prediction is not None
     balance = differing_aspects(read_tsv(job.input.balance))
     with atomic_write(job.output.shown) as folder:

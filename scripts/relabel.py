@@ -11,7 +11,7 @@ from photic.workflow.job import Job, run_logged
 
 
 def main(job: Job) -> None:
-    cohort = Cohort.from_files(job.params.design, job.input)
+    cohort = Cohort.from_inputs(job.params.design, job.input)
     table = rates(relabel(cohort, job.params.relabellings))
     write_tsv(table, job.output.rates, cohort.simulated)
     write_calibration(table, Path(job.output.page), job.params.digest, cohort)

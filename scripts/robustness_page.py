@@ -8,7 +8,7 @@ from photic.workflow.job import Job, run_logged
 
 
 def main(job: Job) -> None:
-    cohort = Cohort.from_files(job.params.design, job.input)
+    cohort = Cohort.from_inputs(job.params.design, job.input)
     curves = dict(zip(map(Path, job.input.figures), map(Path, job.input.tables), strict=True))
     write_robustness(cohort, curves, job.output[0], job.params.digest)
 

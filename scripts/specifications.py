@@ -12,7 +12,7 @@ from photic.workflow.job import Job, run_logged
 
 
 def main(job: Job) -> None:
-    cohort = Cohort.from_files(job.params.design, job.input)
+    cohort = Cohort.from_inputs(job.params.design, job.input)
     table = pd.DataFrame()  # it stays empty if the study has nothing to compare
 
     @titled("Specification curves")

@@ -46,7 +46,7 @@ def main(job: Job) -> None:
     )
     options = Preparation.model_validate_json(job.params.preparation)
     planting = Planting.model_validate_json(job.params.planting) if job.params.planting else None
-    write_report(Cohort.from_files(job.params.design, given), options, planting, files)
+    write_report(Cohort.from_inputs(job.params.design, given), options, planting, files)
 
 
 if __name__ == "__main__":

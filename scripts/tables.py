@@ -11,7 +11,7 @@ def main(job: Job) -> None:
     topic = job.wildcards.topic
     makers = [] if topic in OTHER_TOPICS else [headline.by_subjects]
     makers += makers_in("tables", topic)
-    cohort = Cohort.from_files(job.params.design, job.input)
+    cohort = Cohort.from_inputs(job.params.design, job.input)
     write_items(job.output[0], cohort, makers, measure=topic)
     for text, _ in warnings_in(job.output[0]):
         print(WARNING + text)

@@ -183,12 +183,16 @@ def script(rule, wildcards, outputs, inputs=None, **params):
 
 def result_files(design, folder=Path()):
     results = folder / layout.results(design.name)
-    return [*results.glob("*.nc"), *results.glob("subjects/*/*")]
+    return {
+        "results": list(results.glob("*.nc")),
+        "job_outputs": list(results.glob("subjects/*/*/")),
+        "signals": list(results.glob("subjects/*/signal.nc")),
+    }
 
 
 def cohort_here(design):
     """From all the results under the current folder."""
-    return Cohort.from_files(design.model_dump_json(), result_files(design, Path.cwd()))
+    return Cohort.from_inputs(design.model_dump_json(), result_files(design, Path.cwd()))
 
 
 def run_here(study, figures=True, topics=None):
@@ -209,7 +213,8 @@ def run_here(study, figures=True, topics=None):
     def summarise(rule, outputs, topic=None, **more):
         w = wildcards(topic=topic) if topic else wildcards()
         taken = plan.results_for_figures if rule == "figures" else plan.results
-        inputs = {"results": taken(w) + plan.job_outputs(w) + plan.signals(w)} | more
+        inputs = {"results": taken(w), "job_outputs": plan.job_outputs(w)}
+        inputs |= {"signals": plan.signals(w), **more}
         given = {"preparation": plan.preparation, "cells": plan.sheet_cells}
         given |= {"planting": plan.planting, "names_in_decisions": plan.names_in_decisions}
         run(rule, outputs, inputs, w, design=plan.design_for_pages, **given)
@@ -230,7 +235,7 @@ def run_here(study, figures=True, topics=None):
             inputs = {"signal": output.with_name("signal.nc")}
             run("measure", output, inputs, w, function=plan.function_file, **chosen)
         given = {"design": plan.design_for_collection, "preparation": plan.preparation}
-        run("collect", f"{results}/{measure}.nc", outputs, wildcards(measure=measure), **given)
+        run("collect", f"{results}/{measure}.nc", {"job_outputs": outputs}, w, **given)
     for topic in topics or planned.topics:
         summarise("tables", f"{results}/tables/{topic}", topic)
         if figures:

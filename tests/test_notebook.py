@@ -26,7 +26,7 @@ from support import (
 )
 
 import photic
-from photic import notebook
+from photic import measures, notebook
 from photic.cli import main
 from photic.store import load_result
 from photic.study.load import load_study
@@ -51,7 +51,12 @@ def by_workflow(folder, file, name, of_measure, **options):
     return load_result(folder / "measured/a.nc")
 
 
-def assert_same(ours, expected):
+def assert_same(measure, ours, expected):
+    """To the last bit, once long curves are rounded as a job stores them."""
+    ours = ours.copy()
+    for name in set(measures.get(measure).single_precision) & set(ours):
+        fraction, exponent = np.frexp(ours[name].values)
+        ours[name] = ours[name].copy(data=np.ldexp(fraction.astype("f4").astype(float), exponent))
     xr.testing.assert_equal(ours, expected)
     assert set(ours.attrs) == set(expected.attrs)
     assert all(
@@ -73,7 +78,7 @@ def test_it_equals_the_workflow_on_real_epochs(name, tmp_path):
     options = {"epoch": {"start": 1, "stop": 3}, "channels": {"include": ["O1", "Oz", "O2"]}}
     ours = photic.measure(name, mne.read_epochs(file), **of_measure, **options)
     assert ours.sizes["trial"] == 16
-    assert_same(ours, by_workflow(tmp_path, file, name, of_measure, **options))
+    assert_same(name, ours, by_workflow(tmp_path, file, name, of_measure, **options))
 
 
 def test_raw_is_cut_cleaned_and_renamed_as_in_a_study_and_stays_as_it_was(tmp_path):
@@ -84,7 +89,7 @@ def test_raw_is_cut_cleaned_and_renamed_as_in_a_study_and_stays_as_it_was(tmp_pa
     options["preprocess"] = {"band": {"low": 2, "high": 40}, "reference": "average"}
     ours = photic.measure("memory", raw, max_lag=0.1, **options)
     assert ours["sensor"].values.tolist() == ["O1", "O2", "T7"]
-    assert_same(ours, by_workflow(tmp_path, raw, "memory", {"max_lag": 0.1}, **options))
+    assert_same("memory", ours, by_workflow(tmp_path, raw, "memory", {"max_lag": 0.1}, **options))
     assert np.array_equal(raw.get_data(), before.get_data())
     assert not mne.utils.object_diff(raw.info, before.info)
     assert raw.annotations == before.annotations

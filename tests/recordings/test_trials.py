@@ -228,8 +228,8 @@ def test_noise_levels_do_not_depend_on_the_trials_length_or_count(tmp_path, stop
 
 
 def test_noise_levels_are_unknown_outside_the_band(tmp_path):
-    signal = prepared(tmp_path, pair(marks()), preprocess={"band": {"high": 25}})
-    assert logged(signal, "noise") == {"muscle_power": None, "mains_noise": None}
+    signal = prepared(tmp_path, pair(marks()), preprocess={"band": {"low": 2, "high": 25}})
+    assert logged(signal, "noise") == dict.fromkeys(["muscle_power", "mains_noise", "slow_power"])
 
 
 def test_the_log_holds_the_timeline(tmp_path):

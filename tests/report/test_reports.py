@@ -240,7 +240,7 @@ def further_pages(awkward):
         outputs = {"table": f"results/{FOLDER}/robustness/coherence.tsv", "figures": curves}
         files = result_files(design)
         script("specifications", {"measure": "coherence"}, outputs, files, design=given)
-        inputs = {"results": files, "figures": [curves], "tables": [outputs["table"]]}
+        inputs = files | {"figures": [curves], "tables": [outputs["table"]]}
         script("robustness_page", None, f"reports/{FOLDER}/robustness.html", inputs, design=given)
         write_tsv(run_cohorts("suppression", [(0.0, 0), (1.0, 1)]), "results/batch.tsv", True)
         outputs = {

@@ -26,8 +26,8 @@ rule measure:
 rule collect:
     """Join a measure's job outputs, as means over trials."""
     input:
-        plan.job_outputs,
-        plan.checked,
+        job_outputs=plan.job_outputs,
+        checked=plan.checked,
     output:
         "results/{study}/{measure}.nc",
     log:

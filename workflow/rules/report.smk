@@ -1,9 +1,9 @@
 rule figures:
     """Draw a topic's figures, as PDF and PNG."""
     input:
-        plan.results_for_figures,
-        plan.job_outputs,
-        plan.signals,
+        results=plan.results_for_figures,
+        job_outputs=plan.job_outputs,
+        signals=plan.signals,
         markers=branch(lambda w: w.topic == "markers", "results/{study}/tables/markers"),
     output:
         report(
@@ -31,7 +31,7 @@ rule figures:
 rule paper_figure:
     """Draw one of the papers' figures, with the numbers that it shows."""
     input:
-        plan.figure_inputs,
+        unpack(plan.figure_inputs),
     output:
         pdf="reports/{study}/papers/{paper}/figure{number}.pdf",
         png=report(
@@ -65,8 +65,8 @@ rule paper_figure:
 rule claim_figures:
     """Draw, for each published claim, the values that it tested and what decided it."""
     input:
-        plan.results,
-        plan.trials_of_a_few,
+        results=plan.results,
+        job_outputs=plan.trials_of_a_few,
     output:
         report(
             directory("reports/{study}/claims"),
@@ -93,8 +93,8 @@ rule claim_figures:
 rule case_page:
     """Write a page for each case."""
     input:
-        plan.results,
-        plan.signals,
+        results=plan.results,
+        signals=plan.signals,
         tables=plan.tables,
         cases="results/{study}/cases.tsv",
         excerpts=plan.excerpts,
@@ -118,8 +118,8 @@ rule case_page:
 rule study_page:
     """Write a study's report: its front page, those behind it, and copies of what they link to."""
     input:
-        plan.results,
-        plan.signals,
+        results=plan.results,
+        signals=plan.signals,
         manifest="results/{study}/manifest.json",
         tables=plan.tables,
         answers=plan.answers,

@@ -1,11 +1,11 @@
 rule manifest:
     """List the checksums of a study's inputs and results, and what is no longer part of it."""
     input:
-        plan.signals,
-        plan.results,
-        plan.tables,
-        plan.answers,
-        "results/{study}/cases.tsv",
+        signals=plan.signals,
+        results=plan.results,
+        tables=plan.tables,
+        answers=plan.answers,
+        cases="results/{study}/cases.tsv",
     output:
         "results/{study}/manifest.json",
     log:

@@ -1,9 +1,9 @@
 rule tables:
     """Write a topic's tables: a measure's, the markers' or quality control's."""
     input:
-        plan.results,
-        plan.job_outputs,
-        plan.signals,
+        results=plan.results,
+        job_outputs=plan.job_outputs,
+        signals=plan.signals,
     output:
         report(
             directory("results/{study}/tables/{topic}"),
@@ -30,9 +30,9 @@ rule tables:
 rule claims:
     """Give each published claim its verdict."""
     input:
-        plan.results,
-        plan.trials_of_a_few,
-        plan.signals,
+        results=plan.results,
+        job_outputs=plan.trials_of_a_few,
+        signals=plan.signals,
     output:
         claims=report(
             "results/{study}/tables/claims.tsv",
@@ -62,8 +62,8 @@ rule claims:
 rule hypotheses:
     """Give each of the study's own hypotheses its verdict, and draw the values that it tested."""
     input:
-        plan.results,
-        plan.trials_asked_of,
+        results=plan.results,
+        job_outputs=plan.trials_asked_of,
         balance="results/{study}/tables/balance.tsv",
     output:
         figures=report(
@@ -96,7 +96,7 @@ rule hypotheses:
 rule prediction:
     """Ask how well the measures tell two groups apart, in subjects that a model has not seen."""
     input:
-        plan.results,
+        results=plan.results,
         balance="results/{study}/tables/balance.tsv",
     output:
         shown=report(
@@ -126,8 +126,8 @@ rule prediction:
 rule photosensitivity:
     """List each subject's marked PPRs, their range of frequencies, and its response to trains."""
     input:
-        plan.results,
-        plan.signals,
+        results=plan.results,
+        signals=plan.signals,
         trains=plan.trains,
     output:
         ranges="results/{study}/tables/photosensitivity.tsv",
@@ -150,7 +150,7 @@ rule photosensitivity:
 rule cases:
     """Compare each case's markers with the controls'."""
     input:
-        plan.results,
+        results=plan.results,
         photosensitivity="results/{study}/tables/photosensitivity.tsv",
     output:
         "results/{study}/cases.tsv",

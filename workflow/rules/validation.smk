@@ -12,8 +12,8 @@ rule robustness:
 rule specifications:
     """Repeat a measure's main contrast under each choice."""
     input:
-        plan.signals,
-        "results/{study}/{measure}.nc",
+        signals=plan.signals,
+        results=plan.results,
     output:
         table="results/{study}/robustness/{measure}.tsv",
         figures=directory("reports/{study}/robustness/{measure}"),
@@ -34,7 +34,7 @@ rule specifications:
 rule robustness_page:
     """Write the page of a study's specification curves."""
     input:
-        plan.results,
+        results=plan.results,
         tables=plan.specifications("results/{study}/robustness/{measure}.tsv"),
         figures=plan.specifications("reports/{study}/robustness/{measure}"),
     output:
@@ -65,8 +65,8 @@ rule calibration:
 rule relabel:
     """Count each family's false positives on a study's own signals."""
     input:
-        plan.results,
-        plan.trials_of_a_few,
+        results=plan.results,
+        job_outputs=plan.trials_of_a_few,
     output:
         rates="results/{study}/calibration.tsv",
         page="reports/{study}/calibration.html",

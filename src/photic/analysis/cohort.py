@@ -1,6 +1,6 @@
 """A study's results, with who is in which group."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any
@@ -64,26 +64,23 @@ class Cohort:
         self.taken: dict[Hashable, Any] = {}  # and the values of subjects, which do
 
     @classmethod
-    def from_files(cls, design_as_json: str, files: Iterable[Path | str]) -> "Cohort":
-        """It opens no others. The last steps of each path tell what the file is."""
+    def from_inputs(cls, design_as_json: str, inputs: Any) -> "Cohort":
+        """From a rule's inputs named `results`, `job_outputs` and `signals`. It opens no others."""
         design = Design.model_validate_json(design_as_json)
-        collected, of_subjects = {}, {}
-        for file in map(Path, files):
-            if file.suffix == ".nc" and file.stem in design.measures:
-                collected[file.stem] = file
-            elif file.parent.parent.name == "subjects":
-                of_subjects[file.parent.name, file.stem] = file
+        results = {file.stem: file for file in map(Path, inputs.get("results", ()))}
+        folders = {(f.parent.name, f.name): f for f in map(Path, inputs.get("job_outputs", ()))}
+        signals = {file.parent.name: file for file in map(Path, inputs.get("signals", ()))}
 
         def job_outputs(measure: str, subject: str) -> list[xr.Dataset]:
-            folder = of_subjects[slug(subject), measure]
+            folder = folders[slug(subject), measure]
             return [open_result(folder / name) for name in design.job_outputs(measure)]
 
         return cls(
             design,
-            lambda measure: _read_collected(collected[measure]),
+            lambda measure: _read_collected(results[measure]),
             job_outputs,
-            lambda subject: open_result(of_subjects[slug(subject), "signal"]),
-            lambda subject: read_attributes(of_subjects[slug(subject), "signal"]),
+            lambda subject: open_result(signals[slug(subject)]),
+            lambda subject: read_attributes(signals[slug(subject)]),
         )
 
     def changed(self, **fields: Any) -> "Cohort":

@@ -46,7 +46,7 @@ def _keep_freed_memory() -> None:
     afresh, page by page. That takes as long as some kernels do."""
     if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "mallopt"):
         library.mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
-        library.mallopt(_M_TRIM_THRESHOLD, 64 * 2**20)
+        library.mallopt(_M_TRIM_THRESHOLD, 256 * 2**20)
 
 
 @contextmanager

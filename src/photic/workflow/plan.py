@@ -291,13 +291,18 @@ class Plan:
         endings = ("pdf", "png", "tsv", "json")
         return [f"reports/{w.study}/{stem}.{ending}" for stem in stems for ending in endings]
 
-    def figure_inputs(self, w: Any) -> list[str]:
+    def figure_inputs(self, w: Any) -> dict[str, list[str]]:
         """Only its own measure's. If the design rules it out, its job says so at once."""
         figure = paper_figure(w.paper, w.number)
         if figure.lack_in(self.studies[w.study].design):
-            return []
-        trials = self.job_outputs(w) + self.signals(w) if figure.of_trials else []
-        return self.results(w) + (trials or self.trials_of_a_few(w))
+            return {}
+        if not figure.of_trials:
+            return {"results": self.results(w), "job_outputs": self.trials_of_a_few(w)}
+        return {
+            "results": self.results(w),
+            "job_outputs": self.job_outputs(w),
+            "signals": self.signals(w),
+        }
 
     def is_target(self, files: Iterable[str]) -> bool:
         return any(str(asked).endswith(str(file)) for asked in self.targets() for file in files)

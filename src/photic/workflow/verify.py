@@ -10,7 +10,8 @@ from photic.errors import listing
 from photic.tables.table import read_tsv
 
 # Other processors and library builds round differently. A number may differ by this share of
-# itself, plus a thousandth of that share of its column's typical size.
+# itself, plus a thousandth of that share of its column's typical size. To try it, turn vector
+# instructions off: OPENBLAS_CORETYPE=Nehalem, NUMBA_CPU_NAME=generic and NPY_DISABLE_CPU_FEATURES.
 TOLERANCE = 1e-3
 
 

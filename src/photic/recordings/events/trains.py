@@ -22,6 +22,11 @@ _LONGEST_AT_MAINS = 30.0  # seconds
 # Counting flashes misses the set frequency by less than this share; 12.2 and 12.4 Hz lie further.
 _SCATTER = 0.012
 _NEAR_A_TENTH = 0.021  # in Hz. A screen's frequencies, such as 60/7, lie further from one.
+# What rounding a frequency to tenths or to hundredths can change, in Hz and with a little to spare.
+_ROUNDED_TO_TENTHS, _ROUNDED_TO_HUNDREDTHS = 0.051, 0.011
+_SCREEN_RATE_ERROR = 0.003  # as a share: a screen of "60 Hz" may run at 59.94
+_COUNTING_ERROR = 0.01  # as a share of the frequency, for a long train
+_FLASH_TIME_ERROR = 0.025  # seconds, more than a frame. So a short train's rate is known less well.
 
 
 @dataclass(frozen=True)
@@ -194,7 +199,7 @@ def at_frequency(trains: list[Train], wanted: float, guesses: list[Guess]) -> li
     best = min((train.hertz for train in near), key=lambda hertz: abs(hertz - wanted))
     labels = {train.hertz for train in near if train.source != "flashes"}
     label = min(labels, key=lambda hertz: abs(hertz - wanted), default=None)
-    if label and abs(label - wanted) > max(0.051, 0.003 * wanted):
+    if label and abs(label - wanted) > max(_ROUNDED_TO_TENTHS, _SCREEN_RATE_ERROR * wanted):
         # One may be the other, rounded: to a half in the study, or to a whole in the label.
         rounded = len(labels) == 1 and (wanted == round(2 * label) / 2 or label == round(wanted))
         if rounded:
@@ -206,9 +211,9 @@ def at_frequency(trains: list[Train], wanted: float, guesses: list[Guess]) -> li
     def belongs(train: Train) -> bool:
         if train.source != "flashes":
             return train.hertz == label
-        frame = 0.025 / (train.seconds or 1)  # a short train's frequency is known less well
+        share = max(_COUNTING_ERROR, _FLASH_TIME_ERROR / (train.seconds or 1))
         off = min(abs(train.hertz - best), abs(train.hertz - wanted))
-        return off <= max(0.01, frame) * best + 0.011
+        return off <= share * best + _ROUNDED_TO_HUNDREDTHS
 
     return [train for train in near if belongs(train)]
 

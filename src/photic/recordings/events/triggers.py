@@ -1,4 +1,14 @@
-"""One event for each stimulus, from a channel of trigger codes."""
+"""One event for each stimulus, from a channel of trigger codes.
+
+A port's bits may switch at different times, and a button may add its code to a stimulus's:
+
+    0, 4, 5       5 alone, timed at the first edge, if the 4 is brief
+    1, 65, 1, 0   1 and 64; or 1 and 65, with a warning, if the study names 65
+    65, 1, 0      1 and 64 together, if more pulses begin with 1 than with 65; else 65, then 1
+    3, 200, 3, 0  one 3 and one 200, if the study names only 3
+    1, 257, 1     1, and the button 256
+    1, 3, 1, 5    3 and 5. The resting level 1 is an event only if the study names it
+"""
 
 from collections import Counter
 from collections.abc import Collection, Iterator

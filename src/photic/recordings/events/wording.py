@@ -106,6 +106,13 @@ def _frequencies(text: str) -> tuple[float, ...]:
     return tuple(dict.fromkeys(hertz for hertz in map(number, numbers) if hertz > 0))
 
 
+def _is_bare(text: str) -> bool:
+    """Whether it is no more than a frequency and words like `on` or `off`."""
+    for part in (_HERTZ, _START, _END, _FILLER):
+        text = part.sub("", text)
+    return not text
+
+
 @lru_cache(4096)
 def meaning(
     labels: tuple[str, ...], train_words: tuple[str, ...], end_words: tuple[str, ...]
@@ -114,8 +121,7 @@ def meaning(
     texts = [plain(label) for label in labels]
     text = " | ".join(texts)
     hertz, wording = _frequencies(text), _HERTZ.sub("", text)
-    # Whether each label is no more than a frequency and words like `on` or `off`.
-    bare = [not _FILLER.sub("", _END.sub("", _START.sub("", _HERTZ.sub("", t)))) for t in texts]
+    bare = list(map(_is_bare, texts))
     photic = bool(_PHOTIC.search(text))
     photic |= bool(_PERHAPS_PHOTIC.search(text)) and max(hertz, default=0) <= _FASTEST_FOR_THEM
     in_study_words = _has_any(text, train_words)
