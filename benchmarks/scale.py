@@ -11,7 +11,7 @@ from pathlib import Path
 import edfio
 import numpy as np
 import yaml
-from timing import RELEASE, cost, released
+from timing import cost
 
 from photic.study.load import BUILT_IN
 
@@ -63,9 +63,6 @@ rule measure:
 def planning(folder):
     ours = cost(*chromatic(folder / "now", {"adult": 1000}), "--dry-run")
     print(f"dry run of 1,000 subjects: {ours}", flush=True)
-    env = released(folder / "release")
-    theirs = cost(*chromatic(folder / "then", {"adult": 1000}), "--dry-run", env=env)
-    print(f"at {RELEASE}: {theirs}\n{theirs.wall / ours.wall:.2f} times faster")
     (folder / "Snakefile").write_text(BARE)
     (folder / "job.py").touch()
     print("Snakemake alone, on as many jobs:", cost(folder, "snakemake", "--dry-run"))

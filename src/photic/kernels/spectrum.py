@@ -6,13 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-FEWEST_FITTED = 8
+from photic.kernels.aperiodic_loops import LOWEST_PEAK, fit_lines
+
 _MAIN_LOBE = 2  # a Hann window spreads a line over this many bins on each side
-_START_QUANTILE = 0.3
-_ROUNDS = 8
-# Heights above the line, in standard deviations of the frequencies that it was fitted to.
-_PEAK, _STANDS_OUT = 2.5, 4
-_LOWEST_PEAK = 0.1  # log10: a quarter more power than the line
+_STANDS_OUT = 4  # a peak's height above the line, in standard deviations of the noise
 # Spectra that bend but hold no rhythm: 1 / (knee^slope + f^slope), with the knee in Hz.
 _KNEES, _SLOPES = (0, *np.geomspace(2, 30, 13)), (1.5, 2.5, 4)
 _PEAK_REACH = 2.5  # Hz to each side
@@ -55,54 +52,9 @@ class Aperiodic(NamedTuple):
         return self.offset[..., None] - self.exponent[..., None] * np.log10(frequencies)
 
 
-def _line(x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Slope and intercept by weighted least squares."""
-    weighted = weights * y
-    total = weights.sum(-1)
-    total = np.where(total > 0, total, np.nan)
-    mean_x, mean_y = np.einsum("...f,f", weights, x) / total, weighted.sum(-1) / total
-    squares = np.einsum("...f,f", weights, x**2) - total * mean_x**2
-    products = np.einsum("...f,f", weighted, x) - total * mean_x * mean_y
-    slope = products / np.where(squares > 1e-12 * total, squares, np.nan)
-    return slope, mean_y - slope * mean_x
-
-
-def _whole_peaks(residuals: np.ndarray, height: np.ndarray) -> np.ndarray:
-    """A mask of each hill that rises by `height`, flanks and all. NaN is passed over.
-
-    A hill falls away on both sides. A spectrum that bends upwards at one end has none there, and
-    leaving that end out would tilt the line ever further from it.
-    """
-    left = np.fmin.accumulate(residuals, -1)
-    right = np.fmin.accumulate(residuals[..., ::-1], -1)[..., ::-1]
-    rise = residuals - np.maximum(np.maximum(left, right), 0)
-    valleys = rise <= 0
-    valleys[..., 0] = True
-    hill = np.cumsum(valleys).reshape(rise.shape)
-    is_peak = np.zeros(hill.max() + 1, bool)
-    is_peak[hill[rise > height[..., None]]] = True
-    return ~valleys & is_peak[hill]
-
-
-def _residuals(x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    slope, intercept = _line(x, y, weights)
-    return y - intercept[..., None] - slope[..., None] * x
-
-
 def _scatter(residuals: np.ndarray, chosen: np.ndarray) -> np.ndarray:
     count = chosen.sum(-1)
     return np.sqrt((chosen * residuals**2).sum(-1) / np.where(count > 2, count - 2, np.nan))
-
-
-def _outside_peaks(residuals: np.ndarray, usable: np.ndarray) -> np.ndarray:
-    # Only the frequencies under the line are sure to be free of peaks.
-    height = np.maximum(_PEAK * _scatter(residuals, usable & (residuals <= 0)), _LOWEST_PEAK)
-    return usable & ~_whole_peaks(np.where(usable, residuals, np.nan), height)
-
-
-def _are_enough(x: np.ndarray, chosen: np.ndarray) -> np.ndarray:
-    span = np.where(chosen, x, -np.inf).max(-1) - np.where(chosen, x, np.inf).min(-1)
-    return (chosen.sum(-1) >= FEWEST_FITTED) & (span >= np.log10(2))
 
 
 def aperiodic_fit(
@@ -114,31 +66,18 @@ def aperiodic_fit(
     frequencies remain, or if they span less than an octave. `seconds` is the window's length.
     """
     x, y = np.log10(frequencies), log_power(power)
-    usable = usable & np.isfinite(y)
-    y = np.where(usable, y, 0)
-    residuals = _residuals(x, y, usable)
-    for _ in range(_ROUNDS):  # quantile regression, by reweighting
-        side = np.where(residuals > 0, _START_QUANTILE, 1 - _START_QUANTILE)
-        residuals = _residuals(x, y, usable * side / np.maximum(np.abs(residuals), 0.01))
-    kept, moving = usable.copy(), np.ones(y.shape[:-1], bool)
-    for turn in range(_ROUNDS):  # most spectra settle in two or three
-        chosen = _outside_peaks(residuals[moving], usable[moving])
-        # The whole of a bend can pass for one peak, and leave nothing to fit.
-        chosen = np.where(_are_enough(x, chosen)[..., None], chosen, kept[moving])
-        changed = (chosen != kept[moving]).any(-1) | (turn == 0)
-        kept[moving] = chosen
-        moving[moving.copy()] = changed
-        if not moving.any():
-            break
-        residuals[moving] = _residuals(x, y[moving], kept[moving])
-    slope, intercept = _line(x, y, kept)
-    enough = np.where(_are_enough(x, kept), 1, np.nan)
+    kept = np.ascontiguousarray(usable & np.isfinite(y))
+    y = np.ascontiguousarray(np.where(kept, y, 0), float)
+    lines = np.full((2, *y.shape[:-1]), np.nan)
+    fit_lines(x, y.reshape(-1, x.size), kept.reshape(-1, x.size), lines.reshape(2, -1))
+    slope, intercept = lines
+    residuals = y - intercept[..., None] - slope[..., None] * x
     # Steps between independent frequencies show the noise without the spectrum's own bends.
     apart = round(_MAIN_LOBE / seconds / (frequencies[1] - frequencies[0]))
     steps = residuals[..., apart:] - residuals[..., :-apart]
     noise = _scatter(steps, kept[..., apart:] & kept[..., :-apart]) / np.sqrt(2)
     noise = np.fmin(noise, _scatter(residuals, kept))
-    return Aperiodic(-slope * enough, intercept * enough, noise * enough)
+    return Aperiodic(-slope, intercept, noise)
 
 
 def _bent_line(
@@ -177,7 +116,7 @@ def highest_peak(
     tops = (inner > height[..., :-2]) & (inner >= height[..., 2:]) & allowed[..., 1:-1]
     # The cube root of a noisy power is close to Gaussian (Wilson and Hilferty); its log is not.
     needed = 3 * np.log10(1 + _STANDS_OUT * fit.noise * np.log(10) / 3)
-    needed = np.maximum(needed, _LOWEST_PEAK)
+    needed = np.maximum(needed, LOWEST_PEAK)
     tops &= inner > needed[..., None]
     highest = np.where(tops, inner, -np.inf).argmax(-1) + 1
     peak, top = frequencies[highest], np.take_along_axis(logs, highest[..., None], -1)[..., 0]
