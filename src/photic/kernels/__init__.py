@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 __all__ = ["memd", "sample_entropy"]
 _PUBLIC = {"memd": "emd", "sample_entropy": "sampen"}
-_COMPILED = ("coherence", "emd", "memory_loops", "sampen")
+_COMPILED = ("aperiodic_loops", "coherence", "emd", "memory_loops", "sampen")
 
 
 class _OnFirstUse:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from photic.kernels.aperiodic_loops import LOWEST_PEAK, fit_lines
+from photic.kernels import aperiodic_loops
 
 _MAIN_LOBE = 2  # a Hann window spreads a line over this many bins on each side
 _STANDS_OUT = 4  # a peak's height above the line, in standard deviations of the noise
@@ -69,7 +69,8 @@ def aperiodic_fit(
     kept = np.ascontiguousarray(usable & np.isfinite(y))
     y = np.ascontiguousarray(np.where(kept, y, 0), float)
     lines = np.full((2, *y.shape[:-1]), np.nan)
-    fit_lines(x, y.reshape(-1, x.size), kept.reshape(-1, x.size), lines.reshape(2, -1))
+    rows = -1, x.size
+    aperiodic_loops.fit_lines(x, y.reshape(rows), kept.reshape(rows), lines.reshape(2, -1))
     slope, intercept = lines
     residuals = y - intercept[..., None] - slope[..., None] * x
     # Steps between independent frequencies show the noise without the spectrum's own bends.
@@ -116,7 +117,7 @@ def highest_peak(
     tops = (inner > height[..., :-2]) & (inner >= height[..., 2:]) & allowed[..., 1:-1]
     # The cube root of a noisy power is close to Gaussian (Wilson and Hilferty); its log is not.
     needed = 3 * np.log10(1 + _STANDS_OUT * fit.noise * np.log(10) / 3)
-    needed = np.maximum(needed, LOWEST_PEAK)
+    needed = np.maximum(needed, aperiodic_loops.LOWEST_PEAK)
     tops &= inner > needed[..., None]
     highest = np.where(tops, inner, -np.inf).argmax(-1) + 1
     peak, top = frequencies[highest], np.take_along_axis(logs, highest[..., None], -1)[..., 0]

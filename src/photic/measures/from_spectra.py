@@ -5,8 +5,7 @@ import xarray as xr
 
 from photic import frequencies
 from photic.errors import NotPossibleError
-from photic.kernels import spectrum
-from photic.kernels.aperiodic_loops import FEWEST_FITTED
+from photic.kernels import aperiodic_loops, spectrum
 from photic.measures.spectrum import SpectrumOptions
 
 _BANDS = frequencies.BANDS | {"total": frequencies.TOTAL_BAND}
@@ -63,7 +62,7 @@ def _autoregressive_alpha_peak(result: xr.Dataset) -> xr.DataArray:
     result, defaults = result.isel(frequency=slice(1, None)), SpectrumOptions()  # 0 Hz has no log
     power, hertz = _spectra(result, "autospectrum"), result["frequency"].values
     fitted = _within(result, defaults.fit_from, defaults.fit_to)
-    if fitted.sum() < FEWEST_FITTED:
+    if fitted.sum() < aperiodic_loops.FEWEST_FITTED:
         raise NotPossibleError("the recordings cover too little around the alpha band")
     seconds = 1 / (hertz[1] - hertz[0])
     fit = spectrum.aperiodic_fit(hertz[fitted], power.values[..., fitted], fitted[fitted], seconds)

@@ -10,8 +10,7 @@ import xarray as xr
 from pydantic import NonNegativeFloat, PositiveFloat, field_validator, model_validator
 
 from photic.frequencies import ALPHA_PEAK_RANGE, BANDS, MAINS
-from photic.kernels import spectrum
-from photic.kernels.aperiodic_loops import FEWEST_FITTED
+from photic.kernels import aperiodic_loops, spectrum
 from photic.kernels.reasons import Reason, reason_or, screen_components
 from photic.measures.base import HERTZ, UNLIKE_NAMES, Measure, Pooled, SensorOptions
 from photic.measures.labelled import apply_kernel, by_segment, with_components
@@ -115,7 +114,7 @@ def _features(
     # Demeaning distorts the lowest two bins, and the one at the Nyquist frequency is halved.
     fitted = between(max(options.fit_from, 2 / seconds), options.fit_to)
     fitted[-1] = False
-    if at_line is None or fitted.sum() < FEWEST_FITTED:
+    if at_line is None or fitted.sum() < aperiodic_loops.FEWEST_FITTED:
         return _Features(bands, shares, *np.full((3, *power.shape[:-1]), np.nan))
     free = at_line == 0
     fit = spectrum.aperiodic_fit(
@@ -294,7 +293,7 @@ def _troughs(result: xr.Dataset) -> Iterator[str]:
     options = SpectrumOptions.model_validate_json(result.attrs["parameters"])
     low, high = np.clip((options.fit_from, options.fit_to), *result.attrs["pass_band"])
     inside = result[["power", "at_line"]].sel(frequency=slice(low, high))
-    if inside.sizes["frequency"] < FEWEST_FITTED:
+    if inside.sizes["frequency"] < aperiodic_loops.FEWEST_FITTED:
         return
     averaged = set(inside["power"].dims) - {"subject", "frequency"}
     power = np.atleast_2d(inside["power"].mean(averaged))
