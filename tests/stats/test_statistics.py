@@ -11,6 +11,7 @@ from photic.stats import estimates, power
 from photic.stats.anova import repeated_measures
 from photic.stats.classification import held_out_accuracy, roc_area
 from photic.stats.correction import false_discovery, holm
+from photic.stats.estimates import student_t
 from photic.stats.groups import group_difference, rank_p
 from photic.stats.permutation import bootstrap, permutation_p, permuted_p, relabellings
 from photic.stats.regression import adjusted_difference, coded
@@ -148,6 +149,25 @@ def test_the_roc_area_is_mann_whitneys_and_its_interval_covers():
     true = stats.norm.cdf(1 / np.sqrt(2))
     intervals = np.array([roc_area(x[:10] + 1, x[10:])[1:] for x in normal(500, 20)])
     assert 0.93 < ((intervals[:, 0] < true) & (true < intervals[:, 1])).mean() < 0.99
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_held_out_accuracy_is_that_of_refitting_without_each_subject(seed):
+    rng = np.random.default_rng(seed)
+    values = rng.lognormal(size=(16, 3)) * [1e-24, 1, 5] + [0, 1000, 0]
+    values[:, 2] = rng.poisson(0.3, 16) * rng.uniform(1, 2, 16)  # mostly equal
+    values[rng.random(values.shape) < 0.15] = np.nan
+    values = values[:, seed % 3 :]
+    is_case, subjects = np.arange(16) < 8, np.arange(16) % (8 if seed % 2 else 16)
+    correct = np.full(16, np.nan)
+    for row, subject in enumerate(subjects):
+        a, b = (values[(subjects != subject) & side] for side in (is_case, ~is_case))
+        if np.isfinite(t := student_t(a, b).t).any():
+            best = np.nanargmax(abs(t))
+            to_a, to_b = (abs(values[row, best] - np.nanmean(x[:, best])) for x in (a, b))
+            correct[row] = np.nan if np.isnan(to_a) else (to_a < to_b) == is_case[row]
+    expected = pd.Series(correct).groupby(is_case).mean().mean(skipna=False)
+    assert held_out_accuracy(values, is_case, subjects) == pytest.approx(expected, nan_ok=True)
 
 
 def test_choosing_among_many_noise_markers_does_not_beat_chance():

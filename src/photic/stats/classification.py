@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
-from photic.stats.estimates import SIGNIFICANCE_LEVEL, moments, ratio, student_t
+from photic.stats.estimates import SIGNIFICANCE_LEVEL, Moments, moments, ratio
 
 
 def score_interval(
@@ -33,9 +33,25 @@ def score_interval(
 
 def roc_area(cases: np.ndarray, controls: np.ndarray) -> tuple[float, float, float]:
     """The chance that a case exceeds a control, with its interval."""
-    area = float((np.sign(cases[:, None] - controls).mean() + 1) / 2)
+    under, up_to = (np.sort(controls).searchsorted(cases, side) for side in ("left", "right"))
+    area = float((under + up_to).mean() / (2 * controls.size))
     subjects = cases.size + controls.size
     return area, *score_interval(area, subjects, (subjects + 1) / (12 * cases.size * controls.size))
+
+
+def _without_each(values: np.ndarray, subjects: np.ndarray, count: int) -> Moments:
+    """Moments as (subject, marker), each without that subject's observations."""
+
+    def of_others(x: np.ndarray) -> np.ndarray:
+        own = np.zeros((count, values.shape[1]))
+        np.add.at(own, subjects, np.nan_to_num(x))
+        return np.asarray(own.sum(0) - own)
+
+    whole, n = moments(values), of_others(np.isfinite(values))
+    mean = ratio(of_others(values), n)
+    squares = of_others((values - whole.mean) ** 2) - n * (mean - whole.mean) ** 2
+    varies = (whole.squares > 0) & (squares > 1e-12 * whole.squares)  # by more than rounding
+    return Moments(n, mean, np.where(varies, squares, 0))
 
 
 def held_out_accuracy(values: np.ndarray, is_case: np.ndarray, subjects: np.ndarray) -> float:
@@ -44,16 +60,17 @@ def held_out_accuracy(values: np.ndarray, is_case: np.ndarray, subjects: np.ndar
     The other subjects alone choose the marker (the largest standardised difference), its
     direction, and its threshold (midway between the class means).
     """
-    correct = np.full(len(values), np.nan)
-    for subject in np.unique(subjects):
-        held = subjects == subject
-        cases, controls = values[~held & is_case], values[~held & ~is_case]
-        estimate = student_t(cases, controls)
-        if np.isfinite(estimate.t).any():
-            best = np.nanargmax(np.abs(estimate.t))
-            threshold = moments(controls).mean[best] + estimate.value[best] / 2
-            side = (values[held, best] - threshold) * np.sign(estimate.value[best])
-            correct[held] = np.where(np.isnan(side), np.nan, (side > 0) == is_case[held])
+    names, subjects = np.unique(subjects, return_inverse=True)
+    cases, controls = (
+        _without_each(values[c], subjects[c], names.size) for c in (is_case, ~is_case)
+    )
+    difference, weight = cases.mean - controls.mean, ratio(1, cases.n) + ratio(1, controls.n)
+    variance = ratio(cases.squares + controls.squares, cases.n + controls.n - 2)
+    t = np.nan_to_num(ratio(abs(difference), np.sqrt(variance * weight)), nan=-1)
+    chosen = subjects, t.argmax(1)[subjects]
+    threshold = controls.mean[chosen] + difference[chosen] / 2
+    side = (values[np.arange(len(values)), chosen[1]] - threshold) * np.sign(difference[chosen])
+    correct = np.where(np.isnan(side) | (t[chosen] < 0), np.nan, (side > 0) == is_case)
     return float((moments(correct[is_case]).mean + moments(correct[~is_case]).mean) / 2)
 
 
