@@ -28,7 +28,8 @@ def _warnings(cohort: Cohort, table: str) -> Iterator[str]:
     outcomes = {s: {row.outcome for row in own.trials} for s, own in cohort.logs.items()}
     lost = [subject for subject, own in outcomes.items() if own and log.KEPT not in own]
     if table == "trials" and lost:
-        why = listing(sorted({outcome for subject in lost for outcome in outcomes[subject]}), 3)
+        reasons = {log.plain_reason(outcome) for subject in lost for outcome in outcomes[subject]}
+        why = listing(sorted(reasons), 3)
         yield f"No trial is left of {listing(lost, 10)} ({why}), so no measure of trials has them."
     changes = {
         s: text for s, own in cohort.logs.items() for e in own.ica if (text := e.changes(True))
