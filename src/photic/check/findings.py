@@ -87,8 +87,8 @@ def _missing_trials(study: LoadedStudy, cohort: CohortReading) -> Iterator[str]:
     if study.needs_trains and not visits:
         events = events_in_words(Counter(cohort.files[0].events))
         yield (
-            f"measures.photosensitivity: no recording has a flash train. The first has {events}. "
-            "Give your word for a train in `events.train`."
+            "measures.photosensitivity: no recording has a flash train. "
+            f"The first file's events: {events}. Give your word for a train in `events.train`."
         )
     if not study.needs_trials:
         return
