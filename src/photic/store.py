@@ -1,7 +1,7 @@
 """Reading and writing result files.
 
 A study has thousands of small ones. xarray takes two or three times as long over each as netCDF4
-alone does, so those go through netCDF4 directly. The files are the same either way.
+alone does, so xarray only opens the large ones, which it can read lazily.
 
 A long recording's files are read and written in blocks of trials, on one thread, since netCDF4 is
 not thread safe.

@@ -48,6 +48,11 @@ def test_dask_equals_in_memory(name, signal):
     xr.testing.assert_identical(one, three)
     in_one_chunk = measured(name, signal, chunk_bytes=10**9)
     xr.testing.assert_allclose(one, in_one_chunk, rtol=1e-12, atol=1e-13)
+    measure = measures.get(name)
+    if not measure.of_condition:  # or `compute` cannot be called alone
+        direct = measure.compute(signal, measure.options(**QUICK.get(name, {})))
+        for variable in set(measure.variables) & set(one.data_vars):
+            xr.testing.assert_allclose(one[variable], direct[variable], rtol=1e-12, atol=1e-13)
 
 
 @every_measure

@@ -80,8 +80,8 @@ def needs(study: LoadedStudy, readings: list[SubjectReading]) -> Needs:
 
 def too_large(study: LoadedStudy, readings: list[SubjectReading]) -> Iterator[str]:
     sizes = [(size, name, r) for r in readings for name, size in _joint(study, r)]
-    if sizes and max(own[0] for own in sizes) > MOST_GIGABYTES * 1e9:
-        size, name, reading = max(sizes, key=lambda own: own[0])
+    if over := [own for own in sizes if own[0] > MOST_GIGABYTES * 1e9]:
+        size, name, reading = max(over, key=lambda own: own[0])
         yield (
             f"{reading.files[0].file}: `{name}` takes all trials of {reading.subject} at once. "
             f"They would need {size / 1e9:.3g} GB, past the limit of {MOST_GIGABYTES} GB. Give "

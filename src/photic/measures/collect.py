@@ -42,8 +42,9 @@ def _over_trials(trials: xr.Dataset, name: str) -> dict[str, xr.Variable]:
     count, mean, squares = reduce(joined_moments, (moments(x) for _, x in in_blocks(each)))
     error = np.sqrt(squares / np.where(count > 1, count * (count - 1), np.nan))
     reason = np.zeros(count.shape, np.int8)
-    for _, codes in () if count.all() else in_blocks(trials.variables[f"{name}_reason"]):
-        reason = np.where(count, 0, np.maximum(reason, codes.max(0)))
+    if not count.all():
+        for _, codes in in_blocks(trials.variables[f"{name}_reason"]):
+            reason = np.where(count, 0, np.maximum(reason, codes.max(0)))
     arrays = (mean, error, count, reason)
     return {suffix: xr.Variable(dims, x) for suffix, x in zip(_SUFFIXES, arrays, strict=True)}
 

@@ -190,23 +190,31 @@ def compute(prepared: xr.Dataset, options: SteadyOptions) -> xr.Dataset:
     )
 
 
+def _jackknife(
+    blocks: list[xr.Dataset], sums: np.ndarray, are_singles: bool
+) -> dict[str, np.ndarray]:
+    """The standard error of each value but the p."""
+    values, gaps, errors = _of_sums(sums, are_singles), defaultdict(list), {}
+    for block in blocks:
+        without_each = _of_sums(sums - _terms(block), are_singles)
+        for name in values.keys() - {"locked_p"}:
+            gap = np.where(block[name].notnull(), without_each[name] - values[name], np.nan)
+            gaps[name].append(moments(np.angle(np.exp(1j * gap)) if name == "phase" else gap))
+    for name, of_blocks in gaps.items():
+        n, _, squares = reduce(joined_moments, of_blocks)
+        errors[name] = np.sqrt(squares * (n - 1) / np.where(n > 1, n, np.nan))
+    return errors
+
+
 def over_trials(trials: xr.Dataset, with_errors: bool) -> xr.Dataset:
-    """With the jackknife's standard errors."""
     cuts = trial_blocks(trials.sizes["trial"], _TERMS_SIZE * trials["real"].nbytes)
     blocks, are_singles = [trials.isel(trial=cut) for cut in cuts], _are_singles(trials)
     sums = sum((_terms(block).sum(0) for block in blocks), np.zeros(1))
-    values, gaps = _of_sums(sums, are_singles), defaultdict(list)
-    for block in blocks if with_errors else ():
-        for name, without_each in _of_sums(sums - _terms(block), are_singles).items():
-            gap = np.where(block[name].notnull(), without_each - values[name], np.nan)
-            gaps[name].append(moments(np.angle(np.exp(1j * gap)) if name == "phase" else gap))
-    summary = xr.Dataset()
-    for name, x in values.items():
-        error = np.full(x.shape, np.nan)
-        if with_errors and name != "locked_p":
-            n, _, squares = reduce(joined_moments, gaps[name])
-            error = np.sqrt(squares * (n - 1) / np.where(n > 1, n, np.nan))
-        summary[name], summary[f"{name}_se"] = ((_COLLECTED[name][0], own) for own in (x, error))
+    errors, summary = _jackknife(blocks, sums, are_singles) if with_errors else {}, xr.Dataset()
+    for name, x in _of_sums(sums, are_singles).items():
+        dims = _COLLECTED[name][0]
+        summary[name] = dims, x
+        summary[f"{name}_se"] = dims, errors.get(name, np.full(x.shape, np.nan))
     return summary
 
 

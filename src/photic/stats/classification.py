@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
-from photic.stats.estimates import SIGNIFICANCE_LEVEL, Moments, moments, ratio
+from photic.stats.estimates import SIGNIFICANCE_LEVEL, Moments, moments, ratio, student_t_of_moments
 
 
 def score_interval(
@@ -64,13 +64,13 @@ def held_out_accuracy(values: np.ndarray, is_case: np.ndarray, subjects: np.ndar
     cases, controls = (
         _without_each(values[c], subjects[c], names.size) for c in (is_case, ~is_case)
     )
-    difference, weight = cases.mean - controls.mean, ratio(1, cases.n) + ratio(1, controls.n)
-    variance = ratio(cases.squares + controls.squares, cases.n + controls.n - 2)
-    t = np.nan_to_num(ratio(abs(difference), np.sqrt(variance * weight)), nan=-1)
-    chosen = subjects, t.argmax(1)[subjects]
-    threshold = controls.mean[chosen] + difference[chosen] / 2
-    side = (values[np.arange(len(values)), chosen[1]] - threshold) * np.sign(difference[chosen])
-    correct = np.where(np.isnan(side) | (t[chosen] < 0), np.nan, (side > 0) == is_case)
+    estimate = student_t_of_moments(cases, controls)
+    best = np.nan_to_num(abs(estimate.t), nan=-1).argmax(1)[subjects]
+    difference = estimate.value[subjects, best]
+    threshold = controls.mean[subjects, best] + difference / 2
+    side = (values[np.arange(len(values)), best] - threshold) * np.sign(difference)
+    is_decided = np.isfinite(side) & np.isfinite(estimate.t[subjects, best])
+    correct = np.where(is_decided, (side > 0) == is_case, np.nan)
     return float((moments(correct[is_case]).mean + moments(correct[~is_case]).mean) / 2)
 
 

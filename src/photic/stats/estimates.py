@@ -178,9 +178,12 @@ def student_t(a: np.ndarray, b: np.ndarray, *more: np.ndarray) -> Estimate:
 
     Any `more` samples add to the pooled variance only.
     """
-    first, second = moments(a), moments(b)
+    return student_t_of_moments(*map(moments, (a, b, *more)))
+
+
+def student_t_of_moments(first: Moments, second: Moments, *more: Moments) -> Estimate:
     weight = ratio(1, first.n) + ratio(1, second.n)
-    return _pooled(first.mean - second.mean, weight, [first, second, *map(moments, more)])
+    return _pooled(first.mean - second.mean, weight, [first, second, *more])
 
 
 def one_sample_t(a: np.ndarray, *more: np.ndarray) -> Estimate:

@@ -9,7 +9,7 @@ from photic import measures
 
 _BASE_MEGABYTES = 800
 _BASE_MINUTES = 10
-_BLOCKS_MEGABYTES = 400
+_BLOCKS_MEGABYTES, _MOST_MEGABYTES = 400, 8000
 # A subject's measures are queued together with its preparation, before their input exists.
 _UNMADE_MEGABYTES = 50
 Resource = Callable[[Any, Any, int], int]
@@ -27,7 +27,7 @@ def _megabytes(files: Iterable[str]) -> float:
     return total
 
 
-def memory(copies: float, most: int = 8000, base: int = _BASE_MEGABYTES) -> Resource:
+def memory(copies: float, most: int = _MOST_MEGABYTES, base: int = _BASE_MEGABYTES) -> Resource:
     """For a job that holds its input this many times over, up to `most` MB if it streams."""
 
     def megabytes(wildcards: Any, input: Any, attempt: int) -> int:
@@ -40,7 +40,7 @@ def memory_for_trials(in_blocks: Callable[[Any], bool]) -> Resource:
     """For a job that holds a subject's samples whole, unless it can take them `in_blocks`."""
 
     def megabytes(wildcards: Any, input: Any, attempt: int) -> int:
-        most = _BLOCKS_MEGABYTES if in_blocks(wildcards) else 8000
+        most = _BLOCKS_MEGABYTES if in_blocks(wildcards) else _MOST_MEGABYTES
         return memory(4, most)(wildcards, input, attempt)
 
     return megabytes
