@@ -52,7 +52,7 @@ def _draw_page(ax: Axes, cohort: Cohort, visits: Mapping[str, Mapping[str, Stimu
     ax.xaxis.set_minor_locator(NullLocator())
     ax.set_yticks(list(rows), [wrapped(name, 40) for name in rows.values()], size=7)
     ax.set(xlabel="Flash frequency (Hz)", ylim=(row - 0.7, -0.7))
-    ax.set_title("Steps", loc="left", x=1.01, size=7)
+    ax.text(1.02, -1, "Steps", **beside)  # the layout would leave no room for a title here
     ax.tick_params(axis="y", length=0)
 
 
